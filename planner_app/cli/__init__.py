@@ -1,0 +1,47 @@
+"""The `planner` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .arguments import parse
+
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    chosen = parse(sys.argv[1:] if arguments is None else arguments)
+    if chosen.command == "open" and not (_has_display() or os.environ.get("QT_QPA_PLATFORM")):
+        print("There is no display for the window. Try: planner solve --help", file=sys.stderr)
+        return 2
+    if chosen.command == "open" or (chosen.command == "demo" and _has_display()):
+        from .window import open_window
+
+        return open_window(chosen)
+    from .commands import run_command
+
+    return run_command(chosen)
+
+
+def run() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # names may not fit a Windows code page
+    try:
+        status = main()
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    control = sys.modules.get("planner_app.core.control")
+    if control and control.detached_work_remains():
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+def _has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return True
+    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))

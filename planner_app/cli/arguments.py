@@ -1,0 +1,108 @@
+"""The grammar of the command line."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+DEFAULT_SAMPLE = "campaigns"
+
+_EPILOG = """\
+With no command, or with just a FILE, the window opens.
+
+exit status:
+  0  a plan            1  check found a broken hard rule
+  2  bad input         3  infeasible, or no plan found
+"""
+
+
+def parse(arguments: Sequence[str]) -> Namespace:
+    parser = ArgumentParser(
+        prog="planner",
+        usage="planner [FILE] | planner COMMAND ...",
+        description="Turn a workbook into an optimised plan.",
+        epilog=_EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", prog="planner")
+
+    def command(name: str, summary: str) -> ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary)
+
+    demo = command("demo", "open a sample and solve it; with no display, in the terminal")
+    demo.add_argument("sample", metavar="NAME", nargs="?", default=DEFAULT_SAMPLE)
+    demo.set_defaults(input=None)
+    _add_search(demo)
+
+    solve = command("solve", "find a plan")
+    _add_case(solve)
+    _add_search(solve)
+
+    check = command("check", "validate a case; score a plan and list what it breaks")
+    check.add_argument("input", metavar="INPUT", type=Path, help="a workbook or folder of tables")
+    check.add_argument("plan", metavar="PLAN", type=Path, nargs="?", help="a plan to score")
+    check.set_defaults(sample=None)
+    _add_common(check)
+
+    template = command("template", "write a workbook to fill in")
+    template.add_argument("problem", metavar="PROBLEM")
+    template.add_argument("file", metavar="FILE.xlsx", type=Path)
+
+    command("list", "show problems, methods, their options, and samples")
+
+    first = arguments[0] if arguments else None
+    if first is None or not (first in commands.choices or first.startswith("-")):
+        if len(arguments) > 1:
+            parser.error(f"unknown command {first!r}; choose from {', '.join(commands.choices)}")
+        return Namespace(command="open", input=Path(first) if first else None)
+    chosen = parser.parse_args(arguments)
+    if chosen.command is None:
+        chosen.command = "version"
+    return chosen
+
+
+def _add_case(parser: ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "input", metavar="INPUT", type=Path, nargs="?", help="a workbook or folder of tables"
+    )
+    source.add_argument("--sample", metavar="NAME", help="a shipped sample in place of INPUT")
+
+
+def _add_search(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", metavar="PLAN", type=Path, help="a workbook (.xlsx), or a folder for CSV files")
+    add("--method", metavar="NAME", default="auto", help="see planner list (default: auto)")
+    add("--time-limit", metavar="SECONDS", type=_at_least(float, 0), help="for solving alone")
+    add("--seed", metavar="N", type=_at_least(int, 0), default=0)
+    add("--threads", metavar="N", type=_at_least(int, 1), help="default: every core")
+    _add_common(parser)
+
+
+def _add_common(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        metavar="NAME=VALUE",
+        type=_assignment,
+        action="append",
+        default=[],
+        help="override a setting or a method's option",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise ArgumentTypeError(f"write {text!r} as NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+def _at_least(kind: Callable[[str], float], least: int) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not least <= kind(text) < math.inf:
+            raise ArgumentTypeError(f"must be at least {least}")
+        return kind(text)
+
+    return number

@@ -1,0 +1,64 @@
+"""Progress, messages and Ctrl+C in a terminal."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+from ..core.control import Control, Progress
+from ..core.messages import Message
+from ..core.result import quality_text, relative_gap
+from ..core.text import number_text
+
+_LOG_SECONDS = 2.0
+
+
+def tell(messages: Iterable[Message]) -> None:
+    for message in messages:
+        print(f"{message.severity}: {message}", file=sys.stderr)
+
+
+def describe(progress: Progress) -> str:
+    parts = [progress.text]
+    if progress.fraction is not None:
+        parts.append(f"{progress.fraction:.0%}")
+    if progress.objective is not None:
+        parts.append(f"best so far {number_text(progress.objective)}")
+        if progress.bound is not None:
+            parts.append(quality_text(relative_gap(progress.objective, progress.bound)).lower())
+    return ", ".join(parts)
+
+
+@contextmanager
+def watched(
+    time_limit: float | None = None, seed: int = 0, threads: int | None = None
+) -> Iterator[Control]:
+    """A control that shows its progress on standard error, and that Ctrl+C stops.
+
+    A terminal gets one line that is rewritten; a log gets a new line now and then.
+    """
+    line = tqdm(bar_format="[{elapsed}] {desc}", leave=False, disable=None, dynamic_ncols=True)
+    last_logged = time.monotonic()
+
+    def show(progress: Progress) -> None:
+        nonlocal last_logged
+        if not line.disable:
+            line.set_description_str(describe(progress), refresh=False)
+            line.update(0)
+        elif time.monotonic() - last_logged >= _LOG_SECONDS:
+            last_logged = time.monotonic()
+            print(describe(progress), file=sys.stderr)
+
+    control = Control(time_limit, seed, threads, show)
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGINT, lambda *_: control.stop()) if on_main_thread else None
+    try:
+        yield control
+    finally:
+        line.close()
+        if before is not None:
+            signal.signal(signal.SIGINT, before)

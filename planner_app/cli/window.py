@@ -1,0 +1,20 @@
+"""Starting the window from the command line."""
+
+import sys
+from argparse import Namespace
+
+
+def open_window(arguments: Namespace) -> int:
+    path, is_demo = arguments.input, arguments.command == "demo"
+    if is_demo:
+        from ..core.messages import InputError
+        from ..problems import sample_named
+
+        try:
+            path = sample_named(arguments.sample).path
+        except InputError as fault:
+            print(fault, file=sys.stderr)
+            return 2
+    from ..ui.application import run_window
+
+    return run_window(path, solve=is_demo)

@@ -1,0 +1,1 @@
+"""What every problem shares. Imports nothing else from the application."""

@@ -1,0 +1,74 @@
+"""A case: one problem's tables and settings, and where in the user's files they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .messages import Message
+from .schema import SETTINGS
+from .text import slug
+
+Tables = dict[str, pd.DataFrame]
+
+
+def column_letter(index: int) -> str:
+    """Spreadsheet letters for a column counted from 0."""
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table stands in its sheet or file. Rows count from 1 and columns from 0."""
+
+    sheet: str
+    header_row: int = 1
+    columns: Mapping[str, int] = field(default_factory=dict)
+    rows: np.ndarray | None = None  # only where empty rows were skipped
+
+    def row_number(self, row: int) -> int:
+        return self.header_row + 1 + row if self.rows is None else int(self.rows[row])
+
+    def place(self, row: int | None, column: str | None) -> str:
+        if row is None:
+            return self.sheet
+        if column is not None and column in self.columns:
+            return f"{self.sheet}, cell {column_letter(self.columns[column])}{self.row_number(row)}"
+        return f"{self.sheet}, row {self.row_number(row)}"
+
+
+@dataclass
+class Case:
+    """The input to a problem. Tables are checked when the case is loaded, solved or evaluated."""
+
+    problem: str
+    tables: Tables
+    settings: dict[str, Any] = field(default_factory=dict)
+    origins: dict[str, Origin] = field(default_factory=dict, repr=False, kw_only=True)
+    setting_places: dict[str, str] = field(default_factory=dict, repr=False, kw_only=True)
+    # What reading the file brought to light, such as parts that could not be carried over.
+    remarks: tuple[Message, ...] = field(default=(), repr=False, kw_only=True)
+
+    def with_table(self, name: str, frame: pd.DataFrame) -> Self:
+        """A copy with one table replaced. Its rows no longer count as those of the file."""
+        origins = {table: origin for table, origin in self.origins.items() if table != name}
+        return replace(self, tables={**self.tables, name: frame}, origins=origins)
+
+    def with_settings(self, changes: Mapping[str, Any]) -> Self:
+        changed = set(map(slug, changes))
+        kept = {name: value for name, value in self.settings.items() if slug(name) not in changed}
+        places = {name: at for name, at in self.setting_places.items() if name not in changed}
+        return replace(self, settings={**kept, **changes}, setting_places=places)
+
+    def locate(self, message: Message) -> Message:
+        """The message, with its place in the user's file."""
+        if message.place or message.table is None:
+            return message
+        if message.table == SETTINGS:
+            return replace(message, place=self.setting_places.get(slug(message.column), SETTINGS))
+        if origin := self.origins.get(message.table):
+            return replace(message, place=origin.place(message.row, message.column))
+        row = None if message.row is None else f"row {message.row + 1}"
+        return replace(message, place=", ".join(filter(None, (message.table, row, message.column))))

@@ -1,0 +1,52 @@
+"""Numba kernels: free of the GIL, cached on disk, stoppable, and run on plain threads."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import intrinsic
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def _compiled(function: F, **options: Any) -> F:
+    try:
+        return numba.njit(nogil=True, error_model="numpy", cache=True, **options)(function)
+    except RuntimeError:  # no folder to cache in
+        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+
+
+def kernel(function: F) -> F:
+    """The cache notices changes to a kernel's own file only, not to those it calls into."""
+    return _compiled(function)
+
+
+def inline_kernel(function: F) -> F:
+    """For small helpers of an inner loop, where passing arrays would cost more than the work."""
+    return _compiled(function, inline="always")
+
+
+@intrinsic
+def _atomic_first(typing_context: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.load_atomic(data, "monotonic", 1)
+
+    return numba.uint8(array), generate
+
+
+@kernel
+def stopped(flag: Any) -> bool:
+    """Whether `Control.flag` is set. A plain read would be hoisted out of the caller's loop."""
+    return _atomic_first(flag) != 0
+
+
+def in_threads(work: Callable[[T], R], items: Iterable[T], threads: int) -> list[R]:
+    """`work` applied to every item, with results in the items' order."""
+    if threads <= 1:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, items))

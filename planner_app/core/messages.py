@@ -1,0 +1,86 @@
+"""What Planner tells the user about their data, and the exceptions that carry it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Severity = Literal["error", "warning", "note"]
+
+MOST_ALIKE = 20
+
+
+@dataclass(frozen=True)
+class Message:
+    """A finding and its cure. `row` counts a table's data rows from 0; a setting is a `column` of
+    the table `Settings`. `place` is the same spot in the user's own file."""
+
+    text: str
+    severity: Severity = "error"
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None
+    place: str = ""
+
+    def __str__(self) -> str:
+        place = self.place or self.table
+        return f"{place}: {self.text}" if place else self.text
+
+
+class InputError(ValueError):
+    """The input cannot be used as it is. `messages` lists everything found."""
+
+    def __init__(self, messages: str | Iterable[Message]) -> None:
+        self.messages = [Message(messages)] if isinstance(messages, str) else list(messages)
+        super().__init__("\n".join(str(m) for m in self.messages if m.severity == "error"))
+
+
+class Cancelled(Exception):
+    """The user stopped a job that has nothing partial to give."""
+
+
+class Findings:
+    """Collects messages, so that the user hears of every fault at once."""
+
+    def __init__(self, locate: Callable[[Message], Message] = lambda message: message) -> None:
+        self.messages: list[Message] = []
+        self._locate = locate
+
+    def add(self, message: Message) -> None:
+        self.messages.append(self._locate(message))
+
+    def error(
+        self, text: str, table: str | None = None, row: int | None = None, column: str | None = None
+    ) -> None:
+        self.add(Message(text, "error", table, row, column))
+
+    def warning(
+        self, text: str, table: str | None = None, row: int | None = None, column: str | None = None
+    ) -> None:
+        self.add(Message(text, "warning", table, row, column))
+
+    def each(
+        self,
+        faulty: ArrayLike,
+        describe: Callable[[int], str],
+        table: str,
+        column: str | None = None,
+        severity: Severity = "error",
+    ) -> None:
+        """One message for each row where `faulty` is true; a long run is summed up."""
+        rows = np.flatnonzero(faulty)
+        for row in rows[:MOST_ALIKE].tolist():
+            self.add(Message(describe(row), severity, table, row, column))
+        if len(rows) > MOST_ALIKE:
+            text = f"{len(rows) - MOST_ALIKE:,} more rows, starting here, have the same problem."
+            self.add(Message(text, severity, table, int(rows[MOST_ALIKE]), column))
+
+    @property
+    def failed(self) -> bool:
+        return any(message.severity == "error" for message in self.messages)
+
+    def raise_errors(self) -> None:
+        if self.failed:
+            raise InputError(self.messages)

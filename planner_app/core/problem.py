@@ -1,0 +1,120 @@
+"""The one shape that every problem and every method has."""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Generic, TypeVar
+
+from .case import Case, Tables
+from .control import Control
+from .messages import Findings, InputError
+from .report import Report
+from .result import Evaluation, Result
+from .schema import Field, Kind, Table
+from .shipped import shipped
+from .text import listed, slug
+
+Instance = TypeVar("Instance")
+Plan = TypeVar("Plan")
+Options = Mapping[str, Any]
+
+_loading = threading.Lock()
+
+
+def gap_option(default: float | None = 0.0, help: str = "") -> Field:
+    text = f"Stop once the plan is proven within this fraction of the best possible. {help}"
+    return Field("gap", Kind.NUMBER, text.strip(), False, default=default, minimum=0, maximum=1)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to solve. Its `module` is imported only when needed, and defines
+
+        run(instance, options, control) -> Outcome
+
+    and, if it has kernels, `warm_up()`, which calls each of them on a tiny case.
+    """
+
+    name: str
+    summary: str
+    module: str
+    options: tuple[Field, ...] = (gap_option(),)
+
+    def load(self) -> ModuleType:
+        """The module, with its kernels compiled. Slow only the first time after installing."""
+        with _loading:
+            return _warmed(self.module)
+
+
+@cache
+def _warmed(name: str) -> ModuleType:
+    module = import_module(name)
+    if hasattr(module, "warm_up"):
+        module.warm_up()
+    return module
+
+
+@dataclass(frozen=True)
+class Sample:
+    name: str
+    title: str
+
+    @property
+    def path(self) -> Path:
+        return shipped("sample_data") / f"{self.name}.xlsx"
+
+
+@dataclass(frozen=True)
+class FileFormat:
+    """A format of the field that opens directly. `read` raises InputError for a file it cannot
+    use."""
+
+    title: str
+    suffixes: tuple[str, ...]
+    read: Callable[[Path], Case]
+
+
+@dataclass(frozen=True)
+class Export:
+    """Another way to write a result, chosen by the ending of the file's name."""
+
+    title: str
+    suffix: str
+    write: Callable[[Result, Path], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(Generic[Instance, Plan]):
+    """Declared in a problem's `problem.py`, which stays quick to import: no Numba, no OR-Tools.
+
+    `build` and `read_plan` get checked tables. They report what the declarations cannot express
+    to the findings, and call `raise_errors` before going on with data that depends on it.
+    """
+
+    name: str
+    title: str
+    question: str
+    maximise: bool
+    tables: tuple[Table, ...]
+    settings: tuple[Field, ...]
+    plan_tables: tuple[Table, ...]
+    build: Callable[[Case, Findings], Instance]
+    evaluate: Callable[[Instance, Plan], Evaluation]
+    read_plan: Callable[[Instance, Tables, Findings], Plan]
+    write_plan: Callable[[Instance, Plan], Tables]
+    report: Callable[[Result, Control], Report]
+    methods: tuple[Method, ...]
+    samples: tuple[Sample, ...]
+    formats: tuple[FileFormat, ...] = ()
+    exports: tuple[Export, ...] = ()
+
+    def method(self, name: str) -> Method:
+        for method in self.methods:
+            if slug(method.name) == slug(name):
+                return method
+        known = listed((method.name for method in self.methods), "or")
+        raise InputError(f'{self.name} has no method "{name}". Choose {known}.')

@@ -1,0 +1,109 @@
+"""What comes out: a method's outcome, the evaluator's verdict, and the result made of both."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+
+from .case import Case, Tables
+from .messages import Message
+from .text import number_text
+
+if TYPE_CHECKING:
+    from .problem import Problem
+
+Plan = TypeVar("Plan")
+Status = Literal["optimal", "feasible", "infeasible", "no plan"]
+
+PROVEN_GAP = 1e-6
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    difference = abs(bound - objective)
+    return 0.0 if difference <= 1e-9 else difference / (abs(objective) or abs(bound))
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[Plan]):
+    """What a method returns. `infeasible` is a proof, and the messages then name the cause."""
+
+    plan: Plan | None
+    bound: float | None = None
+    infeasible: bool = False
+    messages: tuple[Message, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)  # by-products, such as prices
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A headline number."""
+
+    label: str
+    value: float
+    unit: str = ""
+    better: Literal["higher", "lower"] | None = None
+
+    def __str__(self) -> str:
+        return f"{number_text(self.value)} {self.unit}".strip()
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A plan's true worth. The first of the `figures` is the objective, in the planner's words."""
+
+    objective: float
+    figures: tuple[Figure, ...]
+    broken: tuple[Message, ...] = ()  # hard rules only
+
+    @property
+    def feasible(self) -> bool:
+        return not self.broken
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    status: Status
+    method: str
+    bound: float | None
+    seconds: float
+    problem: "Problem[Any, Any]" = field(repr=False)
+    case: Case = field(repr=False)
+    instance: Any = field(repr=False)
+    plan: Any = field(repr=False)
+    evaluation: Evaluation | None = field(repr=False)
+    messages: tuple[Message, ...] = field(default=(), repr=False)
+    details: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def objective(self) -> float | None:
+        return None if self.evaluation is None else float(self.evaluation.objective)
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.bound is None:
+            return None
+        return relative_gap(self.objective, self.bound)
+
+    @cached_property
+    def tables(self) -> Tables:
+        return {} if self.plan is None else self.problem.write_plan(self.instance, self.plan)
+
+    @property
+    def verdict(self) -> str:
+        """How good the plan is, for a planner."""
+        if self.evaluation is not None and self.evaluation.broken:
+            return "This plan breaks a hard rule"
+        if self.status == "infeasible":
+            return "No plan can meet all the hard rules"
+        if self.status == "no plan":
+            return "No plan was found"
+        return quality_text(self.gap)
+
+
+def quality_text(gap: float | None) -> str:
+    if gap is None:
+        return "Meets all hard rules; how close it is to the best possible is not known"
+    if gap <= PROVEN_GAP:
+        return "Proven to be the best possible"
+    # Rounded up, so that the claim stays true.
+    step = 0.001 if gap < 1e-4 else 0.01 if gap < 0.01 else 0.1
+    return f"Within {-(-100 * gap // step) * step:g} % of the best possible"

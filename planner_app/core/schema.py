@@ -1,0 +1,91 @@
+"""Tables, settings and options are declared once, here in these terms.
+
+The declarations drive reading, validation, the editor, the template and the reference page.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from .text import slug
+
+SETTINGS = "Settings"
+
+
+class Kind(Enum):
+    """What a field holds. The value describes it to the user; the comment is its stored form."""
+
+    NAME = "a name"  # categorical of text; blank is NaN
+    TEXT = "text"  # str; blank is ""
+    CHOICE = "one of a list"  # str, spelt as declared; blank is ""
+    NUMBER = "a number"  # float64; blank is NaN
+    WHOLE = "a whole number"  # float64; blank is NaN (a setting is an int)
+    FLAG = "yes or no"  # nullable boolean
+    DATE = "a date"  # datetime64; blank is NaT
+    DAY = "a day number or a date"  # a whole column as NUMBER or as DATE
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column, a setting or a method's option."""
+
+    name: str
+    kind: Kind
+    help: str
+    required: bool = True
+    blank_allowed: bool = False  # for a required column; an optional one may always be blank
+    default: Any = None
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    unit: str = ""
+    refers_to: tuple[str, str] | None = None  # (table, column) that must list the name
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    help: str
+    columns: tuple[Field, ...]
+    key: tuple[str, ...] = ()  # no two rows may agree on all of these
+    required: bool = True
+    may_be_empty: bool = False  # for a required table
+    aliases: tuple[str, ...] = ()
+    # Turns another accepted layout into the declared one, or returns its argument.
+    reshape: Callable[[pd.DataFrame], pd.DataFrame] | None = None
+
+    def __getitem__(self, name: str) -> Field:
+        return {column.name: column for column in self.columns}[name]
+
+    def filled(self, frame: pd.DataFrame, name: str) -> pd.Series:
+        """A checked column with its declared default in the blanks."""
+        column = self[name]
+        if column.kind in (Kind.TEXT, Kind.CHOICE):
+            return frame[name].replace("", column.default)
+        return frame[name].fillna(column.default)
+
+
+Declared = TypeVar("Declared", Field, Table)
+
+
+def find(name: object, declared: Iterable[Declared]) -> Declared | None:
+    """The field or table that a user's `name` stands for. Real names win over aliases."""
+    wanted, candidates = slug(name), list(declared)
+    matches = [item for item in candidates if slug(item.name) == wanted]
+    matches += [item for item in candidates if wanted in map(slug, item.aliases)]
+    return matches[0] if matches else None
+
+
+SETTINGS_TABLE = Table(
+    SETTINGS,
+    "Which problem this is, and its settings.",
+    (
+        Field("Setting", Kind.TEXT, "The setting's name."),
+        Field("Value", Kind.TEXT, "Its value.", blank_allowed=True),
+    ),
+    may_be_empty=True,
+)

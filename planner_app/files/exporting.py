@@ -1,0 +1,38 @@
+"""Writing a result to the kind of file that its name asks for."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ..core.control import Control
+from ..core.messages import InputError
+from ..core.report import Picture, Sheet
+from ..core.result import Result
+from ..core.text import file_stem
+from .csv_writing import write_csv
+from .saving import replacing
+
+
+def export(
+    result: Result, path: Path, control: Control, extra: Sequence[Sheet | Picture] = ()
+) -> list[str]:
+    """A workbook for `.xlsx`, one of the problem's own formats, or else a folder of CSV files.
+
+    `extra` sheets join a workbook, replacing any of the same name. Returns notes for the user.
+    """
+    if result.plan is None:
+        raise InputError("There is no plan to export.")
+    if path.suffix.lower() == ".xlsx":
+        from .excel_report import write_report
+
+        report = result.problem.report(result, control)
+        sheets = {sheet.name: sheet for sheet in (*report.sheets, *extra)}
+        return write_report(result, replace(report, sheets=(*sheets.values(),)), path, control)
+    for other in result.problem.exports:
+        if path.suffix.lower() == other.suffix:
+            with replacing(path) as draft:
+                other.write(result, draft)
+            return []
+    for name, frame in result.tables.items():
+        write_csv(frame, path / f"{file_stem(name)}.csv", control)
+    return []
