@@ -1,0 +1,1 @@
+"""The location problems, and the territory that they share."""

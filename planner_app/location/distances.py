@@ -1,0 +1,146 @@
+"""Distances between clients and sites, worked out only for the pairs that are asked for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from ..core.memory import require_memory
+from .metrics import Links, RoadNetwork, StraightLines
+
+_BLOCK_PAIRS = 100_000  # small enough to stay in the processor's cache
+_FEW_SITES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """From Links, else over Roads, else in straight lines. An unusable pair is infinitely far.
+
+    Clients and sites are given by position, and None stands for all of them. Where distances are
+    not `known`, a usable pair's is NaN.
+    """
+
+    client_count: int
+    site_count: int
+    links: Links | None
+    metric: RoadNetwork | StraightLines | None
+    rounded: bool
+    site_as_client: np.ndarray  # the client of the same name, or -1
+
+    @property
+    def listed(self) -> bool:
+        """Whether Links gives distances."""
+        return self.links is not None and "Distance" in self.links.values
+
+    @property
+    def known(self) -> bool:
+        return self.listed or self.metric is not None
+
+    @property
+    def from_coordinates(self) -> bool:
+        """Whether a new site needs nothing but a position."""
+        return self.links is None and isinstance(self.metric, StraightLines)
+
+    def pairs(self, clients: ArrayLike, sites: ArrayLike) -> np.ndarray:
+        """The distance of each pair. The two broadcast together."""
+        who, where = np.atleast_1d(clients), np.atleast_1d(sites)
+        if self.links is None and self.metric is not None:
+            return self._finished(self.metric.pairs(who, where))
+        if self.links is None:
+            return np.full(np.broadcast_shapes(who.shape, where.shape), np.nan)
+        distance = self.links.pairs("Distance", who, where)
+        if self.metric is not None and (blank := np.isnan(distance)).any():
+            distance[blank] = self.metric.pairs(
+                *(index[blank] for index in np.broadcast_arrays(who, where))
+            )
+        return self._finished(distance)
+
+    def _finished(self, distance: np.ndarray) -> np.ndarray:
+        return np.floor(distance + 0.5, out=distance) if self.rounded else distance
+
+    def blocks(
+        self, sites: ArrayLike | None = None, clients: ArrayLike | None = None
+    ) -> Iterator[tuple[slice, np.ndarray]]:
+        """Runs of the clients, each with its rows of the matrix."""
+        where, who = _chosen(sites, self.site_count), _chosen(clients, self.client_count)
+        step = max(16, _BLOCK_PAIRS // max(1, len(where)))
+        for start in range(0, len(who), step):
+            rows = slice(start, min(start + step, len(who)))
+            yield rows, self.pairs(who[rows, None], where)
+
+    def matrix(
+        self,
+        sites: ArrayLike | None = None,
+        clients: ArrayLike | None = None,
+        *,
+        by_site: bool = False,
+        dtype: DTypeLike = np.float64,
+    ) -> np.ndarray:
+        """Clients by sites, or sites by clients. Raises InputError if it would not fit."""
+        where, who = _chosen(sites, self.site_count), _chosen(clients, self.client_count)
+        if (size := len(who) * len(where) * np.dtype(dtype).itemsize) > 1e8:
+            what = f"The distances from {len(who):,} clients to {len(where):,} sites"
+            require_memory(size, what, "Merge clients, or list fewer sites.")
+        matrix = np.empty((len(where), len(who)) if by_site else (len(who), len(where)), dtype)
+        for rows, block in self.blocks(where, who):
+            (matrix.T if by_site else matrix)[rows] = block
+        return matrix
+
+    def nearest(self, sites: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """Each client's nearest of `sites` and how far it is; -1 and infinity if it has none."""
+        if np.size(sites) == 0:
+            return np.full(self.client_count, -1, np.int32), np.full(self.client_count, np.inf)
+        site, distance = self.nearest_lists(1, sites)
+        return site[:, 0], distance[:, 0]
+
+    def nearest_lists(
+        self, count: int, sites: ArrayLike | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each client's `count` nearest of `sites` (all, if fewer), nearest first, and their
+        distances. A list ends in -1 and infinity where too few are usable."""
+        where = _chosen(sites, self.site_count)
+        count = min(count, len(where))
+        site = np.empty((self.client_count, count), np.int32)
+        distance = np.empty((self.client_count, count))
+        for rows, listed, block in self._candidates(count, where):
+            order = _smallest(block, count)
+            site[rows] = np.take_along_axis(np.broadcast_to(listed, block.shape), order, 1)
+            distance[rows] = np.take_along_axis(block, order, 1)
+        site[np.isinf(distance)] = -1
+        return site, distance
+
+    def _candidates(
+        self, count: int, sites: np.ndarray
+    ) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+        straight = self.metric if self.links is None else None
+        if isinstance(straight, StraightLines) and len(sites) > _FEW_SITES * count:
+            listed = straight.shortlist(sites, count)
+            yield slice(None), listed, self.pairs(np.arange(self.client_count)[:, None], listed)
+        else:
+            yield from ((rows, sites, block) for rows, block in self.blocks(sites))
+
+    def between_sites(
+        self, origins: ArrayLike | None = None, targets: ArrayLike | None = None
+    ) -> np.ndarray:
+        """Origins by targets. Links serve if every origin is a client too; NaN if nothing does."""
+        start, end = _chosen(origins, self.site_count), _chosen(targets, self.site_count)
+        if self.listed and (self.site_as_client[start] >= 0).all():
+            distance = self.matrix(end, self.site_as_client[start])
+        elif self.metric is not None:
+            distance = self._finished(self.metric.between_sites(start, end))
+        else:
+            distance = np.full((len(start), len(end)), np.nan)
+        distance[start[:, None] == end] = 0
+        return distance
+
+
+def _chosen(positions: ArrayLike | None, count: int) -> np.ndarray:
+    return np.arange(count) if positions is None else np.asarray(positions, np.int64)
+
+
+def _smallest(block: np.ndarray, count: int) -> np.ndarray:
+    if count == 1:
+        return block.argmin(axis=1)[:, None]
+    kept = np.argpartition(block, count - 1, axis=1)[:, :count]
+    return np.take_along_axis(kept, np.take_along_axis(block, kept, 1).argsort(axis=1), 1)

@@ -1,0 +1,136 @@
+"""The three sources of distance: listed links, roads, and straight lines."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import geodesy
+
+
+class Links:
+    """The rows of the Links table, ordered by site and then client.
+
+    `values` holds each measure that the table gives, with NaN in its blanks; `row` is each link's
+    row in the table.
+    """
+
+    def __init__(
+        self,
+        shape: tuple[int, int],
+        client: np.ndarray,
+        site: np.ndarray,
+        values: dict[str, np.ndarray],
+    ) -> None:
+        self.shape = shape
+        keys = site.astype(np.int64) * shape[0] + client
+        self.row = np.argsort(keys, kind="stable")
+        self._keys = keys[self.row]
+        self.client, self.site = client[self.row], site[self.row]
+        self.values = {measure: column[self.row] for measure, column in values.items()}
+
+    def find(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """Each pair's position among the links, or -1. The two broadcast together."""
+        keys = np.asarray(sites, np.int64) * self.shape[0] + clients
+        at = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
+        return np.where(self._keys[at] == keys, at, -1)
+
+    def pairs(self, measure: str, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """The measure for each pair: infinite if it is not listed, NaN if its cell is blank."""
+        at = self.find(clients, sites)
+        given = self.values[measure][at] if measure in self.values else np.nan
+        return np.where(at >= 0, given, np.inf)
+
+    def matrix(self, measure: str) -> np.ndarray:
+        """As `pairs`, for all clients by all sites."""
+        matrix = np.full(self.shape, np.inf)
+        matrix[self.client, self.site] = self.values.get(measure, np.nan)
+        return matrix
+
+
+class StraightLines:
+    """Euclidean distance, or kilometres on the ellipsoid between (longitude, latitude) points."""
+
+    def __init__(self, client_xy: np.ndarray, site_xy: np.ndarray, geographic: bool) -> None:
+        self.geographic = geographic
+        self._clients, self._sites = self._points(client_xy), self._points(site_xy)
+
+    def _points(self, xy: np.ndarray) -> np.ndarray:
+        return geodesy.unit_vectors(xy) if self.geographic else xy
+
+    def _between(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        if self.geographic:
+            return geodesy.kilometres(first, second)
+        squares = np.square(first[..., 0] - second[..., 0])
+        squares += np.square(first[..., 1] - second[..., 1])
+        return np.sqrt(squares, out=squares)
+
+    def pairs(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        return self._between(self._clients[clients], self._sites[sites])
+
+    def between_sites(self, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        return self._between(self._sites[origins, None], self._sites[targets])
+
+    def shortlist(self, sites: np.ndarray, count: int) -> np.ndarray:
+        """For each client, a few more than the `count` nearest of `sites`."""
+        from scipy.spatial import KDTree
+
+        # Chords through the ellipsoid rank points as geodesics do, but for the closest of ties.
+        scale = (1, 1, 1 - geodesy.FLATTENING) if self.geographic else 1
+        count = min(len(sites), count + self.geographic)
+        found = KDTree(self._sites[sites] * scale).query(self._clients * scale, count)[1]
+        return sites[found.reshape(-1, count)]
+
+
+class RoadNetwork:
+    """Shortest paths, found when a site is first asked for and then remembered."""
+
+    _SOURCES_AT_ONCE = 16  # SciPy holds the GIL for a whole call
+
+    def __init__(
+        self, ends: np.ndarray, length: np.ndarray, client_node: np.ndarray, site_node: np.ndarray
+    ) -> None:
+        self.ends, self.length = ends, length
+        self.client_node, self.site_node = client_node, site_node
+        self._from_site: dict[int, np.ndarray] = {}
+
+    @cached_property
+    def graph(self) -> Any:
+        from scipy.sparse import csr_array
+
+        nodes = int(self.ends.max()) + 1
+        order = np.argsort(self.length)
+        ends = np.concatenate([self.ends[order], self.ends[order, ::-1]], axis=1).reshape(-1, 2)
+        # Of parallel roads the shortest counts; the matrix would add them up.
+        first = np.unique(ends[:, 0].astype(np.int64) * nodes + ends[:, 1], return_index=True)[1]
+        return csr_array((self.length[order][first // 2], tuple(ends[first].T)), (nodes, nodes))
+
+    def _paths(self, sites: np.ndarray, nodes: np.ndarray) -> list[np.ndarray]:
+        from scipy.sparse.csgraph import dijkstra
+
+        rows: list[np.ndarray] = []
+        for start in range(0, len(sites), self._SOURCES_AT_ONCE):
+            sources = self.site_node[sites[start : start + self._SOURCES_AT_ONCE]]
+            rows.extend(np.ascontiguousarray(dijkstra(self.graph, indices=sources)[:, nodes]))
+        return rows
+
+    def _to_clients(self, sites: np.ndarray) -> list[np.ndarray]:
+        new = [site for site in sites.tolist() if site not in self._from_site]
+        paths = self._paths(np.array(new, int), self.client_node)
+        self._from_site.update(zip(new, paths, strict=True))
+        return [self._from_site[site] for site in sites.tolist()]
+
+    def pairs(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        if np.ndim(sites) == 1 and np.shape(clients)[1:] == (1,) and len(sites):
+            return np.stack([row[clients[:, 0]] for row in self._to_clients(sites)], axis=1)
+        clients, sites = np.broadcast_arrays(clients, sites)
+        order = np.argsort(sites, axis=None)
+        distinct, starts = np.unique(sites.flat[order], return_index=True)
+        distance = np.empty(clients.shape)
+        for row, at in zip(self._to_clients(distinct), np.split(order, starts)[1:], strict=True):
+            distance.flat[at] = row[clients.flat[at]]
+        return distance
+
+    def between_sites(self, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        paths = self._paths(origins, self.site_node[targets])
+        return np.reshape(paths, (len(origins), len(targets)))

@@ -1,0 +1,76 @@
+"""The report sheets that all location problems share."""
+
+import numpy as np
+import pandas as pd
+
+from ..core.case import Tables
+from ..core.report import Chart, Picture, Sheet
+from ..core.text import number_text
+from .territory import Territory
+
+_MOST_BARS = 60
+_DEGREES = dict.fromkeys(("Latitude", "Longitude"), "0.00000")
+
+
+def territory_sheets(territory: Territory, tables: Tables) -> tuple[Sheet | Picture, ...]:
+    """The sheets for the Open and Assignments tables of `plan_tables`, with any columns added."""
+    opened, assignments = tables["Open"], tables["Assignments"]
+    unit = f" Distances are in {territory.unit}." if territory.unit else ""
+    load = Chart("Load of each open site", "bar", "Site", ("Load",), on_summary=True)
+    sheets: list[Sheet | Picture] = [
+        Sheet(
+            "Open",
+            opened,
+            f"The open sites, with the demand that each serves.{unit}",
+            _DEGREES,
+            (load,) if 0 < len(opened) <= _MOST_BARS else (),
+        ),
+        Sheet("Assignments", assignments, f"Which site serves each client.{unit}"),
+    ]
+    if "Distance" in assignments and len(assignments):
+        chart = Chart("Demand by distance", "column", "Distance", ("Demand",), on_summary=True)
+        shares = {"Share of demand": "0.0%", "Share within": "0.0%"}
+        text = f"How far the demand is from its site.{unit}"
+        sheets.append(Sheet("Distance bands", distance_bands(assignments), text, shares, (chart,)))
+    if len(territory.rules.regions):
+        text = "Open sites and their load by region."
+        sheets.append(Sheet("By region", _by_region(territory, opened), text))
+    return tuple(sheets)
+
+
+def round_step(span: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no more than `span`."""
+    power = 10.0 ** np.floor(np.log10(span))
+    return float(max(step for step in (1, 2, 5) if step * power <= span * (1 + 1e-9)) * power)
+
+
+def distance_bands(assignments: pd.DataFrame) -> pd.DataFrame:
+    usable = assignments[np.isfinite(assignments["Distance"])]
+    distance, demand = usable["Distance"].to_numpy(), usable["Demand"].to_numpy()
+    step = round_step(distance.max(initial=0) / 6 or 1)
+    band = np.maximum(np.ceil(distance / step).astype(int) - 1, 0)
+    total = np.bincount(band, demand)
+    edges = [number_text(round(step * index, 12)) for index in range(len(total) + 1)]
+    return pd.DataFrame(
+        {
+            "Distance": [f"{edges[index]} to {edges[index + 1]}" for index in range(len(total))],
+            "Clients": np.bincount(band),
+            "Demand": total,
+            "Share of demand": total / (total.sum() or 1),
+            "Share within": total.cumsum() / (total.sum() or 1),
+        }
+    )
+
+
+def _by_region(territory: Territory, opened: pd.DataFrame) -> pd.DataFrame:
+    rules, sites = territory.rules, territory.sites.get_indexer(opened["Site"])
+    return pd.DataFrame(
+        {
+            "Region": rules.regions,
+            "Sites": rules.by_region(rules.allowed)[:-1],
+            "Open": rules.by_region(sites)[:-1],
+            "Min open": rules.least[:-1],
+            "Max open": np.where(rules.most < len(rules.sites), rules.most, np.nan)[:-1],
+            "Load": np.bincount(rules.region[sites], opened["Load"], len(rules.least))[:-1],
+        }
+    )

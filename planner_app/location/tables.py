@@ -1,0 +1,231 @@
+"""The tables and settings that all location problems share."""
+
+import numpy as np
+import pandas as pd
+
+from ..core.schema import Field, Kind, Table, find
+from ..core.text import cell_text
+from ..core.values import as_names
+
+MUST_OPEN, MAY_OPEN, CLOSED = "must open", "may open", "closed"
+LINK_MEASURES = ("Distance", "Cost", "Time", "Preference")
+
+# Degrees have no declared range, so that swapped columns can be told from a slip in one cell.
+_COORDINATES = (
+    Field("X", Kind.NUMBER, "Position to the east, in any unit.", False, aliases=("Easting",)),
+    Field("Y", Kind.NUMBER, "Position to the north, in X's unit.", False, aliases=("Northing",)),
+    Field("Latitude", Kind.NUMBER, "Degrees north, from -90 to 90.", False, aliases=("Lat",)),
+    Field(
+        "Longitude",
+        Kind.NUMBER,
+        "Degrees east, from -180 to 180.",
+        False,
+        aliases=("Lon", "Long", "Lng"),
+    ),
+)
+_CLIENT_ALIASES = ("Customer", "User", "Demand point")
+_SITE_ALIASES = ("Candidate", "Store", "Warehouse", "Depot")
+
+CLIENTS = Table(
+    "Clients",
+    "The places to be served. Give X and Y, or Latitude and Longitude, unless Links or Roads "
+    "hold the distances.",
+    (
+        Field("Client", Kind.NAME, "Its name.", aliases=(*_CLIENT_ALIASES, "Name", "ID")),
+        *_COORDINATES,
+        Field(
+            "Demand",
+            Kind.NUMBER,
+            "How much it counts: people, orders or tonnes.",
+            False,
+            default=1.0,
+            minimum=0,
+            aliases=("Weight", "Population"),
+        ),
+        Field(
+            "Area type",
+            Kind.CHOICE,
+            "Chooses the decay curve in a balanced plan.",
+            False,
+            choices=("urban", "rural"),
+        ),
+    ),
+    key=("Client",),
+    aliases=("Customers", "Demand points"),
+)
+
+SITES = Table(
+    "Sites",
+    "The places where a facility may stand. Without this table every client is a site.",
+    (
+        Field("Site", Kind.NAME, "Its name.", aliases=(*_SITE_ALIASES, "Name", "ID")),
+        *_COORDINATES,
+        Field(
+            "Capacity",
+            Kind.NUMBER,
+            "The most demand it can take, in problems that count it. Blank is unlimited.",
+            False,
+            minimum=0,
+        ),
+        Field(
+            "Fixed cost",
+            Kind.NUMBER,
+            "What it costs to open, in problems that count it.",
+            False,
+            default=0.0,
+            minimum=0,
+            aliases=("Opening cost",),
+        ),
+        Field("Region", Kind.NAME, "Its region. Blank: the one whose Shape holds it.", False),
+        Field(
+            "Status",
+            Kind.CHOICE,
+            "Whether the plan must, may or may not use it.",
+            False,
+            default=MAY_OPEN,
+            choices=(MUST_OPEN, MAY_OPEN, CLOSED),
+        ),
+    ),
+    key=("Site",),
+    required=False,
+    aliases=("Candidates", "Candidate sites"),
+)
+
+
+def _links_from_matrix(frame: pd.DataFrame) -> pd.DataFrame:
+    """A row for each filled cell of a matrix with clients down the side and sites across the top.
+
+    Its corner may name the measure, or be `Site` if the sites run down the side.
+    """
+    if frame.shape[1] < 2 or any(find(name, LINKS.columns) for name in frame.columns[1:]):
+        return frame
+    corner = getattr(find(frame.columns[0], LINKS.columns), "name", "")
+    down, across = ("Site", "Client") if corner == "Site" else ("Client", "Site")
+    body = frame.iloc[:, 1:]
+    if all(kind.kind in "fiu" for kind in body.dtypes):
+        cells = body.to_numpy(float)
+        filled = ~np.isnan(cells)
+    else:
+        cells = body.astype(object).map(cell_text).to_numpy()
+        filled = ~np.isin(cells, ("", "-"))
+    rows, columns = np.nonzero(filled)
+    return pd.DataFrame(
+        {
+            down: as_names(frame.iloc[:, 0]).array.take(rows),
+            across: as_names(pd.Series(body.columns, dtype=object)).array.take(columns),
+            corner if corner in LINK_MEASURES else "Distance": cells[filled],
+        }
+    )
+
+
+LINKS: Table = Table(
+    "Links",
+    "The pairs of client and site that may be used; a pair not listed cannot. A matrix with "
+    "clients down the side and sites across the top will do: it holds distances unless its corner "
+    "says Cost, Time or Preference.",
+    (
+        Field(
+            "Client",
+            Kind.NAME,
+            "A client.",
+            aliases=_CLIENT_ALIASES,
+            refers_to=("Clients", "Client"),
+        ),
+        Field("Site", Kind.NAME, "A site that may serve it.", aliases=_SITE_ALIASES),
+        Field("Distance", Kind.NUMBER, "Blank: by road, or in a straight line.", False, minimum=0),
+        Field("Cost", Kind.NUMBER, "Of serving the client's whole demand.", False, minimum=0),
+        Field("Time", Kind.NUMBER, "Of the trip.", False, minimum=0, aliases=("Travel time",)),
+        Field(
+            "Preference",
+            Kind.NUMBER,
+            "The share of the client's demand that would use the site.",
+            False,
+            minimum=0,
+            maximum=1,
+        ),
+    ),
+    key=("Client", "Site"),
+    required=False,
+    aliases=("Distances", "Distance matrix"),
+    reshape=_links_from_matrix,
+)
+
+ROADS = Table(
+    "Roads",
+    "A network of two-way roads whose junctions include every client and site.",
+    (
+        Field("From", Kind.NAME, "A client, site or junction."),
+        Field("To", Kind.NAME, "The other end."),
+        Field("Length", Kind.NUMBER, "In any unit.", minimum=0, aliases=("Distance",)),
+    ),
+    required=False,
+)
+
+REGIONS = Table(
+    "Regions",
+    "Limits on the number of open sites in each region.",
+    (
+        Field("Region", Kind.NAME, "Its name, as in Sites.", aliases=("Name",)),
+        Field("Max open", Kind.WHOLE, "The most sites. Blank is no limit.", False, minimum=0),
+        Field("Min open", Kind.WHOLE, "The fewest sites.", False, default=0, minimum=0),
+        Field(
+            "Shape",
+            Kind.TEXT,
+            "Its outline as well-known text (WKT), X or longitude first. The map fills this in.",
+            False,
+            aliases=("WKT", "Geometry"),
+        ),
+    ),
+    key=("Region",),
+    required=False,
+)
+
+FACILITIES = Table(
+    "Facilities",
+    "The facilities that exist today and may move.",
+    (
+        Field("Facility", Kind.NAME, "Its name.", aliases=("Name",)),
+        Field("Site", Kind.NAME, "Where it stands now."),
+        Field("Move cost", Kind.NUMBER, "Per unit of distance.", False, default=1.0, minimum=0),
+    ),
+    key=("Facility",),
+)
+
+TERRITORY_TABLES = (CLIENTS, SITES, LINKS, ROADS, REGIONS)
+
+OPEN_COUNT = Field("Open", Kind.WHOLE, "How many sites to open.", minimum=1)
+
+TERRITORY_SETTINGS = (
+    Field(
+        "Round distances",
+        Kind.FLAG,
+        "Round each distance to the nearest whole number, halves up.",
+        False,
+        default=False,
+    ),
+    Field(
+        "Distance unit",
+        Kind.TEXT,
+        "The unit of X and Y, Links or Roads, for labels only. Latitude and longitude give km.",
+        False,
+    ),
+)
+
+OPEN = Table(
+    "Open",
+    "The sites to open.",
+    (Field("Site", Kind.NAME, "An open site."),),
+    key=("Site",),
+    may_be_empty=True,
+)
+
+ASSIGNMENTS = Table(
+    "Assignments",
+    "Which site serves each client.",
+    (
+        Field("Client", Kind.NAME, "A client."),
+        Field("Site", Kind.NAME, "The site that serves it.", blank_allowed=True),
+        Field("Share", Kind.NUMBER, "Of its demand.", False, default=1.0, minimum=0),
+    ),
+    required=False,
+)

@@ -1,0 +1,249 @@
+"""The clients, the sites and what lies between them: where every location problem starts."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.case import Case
+from ..core.checking import check_case, check_known
+from ..core.messages import Findings
+from ..core.text import counted, listed, suggestion
+from ..core.values import name_index, positions
+from .coordinates import Coordinates, check_complete, check_degrees, read_coordinates
+from .distances import Distances
+from .metrics import Links, RoadNetwork, StraightLines
+from .regions import containing, read_shapes
+from .rules import SiteRules
+from .tables import CLIENTS, CLOSED, LINK_MEASURES, MUST_OPEN, REGIONS, SITES
+
+
+@dataclass(frozen=True, eq=False)
+class Territory:
+    """Clients and sites are numbered by their rows. Nothing here is ever changed."""
+
+    clients: pd.Index
+    sites: pd.Index
+    coordinates: Coordinates
+    demand: np.ndarray
+    area_type: np.ndarray  # "urban", "rural" or ""
+    capacity: np.ndarray  # infinite where blank
+    fixed_cost: np.ndarray
+    site_region: np.ndarray  # its name, listed in Regions or not; "" for none
+    shapes: tuple[Any, ...]  # by row of Regions: a shapely geometry or None
+    rules: SiteRules
+    distances: Distances
+    unit: str  # of distance; "" if not known
+
+    @property
+    def links(self) -> Links | None:
+        return self.distances.links
+
+    @property
+    def site_table(self) -> str:
+        """The table that messages about a site point to."""
+        return self.rules.site_table
+
+    def site_positions(self, names: pd.Series, table: str, findings: Findings) -> np.ndarray:
+        """The sites in a NAME column of `table`. An unknown one is reported, and is -1."""
+        check_known(names, self.sites, self.site_table, table, findings)
+        return positions(names, self.sites)
+
+
+def build_territory(
+    case: Case, findings: Findings, *, need_distances: bool = True, need_reach: bool = True
+) -> Territory:
+    """The territory of a checked case. Raises InputError if it cannot be used.
+
+    Without `need_distances`, other measures in Links may stand in for them. Without `need_reach`,
+    a client that no site can reach earns only a warning.
+    """
+    clients = case.tables["Clients"]
+    sites, site_table = site_rows(case, findings)
+    findings.raise_errors()
+    client_names, site_names = name_index(clients["Client"]), name_index(sites["Site"])
+    site_as_client = client_names.get_indexer(site_names)
+    coordinates = read_coordinates(clients, sites, site_as_client)
+    if coordinates.geographic:
+        check_degrees(coordinates.clients, coordinates.clients[:0], "Clients", findings)
+        if site_table == "Sites" and not findings.failed:
+            check_degrees(coordinates.sites, coordinates.clients, "Sites", findings)
+    shapes = read_shapes(case.tables["Regions"]["Shape"], findings)
+    rules, site_region = _read_rules(case, sites, site_table, shapes, coordinates, findings)
+
+    links = _read_links(case.tables["Links"], client_names, rules, findings)
+    listed_only = links is not None and not np.isnan(links.values.get("Distance", np.nan)).any()
+    metric: RoadNetwork | StraightLines | None = None
+    if len(case.tables["Roads"]):
+        metric = _read_roads(case.tables["Roads"], client_names, rules, findings)
+    elif coordinates.complete:
+        metric = StraightLines(coordinates.clients, coordinates.sites, coordinates.geographic)
+    elif links is None or (need_distances and not listed_only):
+        _explain_missing_distances(case, links, coordinates, site_table, findings)
+    findings.raise_errors()
+    if links is not None:
+        _check_reach(links, client_names, rules, need_reach, findings)
+    rounded = bool(case.settings["Round distances"])
+    distances = Distances(len(clients), len(sites), links, metric, rounded, site_as_client)
+    in_km = coordinates.geographic and isinstance(metric, StraightLines) and not distances.listed
+    findings.raise_errors()
+    return Territory(
+        clients=client_names,
+        sites=site_names,
+        coordinates=coordinates,
+        demand=np.array(CLIENTS.filled(clients, "Demand"), float),
+        area_type=clients["Area type"].to_numpy(object),
+        capacity=np.array(sites["Capacity"].fillna(np.inf), float),
+        fixed_cost=np.array(SITES.filled(sites, "Fixed cost"), float),
+        site_region=site_region,
+        shapes=shapes,
+        rules=rules,
+        distances=distances,
+        unit="km" if in_km else case.settings["Distance unit"] or "",
+    )
+
+
+def site_rows(case: Case, findings: Findings) -> tuple[pd.DataFrame, str]:
+    """The Sites table and its name. The clients, with any site columns they have, stand in."""
+    if len(case.tables["Sites"]):
+        return case.tables["Sites"], "Sites"
+    frame = case.tables["Clients"].drop(columns="Site", errors="ignore")
+    as_sites = replace(case, tables={"Clients": frame.rename(columns={"Client": "Site"})})
+    checked, found = check_case(
+        replace(as_sites, settings={}, remarks=()), [replace(SITES, name="Clients", key=())]
+    )
+    for message in found.messages:
+        findings.add(message)
+    return checked.tables["Clients"], "Clients"
+
+
+def _read_rules(
+    case: Case,
+    sites: pd.DataFrame,
+    site_table: str,
+    shapes: tuple[Any, ...],
+    coordinates: Coordinates,
+    findings: Findings,
+) -> tuple[SiteRules, np.ndarray]:
+    table = case.tables["Regions"]
+    names = name_index(table["Region"])
+    named = sites["Region"].notna().to_numpy()
+    region = np.where(
+        named, positions(sites["Region"], names), containing(shapes, coordinates.sites)
+    )
+    labels = np.where(named, sites["Region"].to_numpy(object), np.append(names, "")[region])
+    if len(names):
+        findings.each(
+            named & (region < 0) & ~sites["Region"].duplicated().to_numpy(),
+            lambda row: (
+                f'Region "{labels[row]}" is not in Regions, so it has no limits.'
+                + suggestion(labels[row], names)
+            ),
+            site_table,
+            "Region",
+            "warning",
+        )
+    limited = (table["Max open"].notna() | (table["Min open"] > 0)).to_numpy()
+    if limited.any() and (region < 0).all():
+        text = "No site is in any of these regions. Fill in the sites' Region column."
+        findings.warning(text, "Regions")
+    most = np.append(table["Max open"].fillna(len(sites)).clip(upper=len(sites)), len(sites))
+    rules = SiteRules(
+        sites=name_index(sites["Site"]),
+        site_table=site_table,
+        regions=names,
+        forced=np.array(sites["Status"] == MUST_OPEN),
+        closed=np.array(sites["Status"] == CLOSED),
+        region=np.where(region < 0, len(names), region).astype(np.int64),
+        least=np.append(REGIONS.filled(table, "Min open").clip(upper=1e15), 0).astype(np.int64),
+        most=most.astype(np.int64),
+    )
+    rules.check(findings)
+    return rules, labels
+
+
+def _read_links(
+    table: pd.DataFrame, clients: pd.Index, rules: SiteRules, findings: Findings
+) -> Links | None:
+    if not len(table):
+        return None
+    check_known(table["Site"], rules.sites, rules.site_table, "Links", findings)
+    findings.raise_errors()
+    return Links(
+        (len(clients), len(rules.sites)),
+        positions(table["Client"], clients),
+        positions(table["Site"], rules.sites),
+        {name: table[name].to_numpy(float) for name in LINK_MEASURES if table[name].notna().any()},
+    )
+
+
+def _check_reach(
+    links: Links, clients: pd.Index, rules: SiteRules, needed: bool, findings: Findings
+) -> None:
+    listed_at_all = np.bincount(links.client, minlength=len(clients)) > 0
+    reached = np.bincount(links.client[~rules.closed[links.site]], minlength=len(clients)) > 0
+
+    def describe(row: int) -> str:
+        why = "all its sites in Links are closed" if listed_at_all[row] else "it is not in Links"
+        return f'No site can reach client "{clients[row]}": {why}. Add a link, or remove it.'
+
+    findings.each(~reached, describe, "Clients", "Client", "error" if needed else "warning")
+
+
+def _read_roads(
+    table: pd.DataFrame, clients: pd.Index, rules: SiteRules, findings: Findings
+) -> RoadNetwork:
+    from scipy.sparse.csgraph import connected_components
+
+    nodes = table["From"].cat.categories.union(table["To"].cat.categories)
+    ends = np.column_stack([positions(table[end], nodes) for end in ("From", "To")])
+    on_road = np.append(np.bincount(ends.ravel(), minlength=len(nodes)) > 0, False)
+    client_node, site_node = nodes.get_indexer(clients), nodes.get_indexer(rules.sites)
+    cure = "it is on no road. Add a row to Roads that joins it to the network."
+    findings.each(
+        ~on_road[client_node],
+        lambda row: f'No site can reach client "{clients[row]}": {cure}',
+        "Clients",
+        "Client",
+    )
+    if rules.site_table == "Sites":
+        findings.each(
+            ~on_road[site_node],
+            lambda row: f'Site "{rules.sites[row]}" can reach no client: {cure}',
+            "Sites",
+            "Site",
+        )
+    findings.raise_errors()
+    network = RoadNetwork(ends, table["Length"].to_numpy(float), client_node, site_node)
+    places = np.unique(np.concatenate([client_node, site_node[rules.allowed]]))
+    piece = connected_components(network.graph, directed=False)[1][places]
+    apart = piece != np.bincount(piece).argmax()
+    if apart.any():
+        names = listed(f'"{name}"' for name in nodes[places[apart]])
+        findings.error(
+            f"The road network is in {counted(len(set(piece)), 'piece')} that are not connected: "
+            f'no road leads from "{nodes[places[~apart][0]]}" to {names}. Add the missing road or '
+            "ferry, or correct a misspelt name.",
+            "Roads",
+            int(np.isin(ends, places[apart]).any(axis=1).argmax()),
+        )
+    return network
+
+
+def _explain_missing_distances(
+    case: Case, links: Links | None, coordinates: Coordinates, site_table: str, findings: Findings
+) -> None:
+    if links is not None and "Distance" in links.values:
+        text = "Distance is blank. Enter it, or remove the row if the pair cannot be used."
+        findings.each(case.tables["Links"]["Distance"].isna(), lambda _: text, "Links", "Distance")
+    elif np.isnan(coordinates.clients).all():
+        findings.error(
+            "There is nothing to work distances out from. Give the clients X and Y, or Latitude "
+            "and Longitude, or add Roads, or Links with a Distance column.",
+            "Clients" if links is None else "Links",
+        )
+    else:
+        check_complete(coordinates.clients, coordinates.columns, "Clients", findings)
+        if site_table == "Sites":
+            check_complete(coordinates.sites, coordinates.columns, "Sites", findings)
