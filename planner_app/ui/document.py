@@ -1,0 +1,295 @@
+"""One scenario: its inputs, its plan, and what is selected. Every view watches a document."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from ..core.case import Tables
+from ..core.control import Control
+from ..core.messages import Message
+from ..core.result import Evaluation, Result
+from ..core.solving import Prepared
+from .drafts import Edit, SetCells
+from .editing import EditableCase
+from .held_plan import HeldPlan
+from .history import Change
+from .inputs import Inputs, new_revision
+from .jobs import Job
+from .search import Search, SolveRequest
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Rows of an input table or of one of `result.tables`. `by` is whoever selected them."""
+
+    table: str = ""
+    rows: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    by: object = None
+
+
+class Document(EditableCase):
+    """After every edit the case is checked in the background, and the plan is carried over to the
+    new inputs and evaluated again. A picture draws `instance` and `plan` whenever it hears
+    `changed`, and edits through the methods here and in `EditableCase`.
+
+    result    what the headline figures show: solved, live, carried over or edited by hand. If its
+              plan no longer fits the inputs it keeps its own `instance`, and `plan` is None.
+    solved    the last result that a method gave, with its bound and `details`.
+    previous  the result from before the last solve began.
+    """
+
+    changed = Signal()  # after `checked` or `result_changed`; once if both happen together
+    checked = Signal()  # `prepared` and `instance` are new
+    result_changed = Signal()
+    state_changed = Signal()  # `checking`, `solving`, `out_of_date` or `modified`
+    messages_changed = Signal()
+    preview_changed = Signal()
+    selection_changed = Signal()
+    cell_requested = Signal(str, object, object)  # see `reveal`
+    job_added = Signal(object)
+
+    def __init__(
+        self,
+        prepared: Prepared,
+        title: str = "Untitled",
+        path: Path | None = None,
+        parent: QObject | None = None,
+    ) -> None:
+        super().__init__(Inputs.of(prepared, new_revision()), parent)
+        self.title, self.path = title, path
+        self.prepared = prepared
+        self.result: Result | None = None
+        self.solved: Result | None = None
+        self.previous: Result | None = None
+        self.preview: Evaluation | None = None
+        self.selection = Selection()
+        self.notices: list[Message] = []
+        self.request = SolveRequest()
+        self.search = Search(self)
+        self.jobs: list[Job] = []
+        self._held: HeldPlan | None = None
+        self._checked_revision = self._saved_revision = self.inputs.revision
+        self._solved_revision: int | None = None
+        self._solve_waits = False
+        self._check = Job(self, queued=True)
+        self._check_soon = QTimer(self, interval=0, singleShot=True)  # once for a whole step
+
+        self._check_soon.timeout.connect(self._start_check)
+        self._check.failed.connect(self._check_failed)
+        self.edited.connect(self._inputs_edited)
+        self.table_changed.connect(self._forget_moved_rows)
+        self.search.improved.connect(self._show)
+        self.search.finished.connect(self._search_finished)
+        self.search.job.failed.connect(self.tell)
+
+    @property
+    def instance(self) -> Any:
+        """From the last check; None if that found errors. While `checking`, it lags the tables."""
+        return self.prepared.instance
+
+    @property
+    def plan(self) -> Any:
+        """The current plan for `instance`, or None. A hand edit shows here before `result`."""
+        held = self._held
+        if held and not held.solved and not self.search.running:
+            if held.plan is not None and held.prepared.instance is self.instance:
+                return held.plan
+        return self.result.plan if self.result and self.result.instance is self.instance else None
+
+    @property
+    def baseline(self) -> Result | None:
+        """What changes are measured from: the solved plan, or the one before if that is shown."""
+        return self.previous if self.result is self.solved or self.solving else self.solved
+
+    @property
+    def checking(self) -> bool:
+        return self._check.busy or self._check_soon.isActive()
+
+    @property
+    def solving(self) -> bool:
+        return self.search.running or self._solve_waits
+
+    @property
+    def out_of_date(self) -> bool:
+        """Whether the inputs have changed since the plan was made."""
+        if self.result is None or self._held is None or self._shows_live:
+            return False
+        fits = self.checking or self.result.instance is self.instance
+        return self._held.revision != self.inputs.revision or not fits
+
+    @property
+    def _shows_live(self) -> bool:
+        return self.search.running and self.search.live is not None
+
+    @property
+    def modified(self) -> bool:
+        return self.inputs.revision != self._saved_revision
+
+    def mark_saved(self, revision: int, path: Path | None) -> None:
+        self._saved_revision, self.path = revision, path
+        self.state_changed.emit()
+
+    @property
+    def messages(self) -> list[Message]:
+        fits = self.result and self.result.instance is self.instance
+        about_plan = self.result.messages if self.result and fits else ()
+        return [*self.notices, *self.prepared.messages, *about_plan]
+
+    def tell(self, messages: Message | Iterable[Message]) -> None:
+        """Show messages until the next edit or solve, in place of those told before."""
+        self.notices = [messages] if isinstance(messages, Message) else list(messages)
+        self.messages_changed.emit()
+
+    def new_job(self, queued: bool = False) -> Job:
+        """A job whose progress shows in the status bar, whose failures become messages, and which
+        Stop cancels. Make one for each purpose and keep it."""
+        job = Job(self, queued)
+        job.failed.connect(self.tell)
+        self.jobs.append(job)
+        self.job_added.emit(job)
+        return job
+
+    def select(self, table: str = "", rows: ArrayLike = (), by: object = None) -> None:
+        chosen = np.asarray(rows, np.int64)
+        if table != self.selection.table or not np.array_equal(chosen, self.selection.rows):
+            self.selection = Selection(table, chosen, by)
+            self.selection_changed.emit()
+
+    def reveal(self, table: str, row: int | None = None, column: str | None = None) -> None:
+        """Bring a table's tab to the front, at a cell."""
+        self.cell_requested.emit(table, row, column)
+
+    def show_preview(self, evaluation: Evaluation | None) -> None:
+        """Headline figures for a plan in mid-drag. The next result, or None, ends it."""
+        self.preview = evaluation
+        self.preview_changed.emit()
+
+    def set_plan(self, plan: Any, text: str) -> None:
+        """A hand edit: a new plan for the present `instance`."""
+        held = HeldPlan(self.inputs.revision, self.prepared, plan)
+        self.history.make(text, partial(self._hold, held))
+
+    def set_plan_tables(self, tables: Tables, text: str) -> None:
+        """A hand edit by names, which may include rows added in the same `step`."""
+        held = HeldPlan(self.inputs.revision, self.prepared, tables=tables)
+        self.history.make(text, partial(self._hold, held))
+
+    def solve(self) -> None:
+        """Solve as `request` says, from the current plan, as soon as the inputs are checked."""
+        if self.solving:
+            return
+        self._solve_waits = True
+        self.tell(())
+        if not self.checking:
+            self._start_search()
+        self.state_changed.emit()
+
+    def stop(self) -> None:
+        """End the search with its best plan, and cancel the other jobs."""
+        self._solve_waits = False
+        self.search.stop()
+        for job in self.jobs:
+            job.cancel()
+        self.state_changed.emit()
+
+    def close(self) -> None:
+        self.stop()
+        self.search.cancel()
+        self._check_soon.stop()
+        self._check.cancel()
+
+    def _inputs_edited(self) -> None:
+        self.search.stop()
+        self._check_again()
+
+    def _forget_moved_rows(self, table: str, edit: Edit | None) -> None:
+        if table == self.selection.table and not isinstance(edit, SetCells):
+            self.select()
+
+    def _hold(self, held: HeldPlan | None) -> Change:
+        back = partial(self._hold, self._held)
+        self._held = held
+        self.search.cancel()
+        self._check_again()
+        return back
+
+    def _check_again(self) -> None:
+        self._check.cancel()
+        self._check_soon.start()
+        if self.notices:
+            self.tell(())
+        self.state_changed.emit()
+
+    def _start_check(self) -> None:
+        inputs, held = self.inputs, self._held
+        known = self.prepared if self._checked_revision == inputs.revision else None
+        if held and held.solved and held.revision == inputs.revision:
+            known = held.prepared
+        bound_holds = self._solved_revision == inputs.revision
+        bound = self.solved.bound if self.solved and bound_holds else None
+
+        def work(control: Control) -> tuple[Prepared, Result | None]:
+            prepared = known or inputs.check(control)
+            control.step("Evaluating the plan")
+            return prepared, held.judged(prepared, bound) if held else None
+
+        self._check.start(work, lambda found: self._check_ended(*found))
+
+    def _check_failed(self, messages: list[Message]) -> None:
+        self._solve_waits = False
+        self.prepared = Prepared(self.problem, self.case, None, tuple(messages))
+        self._checked_revision = new_revision()
+        self.checked.emit()
+        self._show(self.result)
+
+    def _check_ended(self, prepared: Prepared, result: Result | None) -> None:
+        is_new, self.prepared = prepared is not self.prepared, prepared
+        if is_new or self._checked_revision != self.inputs.revision:
+            self._checked_revision = self.inputs.revision
+            self.inputs = Inputs.of(prepared, self.inputs.revision)
+        if result or not self._held:
+            self.result = result
+        if is_new:
+            self.checked.emit()
+        self._show(self.result)
+        if self._solve_waits:
+            self._start_search()
+            self.state_changed.emit()
+
+    def _start_search(self) -> None:
+        self._solve_waits = False
+        if self.instance is None:
+            return
+        usable = self.result and self.result.status in ("optimal", "feasible")
+        self._searched = self.inputs.revision, self.prepared
+        self._before_search = self.previous
+        earlier = self._held.solved if self._held and self._held.solved else self.result
+        if earlier and earlier.plan is not None:
+            self.previous = earlier
+        self.search.start(self.prepared, self.request, self.plan if usable else None)
+
+    def _search_finished(self, result: Result | None) -> None:
+        if result is None:
+            self.previous = self._before_search
+            self.state_changed.emit()
+            return
+        revision, prepared = self._searched
+        self._held = HeldPlan(revision, prepared, result.plan, solved=result)
+        self.solved, self._solved_revision = result, revision
+        if revision != self.inputs.revision:
+            self._check.cancel()
+            self._check_soon.start()
+        self._show(result)
+
+    def _show(self, result: Result | None) -> None:
+        self.result, self.preview = result, None
+        self.result_changed.emit()
+        self.changed.emit()
+        self.messages_changed.emit()
+        self.state_changed.emit()

@@ -1,0 +1,1 @@
+"""One editor for each family of problems; `base` says what an editor supplies."""

@@ -1,0 +1,54 @@
+"""The tables and settings of a document at one moment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Any, Self
+
+from ..core.case import Case
+from ..core.control import Control
+from ..core.problem import Problem
+from ..core.solving import Prepared, prepare
+from .drafts import Draft
+
+_revisions = count()
+
+
+def new_revision() -> int:
+    return next(_revisions)
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """Never changed, so a job can take it along. Equal revisions mean equal contents."""
+
+    problem: Problem[Any, Any]
+    case: Case  # without the drafts' pending edits
+    drafts: Mapping[str, Draft]
+    revision: int = field(default_factory=new_revision)
+
+    @classmethod
+    def of(cls, prepared: Prepared, revision: int) -> Self:
+        problem, case = prepared.problem, prepared.case
+        drafts = {table.name: Draft(table, case.tables[table.name]) for table in problem.tables}
+        return cls(problem, case, drafts, revision)
+
+    def with_draft(self, draft: Draft, revision: int, rows_moved: bool) -> Self:
+        name = draft.table.name
+        case = self.case.with_table(name, draft.frame)
+        if not rows_moved:
+            case.origins = self.case.origins
+        return replace(self, case=case, drafts={**self.drafts, name: draft}, revision=revision)
+
+    def with_settings(self, changes: Mapping[str, Any], revision: int) -> Self:
+        return replace(self, case=self.case.with_settings(changes), revision=revision)
+
+    def settled_case(self) -> Case:
+        """The case with every edit. For jobs: it may copy a large table."""
+        tables = {name: draft.settled().frame for name, draft in self.drafts.items()}
+        return replace(self.case, tables=tables)
+
+    def check(self, control: Control) -> Prepared:
+        case = self.settled_case()
+        control.step("Checking the tables")
+        return prepare(self.problem, case)

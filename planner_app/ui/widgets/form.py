@@ -1,0 +1,108 @@
+"""A form made from declared fields."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+
+from ...core.schema import Field, Kind
+from ...core.text import cell_text
+from ...core.values import expectation
+from .basics import label, set_role, tooltip
+
+
+def choices_of(field: Field) -> tuple[str, ...]:
+    return ("yes", "no") if field.kind is Kind.FLAG else field.choices
+
+
+def field_help(field: Field) -> str:
+    unit = f", in {field.unit}" if field.unit else ""
+    default = "" if field.default is None else f" Blank means {cell_text(field.default)}."
+    return f"{field.help}\nEnter {expectation(field)}{unit}.{default}".strip()
+
+
+class Form(QWidget):
+    """Reports text as it was entered; documents and `core.values.convert_one` give it its type.
+    `pick_lists` offers names for fields that declare no choices of their own."""
+
+    edited = Signal(str, str)  # the field's name and its text, on Enter or on leaving it
+
+    def __init__(
+        self, fields: Sequence[Field], pick_lists: Mapping[str, Sequence[str]] | None = None
+    ) -> None:
+        super().__init__()
+        self.fields = {field.name: field for field in fields}
+        self.boxes: dict[str, QLineEdit | QComboBox] = {}
+        self._shown = dict.fromkeys(self.fields, "")
+        layout = QFormLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setHorizontalSpacing(10)
+        layout.setVerticalSpacing(6)
+        layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        layout.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        for field in fields:
+            box = self.boxes[field.name] = self._box(field, (pick_lists or {}).get(field.name, ()))
+            title = field.name[0].upper() + field.name[1:].replace("_", " ")
+            box.setAccessibleName(title)
+            caption = label(title, "muted")
+            caption.setToolTip(tooltip(field_help(field)))
+            caption.setMinimumSize(84, box.sizeHint().height())
+            layout.addRow(caption, box)
+        self.show_faults({})
+
+    def _box(self, field: Field, names: Sequence[str]) -> QLineEdit | QComboBox:
+        report = partial(self._report, field.name)
+        if choices := choices_of(field) or names:
+            picker = QComboBox()
+            picker.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+            may_be_blank = field.default is None and (field.blank_allowed or not field.required)
+            picker.addItems([""] * may_be_blank + list(choices))
+            picker.setCurrentText(cell_text(field.default))
+            picker.activated.connect(lambda _: report())
+            return picker
+        line = QLineEdit()
+        line.setPlaceholderText(cell_text(field.default) or field.unit)
+        line.editingFinished.connect(report)
+        return line
+
+    def texts(self) -> dict[str, str]:
+        return {
+            name: box.currentText() if isinstance(box, QComboBox) else box.text().strip()
+            for name, box in self.boxes.items()
+        }
+
+    def show_values(self, values: Mapping[str, Any]) -> None:
+        """Fill in the fields named. What the user is in the middle of typing is left alone."""
+        for name in self.boxes.keys() & values.keys():
+            box, text = self.boxes[name], cell_text(values[name])
+            if isinstance(box, QComboBox):
+                if box.findText(text) < 0:
+                    box.addItem(text)
+                box.setCurrentText(text)
+            elif box.text() != text and not (box.hasFocus() and box.isModified()):
+                box.setText(text)
+                box.setCursorPosition(0)
+            self._shown[name] = text
+
+    def show_faults(self, faults: Mapping[str, str]) -> None:
+        for name, box in self.boxes.items():
+            set_role(box, "faulty" if name in faults else "")
+            box.setToolTip(tooltip(faults.get(name) or field_help(self.fields[name])))
+
+    def commit(self) -> None:
+        """Report what has been typed but not yet confirmed."""
+        for name, box in self.boxes.items():
+            if isinstance(box, QLineEdit) and box.isModified():
+                self._report(name)
+
+    def _report(self, name: str) -> None:
+        box, text = self.boxes[name], self.texts()[name]
+        if isinstance(box, QLineEdit):
+            box.setModified(False)
+        if text != self._shown[name]:
+            self._shown[name] = text
+            self.edited.emit(name, text)
