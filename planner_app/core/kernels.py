@@ -24,6 +24,12 @@ def kernel(function: F) -> F:
     return _compiled(function)
 
 
+def lean_kernel(function: F) -> F:
+    """For kernels that allocate nothing. Without reference counting they compile faster, and
+    passing arrays between them is nearly free."""
+    return _compiled(function, _nrt=False)
+
+
 def inline_kernel(function: F) -> F:
     """For small helpers of an inner loop, where passing arrays would cost more than the work."""
     return _compiled(function, inline="always")

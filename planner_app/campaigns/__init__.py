@@ -1,0 +1,1 @@
+"""Which customer gets which campaign (Bigler, Kammermann and Baumann)."""

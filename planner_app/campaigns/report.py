@@ -1,0 +1,5 @@
+from ..core.report import Report, Sheet
+
+
+def report(result, control):
+    return Report((Sheet("Assignments", result.tables["Assignments"]),))
