@@ -16,6 +16,10 @@ _REGISTRY = {
     "coverage": ("location.coverage", "location"),
     "center": ("location.center", "location"),
     "obnoxious": ("location.obnoxious", "location"),
+    "capacitated": ("location.capacitated", "location"),
+    "tradeoff": ("location.tradeoff", "location"),
+    "balanced": ("location.balanced", "location"),
+    "mobile": ("location.mobile", "location"),
 }
 
 
