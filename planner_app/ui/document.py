@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ..core.case import Tables
+from ..core.case import Case, Tables
 from ..core.control import Control
 from ..core.messages import Message
 from ..core.result import Evaluation, Result
 from ..core.solving import Prepared
 from .drafts import Edit, SetCells
 from .editing import EditableCase
-from .held_plan import HeldPlan
+from .held_plan import BY_HAND, HeldPlan
 from .history import Change
 from .inputs import Inputs, new_revision
 from .jobs import Job
@@ -63,6 +63,9 @@ class Document(EditableCase):
     ) -> None:
         super().__init__(Inputs.of(prepared, new_revision()), parent)
         self.title, self.path = title, path
+        self.saved_as: Path | None = None
+        self.set_aside = Case("", {})  # from related problems that had these tables before
+        self.exported: Result | None = None
         self.prepared = prepared
         self.result: Result | None = None
         self.solved: Result | None = None
@@ -77,11 +80,11 @@ class Document(EditableCase):
         self._checked_revision = self._saved_revision = self.inputs.revision
         self._solved_revision: int | None = None
         self._solve_waits = False
-        self._check = Job(self, queued=True)
+        self.check_job = Job(self, queued=True)
         self._check_soon = QTimer(self, interval=0, singleShot=True)  # once for a whole step
 
         self._check_soon.timeout.connect(self._start_check)
-        self._check.failed.connect(self._check_failed)
+        self.check_job.failed.connect(self._check_failed)
         self.edited.connect(self._inputs_edited)
         self.table_changed.connect(self._forget_moved_rows)
         self.search.improved.connect(self._show)
@@ -97,9 +100,9 @@ class Document(EditableCase):
     def plan(self) -> Any:
         """The current plan for `instance`, or None. A hand edit shows here before `result`."""
         held = self._held
-        if held and not held.solved and not self.search.running:
-            if held.plan is not None and held.prepared.instance is self.instance:
-                return held.plan
+        by_hand = held and not held.solved and held.plan is not None and not self._shows_live
+        if held and by_hand and held.prepared.instance is self.instance:
+            return held.plan
         return self.result.plan if self.result and self.result.instance is self.instance else None
 
     @property
@@ -109,7 +112,7 @@ class Document(EditableCase):
 
     @property
     def checking(self) -> bool:
-        return self._check.busy or self._check_soon.isActive()
+        return self.check_job.busy or self._check_soon.isActive()
 
     @property
     def solving(self) -> bool:
@@ -130,6 +133,12 @@ class Document(EditableCase):
     @property
     def modified(self) -> bool:
         return self.inputs.revision != self._saved_revision
+
+    @property
+    def has_unexported_hand_edits(self) -> bool:
+        return bool(
+            self.result and self.result.method == BY_HAND and self.result is not self.exported
+        )
 
     def mark_saved(self, revision: int, path: Path | None) -> None:
         self._saved_revision, self.path = revision, path
@@ -202,7 +211,7 @@ class Document(EditableCase):
         self.stop()
         self.search.cancel()
         self._check_soon.stop()
-        self._check.cancel()
+        self.check_job.cancel()
 
     def _inputs_edited(self) -> None:
         self.search.stop()
@@ -220,7 +229,7 @@ class Document(EditableCase):
         return back
 
     def _check_again(self) -> None:
-        self._check.cancel()
+        self.check_job.cancel()
         self._check_soon.start()
         if self.notices:
             self.tell(())
@@ -239,7 +248,8 @@ class Document(EditableCase):
             control.step("Evaluating the plan")
             return prepared, held.judged(prepared, bound) if held else None
 
-        self._check.start(work, lambda found: self._check_ended(*found))
+        slow = known is None and any(draft.is_large for draft in inputs.drafts.values())
+        self.check_job.start(work, lambda found: self._check_ended(*found), "Checking" * slow)
 
     def _check_failed(self, messages: list[Message]) -> None:
         self._solve_waits = False
@@ -283,7 +293,7 @@ class Document(EditableCase):
         self._held = HeldPlan(revision, prepared, result.plan, solved=result)
         self.solved, self._solved_revision = result, revision
         if revision != self.inputs.revision:
-            self._check.cancel()
+            self.check_job.cancel()
             self._check_soon.start()
         self._show(result)
 

@@ -185,3 +185,8 @@ def end_all_jobs(seconds: float) -> bool:
             worker.job.cancel()
     deadline = time.monotonic() + seconds
     return all(w.wait(max(0, int(1000 * (deadline - time.monotonic())))) for w in workers)
+
+
+def threads_running() -> bool:
+    """Whether any job's work, superseded or not, has yet to end."""
+    return bool(_reaper().workers)

@@ -66,6 +66,10 @@ class Search(QObject):
         self.job.start(work, self._finish, "Solving", self._control)
         self._look_timer.start()
 
+    @property
+    def seconds(self) -> float:
+        return self._control.elapsed
+
     def stop(self) -> None:
         if self.running and not self.stopping:
             self.stopping, self._next_look = True, 0.0

@@ -55,6 +55,7 @@ DARK = Colours(
     series=("#4DA3E0", "#F0B232", "#2FBF94", "#DE94BC", "#9AD4F5", "#F07F35", "#A596E0", "#C9C45A"),
 )
 # fmt: on
+LOOKS = {"Follow the system": None, "Light": LIGHT, "Dark": DARK}
 
 
 class _Theme(QObject):

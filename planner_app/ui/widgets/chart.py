@@ -34,9 +34,9 @@ class Series:
 class NumberAxis(pg.AxisItem):
     """Ticks such as 1,250,000, never 1.25e+06."""
 
-    def __init__(self, orientation: str, whole: bool = False) -> None:
+    def __init__(self, orientation: str, whole: bool = False, unit: str = "") -> None:
         super().__init__(orientation)
-        self._whole = whole
+        self._whole, self._unit = whole, unit
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickLength=0, tickTextOffset=6)
 
@@ -49,7 +49,9 @@ class NumberAxis(pg.AxisItem):
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         decimals = max(0, int(np.ceil(-np.log10(spacing) - 1e-9)))
-        return [f"{round(value, decimals) + 0.0:,.{decimals}f}" for value in values]
+        return [
+            f"{round(value, decimals) + 0.0:,.{decimals}f} {self._unit}".strip() for value in values
+        ]
 
 
 class Chart(pg.PlotWidget):
@@ -57,8 +59,10 @@ class Chart(pg.PlotWidget):
 
     point_clicked = Signal(int, int)  # the series and the point
 
-    def __init__(self, x_title: str = "", y_title: str = "", whole_x: bool = False) -> None:
-        axes = {"bottom": NumberAxis("bottom", whole_x), "left": NumberAxis("left")}
+    def __init__(
+        self, x_title: str = "", y_title: str = "", whole_x: bool = False, x_unit: str = ""
+    ) -> None:
+        axes = {"bottom": NumberAxis("bottom", whole_x, x_unit), "left": NumberAxis("left")}
         super().__init__(axisItems=axes, enableMenu=False)
         self.series: Sequence[Series] = ()
         self._titles = x_title, y_title
@@ -68,6 +72,7 @@ class Chart(pg.PlotWidget):
         plot.showGrid(x=False, y=True, alpha=0.5)
         plot.layout.setContentsMargins(8, 10, 16, 4)
         self._legend = pg.LegendItem(colCount=4, horSpacing=8, verSpacing=-6)
+        plot.layout.removeItem(plot.titleLabel)
         plot.layout.addItem(self._legend, 0, 1, Qt.AlignmentFlag.AlignRight)
         self.setAntialiasing(True)
         theme.notifier().changed.connect(self._draw)
@@ -119,7 +124,7 @@ class Chart(pg.PlotWidget):
         if near := self._point_near(event):
             series = self.series[near[0]]
             x, y = (number_text(np.asarray(v, float)[near[1]]) for v in (series.x, series.y))
-            text = f"{self._titles[1] or series.name}: {y}\n{self._titles[0]}: {x}"
+            text = f"{self._titles[1] or series.name}: {y}\n{self._titles[0] or 'At'}: {x}"
         QToolTip.showText(event.globalPosition().toPoint(), tooltip(text), self)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

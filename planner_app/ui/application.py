@@ -1,0 +1,54 @@
+"""Starting and ending the window."""
+
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtWidgets import QApplication
+
+from . import preferences, theme
+from .jobs import end_all_jobs, messages_for
+from .main_window import MainWindow
+
+_FONT_PIXELS = 13
+_FONTS = ("Segoe UI", "Inter", "Noto Sans", "Cantarell", "Ubuntu")
+
+
+def prepare_application() -> QApplication:
+    """The application, styled, in an interpreter tuned to keep the window answering."""
+    application = QApplication.instance() or QApplication(["planner"])
+    assert isinstance(application, QApplication)
+    application.setApplicationName("Planner")
+    font = application.font()
+    if sys.platform != "darwin":
+        font.setFamilies([*_FONTS, font.family()])
+    if font.pointSizeF() < 10:
+        font.setPixelSize(_FONT_PIXELS)
+    application.setFont(font)
+    theme.apply(theme.LOOKS.get(preferences.look()))
+    # Each call from Qt into Python waits this long for a job that is busy in Python.
+    sys.setswitchinterval(0.0005)
+    return application
+
+
+def run_window(path: Path | None, solve: bool) -> int:
+    application = prepare_application()
+    window = MainWindow()
+
+    def report(kind: type, fault: BaseException, trace: TracebackType | None) -> None:
+        sys.__excepthook__(kind, fault, trace)
+        window.tell(messages_for(fault))
+
+    sys.excepthook = report
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would not hear Ctrl+C otherwise
+    window.show()
+    if path:
+        window.open_path(path, solve)
+    gc.freeze()
+    status = application.exec()
+    if not end_all_jobs(seconds=0.5):
+        os._exit(status)  # Qt aborts on an orderly exit while one of its threads runs
+    return status

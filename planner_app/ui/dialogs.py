@@ -1,0 +1,85 @@
+"""Every question that the window asks the user."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from ..core.messages import Message
+from . import preferences
+from .jobs import Failure
+
+_MOST_LINES = 6
+_Button = QMessageBox.StandardButton
+
+
+def choose_file(parent: QWidget, suffixes: Sequence[str]) -> Path | None:
+    kinds = f"Workbooks and tables ({' '.join(f'*{suffix}' for suffix in suffixes)});;All files (*)"
+    return _chosen(QFileDialog.getOpenFileName(parent, "Open", str(preferences.folder()), kinds)[0])
+
+
+def choose_folder(parent: QWidget, title: str) -> Path | None:
+    return _chosen(QFileDialog.getExistingDirectory(parent, title, str(preferences.folder())))
+
+
+def choose_target(parent: QWidget, title: str, name: str, suffix: str) -> Path | None:
+    """Where to write a file, or for an empty `suffix` a folder of files."""
+    kind = f"{title} (*{suffix})" if suffix else ""
+    dialog = QFileDialog(parent, title, str(preferences.folder()), kind)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix)
+    dialog.selectFile(name + suffix)
+    path = _chosen(dialog.selectedFiles()[0] if dialog.exec() else "")
+    if path is None or not suffix or path.suffix.lower() == suffix:
+        return path
+    path = path.with_name(path.name + suffix)  # a name such as `plan v1.2`
+    if path.exists():
+        box = _box(parent, f"{path.name} exists already. Replace it?", "", _Button.Yes | _Button.No)
+        return path if box.exec() == _Button.Yes else None
+    return path
+
+
+def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "cancel"]:
+    box = _box(
+        parent,
+        f"Save your changes to {title}?",
+        "The edits to its tables and settings will be lost otherwise.",
+        _Button.Save | _Button.Discard | _Button.Cancel,
+    )
+    answer = box.exec()
+    return (
+        "save" if answer == _Button.Save else "discard" if answer == _Button.Discard else "cancel"
+    )
+
+
+def confirm_discard(parent: QWidget, question: str, consequence: str) -> bool:
+    return (
+        _box(parent, question, consequence, _Button.Discard | _Button.Cancel).exec()
+        == _Button.Discard
+    )
+
+
+def report(parent: QWidget, headline: str, messages: Sequence[Message]) -> None:
+    """Show messages that belong to no document, without waiting for an answer."""
+    lines = list(map(str, messages))
+    details = [message.details for message in messages if isinstance(message, Failure)]
+    box = _box(parent, headline, "\n\n".join(lines[:_MOST_LINES]), _Button.Ok)
+    if details or len(lines) > _MOST_LINES:
+        box.setDetailedText("\n".join(lines + details))
+    box.open()
+
+
+def _box(parent: QWidget, headline: str, text: str, buttons: _Button) -> QMessageBox:
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Planner", "", buttons, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(f"{headline}\n\n{text}".strip())
+    box.finished.connect(box.deleteLater)
+    return box
+
+
+def _chosen(name: str) -> Path | None:
+    if name:
+        preferences.set_folder(Path(name).parent)
+    return Path(name) if name else None

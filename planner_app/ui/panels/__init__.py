@@ -1,0 +1,1 @@
+"""The parts of the window around a picture. Each watches one document."""

@@ -1,0 +1,139 @@
+"""The bottom of the window: messages, and the course of the search."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QListWidgetItem, QWidget
+
+from ...core.messages import Message
+from ...core.text import counted, listed
+from .. import theme
+from ..document import Document
+from ..jobs import Failure
+from ..widgets.basics import button, column, label, row
+from ..widgets.chart import Chart, Series
+
+_MOST_MESSAGES = 300
+_MOST_POINTS = 400
+_SEVERITIES = ("error", "warning", "note")
+
+
+def summary(messages: Sequence[Message]) -> str:
+    counts = {kind: sum(message.severity == kind for message in messages) for kind in _SEVERITIES}
+    return listed(counted(count, kind) for kind, count in counts.items() if count)
+
+
+class MessageList(QWidget):
+    """Errors first. A click, or Enter, goes to the message's cell."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.messages: list[Message] = []
+        self.list = QListWidget(wordWrap=True, iconSize=QSize(15, 15), accessibleName="Messages")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.heading = label(role="section")
+        self.copy_button = button("Copy", self.copy, "link")
+        top = row(5, self.heading, None, self.copy_button, spacing=0)
+        self.setLayout(column(top, self.list, margin=(12, 3), spacing=0))
+        self.list.itemClicked.connect(self._follow)
+        self.list.itemActivated.connect(self._follow)
+        theme.notifier().changed.connect(self._fill)
+
+    def show_messages(self, messages: Sequence[Message]) -> None:
+        told = self.document.notices
+        ordered = sorted(messages, key=lambda m: (m not in told, _SEVERITIES.index(m.severity)))
+        if ordered != self.messages:
+            self.messages = ordered
+            self._fill()
+
+    def copy(self) -> None:
+        details = [message.details for message in self.messages if isinstance(message, Failure)]
+        QApplication.clipboard().setText("\n".join([*map(str, self.messages), *details]))
+
+    def _fill(self) -> None:
+        colours = theme.colours()
+        shades = colours.bad, colours.warning, colours.accent
+        icons = {
+            kind: theme.icon(kind, shade) for kind, shade in zip(_SEVERITIES, shades, strict=True)
+        }
+        self.list.clear()
+        for message in self.messages[:_MOST_MESSAGES]:
+            QListWidgetItem(icons[message.severity], str(message), self.list)
+        self.heading.setText(summary(self.messages))
+        has_details = any(isinstance(message, Failure) for message in self.messages)
+        self.copy_button.setText("Copy details" if has_details else "Copy")
+
+    def _follow(self, item: QListWidgetItem) -> None:
+        message = self.messages[self.list.row(item)]
+        if message.table:
+            self.document.reveal(message.table, message.row, message.column)
+
+
+class ProgressChart(Chart):
+    def __init__(self, document: Document) -> None:
+        super().__init__(x_unit="s")
+        self.document = document
+        self.setAccessibleName("Best plan and best possible over time")
+        document.search.job.progressed.connect(self.refresh)
+        document.search.finished.connect(self.refresh)
+
+    def refresh(self) -> None:
+        search, solved = self.document.search, self.document.solved
+        points = search.trace[:]
+        points = points[:-1][:: len(points) // _MOST_POINTS + 1] + points[-1:]
+        if solved and not search.running:
+            points.append((solved.seconds, solved.objective, solved.bound))
+        elif points:
+            points.append((search.seconds, *points[-1][1:]))
+        seconds, plan, bound = np.array(points, float).reshape(-1, 3).T
+        self.show_series(
+            Series("Best plan", seconds, _finite(plan), "steps"),
+            Series("Best possible", seconds, _finite(bound), "steps", dashed=True),
+        )
+
+
+def _finite(numbers: np.ndarray) -> np.ndarray:
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+class Activity(QFrame):
+    """Takes up room only while it has something to show."""
+
+    attention_needed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.wanted = True
+        self.messages, self.chart = MessageList(document), ProgressChart(document)
+        self.setProperty("role", "surface")
+        self.setMinimumHeight(90)
+        layout = row(spacing=0)
+        layout.addWidget(self.messages, 3)
+        layout.addWidget(self.chart, 2)
+        self.setLayout(layout)
+        document.messages_changed.connect(self.refresh)
+        document.search.job.progressed.connect(self._show_parts)
+
+    def set_wanted(self, wanted: bool) -> None:
+        self.wanted = wanted
+        self._show_parts()
+
+    def refresh(self) -> None:
+        messages = self.document.messages
+        pressing = [m for m in messages if m.severity == "error"] + self.document.notices
+        if any(message not in self.messages.messages for message in pressing):
+            self.attention_needed.emit()
+        self.messages.show_messages(messages)
+        self._show_parts()
+
+    def _show_parts(self) -> None:
+        has_messages, has_course = bool(self.messages.messages), bool(self.document.search.trace)
+        self.messages.setVisible(has_messages)
+        self.chart.setVisible(has_course)
+        self.setVisible(self.wanted and (has_messages or has_course))

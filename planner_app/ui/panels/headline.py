@@ -1,0 +1,110 @@
+"""The figures above the picture, and how good the plan is."""
+
+from PySide6.QtWidgets import QFrame, QWidget
+
+from ...core.result import Figure
+from ...core.text import counted, number_text
+from ..document import Document
+from ..held_plan import BY_HAND
+from ..widgets.basics import ElidedLabel, column, row, set_role, tooltip
+
+_MOST_FIGURES = 5
+
+
+def change_from(before: Figure | None, now: Figure) -> tuple[str, str]:
+    """The change in words, and the role that colours it."""
+    difference = now.value - before.value if before else 0.0
+    if not abs(difference) > 1e-9 * max(1.0, abs(now.value)):
+        return "", "muted"
+    is_good = (difference > 0) == (now.better == "higher")
+    role = "muted" if now.better is None else "good" if is_good else "bad"
+    return f"{'▲' if difference > 0 else '▼'} {number_text(abs(difference))}", role
+
+
+def verdict_of(document: Document) -> tuple[str, str]:
+    """One line on the state of things, and the role that colours it."""
+    result, preview = document.result, document.preview
+    errors = sum(message.severity == "error" for message in document.prepared.messages)
+    if preview:
+        return (
+            (preview.broken[0].text, "bad") if preview.broken else ("Release to keep this", "muted")
+        )
+    if errors:
+        return f"Mend {counted(errors, 'error')} in the data before solving", "bad"
+    if document.solving:
+        live = document.search.live if document.search.running else None
+        quality = f"  {live.verdict}" if live and live.gap is not None else ""
+        return ("Stopping…" if document.search.stopping else f"Searching…{quality}"), "muted"
+    if result is None:
+        return "The data is ready. Press Solve to get a plan.", "muted"
+    broken = result.evaluation.broken if result.evaluation else ()
+    if document.out_of_date:
+        breaks = ", and it now breaks a hard rule" if broken else ""
+        return f"Out of date: the data has changed since this plan{breaks}. Solve again.", "warning"
+    if broken:
+        return f"{result.verdict}: {broken[0].text}", "bad"
+    if result.plan is None:
+        return result.verdict, "bad"
+    if result.method == BY_HAND:
+        return f"Edited by hand  ·  {result.verdict}", "muted"
+    return f"✓ {result.verdict}  ·  {result.seconds:,.1f} s", "good"
+
+
+class _Tile(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.caption, self.value = ElidedLabel(role="muted"), ElidedLabel(role="figure")
+        self.unit, self.change = ElidedLabel(role="muted"), ElidedLabel()
+        for small in (self.unit, self.change):
+            small.setContentsMargins(0, 5, 0, 0)
+        numbers = row(self.value, self.unit, self.change, None, spacing=5)
+        self.setLayout(column(self.caption, numbers, spacing=0))
+
+    def show_figure(self, figure: Figure, before: Figure | None, stale: bool) -> None:
+        change, role = change_from(before, figure)
+        self.caption.setText(figure.label)
+        self.value.setText(number_text(figure.value))
+        self.value.setMinimumWidth(self.value.sizeHint().width())
+        self.unit.setText(figure.unit)
+        self.unit.setVisible(bool(figure.unit))
+        self.change.setText(change)
+        set_role(self.change, role)
+        set_role(self.value, "stale figure" if stale else "figure")
+        was = f"\nIn the last plan: {before}" if before and change else ""
+        self.setToolTip(tooltip(f"{figure.label}: {figure}{was}"))
+
+
+class Headline(QFrame):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.tiles = [_Tile() for _ in range(_MOST_FIGURES)]
+        self.question = ElidedLabel(document.problem.question, "figure")
+        self.verdict = ElidedLabel()
+        figures = QWidget()
+        figures.setLayout(row(self.question, *self.tiles, spacing=16))
+        figures.setFixedHeight(self.fontMetrics().height() + 31)
+        figures.setMinimumWidth(300)
+        self.setLayout(column(figures, self.verdict, spacing=2))
+        self.setContentsMargins(18, 12, 18, 2)
+        document.state_changed.connect(self._refresh)
+        document.preview_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        document = self.document
+        shown = document.preview or (document.result and document.result.evaluation)
+        baseline = (document.solved or document.result) if document.preview else document.baseline
+        earlier = baseline.evaluation.figures if baseline and baseline.evaluation else ()
+        before = {figure.label: figure for figure in earlier}
+        figures = shown.figures if shown else ()
+        stale = document.out_of_date and not document.preview
+        self.question.setVisible(not figures)
+        for index, tile in enumerate(self.tiles):
+            tile.setVisible(index < len(figures))
+            if index < len(figures):
+                tile.show_figure(figures[index], before.get(figures[index].label), stale)
+        text, role = verdict_of(document)
+        self.verdict.setText(text)
+        self.verdict.setToolTip(tooltip(text))
+        set_role(self.verdict, role)

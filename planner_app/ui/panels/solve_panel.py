@@ -1,0 +1,127 @@
+"""The settings, the time limit, Solve and Stop, and the choice of method."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
+
+from ...core.messages import InputError, Message
+from ...core.schema import SETTINGS, Field, Kind
+from ...core.solving import check_options
+from ...core.values import convert_one
+from .. import theme
+from ..document import Document
+from ..search import SolveRequest
+from ..widgets.basics import button, column, label, set_role
+from ..widgets.form import Form
+
+TIME_LIMIT = Field(
+    "Time limit",
+    Kind.NUMBER,
+    "The longest the search may take. Left blank, it ends when the plan no longer improves.",
+    required=False,
+    minimum=0,
+    unit="seconds",
+)
+SEED = Field(
+    "Seed",
+    Kind.WHOLE,
+    "Another seed makes the search take other turns.",
+    False,
+    default=0,
+    minimum=0,
+    maximum=2**31 - 1,
+)
+
+
+class SolvePanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        problem = document.problem
+        self.settings, self.limit = Form(problem.settings), Form([TIME_LIMIT])
+        self.limit.boxes[TIME_LIMIT.name].setProperty("placeholderText", "automatic (seconds)")
+        self.button = button("Solve", self.solve_or_stop, "primary")
+        self.button.setMinimumHeight(36)
+        self.methods = QComboBox(accessibleName="Method")
+        self.methods.addItems([method.name for method in problem.methods])
+        self.options = {method.name: Form((*method.options, SEED)) for method in problem.methods}
+        self._summary = label(role="muted", wrap=True)
+        self.advanced = QWidget(visible=False)
+        self.advanced.setLayout(column(self.methods, self._summary, *self.options.values()))
+        self.disclosure = QToolButton(text="Advanced", checkable=True, iconSize=QSize(12, 12))
+        self.disclosure.setProperty("role", "disclosure")
+        self.disclosure.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        parts = self.settings, self.limit, self.disclosure, self.advanced
+        self.setLayout(column(*parts, spacing=6))
+        self.settings.setVisible(bool(problem.settings))
+
+        self.settings.edited.connect(document.set_setting)
+        self.disclosure.toggled.connect(self._show_method)
+        self.methods.currentIndexChanged.connect(self._show_method)
+        document.settings_changed.connect(self._show_settings)
+        document.checked.connect(self._show_settings)
+        document.state_changed.connect(self._show_state)
+        theme.notifier().changed.connect(self._show_state)
+        self._show_method()
+        self._show_settings()
+        self._show_state()
+
+    def solve_or_stop(self) -> None:
+        if self.document.solving:
+            self.document.stop()
+        else:
+            self.solve()
+
+    def solve(self) -> None:
+        document = self.document
+        self.settings.commit()
+        try:
+            document.request = self._request()
+        except InputError as fault:
+            document.tell(fault.messages)
+            return
+        errors = [message for message in document.prepared.messages if message.severity == "error"]
+        if errors and errors[0].table and not document.checking:
+            document.reveal(errors[0].table, errors[0].row, errors[0].column)
+        document.solve()
+
+    def focus_setting(self, name: str | None) -> QWidget | None:
+        if box := self.settings.boxes.get(name or ""):
+            box.setFocus()
+        return box
+
+    def _request(self) -> SolveRequest:
+        method = self.document.problem.method(self.methods.currentText())
+        options = self.options[method.name].texts()
+        try:
+            limit = convert_one(self.limit.texts()[TIME_LIMIT.name], TIME_LIMIT)
+            seed = convert_one(options.pop(SEED.name), SEED) or 0
+        except ValueError as fault:
+            raise InputError([Message(str(fault))]) from fault
+        check_options(method, options)
+        return SolveRequest(method.name, limit, options, seed)
+
+    def _show_method(self) -> None:
+        method, is_open = self.methods.currentText(), self.disclosure.isChecked()
+        self._summary.setText(self.document.problem.method(method).summary)
+        for name, form in self.options.items():
+            form.setVisible(name == method)
+        self.advanced.setVisible(is_open)
+        self.disclosure.setIcon(theme.icon("down" if is_open else "right"))
+        self.disclosure.setText(
+            f"Advanced: {method}" if self.methods.currentIndex() else "Advanced"
+        )
+
+    def _show_settings(self) -> None:
+        self.settings.show_values(self.document.case.settings)
+        faults = [m for m in self.document.prepared.messages if m.severity == "error"]
+        self.settings.show_faults({m.column or "": m.text for m in faults if m.table == SETTINGS})
+
+    def _show_state(self) -> None:
+        solving, colours = self.document.solving, theme.colours()
+        stopping = self.document.search.stopping
+        self.button.setText("Stopping…" if stopping else "Stop" if solving else "Solve")
+        self.button.setToolTip("Keep the best plan so far (Esc)" if solving else "Find a plan (F5)")
+        self.button.setIcon(
+            theme.icon("stop", colours.bad) if solving else theme.icon("solve", colours.on_accent)
+        )
+        set_role(self.button, "" if solving else "primary")

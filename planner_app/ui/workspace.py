@@ -1,0 +1,141 @@
+"""Everything that the window shows of one document."""
+
+from importlib import import_module
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QFrame, QScrollArea, QSplitter, QWidget
+
+from ..core.problem import Problem
+from ..core.schema import SETTINGS
+from ..problems import all_problems, editor_module
+from .document import Document
+from .editors.base import Editor
+from .jobs import messages_for
+from .panels.activity import Activity
+from .panels.headline import Headline
+from .panels.navigator import Navigator
+from .panels.solve_panel import SolvePanel
+from .panels.tabs import Tabs
+from .widgets.basics import ElidedLabel, button, column, row, tooltip
+
+
+def related_problems(problem: Problem[Any, Any]) -> list[Problem[Any, Any]]:
+    """Those that work on the same tables, this one included."""
+    return [other for other in all_problems() if editor_module(other) == editor_module(problem)]
+
+
+def _editor_for(document: Document) -> Editor:
+    """An editor that fails leaves the tables and Solve usable."""
+    try:
+        return import_module(editor_module(document.problem)).create_editor(document)
+    except Exception as fault:
+        document.tell(messages_for(fault))
+        return Editor(document)
+
+
+class Workspace(QSplitter):
+    problem_chosen = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(handleWidth=1, childrenCollapsible=False)
+        document.setParent(self)
+        self.document = document
+        self.editor = _editor_for(document)
+        self.navigator, self.headline = Navigator(document), Headline(document)
+        self.tabs, self.activity = Tabs(document, self.editor), Activity(document)
+        self.solve_panel = SolvePanel(document)
+        self.export_button = button("Export", lambda: None)
+        self.export_button.setProperty("role", "menu")
+        self.export_button.setMinimumHeight(36)
+        for index, part in enumerate((self._left(), self._middle(), self._right())):
+            self.addWidget(part)
+            self.setStretchFactor(index, int(index == 1))
+        self.setSizes([200, 700, 300])
+
+        self.navigator.table_chosen.connect(self._open_table)
+        self.tabs.table_shown.connect(self.navigator.highlight)
+        document.cell_requested.connect(self._reveal_setting)
+        self.navigator.highlight(self.tabs.current_table)
+        self.activity.refresh()
+
+    def _left(self) -> QWidget:
+        problem = self.document.problem
+        self.title = ElidedLabel(self.document.title, "heading")
+        self.problems = QComboBox(accessibleName="Problem", minimumContentsLength=8)
+        self.problems.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.problems.setToolTip("Ask another question of the same tables")
+        for index, other in enumerate(related_problems(problem)):
+            self.problems.addItem(other.title, other.name)
+            self.problems.setItemData(index, tooltip(other.question), Qt.ItemDataRole.ToolTipRole)
+        self.problems.setCurrentIndex(self.problems.findData(problem.name))
+        self.problems.view().setMinimumWidth(self.problems.view().sizeHintForColumn(0) + 24)
+        self.problems.activated.connect(self._choose_problem)
+        kind = self.problems if self.problems.count() > 1 else ElidedLabel(problem.title, "muted")
+        panel = QWidget()
+        panel.setMinimumWidth(170)
+        top = column(self.title, kind, margin=(10, 4), spacing=4)
+        panel.setLayout(column(top, self.navigator, margin=(6, 8), spacing=0))
+        return panel
+
+    def _middle(self) -> QWidget:
+        stage = QFrame()
+        stage.setProperty("role", "surface")
+        stage.setLayout(column(self.headline, self.tabs, spacing=0))
+        self.tabs.setMinimumSize(420, 220)
+        middle = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
+        middle.addWidget(stage)
+        middle.addWidget(self.activity)
+        middle.setStretchFactor(0, 1)
+        middle.setSizes([500, 124])
+        return middle
+
+    def _right(self) -> QWidget:
+        layout = column(self.solve_panel, margin=(14, 2), spacing=10)
+        if details := self.editor.details():
+            rule = QFrame()
+            rule.setProperty("role", "rule")
+            layout.addWidget(rule)
+            layout.addWidget(details)
+        layout.addStretch()
+        content = QWidget()
+        content.setLayout(layout)
+        self._scroller = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._scroller.setWidget(content)
+        buttons = row(self.export_button, margin=(14, 12))
+        buttons.insertWidget(0, self.solve_panel.button, 1)
+        panel = QWidget()
+        panel.setMinimumWidth(280)
+        panel.setLayout(column(buttons, self._scroller, spacing=0))
+        return panel
+
+    def focus_next_panel(self) -> None:
+        """The way out of a table by keyboard, where Tab moves between cells."""
+        stops = [
+            self.navigator,
+            self.tabs.tabBar(),
+            self.solve_panel.button,
+            self.activity.messages.list,
+        ]
+        areas = [self.widget(0), self.tabs, self.widget(2), self.activity]
+        focused = self.focusWidget()
+        here = next(
+            (n for n, area in enumerate(areas) if focused and area.isAncestorOf(focused)), -1
+        )
+        following = stops[here + 1 :] + stops[: here + 1]
+        next(stop for stop in following if stop.isVisible()).setFocus()
+
+    def _open_table(self, name: str) -> None:
+        self.tabs.open_table(name).setFocus()
+
+    def _reveal_setting(self, table: str, row: int | None, column: str | None) -> None:
+        if table == SETTINGS and (box := self.solve_panel.focus_setting(column)):
+            self._scroller.ensureWidgetVisible(box)
+
+    def _choose_problem(self) -> None:
+        chosen = self.problems.currentData()
+        self.problems.setCurrentIndex(self.problems.findData(self.document.problem.name))
+        if chosen != self.document.problem.name:
+            self.problem_chosen.emit(chosen)
