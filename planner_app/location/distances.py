@@ -1,9 +1,10 @@
 """Distances between clients and sites, worked out only for the pairs that are asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..core.memory import require_memory
@@ -119,6 +120,41 @@ class Distances:
             yield slice(None), listed, self.pairs(np.arange(self.client_count)[:, None], listed)
         else:
             yield from ((rows, sites, block) for rows, block in self.blocks(sites))
+
+    def within(
+        self, limit: ArrayLike, sites: ArrayLike | None = None, clients: ArrayLike | None = None
+    ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """The usable pairs no farther apart than `limit`, one for all or by client, in batches.
+
+        A batch is positions in `clients`, positions in `sites`, and distances.
+        """
+        where, who = _chosen(sites, self.site_count), _chosen(clients, self.client_count)
+        limits = np.broadcast_to(np.minimum(limit, np.finfo(float).max / 2), who.shape)
+        for rows, columns in self._batches(limits, who, where):
+            distance = self.pairs(who[rows], where[columns])
+            near = distance <= limits[rows]
+            rows, columns = (np.broadcast_to(at, near.shape)[near] for at in (rows, columns))
+            yield rows.astype(np.int32), columns.astype(np.int32), distance[near]
+
+    def _batches(
+        self, limits: np.ndarray, clients: np.ndarray, sites: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        if self.links is not None:
+            rows = pd.Index(clients).get_indexer(self.links.client)
+            columns = pd.Index(sites).get_indexer(self.links.site)
+            wanted = np.flatnonzero((rows >= 0) & (columns >= 0))
+            for batch in np.array_split(wanted, 1 + len(wanted) // _BLOCK_PAIRS):
+                yield rows[batch], columns[batch]
+            return
+        groups: Iterable[tuple[np.ndarray, np.ndarray]]
+        if isinstance(self.metric, StraightLines):
+            groups = self.metric.neighbourhoods(clients, sites, limits + self.rounded)
+        else:
+            groups = [(np.arange(len(clients)), np.arange(len(sites)))]
+        for rows, columns in groups:
+            step = max(4, _BLOCK_PAIRS // max(1, len(rows)))
+            for start in range(0, len(columns), step):
+                yield rows[:, None], columns[start : start + step]
 
     def between_sites(
         self, origins: ArrayLike | None = None, targets: ArrayLike | None = None

@@ -1,11 +1,14 @@
 """The three sources of distance: listed links, roads, and straight lines."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from . import geodesy
+
+_CELL_CLIENTS = 128
 
 
 class Links:
@@ -80,6 +83,32 @@ class StraightLines:
         count = min(len(sites), count + self.geographic)
         found = KDTree(self._sites[sites] * scale).query(self._clients * scale, count)[1]
         return sites[found.reshape(-1, count)]
+
+    def cells(self, clients: np.ndarray, size: int) -> list[np.ndarray]:
+        """Positions in `clients`, in compact groups of at most `size`."""
+        points, done, pending = self._clients[clients], [], [np.arange(len(clients))]
+        while pending:
+            cell = pending.pop()
+            if len(cell) <= size:
+                done.append(cell)
+                continue
+            along = points[cell, np.ptp(points[cell], axis=0).argmax()]
+            half = size * -(-len(cell) // (2 * size))
+            pending += np.split(cell[np.argpartition(along, half)], [half])
+        return done
+
+    def neighbourhoods(
+        self, clients: np.ndarray, sites: np.ndarray, limit: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Groups of positions in `clients`, each with those in `sites` that may be within limit."""
+        # No geodesic is shorter than the chord of a sphere with the polar radius.
+        scale = geodesy.EQUATOR_KM * (1 - geodesy.FLATTENING) if self.geographic else 1
+        targets = self._sites[sites].T.copy()
+        for cell in self.cells(clients, _CELL_CLIENTS):
+            points = self._clients[clients[cell]]
+            low, high = points.min(axis=0)[:, None], points.max(axis=0)[:, None]
+            apart = np.sqrt(np.square(targets - targets.clip(low, high)).sum(axis=0))
+            yield cell, np.flatnonzero(apart * scale <= limit[cell].max() * (1 + 1e-9))
 
 
 class RoadNetwork:

@@ -62,7 +62,7 @@ def valid_choice(rules: RuleArrays, preferred: np.ndarray, count: int) -> np.nda
 
     Repairs an earlier plan, or makes a first one. There are fewer only if the rules allow no more.
     """
-    order = np.concatenate([preferred, np.arange(len(rules.forced))]).astype(np.int64)
+    order = np.concatenate([preferred, np.arange(len(rules.forced))]).astype(np.int32)
     order = order[np.sort(np.unique(order, return_index=True)[1])]
     chosen = np.empty(count, np.int64)
     return chosen[: choose_in_order(rules, order, count, chosen)]

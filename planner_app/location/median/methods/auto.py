@@ -1,0 +1,189 @@
+"""Swaps for the plan and prices for the bound, on as much of the case as memory allows."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ....core.control import Control
+from ....core.problem import Options
+from ....core.result import Outcome
+from ...metrics import StraightLines
+from ...selection.offers import Offers, client_costs
+from ...selection.record import Record
+from ...selection.solver import is_whole, select, warm_up
+from ...site_kernels import valid_choice
+from ..instance import Instance
+from . import coarse
+from .costs import Scope, out_of_reach
+
+__all__ = ["run", "warm_up"]
+
+_DEPTH = 3  # a client's offers reach as far as its third-nearest open site
+_ALL_PAIRS = 1_000_000
+_COARSE_PAIRS = 1_500_000
+_NEARBY_PAIRS = 6_000_000
+_MOST_PAIRS = 32_000_000
+
+
+def run(instance: Instance, options: Options, control: Control) -> Outcome[np.ndarray]:
+    solver = _Solver(instance, options["gap"], control)
+    # Shortest paths over a large road network cannot be interrupted.
+    control.detach(solver.solve, lambda: None)
+    return solver.outcome()
+
+
+class _Solver:
+    def __init__(self, instance: Instance, gap: float, control: Control) -> None:
+        self.territory, self.count, self.control = instance.territory, instance.count, control
+        self.best = Record(self._first_plan(), math.inf, gap, on_bound=control.bounded)
+        self.unreached = math.inf
+        self.infeasible = False
+        self._share = min(1, _DEPTH / self.count)
+
+    def _first_plan(self) -> np.ndarray:
+        """The earlier plan, filled up with sites drawn by the demand around them."""
+        territory, earlier = self.territory, self.control.start_from
+        pull = np.ones(len(territory.sites))
+        if isinstance(territory.distances.metric, StraightLines) and territory.links is None:
+            nearest = territory.distances.nearest(territory.rules.allowed)[0]
+            pull = np.bincount(nearest, territory.demand, len(pull)) ** (2 / 3) + 1e-12
+        drawn = np.random.default_rng(self.control.seed % 2**63).exponential(size=len(pull)) / pull
+        order = np.concatenate([np.arange(0) if earlier is None else earlier, drawn.argsort()])
+        return np.sort(valid_choice(territory.rules.arrays, order, self.count))
+
+    def outcome(self) -> Outcome[np.ndarray]:
+        if self.infeasible:
+            return out_of_reach(self.count)
+        if self.unreached and self.territory.links is not None:
+            return Outcome(None)
+        return Outcome(self.best.opened, self.best.bound)
+
+    def _consider(self, opened: np.ndarray) -> float:
+        """Keep the plan if it is truly the best so far. Returns its true cost."""
+        distance = self.territory.distances.nearest(opened)[1]
+        unreached = int(np.isinf(distance).sum())
+        cost = math.inf if unreached else float(self.territory.demand @ distance)
+        if (unreached, cost) < (self.unreached, self.best.cost):
+            self.unreached, self.best.opened = unreached, opened
+            self.best.offer(opened, cost)
+            if not unreached:
+                self.control.improved(opened, cost)
+        return cost
+
+    def solve(self) -> None:
+        territory, whole = self.territory, Scope.whole(self.territory)
+        self._consider(self.best.opened)
+        pairs = len(whole.clients) * len(whole.sites) * self._share
+        radius = None
+        if pairs > 2 * _COARSE_PAIRS and territory.links is None:
+            radius = self._solve_merged(0.15 if pairs <= _MOST_PAIRS else 0.4)
+        if radius is None or pairs <= _MOST_PAIRS:
+            self.control.say("Improving the plan and its bound")
+            self._solve(whole, self.control, radius)
+            return
+        self.control.say("Fitting the plan to every client")
+        self._polish(0.4)
+        self.control.say("Working out a bound")
+        self.best.prove(coarse.bound_from(territory, self.count, radius, self.control))
+        self._polish(1.0)
+
+    def _solve_merged(self, share_of_time: float) -> np.ndarray:
+        """Returns the price, as a distance, that each real client's group ended on."""
+        self.control.say("Finding a first plan on merged clients")
+        budget, sites = _COARSE_PAIRS / self._share, len(self.territory.rules.allowed)
+        groups = int(max(budget / sites, math.sqrt(budget), 4 * self.count))
+        scope, group = coarse.merged(self.territory, self.best.opened, groups)
+        with self.control.phase(min(share_of_time * self.control.remaining, 10)) as phase:
+            return self._solve(scope, phase, None, max(self.best.gap, 2e-4))[group]
+
+    def _polish(self, share_of_time: float) -> None:
+        neighbours = max(4, _NEARBY_PAIRS // (len(self.territory.clients) * _DEPTH))
+        limit = share_of_time * self.control.remaining
+        with self.control.phase(limit) as phase:
+            before = math.inf
+            while self.best.cost < before * (1 - 1e-7) and not (phase.stopped or self.best.settled):
+                before = self.best.cost
+                scope = coarse.around(self.territory, self.best.opened, neighbours)
+                self._solve(scope, phase, None, self.best.gap, seconds_per_round=2.0)
+
+    def _solve(
+        self,
+        scope: Scope,
+        control: Control,
+        radius: np.ndarray | None,
+        rough_gap: float | None = None,
+        seconds_per_round: float = math.inf,
+    ) -> np.ndarray:
+        """Work on a scope, widening its offers whenever its best plan goes beyond them.
+
+        Only the whole case, which has no `rough_gap`, yields a bound. Returns prices as distances.
+        """
+        opened = self.best.opened
+        rules = self.territory.rules.arrays.of_sites(scope.sites)
+        everything = len(scope.clients) * len(scope.sites) <= _ALL_PAIRS and self._share > 0.1
+        limit = np.full(len(scope.clients), np.inf if everything else 0.0)
+        while not control.stopped:
+            limit = np.maximum(limit, self._reach(scope, opened))
+            offers = scope.offers(limit, control)
+            if offers is None:
+                break
+            offers, ceiling = _with_penalties(offers)
+            start = np.searchsorted(scope.sites, opened)
+            record = Record(start, client_costs(offers, start).sum(), ceiling=ceiling)
+            record.gap, record.whole = rough_gap or self.best.gap, is_whole(offers)
+            if rough_gap is None:
+                record.on_bound = self.best.prove
+            strayed = self._watch(scope, limit, record, seconds_per_round)
+            price = None if radius is None else radius * scope.demand
+            price = select(offers, rules, record, control, price, strayed)
+            del offers
+            radius = np.divide(price, scope.demand, np.zeros(len(price)), where=scope.demand > 0)
+            opened = scope.sites[record.opened]
+            self._consider(opened)
+            self.infeasible = rough_gap is None and record.bound >= ceiling
+            if self.infeasible or self.best.settled or not self._beyond(scope, limit, opened):
+                break
+        return np.zeros(len(scope.clients)) if radius is None else radius
+
+    def _reach(self, scope: Scope, opened: np.ndarray) -> np.ndarray:
+        """How far each client's offers should go: past its nearest few open sites."""
+        if len(opened) <= _DEPTH:
+            return np.full(len(scope.clients), np.inf)
+        return self.territory.distances.nearest_lists(_DEPTH, opened)[1][scope.clients, -1]
+
+    def _beyond(self, scope: Scope, limit: np.ndarray, opened: np.ndarray) -> bool:
+        return bool((self.territory.distances.nearest(opened)[1][scope.clients] > limit).any())
+
+    def _watch(
+        self, scope: Scope, limit: np.ndarray, record: Record, seconds: float
+    ) -> Callable[[], bool]:
+        """A check that passes on the record's new plans, without taking much of the time, and tells
+        whether the round should end."""
+        seen, due, strayed = record.opened, 0.0, False
+        end = time.perf_counter() + seconds
+
+        def check() -> bool:
+            nonlocal seen, due, strayed
+            started = time.perf_counter()
+            if record.opened is not seen and started >= due:
+                seen, due = record.opened, math.inf
+                self._consider(scope.sites[seen])
+                strayed |= self._beyond(scope, limit, scope.sites[seen])
+                due = started + 10 * (time.perf_counter() - started)
+            return strayed or started > end
+
+        return check
+
+
+def _with_penalties(offers: Offers) -> tuple[Offers, float]:
+    """Offers on which leaving a client unreached costs more than any true plan, and a cost that
+    only such plans exceed."""
+    if np.isfinite(offers.fallback).all():
+        return offers, math.inf
+    dearest = offers.cost[offers.client_start[1:] - 1]
+    ceiling = float(
+        np.ceil(np.where(np.isinf(offers.fallback), dearest, offers.fallback).sum()) + 1
+    )
+    return offers._replace(fallback=np.minimum(offers.fallback, 2 * ceiling)), ceiling

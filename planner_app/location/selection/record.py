@@ -1,0 +1,71 @@
+"""The best plan and bound so far, shared by the threads that work on them."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...core.result import PROVEN_GAP
+
+_QUIET_SECONDS = 4.0
+
+
+@dataclass(eq=False)
+class Record:
+    """Costs are minimised. `gap` is relative to the cost's distance from `offset`."""
+
+    opened: np.ndarray
+    cost: float
+    gap: float = 0.0
+    offset: float = 0.0
+    whole: bool = False  # every plan's cost is a whole number
+    bound: float = 0.0
+    ceiling: float = math.inf  # only plans that cost less are of any use
+    on_plan: Callable[[np.ndarray, float], None] = lambda opened, cost: None
+    on_bound: Callable[[float], None] = lambda bound: None
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def __post_init__(self) -> None:
+        self._started = self._advanced = time.perf_counter()
+        self._milestone = self.cost, self.bound
+
+    def offer(self, opened: np.ndarray, cost: float) -> None:
+        with self._lock:
+            if cost < self.cost * (1 - 1e-12):
+                self.opened, self.cost = np.sort(opened), cost
+                self.on_plan(self.opened, cost)
+                self._note_advance()
+
+    def prove(self, bound: float) -> None:
+        with self._lock:
+            if self.whole and math.isfinite(bound):
+                bound = math.ceil(bound - 1e-6 - 1e-11 * abs(bound))
+            if min(bound, self.cost) > self.bound:
+                self.bound = min(bound, self.cost)
+                self.on_bound(self.bound)
+                self._note_advance()
+
+    @property
+    def cutoff(self) -> float:
+        """The bound that would end the search."""
+        slack = max(self.gap, PROVEN_GAP / 2) * abs(self.cost - self.offset)
+        unit = 1 - 1e-4 - 1e-10 * self.cost if self.whole else 0
+        return min(self.cost - max(slack, unit, 1e-10), self.ceiling)
+
+    @property
+    def settled(self) -> bool:
+        return self.bound >= self.cutoff
+
+    def _note_advance(self) -> None:
+        cost, bound = self._milestone
+        if self.cost - self.bound < 0.9 * (cost - bound) or self.cost < cost * (1 - 1e-4):
+            self._milestone, self._advanced = (self.cost, self.bound), time.perf_counter()
+
+    @property
+    def stalled(self) -> bool:
+        """Whether nothing much has been gained for as long as it took to get this far."""
+        quiet = time.perf_counter() - self._advanced
+        return quiet > max(_QUIET_SECONDS, self._advanced - self._started)
