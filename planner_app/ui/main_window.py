@@ -1,5 +1,6 @@
 """The window: the start page or one workspace, with the menus and the status bar."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,8 +10,9 @@ from PySide6.QtCore import QByteArray, QMimeData, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
+from ..core.control import Control
 from ..core.messages import Message
-from ..core.problem import Problem
+from ..core.problem import Method, Problem
 from ..problems import all_problems, problem_named
 from . import dialogs, preferences, theme
 from .document import Document
@@ -20,13 +22,20 @@ from .menus import Menus
 from .opening import Opener, openable_suffixes
 from .start_page import StartPage
 from .status_bar import StatusBar
-from .warming import warm_up
 from .writing import Writing
 
 if TYPE_CHECKING:
     from .workspace import Workspace
 
 _USUAL_SIZE = QSize(1366, 820)
+_FIRST_PAINT_SECONDS = 0.3
+
+
+def warm_up(method: Method, control: Control) -> None:
+    """Load or compile the method's kernels while the user looks at the data."""
+    time.sleep(_FIRST_PAINT_SECONDS)
+    control.step("Getting the solver ready (this takes longer the first time)")
+    control.detach(method.load)
 
 
 class MainWindow(QMainWindow):
@@ -137,7 +146,7 @@ class MainWindow(QMainWindow):
         if document.path:
             preferences.add_recent(document.path)
         work = partial(warm_up, document.problem.methods[0])
-        self.warming.start(work, lambda _: None, "Getting the solver ready")
+        self.warming.start(work, lambda _: None)
 
     def _watch(self, job: Job) -> None:
         self.status.watch(job)
