@@ -1,6 +1,5 @@
 """Starting and ending the window."""
 
-import gc
 import os
 import signal
 import sys
@@ -10,6 +9,7 @@ from types import TracebackType
 from PySide6.QtWidgets import QApplication
 
 from . import preferences, theme
+from .interpreter import Housekeeper
 from .jobs import end_all_jobs, messages_for
 from .main_window import MainWindow
 
@@ -29,8 +29,8 @@ def prepare_application() -> QApplication:
         font.setPixelSize(_FONT_PIXELS)
     application.setFont(font)
     theme.apply(theme.LOOKS.get(preferences.look()))
-    # Each call from Qt into Python waits this long for a job that is busy in Python.
-    sys.setswitchinterval(0.0005)
+    if not application.findChild(Housekeeper):
+        Housekeeper(application)
     return application
 
 
@@ -47,8 +47,8 @@ def run_window(path: Path | None, solve: bool) -> int:
     window.show()
     if path:
         window.open_path(path, solve)
-    gc.freeze()
     status = application.exec()
+    preferences.store().sync()
     if not end_all_jobs(seconds=0.5):
         os._exit(status)  # Qt aborts on an orderly exit while one of its threads runs
     return status

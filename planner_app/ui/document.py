@@ -63,6 +63,7 @@ class Document(EditableCase):
     ) -> None:
         super().__init__(Inputs.of(prepared, new_revision()), parent)
         self.title, self.path = title, path
+        self.about = ""  # what a sample is about
         self.saved_as: Path | None = None
         self.set_aside = Case("", {})  # from related problems that had these tables before
         self.exported: Result | None = None

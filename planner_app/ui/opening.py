@@ -51,7 +51,11 @@ class Opener(QObject):
             self._open(lambda control: _read(path, control), path.absolute().stem, path, solve)
 
     def open_sample(self, sample: Sample, solve: bool = False) -> None:
-        self._open(lambda control: _read(sample.path, control), sample.title, None, solve)
+        def finish(document: Document) -> None:
+            document.about = sample.title
+
+        title = f"{sample.name.replace('-', ' ').capitalize()} sample"
+        self._open(lambda control: _read(sample.path, control), title, None, solve, finish)
 
     def open_case(self, case: Case, title: str) -> None:
         self._open(lambda _: case, title)

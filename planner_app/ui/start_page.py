@@ -59,7 +59,7 @@ class StartPage(QWidget):
             column(
                 row(logo, label("Planner", "title"), None, spacing=12),
                 label(
-                    "Your tables in, an optimised plan out, and how close it is to the best possible.",
+                    "Your tables in, an optimised plan out.",
                     "muted",
                     True,
                 ),

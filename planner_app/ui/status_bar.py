@@ -23,7 +23,7 @@ class StatusBar(QStatusBar):
         self.stop_button = button("Stop", stop, "link")
         self._open_button = button("Open it", self._open_written, "link")
         self.setContentsMargins(12, 0, 8, 0)
-        self.setFixedHeight(self.stop_button.sizeHint().height() + 4)
+        self.setFixedHeight(self.stop_button.sizeHint().height() + 1)
         for part in (self.text, self._bar, self.stop_button, self._open_button):
             self.addWidget(part)
         self._refresh()

@@ -89,7 +89,7 @@ class Workspace(QSplitter):
         middle.addWidget(stage)
         middle.addWidget(self.activity)
         middle.setStretchFactor(0, 1)
-        middle.setSizes([500, 124])
+        middle.setSizes([500, 116])
         return middle
 
     def _right(self) -> QWidget:

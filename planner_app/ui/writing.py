@@ -58,8 +58,8 @@ class Writing(QObject):
         self.job.failed.connect(self.told)
 
     def export(self, document: Document, choice: ExportChoice) -> None:
-        name = f"{document.title} {'plan' if choice.needs_plan else choice.title.split(' as ')[0].lower()}"
-        if path := self._target(choice.title, name, choice.suffix):
+        what = "plan" if choice.needs_plan else choice.title.lower().split(" as ")[0]
+        if path := self._target(choice.title, f"{document.title} {what}", choice.suffix):
             result, is_stale = document.result, choice.needs_plan and document.out_of_date
             stale = ["The plan is older than your last edits. Solve again for a current one."]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QListWidgetItem, QWidget
 
@@ -12,10 +11,9 @@ from .. import theme
 from ..document import Document
 from ..jobs import Failure
 from ..widgets.basics import button, column, label, row
-from ..widgets.chart import Chart, Series
+from .progress import ProgressChart
 
 _MOST_MESSAGES = 300
-_MOST_POINTS = 400
 _SEVERITIES = ("error", "warning", "note")
 
 
@@ -74,33 +72,6 @@ class MessageList(QWidget):
             self.document.reveal(message.table, message.row, message.column)
 
 
-class ProgressChart(Chart):
-    def __init__(self, document: Document) -> None:
-        super().__init__(x_unit="s")
-        self.document = document
-        self.setAccessibleName("Best plan and best possible over time")
-        document.search.job.progressed.connect(self.refresh)
-        document.search.finished.connect(self.refresh)
-
-    def refresh(self) -> None:
-        search, solved = self.document.search, self.document.solved
-        points = search.trace[:]
-        points = points[:-1][:: len(points) // _MOST_POINTS + 1] + points[-1:]
-        if solved and not search.running:
-            points.append((solved.seconds, solved.objective, solved.bound))
-        elif points:
-            points.append((search.seconds, *points[-1][1:]))
-        seconds, plan, bound = np.array(points, float).reshape(-1, 3).T
-        self.show_series(
-            Series("Best plan", seconds, _finite(plan), "steps"),
-            Series("Best possible", seconds, _finite(bound), "steps", dashed=True),
-        )
-
-
-def _finite(numbers: np.ndarray) -> np.ndarray:
-    return np.where(np.isfinite(numbers), numbers, np.nan)
-
-
 class Activity(QFrame):
     """Takes up room only while it has something to show."""
 
@@ -114,8 +85,8 @@ class Activity(QFrame):
         self.setProperty("role", "surface")
         self.setMinimumHeight(90)
         layout = row(spacing=0)
-        layout.addWidget(self.messages, 3)
-        layout.addWidget(self.chart, 2)
+        layout.addWidget(self.messages, 1)
+        layout.addWidget(self.chart, 1)
         self.setLayout(layout)
         document.messages_changed.connect(self.refresh)
         document.search.job.progressed.connect(self._show_parts)

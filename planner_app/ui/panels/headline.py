@@ -6,7 +6,7 @@ from ...core.result import Figure
 from ...core.text import counted, number_text
 from ..document import Document
 from ..held_plan import BY_HAND
-from ..widgets.basics import ElidedLabel, column, row, set_role, tooltip
+from ..widgets.basics import ElidedLabel, column, label, row, set_role, tooltip
 
 _MOST_FIGURES = 5
 
@@ -36,7 +36,7 @@ def verdict_of(document: Document) -> tuple[str, str]:
         quality = f"  {live.verdict}" if live and live.gap is not None else ""
         return ("Stopping…" if document.search.stopping else f"Searching…{quality}"), "muted"
     if result is None:
-        return "The data is ready. Press Solve to get a plan.", "muted"
+        return f"{document.about or 'The data is ready'}. Press Solve to get a plan.", "muted"
     broken = result.evaluation.broken if result.evaluation else ()
     if document.out_of_date:
         breaks = ", and it now breaks a hard rule" if broken else ""
@@ -53,7 +53,7 @@ def verdict_of(document: Document) -> tuple[str, str]:
 class _Tile(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.caption, self.value = ElidedLabel(role="muted"), ElidedLabel(role="figure")
+        self.caption, self.value = ElidedLabel(role="muted"), label(role="figure")
         self.unit, self.change = ElidedLabel(role="muted"), ElidedLabel()
         for small in (self.unit, self.change):
             small.setContentsMargins(0, 5, 0, 0)
@@ -64,7 +64,6 @@ class _Tile(QWidget):
         change, role = change_from(before, figure)
         self.caption.setText(figure.label)
         self.value.setText(number_text(figure.value))
-        self.value.setMinimumWidth(self.value.sizeHint().width())
         self.unit.setText(figure.unit)
         self.unit.setVisible(bool(figure.unit))
         self.change.setText(change)
@@ -86,7 +85,7 @@ class Headline(QFrame):
         figures.setFixedHeight(self.fontMetrics().height() + 31)
         figures.setMinimumWidth(300)
         self.setLayout(column(figures, self.verdict, spacing=2))
-        self.setContentsMargins(18, 12, 18, 2)
+        self.setContentsMargins(18, 12, 18, 4)
         document.state_changed.connect(self._refresh)
         document.preview_changed.connect(self._refresh)
         self._refresh()

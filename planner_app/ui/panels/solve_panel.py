@@ -19,7 +19,7 @@ TIME_LIMIT = Field(
     "The longest the search may take. Left blank, it ends when the plan no longer improves.",
     required=False,
     minimum=0,
-    unit="seconds",
+    unit="s",
 )
 SEED = Field(
     "Seed",
@@ -38,7 +38,7 @@ class SolvePanel(QWidget):
         self.document = document
         problem = document.problem
         self.settings, self.limit = Form(problem.settings), Form([TIME_LIMIT])
-        self.limit.boxes[TIME_LIMIT.name].setProperty("placeholderText", "automatic (seconds)")
+        self.limit.boxes[TIME_LIMIT.name].setProperty("placeholderText", "automatic")
         self.button = button("Solve", self.solve_or_stop, "primary")
         self.button.setMinimumHeight(36)
         self.methods = QComboBox(accessibleName="Method")

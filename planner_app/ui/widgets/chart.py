@@ -41,7 +41,7 @@ class NumberAxis(pg.AxisItem):
         self.setStyle(maxTickLevel=0, tickLength=0, tickTextOffset=6)
 
     def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
-        room = 90 if self.orientation == "bottom" else 34
+        room = 90 if self.orientation == "bottom" else 26
         least = abs(high - low) / max(2.0, pixels / room) or 1.0
         unit = 10.0 ** np.floor(np.log10(least))
         spacing = next(unit * times for times in (1, 2, 5, 10, 20) if unit * times >= least)
@@ -66,6 +66,7 @@ class Chart(pg.PlotWidget):
         super().__init__(axisItems=axes, enableMenu=False)
         self.series: Sequence[Series] = ()
         self._titles = x_title, y_title
+        self.has_legend = True
         plot = self.getPlotItem()
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
@@ -97,7 +98,7 @@ class Chart(pg.PlotWidget):
         plot.clear()
         self._legend.clear()
         self._legend.setLabelTextColor(colours.muted)
-        named = sum(bool(series.name) for series in self.series)
+        named = sum(bool(series.name) for series in self.series) * self.has_legend
         for index, series in enumerate(self.series):
             item = _item(
                 series, theme.series_colour(index if series.colour is None else series.colour)
@@ -105,6 +106,7 @@ class Chart(pg.PlotWidget):
             plot.addItem(item)
             if series.name and named > 1:
                 self._legend.addItem(item, html.escape(series.name))
+        self._legend.setMaximumWidth(sum(70 + 7 * len(s.name) for s in self.series if s.name))
         plot.layout.setRowFixedHeight(0, 22 if named > 1 else 0)
 
     def _point_near(self, event: QMouseEvent) -> tuple[int, int] | None:

@@ -46,9 +46,9 @@ class Form(QWidget):
             box = self.boxes[field.name] = self._box(field, (pick_lists or {}).get(field.name, ()))
             title = field.name[0].upper() + field.name[1:].replace("_", " ")
             box.setAccessibleName(title)
-            caption = label(title, "muted")
+            caption = label(f"{title} ({field.unit})" if field.unit else title, "muted")
             caption.setToolTip(tooltip(field_help(field)))
-            caption.setMinimumSize(84, box.sizeHint().height())
+            caption.setMinimumSize(104, box.sizeHint().height())
             layout.addRow(caption, box)
         self.show_faults({})
 
@@ -65,7 +65,7 @@ class Form(QWidget):
             picker.activated.connect(lambda _: report())
             return picker
         line = QLineEdit()
-        line.setPlaceholderText(cell_text(field.default) or field.unit)
+        line.setPlaceholderText(cell_text(field.default))
         line.editingFinished.connect(report)
         return line
 

@@ -279,8 +279,8 @@ class FrameTable(QFrame):
         for place, name in enumerate(self.model.columns):
             texts = sorted((self.model.text(line, place) for line in lines), key=len)[-3:]
             widest = max(map(metrics.horizontalAdvance, ["", *texts]))
-            heading = int(metrics.horizontalAdvance(str(name)) * 1.1) + 36
-            self.view.setColumnWidth(place, max(76, heading, min(widest + 26, 340)))
+            heading = int(metrics.horizontalAdvance(str(name)) * 1.1) + 28
+            self.view.setColumnWidth(place, max(76, heading, min(widest + 28, 340)))
 
     def _show_count(self) -> None:
         total, shown = len(self.model.draft), self.model.lines

@@ -1,0 +1,42 @@
+"""Keeping Python itself from stalling the window."""
+
+import gc
+import sys
+
+import psutil
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from .jobs import threads_running
+
+_SWITCH_SECONDS = 0.0003
+_NEVER = 2**30
+_WORTH_COLLECTING_BYTES = 200e6
+
+
+class Housekeeper(QTimer):
+    """A full garbage collection stops every thread for up to half a second once kernels have been
+    compiled. So it waits until the user is in another program, unless memory is running short."""
+
+    def __init__(self, application: QApplication) -> None:
+        super().__init__(application, interval=3000)
+        # A call from Qt into Python waits this long whenever a job is busy in Python.
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
+        self._least_bytes = _bytes_in_use()
+        self.timeout.connect(self._tidy)
+        self.start()
+
+    def _tidy(self) -> None:
+        self._least_bytes = min(self._least_bytes, used := _bytes_in_use())
+        growth = used - self._least_bytes
+        is_away = QApplication.applicationState() != Qt.ApplicationState.ApplicationActive
+        is_unnoticed = is_away and not threads_running()
+        is_pressing = growth > psutil.virtual_memory().available / 2
+        if growth > _WORTH_COLLECTING_BYTES and (is_unnoticed or is_pressing):
+            gc.collect()
+            self._least_bytes = _bytes_in_use()
+
+
+def _bytes_in_use() -> int:
+    return psutil.Process().memory_info().rss

@@ -1,0 +1,65 @@
+"""The best plan and the bound over the course of a search."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from ...core.text import number_text
+from .. import theme
+from ..document import Document
+from ..widgets.basics import column, label, row
+from ..widgets.chart import Chart, Series
+
+_MOST_POINTS = 400
+_NAMES = ("Best plan", "Best possible")
+
+
+class ProgressChart(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.chart = Chart(x_unit="s")
+        self.chart.has_legend = False
+        self.chart.setAccessibleName("Best plan and best possible over time")
+        self.values = [label(role="strong") for _ in _NAMES]
+        self._keys = [label(name) for name in _NAMES]
+        key = column(None, margin=(0, 4), spacing=0)
+        for name, value in zip(self._keys, self.values, strict=True):
+            key.addLayout(column(name, value, 6, spacing=0))
+        key.addStretch()
+        self.setLayout(row(18, key, self.chart, spacing=0))
+        document.search.job.progressed.connect(self.refresh)
+        document.search.finished.connect(self.refresh)
+        theme.notifier().changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        search, solved = self.document.search, self.document.solved
+        points = search.trace[:]
+        if not points:
+            return
+        points = points[:-1][:: len(points) // _MOST_POINTS + 1] + points[-1:]
+        if solved and not search.running:
+            points.append((solved.seconds, solved.objective, solved.bound))
+        else:
+            points.append((search.seconds, *points[-1][1:]))
+        table = np.array(points, float)
+        seconds, plan, bound = np.where(np.isfinite(table), table, np.nan).T
+        self.chart.show_series(
+            Series(_NAMES[0], seconds, plan, "steps"),
+            Series(_NAMES[1], seconds, bound, "steps", dashed=True),
+        )
+        self._frame(plan, bound)
+        for index, numbers in enumerate((plan, bound)):
+            self.values[index].setText(number_text(numbers[-1]) or "not known")
+            style = f"color: {theme.colours().series[index]}"
+            if self._keys[index].styleSheet() != style:
+                self._keys[index].setStyleSheet(style)
+
+    def _frame(self, plan: np.ndarray, bound: np.ndarray) -> None:
+        """Leave out first plans and bounds so poor that they would flatten the rest."""
+        ends = np.array([plan[-1], bound[-1]])
+        ends, every = ends[np.isfinite(ends)], np.concatenate([plan, bound])
+        if len(ends):
+            size = np.abs(ends).max() or 1.0
+            near = every[(every >= ends.min() - size / 5) & (every <= ends.max() + size / 5)]
+            room = max(np.ptp(near) / 10, size / 2000)
+            self.chart.setYRange(near.min() - room, near.max() + room, padding=0)
