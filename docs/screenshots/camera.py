@@ -76,9 +76,13 @@ class Camera:
         """Wait until nothing runs in the background."""
         deadline = time.monotonic() + seconds
         self.wait(0.05)
-        while threads_running() or (self.window.document and self.document.checking):
+        while threads_running() or self._is_waiting_to_work():
             assert time.monotonic() < deadline, "the window did not come to rest"
             self.wait(0.05)
+
+    def _is_waiting_to_work(self) -> bool:
+        document = self.window.document
+        return self.window.building.isActive() or bool(document and document.checking)
 
     def solve(self, seconds: float | None = None) -> None:
         self.workspace.solve_panel.limit.show_values({"Time limit": seconds})

@@ -1,7 +1,7 @@
 """One scenario: its inputs, its plan, and what is selected. Every view watches a document."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,7 @@ class Document(EditableCase):
               plan no longer fits the inputs it keeps its own `instance`, and `plan` is None.
     solved    the last result that a method gave, with its bound and `details`.
     previous  the result from before the last solve began.
+    compared  a result from elsewhere, such as another scenario, to measure changes from.
     """
 
     changed = Signal()  # after `checked` or `result_changed`; once if both happen together
@@ -71,6 +72,7 @@ class Document(EditableCase):
         self.result: Result | None = None
         self.solved: Result | None = None
         self.previous: Result | None = None
+        self.compared: Result | None = None
         self.preview: Evaluation | None = None
         self.selection = Selection()
         self.notices: list[Message] = []
@@ -109,7 +111,8 @@ class Document(EditableCase):
     @property
     def baseline(self) -> Result | None:
         """What changes are measured from: the solved plan, or the one before if that is shown."""
-        return self.previous if self.result is self.solved or self.solving else self.solved
+        own = self.previous if self.result is self.solved or self._shows_live else self.solved
+        return self.compared or own
 
     @property
     def checking(self) -> bool:
@@ -130,6 +133,11 @@ class Document(EditableCase):
     @property
     def _shows_live(self) -> bool:
         return self.search.running and self.search.live is not None
+
+    @property
+    def _has_usable_plan(self) -> bool:
+        meets_rules = self.result and self.result.status in ("optimal", "feasible")
+        return bool(meets_rules) and self.plan is not None
 
     @property
     def modified(self) -> bool:
@@ -179,6 +187,10 @@ class Document(EditableCase):
         """Headline figures for a plan in mid-drag. The next result, or None, ends it."""
         self.preview = evaluation
         self.preview_changed.emit()
+
+    def compare_with(self, other: Result | None) -> None:
+        self.compared = other
+        self._show(self.result)
 
     def set_plan(self, plan: Any, text: str) -> None:
         """A hand edit: a new plan for the present `instance`."""
@@ -277,15 +289,18 @@ class Document(EditableCase):
         self._solve_waits = False
         if self.instance is None:
             return
-        usable = self.result and self.result.status in ("optimal", "feasible")
         self._searched = self.inputs.revision, self.prepared
         self._before_search = self.previous
         earlier = self._held.solved if self._held and self._held.solved else self.result
         if earlier and earlier.plan is not None:
             self.previous = earlier
-        self.search.start(self.prepared, self.request, self.plan if usable else None)
+        self.search.start(self.prepared, self.request, self.plan if self._has_usable_plan else None)
 
     def _search_finished(self, result: Result | None) -> None:
+        if result and result.status == "no plan" and self._has_usable_plan:
+            kept = Message("The search found no plan, so the earlier one stays.", "note")
+            self.tell([kept, *(replace(m, severity="note") for m in result.messages)])
+            result = None
         if result is None:
             self.previous = self._before_search
             self.state_changed.emit()
@@ -293,7 +308,7 @@ class Document(EditableCase):
         revision, prepared = self._searched
         self._held = HeldPlan(revision, prepared, result.plan, solved=result)
         self.solved, self._solved_revision = result, revision
-        if revision != self.inputs.revision:
+        if revision != self.inputs.revision or self.checking:
             self.check_job.cancel()
             self._check_soon.start()
         self._show(result)

@@ -109,6 +109,12 @@ class Draft:
         return replace(self, frame=pd.DataFrame(columns, copy=False), pending=())
 
 
+def labels_of(names: pd.Categorical) -> pa.Array:
+    """The distinct names in Arrow, which works on them without holding up other threads."""
+    labels = pa.array(names.categories, pa.large_string())
+    return labels.combine_chunks() if isinstance(labels, pa.ChunkedArray) else labels
+
+
 def _plain(column: pd.Series, rows: np.ndarray) -> pd.Series:
     stored = column.array
     if isinstance(stored, pd.Categorical):
@@ -146,8 +152,8 @@ def _placed(edit: SetCells | InsertRows, old: np.ndarray, new: np.ndarray) -> np
 
 def _placed_names(edit: SetCells | InsertRows, column: pd.Series, cells: pd.Series) -> pd.Series:
     old, new = values.as_names(column).array, values.as_names(cells).array
-    known, given = (pa.array(names.categories, pa.large_string()) for names in (old, new))
-    labels = pa.chunked_array([known, given.filter(pc.invert(pc.is_in(given, known)))])
+    known, given = labels_of(old), labels_of(new)
+    labels = pa.concat_arrays([known, given.filter(pc.invert(pc.is_in(given, known)))])
     codes = np.append(pc.index_in(given, labels).to_numpy(), -1)[new.codes]
     return _names(_placed(edit, old.codes.astype(np.int32), codes), labels)
 

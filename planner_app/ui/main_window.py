@@ -1,14 +1,14 @@
 """The window: the start page or one workspace, with the menus and the status bar."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QByteArray, QMimeData, QSize
+from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from ..core.control import Control
 from ..core.messages import Message
@@ -20,8 +20,10 @@ from .editors.base import Editor
 from .jobs import Job
 from .menus import Menus
 from .opening import Opener, openable_suffixes
+from .slices import Slices
 from .start_page import StartPage
 from .status_bar import StatusBar
+from .widgets.basics import finish_typing
 from .writing import Writing
 
 if TYPE_CHECKING:
@@ -43,6 +45,7 @@ class MainWindow(QMainWindow):
         super().__init__(acceptDrops=True, windowIcon=theme.icon("planner"))
         self.workspace: Workspace | None = None
         self.opener, self.writing, self.warming = Opener(self), Writing(self), Job(self)
+        self.building = Slices(self)
         self.status = StatusBar(self.stop)
         self.menus = Menus(self)
         self.start_page = StartPage(all_problems(), self.menus.open_file, self.menus.open_folder)
@@ -57,6 +60,7 @@ class MainWindow(QMainWindow):
         self.start_page.template_chosen.connect(self.writing.save_template)
         self.opener.opened.connect(self.show_document)
         self.opener.job.failed.connect(self._report_unopened)
+        self.opener.job.busy_changed.connect(self._freeze_while_opening)
         self.writing.told.connect(self.tell)
         self.writing.written.connect(self.status.show_written)
         self._watch(self.opener.job)
@@ -117,27 +121,35 @@ class MainWindow(QMainWindow):
 
     def show_document(self, document: Document | None, solve: bool = False) -> None:
         """In place of the present one, without asking; None shows the start page."""
-        old, self.workspace = self.workspace, None
+        self.building.finish()
+        if document:
+            self.building.run(self._build(document, solve))
+        else:
+            self._show(None)
+
+    def _show(self, workspace: "Workspace | None") -> None:
+        old, self.workspace = self.workspace, workspace
         if old:
             old.document.close()
             self._pages.removeWidget(old)
             old.deleteLater()
-        if document:
-            self._build_workspace(document)
-        self.start_page.show_recent(preferences.recent())
+        if workspace:
+            self._pages.setCurrentIndex(self._pages.addWidget(workspace))
+            workspace.tabs.setFocus()
+        else:
+            self.start_page.show_recent(preferences.recent())
         self.status.show_written(None)
-        self.menus.attach(self.workspace)
+        self.menus.attach(workspace)
         self._show_title()
-        if self.workspace and solve:
-            self.workspace.solve_panel.solve()
 
-    def _build_workspace(self, document: Document) -> None:
+    def _build(self, document: Document, solve: bool) -> Iterator[None]:
         from .workspace import Workspace  # with the chart library, which the first page can spare
 
-        self.workspace = Workspace(document)
-        self.workspace.problem_chosen.connect(self._switch_problem)
-        self._pages.setCurrentIndex(self._pages.addWidget(self.workspace))
-        self.workspace.tabs.setFocus()
+        workspace = Workspace(document, self._pages)
+        yield from workspace.build()
+        yield
+        workspace.problem_chosen.connect(self._switch_problem)
+        self._show(workspace)
         for job in (document.search.job, *document.jobs):
             self._watch(job)
         self.status.watch(document.check_job, stoppable=False)
@@ -147,12 +159,17 @@ class MainWindow(QMainWindow):
             preferences.add_recent(document.path)
         work = partial(warm_up, document.problem.methods[0])
         self.warming.start(work, lambda _: None)
+        if solve:
+            workspace.solve_panel.solve()
 
     def _watch(self, job: Job) -> None:
         self.status.watch(job)
         job.busy_changed.connect(self.menus.refresh)
-        if job is self.opener.job:
-            job.busy_changed.connect(self._pages.setDisabled)  # an edit now would be lost
+
+    def _freeze_while_opening(self, is_opening: bool) -> None:
+        """An edit to the document that is about to be replaced would be lost."""
+        if self.workspace:
+            self.workspace.setDisabled(is_opening or self.building.isActive())
 
     def _show_title(self) -> None:
         document = self.document
@@ -169,9 +186,7 @@ class MainWindow(QMainWindow):
         dialogs.report(self, f"{self.opener.title} could not be opened.", messages)
 
     def _with_typing_finished(self) -> Document | None:
-        if focused := QApplication.focusWidget():
-            focused.clearFocus()
-            focused.setFocus()
+        finish_typing()
         return self.document
 
     def _may_drop_plan(self, document: Document) -> bool:
@@ -213,7 +228,8 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _dropped_path(event.mimeData()):
-            self.open_path(path)
+            # Later, since the program it came from hangs while a question is open.
+            QTimer.singleShot(0, self, partial(self.open_path, path))
 
 
 def _dropped_path(data: QMimeData) -> Path | None:

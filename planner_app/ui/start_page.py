@@ -80,14 +80,16 @@ class StartPage(QWidget):
         emblem = self._emblems[problem.name] = QLabel(scaledContents=True)
         emblem.setProperty("role", "emblem")
         emblem.setFixedSize(46, 46)
-        first, *others = problem.samples
-        sample = button("Try the sample", partial(self.sample_chosen.emit, first), "link")
-        sample.setToolTip(tooltip(first.title))
         blank = button("Start blank", partial(self.blank_chosen.emit, problem), "link")
         template = button("Template", partial(self.template_chosen.emit, problem), "link")
         template.setToolTip("Save an Excel workbook to fill in")
-        links = [sample, blank, template]
-        if others:
+        links = [blank, template]
+        for first in problem.samples[:1]:
+            links.insert(
+                0, button("Try the sample", partial(self.sample_chosen.emit, first), "link")
+            )
+            links[0].setToolTip(tooltip(first.title))
+        if others := problem.samples[1:]:
             links.append(button("More", lambda: None, "link"))
             menu = QMenu(links[-1])
             for other in others:

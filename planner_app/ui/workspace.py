@@ -1,5 +1,6 @@
 """Everything that the window shows of one document."""
 
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
@@ -37,20 +38,32 @@ def _editor_for(document: Document) -> Editor:
 class Workspace(QSplitter):
     problem_chosen = Signal(str)
 
-    def __init__(self, document: Document) -> None:
-        super().__init__(handleWidth=1, childrenCollapsible=False)
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        super().__init__(parent, handleWidth=1, childrenCollapsible=False, visible=False)
         document.setParent(self)
         self.document = document
+
+    def build(self) -> Iterator[None]:
+        """Make the parts, in slices: all at once they would stall the window."""
+        document = self.document
         self.editor = _editor_for(document)
+        yield
+        self.tabs = Tabs(document, self.editor)
+        yield
+        self.activity = Activity(document)
+        yield
         self.navigator, self.headline = Navigator(document), Headline(document)
-        self.tabs, self.activity = Tabs(document, self.editor), Activity(document)
         self.solve_panel = SolvePanel(document)
         self.export_button = button("Export", lambda: None)
         self.export_button.setProperty("role", "menu")
         self.export_button.setMinimumHeight(36)
-        for index, part in enumerate((self._left(), self._middle(), self._right())):
-            self.addWidget(part)
+        for index, make_part in enumerate((self._left, self._middle, self._right)):
+            yield
+            self.addWidget(make_part())
             self.setStretchFactor(index, int(index == 1))
+        for part in (*self.tabs.pictures.values(), self):
+            yield
+            part.ensurePolished()
         self.setSizes([200, 700, 300])
 
         self.navigator.table_chosen.connect(self._open_table)

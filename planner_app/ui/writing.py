@@ -8,6 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
+from shiboken6 import isValid
 
 from ..core.control import Control
 from ..core.messages import Message
@@ -60,14 +61,17 @@ class Writing(QObject):
     def export(self, document: Document, choice: ExportChoice) -> None:
         what = "plan" if choice.needs_plan else choice.title.lower().split(" as ")[0]
         if path := self._target(choice.title, f"{document.title} {what}", choice.suffix):
-            result, is_stale = document.result, choice.needs_plan and document.out_of_date
-            stale = ["The plan is older than your last edits. Solve again for a current one."]
+            result = document.result if choice.needs_plan else None
+            remarks = []
+            if result and document.out_of_date:
+                remarks.append("The exported plan is older than your last edits to the data.")
+            if result and result.evaluation and result.evaluation.broken:
+                remarks.append("The exported plan breaks a hard rule.")
 
             def note_export() -> None:
-                if choice.needs_plan:
-                    document.exported = result
+                document.exported = result or document.exported
 
-            self._write(path, choice.prepare(), note_export, stale * is_stale)
+            self._write(path, choice.prepare(), note_export, remarks)
 
     def save_tables(self, document: Document, then: Callable[[], object] = lambda: None) -> None:
         """Always under a name that the user confirms: the workbook they opened may hold formulas
@@ -80,8 +84,9 @@ class Writing(QObject):
             inputs = document.inputs
 
             def saved() -> None:
-                document.title, document.saved_as = path.stem, path
-                document.mark_saved(inputs.revision, path)
+                if isValid(document):
+                    document.title, document.saved_as = path.stem, path
+                    document.mark_saved(inputs.revision, path)
                 preferences.add_recent(path)
                 then()
 

@@ -40,6 +40,9 @@ def settle(qtbot):
 
     def wait(document=None):
         def at_rest():
+            shown = QApplication.topLevelWidgets()
+            if any(w.building.isActive() for w in shown if isinstance(w, main_window.MainWindow)):
+                return False
             return not (threads_running() or (document and (document.checking or document.solving)))
 
         qtbot.waitUntil(at_rest, timeout=PATIENCE)

@@ -21,10 +21,11 @@ class ProgressChart(QWidget):
         self.chart.has_legend = False
         self.chart.setAccessibleName("Best plan and best possible over time")
         self.values = [label(role="strong") for _ in _NAMES]
-        self._keys = [label(name) for name in _NAMES]
+        self._keys = [label("●") for _ in _NAMES]
         key = column(None, margin=(0, 4), spacing=0)
-        for name, value in zip(self._keys, self.values, strict=True):
-            key.addLayout(column(name, value, 6, spacing=0))
+        for dot, name, value in zip(self._keys, _NAMES, self.values, strict=True):
+            caption = row(label(name, "muted"), dot, None, spacing=5)
+            key.addLayout(column(caption, value, 6, spacing=0))
         key.addStretch()
         self.setLayout(row(18, key, self.chart, spacing=0))
         document.search.job.progressed.connect(self.refresh)

@@ -10,7 +10,7 @@ from ...core.values import convert_one
 from .. import theme
 from ..document import Document
 from ..search import SolveRequest
-from ..widgets.basics import button, column, label, set_role
+from ..widgets.basics import button, column, finish_typing, label, set_role
 from ..widgets.form import Form
 
 TIME_LIMIT = Field(
@@ -73,7 +73,7 @@ class SolvePanel(QWidget):
 
     def solve(self) -> None:
         document = self.document
-        self.settings.commit()
+        finish_typing()
         try:
             document.request = self._request()
         except InputError as fault:

@@ -56,7 +56,8 @@ class Tabs(QTabWidget):
         table = self.tables[name]
         if self.indexOf(table) < 0:
             closer = QToolButton(icon=theme.icon("close"), iconSize=QSize(11, 11))
-            closer.setFixedSize(16, 16)
+            closer.setProperty("role", "close")
+            closer.setFixedSize(22, 16)
             closer.setAccessibleName(f"Close {name}")
             closer.clicked.connect(partial(self._close, table))
             index = self.addTab(table, literal(name))

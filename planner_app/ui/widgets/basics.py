@@ -7,6 +7,7 @@ from typing import Literal, TypeVar
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QHBoxLayout,
     QLabel,
@@ -50,6 +51,14 @@ def tooltip(text: str) -> str:
 def literal(text: str) -> str:
     """Text for a button, tab or menu, where `&` would otherwise mark a shortcut."""
     return text.replace("&", "&&")
+
+
+def finish_typing() -> None:
+    """Confirm what is being typed into a cell or field, as leaving it would."""
+    if focused := QApplication.focusWidget():
+        focused.clearFocus()
+        if focused.isVisible():
+            focused.setFocus()
 
 
 def button(

@@ -93,12 +93,6 @@ class Form(QWidget):
             set_role(box, "faulty" if name in faults else "")
             box.setToolTip(tooltip(faults.get(name) or field_help(self.fields[name])))
 
-    def commit(self) -> None:
-        """Report what has been typed but not yet confirmed."""
-        for name, box in self.boxes.items():
-            if isinstance(box, QLineEdit) and box.isModified():
-                self._report(name)
-
     def _report(self, name: str) -> None:
         box, text = self.boxes[name], self.texts()[name]
         if isinstance(box, QLineEdit):

@@ -183,7 +183,7 @@ def _format_for(column: pd.Series) -> Callable[[object], str]:
         if not isinstance(cell, float | int) or isinstance(cell, bool) or not np.isfinite(cell):
             return cell_text(cell)
         rounded = round(cell, decimals)
-        if abs(rounded - cell) > 1e-7 and (decimals < most or rounded == 0):
+        if (abs(rounded - cell) > 1e-7 and decimals < most) or rounded == 0 != cell:
             return f"{cell:,.6g}" if abs(cell) < 1000 else f"{cell:,.2f}"
         return f"{cell + 0.0:,.{decimals}f}"
 

@@ -1,0 +1,168 @@
+import shutil
+
+import openpyxl
+import pandas as pd
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtWidgets import QMessageBox, QPushButton
+
+import planner_app as planner
+from planner_app.core.control import Control
+from planner_app.problems import all_problems, sample_named
+from planner_app.ui import dialogs, preferences
+from planner_app.ui.pictures import Drawing, picture_exports
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    return shutil.copy(sample_named("campaigns-small").path, tmp_path / "spring.xlsx")
+
+
+def type_into(window, table, row, column, text):
+    model = window.workspace.tabs.open_table(table).model
+    model.setData(model.index(row, model.columns.index(column)), text)
+
+
+def budget_row(document):
+    return document.case.tables["Constraints"]["Type"].tolist().index("Budget")
+
+
+def test_open_edit_solve_stop_solve_export_and_read_back(
+    open_window, workbook, settle, save_as, qtbot, tmp_path
+):
+    window = open_window(workbook)
+    document, solve = window.document, window.workspace.solve_panel.button
+    type_into(window, "Constraints", budget_row(document), "Bound", "20")
+    settle(document)
+    qtbot.mouseClick(solve, Qt.MouseButton.LeftButton)
+    assert solve.text() == "Stop"
+    qtbot.mouseClick(solve, Qt.MouseButton.LeftButton)
+    settle(document)
+    assert solve.text() == "Solve"
+    qtbot.mouseClick(solve, Qt.MouseButton.LeftButton)
+    settle(document)
+    assert document.result.status == "optimal" and document.result.objective < 2959.56
+
+    save_as(tmp_path / "plan.xlsx")
+    window.menus.export_menu.actions()[0].trigger()
+    settle(document)
+    exported = pd.read_excel(tmp_path / "plan.xlsx", "Assignments", dtype=str, engine="openpyxl")
+    assert document.result.case.tables["Constraints"]["Bound"][budget_row(document)] == 20
+    evaluation = planner.evaluate(document.case, {"Assignments": exported})
+    assert evaluation.feasible and evaluation.objective == pytest.approx(document.result.objective)
+    assert "plan.xlsx" in window.status.text.text()
+    assert window.workspace.tabs.open_table("Assignments").model.rowCount() == len(exported)
+
+
+def test_a_case_with_errors_opens_and_a_message_leads_to_its_cell(open_window, workbook, settle):
+    book = openpyxl.load_workbook(workbook)
+    book["Eligibility"]["D5"] = 7
+    book.save(workbook)
+    window = open_window(workbook)
+    messages = window.workspace.activity.messages.list
+    assert "cell D5" in messages.item(0).text()
+    assert [entry.name for entry in window.workspace.navigator.entries if entry.errors] == [
+        "Eligibility"
+    ]
+    messages.itemClicked.emit(messages.item(0))
+    table = window.workspace.tabs.currentWidget()
+    cell = table.view.currentIndex()
+    assert (table.name, cell.row(), cell.column()) == ("Eligibility", 3, 3)
+    table.model.setData(cell, "0.5")
+    settle(window.document)
+    assert window.document.instance is not None
+
+
+def test_an_unreadable_file_leaves_the_open_case_alone(open_window, workbook, settle, tmp_path):
+    window = open_window(workbook)
+    (tmp_path / "junk.xlsx").write_text("junk")
+    window.open_path(tmp_path / "junk.xlsx")
+    settle()
+    box = window.findChild(QMessageBox)
+    assert "junk could not be opened" in box.text()
+    box.accept()
+    assert window.document.title == "spring" and window.workspace.isEnabled()
+
+
+def test_closing_asks_about_edits_and_can_save_them(
+    open_window, workbook, settle, save_as, monkeypatch, tmp_path
+):
+    window = open_window(workbook)
+    row = budget_row(window.document)
+    type_into(window, "Constraints", row, "Bound", "33")
+    monkeypatch.setattr(dialogs, "ask_to_save", lambda *_: "cancel")
+    assert not window.close() and window.isWindowModified()
+
+    monkeypatch.setattr(dialogs, "ask_to_save", lambda *_: "save")
+    save_as(workbook / "impossible.xlsx")
+    window.close()
+    settle()
+    assert window.isVisible() and "could not be written" in window.document.messages[0].text
+
+    save_as(tmp_path / "edited.xlsx")
+    window.close()
+    settle()
+    assert not window.isVisible()
+    assert planner.load(tmp_path / "edited.xlsx").tables["Constraints"]["Bound"][row] == 33
+
+
+def test_a_dropped_file_opens_and_is_remembered(open_window, workbook, qtbot, settle):
+    window, data = open_window(), QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(workbook))])
+    keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, *keys))
+    qtbot.waitUntil(lambda: window.document is not None, timeout=60_000)
+    window.show_start_page()
+    assert preferences.recent() == [workbook]
+    assert "spring.xlsx" in [link.text() for link in window.start_page.findChildren(QPushButton)]
+
+
+def test_selection_is_shared_both_ways(open_window, workbook):
+    window = open_window(workbook)
+    table = window.workspace.tabs.open_table("Activities")
+    window.document.select("Activities", [1, 4], by=window.editor)
+    assert table.selected_rows().tolist() == [1, 4]
+    assert window.document.selection.by is window.editor
+    table.view.selectRow(2)
+    assert window.document.selection.rows.tolist() == [2]
+
+
+def test_a_bad_time_limit_is_explained(open_window, workbook):
+    window = open_window(workbook)
+    window.workspace.solve_panel.limit.show_values({"Time limit": "soon"})
+    window.menus.solve.trigger()
+    assert not window.document.solving and "soon" in window.document.messages[0].text
+
+
+def test_every_problem_starts_blank_and_says_what_is_missing(open_window, settle):
+    window = open_window()
+    for problem in all_problems():
+        window.start_page.blank_chosen.emit(problem)
+        settle()
+        assert window.document.problem is problem and not window.document.notices
+        assert "before solving" in window.workspace.headline.verdict.text()
+
+
+def test_switching_the_problem_keeps_tables_and_edits(open_window, settle):
+    clients = pd.DataFrame({"Client": ["a", "b"], "X": [0, 1], "Y": [0, 0]})
+    window = open_window(planner.Case("median", {"Clients": clients}, {"Open": 1}))
+    window.document.set_cell("Clients", 1, "X", 9)
+    window.workspace.problem_chosen.emit("coverage")
+    settle()
+    window.document.set_setting("Radius", 4)
+    for name in ("median", "coverage"):
+        window.workspace.problem_chosen.emit(name)
+        settle()
+        assert window.document.problem.name == name and window.document.instance is not None
+    assert window.document.case.tables["Clients"]["X"].tolist() == [0, 9]
+    assert window.document.case.settings["Radius"] == 4 and window.document.modified
+
+
+def test_pictures_export_as_png_and_pdf(qtbot, tmp_path):
+    widget = QPushButton("Picture")
+    widget.resize(200, 100)
+    for choice in picture_exports("Map", lambda: Drawing.of(widget)):
+        choice.prepare()(tmp_path / f"map{choice.suffix}", Control())
+    assert QImage(tmp_path / "map.png").width() == 400
+    assert (tmp_path / "map.pdf").read_bytes().startswith(b"%PDF")
