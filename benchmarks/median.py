@@ -1,7 +1,7 @@
 """The median on OR-Library's graphs, TSPLIB's larger point sets, and invented large cases.
 
 Names are pmed1 to pmed40, a TSPLIB file with its number of sites (pcb3038:100), or
-CLIENTSxSITES:OPEN for invented points on a plane (100000x2000:50) or the globe (100000x2000:50:geo).
+CLIENTSxSITES:OPEN for invented points on a plane (100000x2000:50) or the globe (add :geo).
 """
 
 from pathlib import Path

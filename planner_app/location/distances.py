@@ -1,7 +1,7 @@
 """Distances between clients and sites, worked out only for the pairs that are asked for."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,10 @@ class Distances:
     metric: RoadNetwork | StraightLines | None
     rounded: bool
     site_as_client: np.ndarray  # the client of the same name, or -1
+    # A plan is usually evaluated, drawn and written one after the other.
+    _last_nearest: dict[bytes, tuple[np.ndarray, np.ndarray]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @property
     def listed(self) -> bool:
@@ -92,8 +96,12 @@ class Distances:
         """Each client's nearest of `sites` and how far it is; -1 and infinity if it has none."""
         if np.size(sites) == 0:
             return np.full(self.client_count, -1, np.int32), np.full(self.client_count, np.inf)
-        site, distance = self.nearest_lists(1, sites)
-        return site[:, 0], distance[:, 0]
+        key = np.asarray(sites, np.int64).tobytes()
+        if (found := self._last_nearest.get(key)) is None:
+            found = self.nearest_lists(1, sites)
+            self._last_nearest.clear()
+            self._last_nearest[key] = found
+        return found[0][:, 0].copy(), found[1][:, 0].copy()
 
     def nearest_lists(
         self, count: int, sites: ArrayLike | None = None

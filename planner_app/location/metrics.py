@@ -69,7 +69,7 @@ class StraightLines:
         return np.sqrt(squares, out=squares)
 
     def pairs(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
-        return self._between(self._clients[clients], self._sites[sites])
+        return self._between(self._clients.take(clients, axis=0), self._sites.take(sites, axis=0))
 
     def between_sites(self, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
         return self._between(self._sites[origins, None], self._sites[targets])

@@ -1,7 +1,7 @@
 """The clients, the sites and what lies between them: where every location problem starts."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -49,6 +49,47 @@ class Territory:
         """The sites in a NAME column of `table`. An unknown one is reported, and is -1."""
         check_known(names, self.sites, self.site_table, table, findings)
         return positions(names, self.sites)
+
+    def with_site(self, name: str, xy: np.ndarray, like: int | None = None) -> Self:
+        """A copy with one more site, for distances `from_coordinates`. It has the capacity and the
+        fixed cost of the site `like`, and the region that `region_at` gives."""
+        rules, label = self.rules, self.region_at(xy)
+        region = rules.regions.get_loc(label) if label in rules.regions else len(rules.regions)
+        sites = self.sites.append(pd.Index([name]))
+        coordinates = replace(self.coordinates, sites=np.vstack([self.coordinates.sites, xy]))
+        return replace(
+            self,
+            sites=sites,
+            coordinates=coordinates,
+            capacity=np.append(self.capacity, np.inf if like is None else self.capacity[like]),
+            fixed_cost=np.append(self.fixed_cost, 0 if like is None else self.fixed_cost[like]),
+            site_region=np.append(self.site_region, label),
+            rules=replace(
+                rules,
+                sites=sites,
+                forced=np.append(rules.forced, False),
+                closed=np.append(rules.closed, False),
+                region=np.append(rules.region, region),
+                most=rules.most + (rules.most == len(self.sites)),
+            ),
+            distances=replace(
+                self.distances,
+                site_count=len(sites),
+                metric=StraightLines(
+                    coordinates.clients, coordinates.sites, coordinates.geographic
+                ),
+                site_as_client=np.append(self.distances.site_as_client, -1),
+            ),
+        )
+
+    def region_at(self, xy: np.ndarray) -> str:
+        """The region whose shape holds a point, or else that of the nearest site, if it has no
+        shape; "" for none."""
+        if (row := containing(self.shapes, xy[None])[0]) >= 0:
+            return self.rules.regions[row]
+        nearest = np.square(self.coordinates.sites - xy).sum(axis=1).argmin()
+        shape = (*self.shapes, None)[self.rules.region[nearest]]
+        return self.site_region[nearest] if shape is None else ""
 
 
 def build_territory(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.control import Control
-from ...core.kernels import kernel
+from ...core.kernels import lean_kernel
 from ...core.memory import require_memory
 
 Batch = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -66,7 +66,7 @@ def owners(offers: Offers) -> np.ndarray:
     return np.repeat(np.arange(len(offers.fallback), dtype=np.int32), np.diff(offers.client_start))
 
 
-@kernel
+@lean_kernel
 def _place(
     client: np.ndarray,
     site: np.ndarray,
@@ -81,7 +81,7 @@ def _place(
         cursor[client[pair]] = at + 1
 
 
-@kernel
+@lean_kernel
 def sort_together(keys: np.ndarray, items: np.ndarray, start: int, end: int) -> None:
     """Shell sort: it needs no memory, and is quick on what is nearly in order."""
     gap = 1
@@ -97,13 +97,13 @@ def sort_together(keys: np.ndarray, items: np.ndarray, start: int, end: int) -> 
         gap //= 3
 
 
-@kernel
+@lean_kernel
 def _sort_runs(start: np.ndarray, costs: np.ndarray, sites: np.ndarray) -> None:
     for run in range(len(start) - 1):
         sort_together(costs, sites, start[run], start[run + 1])
 
 
-@kernel
+@lean_kernel
 def _transpose(offers: Offers, cursor: np.ndarray) -> None:
     for client in range(len(offers.fallback)):
         for offer in range(offers.client_start[client], offers.client_start[client + 1]):
@@ -112,7 +112,7 @@ def _transpose(offers: Offers, cursor: np.ndarray) -> None:
             cursor[offers.site[offer]] = at + 1
 
 
-@kernel
+@lean_kernel
 def _cheapest(offers: Offers, opened: np.ndarray, paid: np.ndarray) -> None:
     for site in opened:
         for at in range(offers.site_start[site], offers.site_start[site + 1]):

@@ -21,7 +21,6 @@ _TREE_BYTES = 4e8
 _FEW_SITES = 15  # up to here, branching beats an integer model
 _TRIAL_NODES = 150
 _MODEL_PAIRS = 150_000
-_MODEL_SECONDS = 15.0  # without a time limit
 
 
 class Proof:
@@ -138,8 +137,7 @@ class Proof:
         remainder = self._remainder(kept, np.where(assured <= reach, assured, np.inf))
         if remainder is None:
             return
-        limit = _MODEL_SECONDS if self.control.time_limit is None else self.control.remaining * 0.9
-        with self.control.phase(limit) as phase:
+        with self.control.phase(record.model_seconds(self.control)) as phase:
             verdict = solve_model(
                 remainder, rules, self.count, phase, record.gap, start, record.offset
             )

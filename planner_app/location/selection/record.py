@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...core.control import Control
 from ...core.result import PROVEN_GAP
 
 _QUIET_SECONDS = 4.0
+_MODEL_SECONDS = 15.0
 
 
 @dataclass(eq=False)
@@ -29,7 +31,7 @@ class Record:
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def __post_init__(self) -> None:
-        self._started = self._advanced = time.perf_counter()
+        self._started = self._advanced = self._awaited = time.perf_counter()
         self._milestone = self.cost, self.bound
 
     def offer(self, opened: np.ndarray, cost: float) -> None:
@@ -67,5 +69,12 @@ class Record:
     @property
     def stalled(self) -> bool:
         """Whether nothing much has been gained for as long as it took to get this far."""
-        quiet = time.perf_counter() - self._advanced
+        quiet = time.perf_counter() - max(self._advanced, self._awaited)
         return quiet > max(_QUIET_SECONDS, self._advanced - self._started)
+
+    def model_seconds(self, control: Control) -> float:
+        """How long an integer model may run. It is silent meanwhile, which is not a stall."""
+        if control.time_limit is not None:
+            return 0.9 * control.remaining
+        self._awaited = time.perf_counter() + _MODEL_SECONDS - _QUIET_SECONDS
+        return _MODEL_SECONDS

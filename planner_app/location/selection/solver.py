@@ -18,12 +18,17 @@ _MOST_THREADS = 8
 
 
 def work_until(
-    done: Callable[[], bool],
+    record: Record,
     proof: Iterator[None],
     searches: Sequence[Iterator[None]],
     team: Control,
+    enough: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Advance the proof and the searches until `done`, and then stop `team`, their control."""
+    """Advance the proof and the searches, and stop `team`, their control, once the record is
+    settled or there is `enough`. Without a time limit, a record that stalls is enough."""
+
+    def done() -> bool:
+        return record.settled or enough() or (team.time_limit is None and record.stalled)
 
     def run(tasks: list[Iterator[None]]) -> None:
         spent = dict.fromkeys(tasks, 0.0)
@@ -57,17 +62,12 @@ def select(
     price: np.ndarray | None = None,
     enough: Callable[[], bool] = lambda: False,
 ) -> np.ndarray:
-    """Improve the record until it is settled, there is `enough`, or `control` ends; without a time
-    limit, also until it stalls. Returns the clients' prices, which a later call can start from."""
-
-    def done() -> bool:
-        return record.settled or enough() or (control.time_limit is None and record.stalled)
-
+    """Improve the record. Returns the clients' prices, which a later call can start from."""
     with control.phase() as team:
         Search(offers, rules, record, team, control.seed).improve(record.opened)
         proof = Proof(offers, rules, record, team, price)
         searches = [Search(offers, rules, record, team, seed).slices() for seed in helpers(team)]
-        work_until(done, proof.slices(), searches, team)
+        work_until(record, proof.slices(), searches, team, enough)
     return proof.price
 
 

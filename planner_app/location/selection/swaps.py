@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.kernels import kernel, stopped
+from ...core.kernels import kernel, lean_kernel, stopped
 from ..rules import RuleArrays
 from ..site_kernels import may_swap
 from .offers import Offers
@@ -44,7 +44,7 @@ def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray) -> Layout:
     return layout
 
 
-@kernel
+@lean_kernel
 def _set(offers: Offers, rules: RuleArrays, layout: Layout, site: int, place: int) -> float:
     """Open a site in a slot, or close it with -1. Returns the change in cost."""
     opened, slot, used, first, second, first_cost, second_cost, loss, pending, is_pending = layout
@@ -80,13 +80,13 @@ def _set(offers: Offers, rules: RuleArrays, layout: Layout, site: int, place: in
     return change
 
 
-@kernel
+@lean_kernel
 def _swap(offers: Offers, rules: RuleArrays, layout: Layout, leaving: int, entering: int) -> float:
     change = _set(offers, rules, layout, entering, layout.slot[leaving])
     return change + _set(offers, rules, layout, leaving, np.int64(-1))
 
 
-@kernel
+@lean_kernel
 def _least_missed(rules: RuleArrays, layout: Layout, cheapest: np.ndarray) -> None:
     """The open site that is cheapest to close: by region, and last of all regions with a spare."""
     for region in range(len(cheapest)):
@@ -148,7 +148,7 @@ def descend(
     return change
 
 
-@kernel
+@lean_kernel
 def _kick(offers: Offers, rules: RuleArrays, layout: Layout) -> float:
     """A few random swaps close together; now and then a site comes from afar."""
     client, change = np.random.randint(len(offers.fallback)), 0.0

@@ -82,7 +82,7 @@ class ProblemView(Editor):
         return {"Open": count}
 
     def count_figures(self, result: Result) -> dict[str, dict[str, float]]:
-        """What that chart can show: for each title, one value for each named line. Runs in a job."""
+        """What that chart can show: for each title, a value for each named line. Runs in a job."""
         figures = result.evaluation.figures if result.evaluation else ()
         return {
             f"{f.label} ({f.unit})" if f.unit else f.label: {f.label: f.value}

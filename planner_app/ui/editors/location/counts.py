@@ -1,0 +1,204 @@
+"""The chart of a plan's figures against the number of open sites."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from PySide6.QtWidgets import QComboBox, QFrame, QSpinBox, QStackedWidget
+
+from ....core import report
+from ....core.case import Case
+from ....core.control import Control
+from ....core.problem import Problem
+from ....core.result import Result
+from ....core.solving import prepare, solve
+from ....core.text import counted, listed
+from ...held_plan import with_tables
+from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
+from ...widgets.chart import Chart, Series
+from .view import ProblemView
+
+_MOST_POINTS = 25
+_X_TITLE = "Number of sites"
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The best plan found for one number of sites. It holds no instance, which may be large."""
+
+    count: int
+    figures: dict[str, dict[str, float]]
+    verdict: str
+    proven: bool
+    tables: dict[str, pd.DataFrame]
+
+
+def _solve_with(
+    problem: Problem[Any, Any], case: Case, seconds: float, job: Control
+) -> Result | None:
+    """None if the rules or the time allow no plan."""
+    prepared, control = prepare(problem, case), Control(seconds)
+    if prepared.instance is None:
+        return None
+    with job.on_stop(control.stop):
+        result = solve(prepared, control=control)
+    job.step(job.progress.text, job.progress.fraction)
+    return with_tables(result) if result.status in ("optimal", "feasible") else None
+
+
+class CountChart(QFrame):
+    """Solves the case once for each number in a range. A click on a point adopts its plan."""
+
+    def __init__(self, view: ProblemView) -> None:
+        super().__init__()
+        self.setProperty("role", "surface")
+        self.view, self.document = view, view.document
+        self.points: list[Point] = []
+        self._pending: list[int] = []
+        self._missed: list[int] = []
+        self._case: Case | None = None  # what the points were worked out for
+        self._job = self.document.new_job()
+        self.low, self.high, self.seconds = (QSpinBox(minimum=1, maximum=10**6) for _ in range(3))
+        self.seconds.setSuffix(" s each")
+        self.seconds.setValue(3)
+        for box, name in ((self.low, "From"), (self.high, "To"), (self.seconds, "Time limit")):
+            box.setAccessibleName(name)
+        self.start_button = button("Compare", self._start_or_stop)
+        self.measure, self.note = QComboBox(), ElidedLabel(role="muted")
+        self.measure.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.measure.setAccessibleName("Figure to show")
+        self.chart, self._pages = Chart(_X_TITLE, whole_x=True), QStackedWidget()
+        advice = "Compare solves the case once for each number of sites in the range above."
+        self._pages.addWidget(EmptyState("How many sites are worth having?", advice))
+        self._pages.addWidget(self.chart)
+        inputs = label("From", "muted"), self.low, label("to", "muted"), self.high
+        top = row(
+            *inputs,
+            label("sites, at most", "muted"),
+            self.seconds,
+            self.start_button,
+            None,
+            self.measure,
+        )
+        self.setLayout(column(top, self._pages, self.note, margin=(12, 8), spacing=4))
+        self._job.busy_changed.connect(self._draw)
+        self.measure.activated.connect(self._draw)
+        self.chart.point_clicked.connect(self._adopt)
+        self.document.checked.connect(self._case_checked)
+        self._case_checked()
+
+    def _open_now(self) -> int | None:
+        setting = self.document.case.settings.get("Open")
+        last = str(setting).replace(",", ";").split(";")[-1].strip()
+        return int(last) if last.isdecimal() else None
+
+    def _case_checked(self) -> None:
+        if self._case and not _same_but_for_open(self._case, self.document.case):
+            self._job.cancel()
+            self.points, self._missed, self._case = [], [], None
+        if not (self.points or self._job.busy) and self.document.instance:
+            rules = self.document.instance.territory.rules
+            now = self._open_now() or min(8, rules.most_open)
+            reach = max(4, now // 2)
+            self.low.setValue(max(1, rules.fewest_open, now - reach))
+            self.high.setValue(min(rules.most_open, now + reach))
+        self._draw()
+
+    def _start_or_stop(self) -> None:
+        if self._job.busy:
+            self._job.cancel()
+            return
+        low, high = sorted((self.low.value(), self.high.value()))
+        counts = np.linspace(low, high, min(high - low + 1, _MOST_POINTS)).round().astype(int)
+        self.points, self._missed, self._pending = [], [], counts.tolist()
+        self._case = self.document.prepared.case
+        self._solve_next()
+
+    def _solve_next(self) -> None:
+        if not (self._pending and self._case):
+            return
+        count, problem, seconds = self._pending.pop(0), self.document.problem, self.seconds.value()
+        case, figures = (
+            self._case.with_settings(self.view.count_settings(count)),
+            self.view.count_figures,
+        )
+
+        def work(control: Control) -> Point | None:
+            if (result := _solve_with(problem, case, seconds, control)) is None:
+                return None
+            return Point(
+                count, figures(result), result.verdict, result.status == "optimal", result.tables
+            )
+
+        def done(point: Point | None) -> None:
+            if point:
+                self.points.append(point)
+            else:
+                self._missed.append(count)
+            self._solve_next()
+            self._draw()
+
+        self._job.start(work, done, f"Solving with {counted(count, 'site')}")
+
+    def _draw(self) -> None:
+        self.start_button.setText("Stop" if self._job.busy else "Compare")
+        self.start_button.setEnabled(self._job.busy or self.document.instance is not None)
+        self._pages.setCurrentIndex(bool(self.points))
+        self.measure.setVisible(bool(self.points))
+        unproven = sum(not point.proven for point in self.points)
+        notes = ["Click a point to use its plan."] * bool(self.points)
+        notes += [f"{counted(unproven, 'point')} not proven to be the best."] * bool(unproven)
+        notes += [f"No plan with {listed(self._missed, 'or')} sites."] * bool(self._missed)
+        self.note.setText(" ".join(notes))
+        if not self.points:
+            return
+        titles = list(self.points[0].figures)
+        if titles != [self.measure.itemText(at) for at in range(self.measure.count())]:
+            self.measure.clear()
+            self.measure.addItems(titles)
+        title, counts = self.measure.currentText(), [point.count for point in self.points]
+        lines = [Series(name, counts, values) for name, values in self._lines(title).items()]
+        if lines and (now := self._open_now()) in counts:
+            y = np.asarray(lines[0].y)[counts.index(now)]
+            lines.append(Series("", [now], [y], "marks", colour=0))
+        self.chart.set_titles(_X_TITLE, title)
+        self.chart.show_series(*lines)
+
+    def _lines(self, title: str) -> dict[str, list[float]]:
+        return {
+            name: [point.figures.get(title, {}).get(name, np.nan) for point in self.points]
+            for name in self.points[0].figures.get(title, {})
+        }
+
+    def _adopt(self, series: int, index: int) -> None:
+        if self.chart.series[series].kind == "marks":
+            return
+        point = self.points[index]
+        text = f"Use the plan with {counted(point.count, 'site')}"
+        with self.document.step(text):
+            for name, value in self.view.count_settings(point.count).items():
+                self.document.set_setting(name, value)
+            self.document.set_plan_tables(point.tables, text)
+        self.view.map_requested.emit()
+
+    def sheets(self) -> list[report.Sheet]:
+        if not self.points:
+            return []
+        table: dict[str, list[Any]] = {_X_TITLE: [point.count for point in self.points]}
+        charts = []
+        for title in self.points[0].figures:
+            lines = self._lines(title)
+            named = {title if len(lines) == 1 else f"{title}: {n}": v for n, v in lines.items()}
+            table |= named
+            charts.append(report.Chart(title, "line", _X_TITLE, tuple(named)))
+        table["Quality"] = [point.verdict for point in self.points]
+        text = "The best plan found for each number of sites."
+        return [report.Sheet(_X_TITLE, pd.DataFrame(table), text, charts=tuple(charts[:2]))]
+
+
+def _same_but_for_open(first: Case, second: Case) -> bool:
+    return {**first.settings, "Open": 0} == {**second.settings, "Open": 0} and all(
+        frame is second.tables[name] or frame.equals(second.tables[name])
+        for name, frame in first.tables.items()
+    )

@@ -1,0 +1,69 @@
+"""The edits that the map makes to a document. Each is one undo step."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....core.messages import Findings
+from ....core.text import counted
+from ....location.regions import containing
+from ....location.tables import CLOSED, MUST_OPEN, SITES
+from ....location.territory import Territory, site_rows
+from ...document import Document
+
+
+def unused_names(stem: str, count: int, *taken: pd.Index) -> list[str]:
+    names = (f"{stem} {number}" for number in itertools.count(1))
+    free = (name for name in names if not any(name in index for index in taken))
+    return list(itertools.islice(free, count))
+
+
+def _list_sites(document: Document) -> None:
+    """Where the clients have stood in for the sites, they get a table of their own."""
+    if not len(document.inputs.drafts["Sites"]):
+        rows = site_rows(document.inputs.settled_case(), Findings())[0]
+        document.replace_table("Sites", rows[[column.name for column in SITES.columns]])
+
+
+def set_status(document: Document, territory: Territory, sites: np.ndarray, status: str) -> None:
+    verb = {MUST_OPEN: "Force", CLOSED: "Forbid"}.get(status, "Free")
+    what = territory.sites[sites[0]] if len(sites) == 1 else counted(len(sites), "site")
+    with document.step(f"{verb} {what}"):
+        _list_sites(document)
+        document.set_cells("Sites", sites, {"Status": status})
+
+
+def add_sites(
+    document: Document, territory: Territory, names: list[str], xy: np.ndarray, like: int
+) -> None:
+    """They take the capacity and the fixed cost of the site `like`. A site in a region's shape
+    needs no Region of its own."""
+    inside = containing(territory.shapes, xy) >= 0
+    capacity, cost = territory.capacity[like], territory.fixed_cost[like]
+    rows = pd.DataFrame(xy, columns=list(territory.coordinates.columns)).assign(
+        Site=names,
+        Capacity=capacity if np.isfinite(capacity) else np.nan,
+        Region=[
+            "" if held else territory.region_at(at) for held, at in zip(inside, xy, strict=True)
+        ],
+        **{"Fixed cost": cost or np.nan},
+    )
+    with document.step(f"Add {names[0] if len(names) == 1 else counted(len(names), 'site')}"):
+        _list_sites(document)
+        document.insert_rows("Sites", rows)
+
+
+def set_shapes(document: Document, shapes: Mapping[str, str]) -> list[int]:
+    """Give regions their outlines, adding those that are not listed yet. Returns their rows."""
+    listed = document.case.tables["Regions"]["Region"].tolist()
+    known = [name for name in shapes if name in listed]
+    new: list[dict[str, Any]] = [
+        {"Region": n, "Shape": shapes[n]} for n in shapes if n not in listed
+    ]
+    rows = [listed.index(name) for name in known]
+    with document.step(f"Outline {counted(len(shapes), 'region')}"):
+        document.set_cells("Regions", rows, {"Shape": [shapes[name] for name in known]})
+        return [*rows, *document.insert_rows("Regions", new)]

@@ -1,0 +1,231 @@
+"""What the mouse does on the map: pan, click, drag, select with a box, and draw a region."""
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, QTimer
+from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QApplication, QToolTip
+
+from ...widgets.basics import tooltip
+from ...widgets.map.content import Marks, Strokes
+from . import facts
+from .dragging import Drag
+
+if TYPE_CHECKING:
+    from .editor import MapEditor
+
+Tool = Literal["move", "box", "draw"]
+
+_OPEN_REACH, _REACH, _SNAP = 11, 7, 10  # pixels
+_Type = QEvent.Type
+
+
+class Gestures(QObject):
+    def __init__(self, editor: "MapEditor") -> None:
+        super().__init__(editor)
+        self.editor, self.canvas = editor, editor.canvas
+        self.tool: Tool = "move"
+        self.drag: Drag | None = None
+        self._pressed: QPointF | None = None
+        self._held = -1, -1
+        self._doing: Literal["", "pan", "box", "drag"] = ""
+        self._pointer, self._snaps = QPointF(), True
+        self._corners: list[np.ndarray] = []
+        # Moves that pile up during one update are answered once.
+        self._follow_soon = QTimer(self, interval=0, singleShot=True)
+        self._follow_soon.timeout.connect(self._follow)
+        self.canvas.installEventFilter(self)
+
+    def use(self, tool: Tool) -> None:
+        self.cancel()
+        self.tool = tool
+        self.canvas.setCursor(
+            Qt.CursorShape.ArrowCursor if tool == "move" else Qt.CursorShape.CrossCursor
+        )
+        self.editor.tool_changed()
+
+    def cancel(self) -> None:
+        dragging = self.drag is not None
+        self.drag, self._pressed, self._doing, self._corners = None, None, "", []
+        self._sketch(None)
+        if dragging:
+            self.editor.show_trial(None)
+
+    def under(self, at: QPointF) -> tuple[int, int]:
+        """The site and the client at a pixel; -1 for none."""
+        if (picture := self.editor.picture) is None:
+            return -1, -1
+        content = picture.content
+        client, client_away = self.canvas.nearest(content.clients, at)
+        client = client if client_away <= _REACH else -1
+        site, away = self.canvas.nearest(content.sites, at, content.opened)
+        if away <= _OPEN_REACH:
+            return site, client
+        site, away = self.canvas.nearest(content.sites, at)
+        return (site if away <= min(_REACH, client_away + 2) else -1), client
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        kind = event.type()
+        if isinstance(event, QMouseEvent) and self.editor.picture:
+            left = event.button() == Qt.MouseButton.LeftButton
+            if kind == _Type.MouseMove:
+                self._move(event)
+            elif kind == _Type.MouseButtonPress and left:
+                self._press(event)
+            elif kind == _Type.MouseButtonRelease and left:
+                self._release(event.position())
+            elif kind == _Type.MouseButtonDblClick and left:
+                self._double_click(event.position())
+            return False
+        if isinstance(event, QContextMenuEvent):
+            self.cancel()
+            by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
+            self.editor.commands.show_menu(
+                QPointF(event.pos()) if by_mouse else None, event.globalPos()
+            )
+            return True
+        if isinstance(event, QHelpEvent) and kind == _Type.ToolTip:
+            text = tooltip(self.hover_text(QPointF(event.pos())))
+            QToolTip.showText(event.globalPos(), text, self.canvas)
+            return True
+        return isinstance(event, QKeyEvent) and self._key(event)
+
+    def _key(self, event: QKeyEvent) -> bool:
+        busy = self.tool != "move" or self._pressed is not None
+        if event.type() == _Type.ShortcutOverride and event.key() == Qt.Key.Key_Escape and busy:
+            event.accept()
+        if event.type() != _Type.KeyPress:
+            return False
+        if event.key() == Qt.Key.Key_Escape:
+            self.use("move") if busy else self.editor.document.select()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.tool == "draw":
+            self._finish_region()
+        elif event.key() == Qt.Key.Key_Backspace and self._corners:
+            self._corners.pop()
+            self._sketch(self._corners or None)
+        else:
+            return False
+        return True
+
+    def hover_text(self, at: QPointF) -> str:
+        picture, view, (site, client) = self.editor.picture, self.editor.view, self.under(at)
+        if picture is None or self._pressed is not None:
+            return ""
+        parts = [facts.about_sites(picture, view, np.array([site]))] if site >= 0 else []
+        if client >= 0 and site not in picture.content.opened:
+            parts.append(facts.about_clients(picture, view, np.array([client])))
+        if not parts and (region := self.editor.region_at(at)) >= 0:
+            parts.append(facts.about_region(picture, region))
+        return "\n\n".join("\n".join(lines) for lines in parts)
+
+    def _press(self, event: QMouseEvent) -> None:
+        self._pressed = self._pointer = event.position()
+        self._held = self.under(self._pressed)
+        boxing = self.tool == "box" or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        self._doing = "box" if boxing and self.tool != "draw" else ""
+        QToolTip.hideText()
+
+    def _move(self, event: QMouseEvent) -> None:
+        at, view = event.position(), self.canvas.viewport
+        if self._pressed is None:
+            self._hover(event)
+            return
+        if not self._doing:
+            if (at - self._pressed).manhattanLength() < QApplication.startDragDistance() / 2:
+                return
+            self._doing = "drag" if self._begin_drag() else "pan"
+            self.canvas.setCursor(Qt.CursorShape.ClosedHandCursor)
+        if self._doing == "pan":
+            self.canvas.look(view.moved(*(at - self._pointer).toTuple()))  # type: ignore[misc]
+        elif self._doing == "box":
+            (left, top), (right, bottom) = view.to_world(self._pressed), view.to_world(at)
+            self._sketch([(left, top), (right, top), (right, bottom), (left, bottom)])
+        else:
+            self._snaps = not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            self._follow_soon.start()
+        self._pointer = at
+
+    def _hover(self, event: QMouseEvent) -> None:
+        at, picture = event.position(), self.editor.picture
+        if self.tool == "draw" and self._corners:
+            self._sketch([*self._corners, self.canvas.viewport.to_world(at)])
+        elif self.tool == "move" and picture:
+            site, client = self.under(at)
+            shape = (
+                Qt.CursorShape.PointingHandCursor
+                if max(site, client) >= 0
+                else Qt.CursorShape.ArrowCursor
+            )
+            self.canvas.setCursor(
+                Qt.CursorShape.OpenHandCursor if site in picture.content.opened else shape
+            )
+            if QToolTip.isVisible() or max(site, client) >= 0:
+                QToolTip.showText(
+                    event.globalPosition().toPoint(), tooltip(self.hover_text(at)), self.canvas
+                )
+
+    def _begin_drag(self) -> bool:
+        editor, (site, client) = self.editor, self._held
+        picture = editor.picture
+        if self.tool != "move" or picture is None or picture.plan is None or not editor.editable:
+            return False
+        if site in picture.content.opened:
+            self.drag = Drag(editor.view, picture, site=site)
+        elif client >= 0 and editor.view.drags_clients:
+            self.drag = Drag(editor.view, picture, client=client)
+        return self.drag is not None
+
+    def _follow(self) -> None:
+        if (drag := self.drag) is None:
+            return
+        stage, opened, at = drag.start.stage, drag.start.content.opened, self._pointer
+        target, away = self.canvas.nearest(stage.sites, at)
+        pointer = self.canvas.viewport.to_world(at)
+        if drag.client >= 0:
+            open_target, open_away = self.canvas.nearest(stage.sites, at, opened)
+            drag.try_site(target if away <= _SNAP < open_away or open_target < 0 else open_target)
+        elif stage.territory.distances.from_coordinates and (away > _SNAP or not self._snaps):
+            drag.try_ground(self.editor.coordinates_at(at))
+        else:
+            drag.try_site(target)
+        origin = (stage.clients[drag.client] if drag.client >= 0 else stage.sites[drag.site])[None]
+        trail = Strokes(origin, pointer[None], "muted"), Marks(origin, "muted", 6)
+        self.editor.show_trial(drag.trial, trail)
+
+    def _release(self, at: QPointF) -> None:
+        pressed, doing, (site, client) = self._pressed, self._doing, self._held
+        if pressed is None:
+            return
+        if self._follow_soon.isActive():
+            self._follow_soon.stop()
+            self._follow()
+        drag, self.drag, self._pressed, self._doing = self.drag, None, None, ""
+        if self.tool == "draw":
+            self.canvas.setCursor(Qt.CursorShape.CrossCursor)
+            if not doing:
+                self._corners.append(self.canvas.viewport.to_world(at))
+                self._sketch(self._corners)
+            return
+        self.use("move")
+        if drag:
+            self.editor.drop(drag)
+        elif doing == "box":
+            self.editor.select_box(QRectF(pressed, at).normalized())
+        elif not doing:
+            self.editor.click(site, client, at)
+
+    def _double_click(self, at: QPointF) -> None:
+        if self.tool == "draw":
+            self._finish_region()
+        elif self.under(at)[0] < 0:
+            self.canvas.zoom(2, at)
+
+    def _finish_region(self) -> None:
+        corners = self._corners
+        self.use("move")
+        self.editor.commands.add_drawn_region(np.reshape(corners, (-1, 2)))
+
+    def _sketch(self, corners: object) -> None:
+        self.canvas.sketch = None if corners is None else np.array(corners)
+        self.canvas.update()

@@ -1,0 +1,1 @@
+"""A map that draws a hundred thousand points and still pans smoothly."""

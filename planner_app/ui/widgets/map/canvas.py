@@ -1,0 +1,262 @@
+"""The map widget: it paints, pans and zooms. What a click or a drag means is up to its user."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QKeyEvent,
+    QPainter,
+    QPaintEvent,
+    QRegion,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QWidget
+
+from ... import theme
+from ...pictures import Drawing
+from . import furniture, ground, markers
+from .brushwork import path_of, pen
+from .content import Content, Links, Marks, Strokes, tinted
+from .crowd import Crowd
+from .tiles import StreetTiles, TileSource
+from .viewport import Viewport
+
+Paint = Callable[[QPainter, Viewport, QRectF], None]
+
+ZOOM_STEP = 1.5
+_ZOOM_RANGE = 0.05, 20_000  # times the scale that fits
+_KEY_STEPS = {
+    Qt.Key.Key_Left: (60, 0),
+    Qt.Key.Key_Right: (-60, 0),
+    Qt.Key.Key_Up: (0, 60),
+    Qt.Key.Key_Down: (0, -60),
+}
+
+
+class _Sheet:
+    """A layer kept as an image. A pan shifts it, and only the strips laid bare are painted."""
+
+    def __init__(self, paint: Paint) -> None:
+        self._paint = paint
+        self._image = QImage()
+        self._viewport: Viewport | None = None
+
+    def discard(self) -> None:
+        self._viewport = None
+
+    def image(self, viewport: Viewport, ratio: float) -> QImage:
+        old, before = self._image, self._viewport
+        if before == viewport and old.devicePixelRatio() == ratio:
+            return old
+        size = QSize(viewport.width, viewport.height) * ratio
+        image = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
+        image.fill(0)
+        bare = QRegion(image.rect())
+        if before and before.scale == viewport.scale and old.devicePixelRatio() == ratio:
+            shift = (
+                QPointF(before.left - viewport.left, before.top - viewport.top) * ratio
+            ).toPoint()
+            old.setDevicePixelRatio(1)
+            with QPainter(image) as painter:
+                painter.drawImage(shift, old)
+            bare -= QRegion(QRect(shift, old.size()))
+        image.setDevicePixelRatio(ratio)
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for strip in bare:  # type: ignore[attr-defined]
+                area = QRectF(QPointF(strip.topLeft()) / ratio, strip.size().toSizeF() / ratio)
+                painter.setClipRect(area)
+                self._paint(painter, viewport, area)
+        self._image, self._viewport = image, viewport
+        return image
+
+
+class MapCanvas(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.content: Content | None = None
+        self.links: Links = "lines"
+        self.shows_legend = True
+        self.viewport = Viewport(self.width(), self.height())
+        self.selected: Sequence[Marks | Strokes] = ()
+        self.sketch: np.ndarray | None = None  # the outline being drawn, or the selection box
+        self.tiles: StreetTiles | None = None
+        self._follows_fit = True
+        self._crowd = Crowd()
+        self._ground_sheet, self._crowd_sheet = (
+            _Sheet(self._paint_ground),
+            _Sheet(self._paint_crowd),
+        )
+        self._tiles_arrived = QTimer(self, interval=60, singleShot=True)
+        self._tiles_arrived.timeout.connect(self._repaint_all)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("Map")
+        self.show_tiles(TileSource.remembered())
+        theme.notifier().changed.connect(self._repaint_all)
+
+    def show_content(self, content: Content) -> None:
+        """The view stays as it is, unless it would now be empty or is of another kind."""
+        old, self.content = self.content, content
+        if old is None or old.projection != content.projection:
+            self._ground_sheet.discard()
+            self.fit()
+        elif old.clients is not content.clients and not np.array_equal(
+            old.clients, content.clients
+        ):
+            seen = self.viewport.touching(self.viewport.area, content.clients)
+            if self._follows_fit or not len(seen):
+                self.fit()
+        self._crowd_sheet.discard()
+        self.update()
+
+    def show_links(self, links: Links) -> None:
+        self.links = links
+        self._repaint_all()
+
+    def show_tiles(self, source: TileSource) -> None:
+        if self.tiles:
+            self.tiles.deleteLater()
+        self.tiles = StreetTiles(source, self) if source.shown and not source.fault else None
+        if self.tiles:
+            self.tiles.changed.connect(self._tiles_arrived.start)
+        self._repaint_all()
+
+    def _repaint_all(self) -> None:
+        self._ground_sheet.discard()
+        self._crowd_sheet.discard()
+        self.update()
+
+    def _fitted(self, width: int, height: int) -> Viewport:
+        if self.content is None:
+            return Viewport(width, height)
+        points = np.concatenate([self.content.clients, self.content.sites])
+        return Viewport.fitting(points, width, height, least_span=1.0)
+
+    def look(self, viewport: Viewport, follows_fit: bool = False) -> None:
+        ratio = self.devicePixelRatioF()  # whole device pixels, so that the sheets can shift
+        left, top = (round(at * ratio) / ratio for at in (viewport.left, viewport.top))
+        self.viewport, self._follows_fit = replace(viewport, left=left, top=top), follows_fit
+        self.update()
+
+    def fit(self) -> None:
+        self.look(self._fitted(self.width(), self.height()), follows_fit=True)
+
+    def zoom(self, factor: float, about: QPointF | None = None) -> None:
+        fitted = self._fitted(self.width(), self.height()).scale
+        scale = float(np.clip(self.viewport.scale * factor, *np.multiply(_ZOOM_RANGE, fitted)))
+        if self.content and self.content.projection.geographic:
+            scale = max(scale, min(fitted, 1.5))
+        centre = self.viewport.area.center() if about is None else about
+        self.look(self.viewport.zoomed(scale / self.viewport.scale, centre))
+
+    def bring_into_view(self, world: np.ndarray) -> None:
+        view = self.viewport
+        if len(world) and not len(view.touching(view.area, world, margin=-10)):
+            x, y = view.to_pixels(world[0])
+            self.look(view.moved(view.width / 2 - x, view.height / 2 - y))
+
+    def nearest(
+        self, world: np.ndarray, at: QPointF, among: np.ndarray | None = None
+    ) -> tuple[int, float]:
+        """Which of the points is nearest to a pixel, and how many pixels away; -1 for none."""
+        points = world if among is None else world[among]
+        if not len(points):
+            return -1, np.inf
+        x, y = self.viewport.to_world(at)
+        squares = (points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2
+        best = int(squares.argmin())
+        away = float(np.sqrt(squares[best]) * self.viewport.scale)
+        return best if among is None else int(among[best]), away
+
+    def drawing(self, extent: Literal["as shown", "whole"] = "as shown") -> Drawing:
+        """For export, in the light theme and at a size that suits a page."""
+        view, colours, crowd, content = self.viewport, theme.LIGHT, Crowd(), self.content
+        if extent == "whole" or self._follows_fit:
+            view = self._fitted(1000, 700)
+
+        def paint(painter: QPainter) -> None:
+            painter.setClipRect(view.area)
+            painter.setFont(self.font())
+            self._paint_ground(painter, view, view.area, colours)
+            if content:
+                crowd.paint(painter, view, view.area, content, self.links, colours)
+                self._paint_top(painter, view, content, (), colours)
+
+        return Drawing(QSize(view.width, view.height), paint)
+
+    def _paint_ground(
+        self, painter: QPainter, view: Viewport, area: QRectF, colours: theme.Colours | None = None
+    ) -> None:
+        colours = colours or theme.colours()
+        if self.content is None or not self.content.projection.geographic:
+            painter.fillRect(area, QColor(colours.surface))
+            return
+        ground.paint_ground(painter, view, area, colours)
+        if self.tiles:
+            self.tiles.paint(painter, view, area)
+            painter.fillRect(area, tinted(colours.surface, 0.3 if colours is theme.LIGHT else 0.65))
+
+    def _paint_crowd(self, painter: QPainter, view: Viewport, area: QRectF) -> None:
+        if self.content:
+            self._crowd.paint(painter, view, area, self.content, self.links, theme.colours())
+
+    def _paint_top(
+        self,
+        painter: QPainter,
+        view: Viewport,
+        content: Content,
+        selected: Sequence[Marks | Strokes],
+        colours: theme.Colours,
+    ) -> None:
+        markers.paint_highlights(painter, view, (*content.highlights, *selected), colours)
+        markers.paint_sites(painter, view, content, colours)
+        room, credit, towns = markers.Room(view), "", []
+        if content.projection.geographic:
+            credit = f"{self.tiles.credit} · {ground.CREDIT}" if self.tiles else ground.CREDIT
+            towns = [] if self.tiles else ground.towns_in(view, 60)
+        room.take(furniture.paint_scale(painter, view, content, credit, colours))
+        if self.shows_legend:
+            room.take(furniture.paint_legend(painter, view, content, colours))
+        markers.paint_names(painter, view, content, towns, room, colours)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        view, ratio, colours = self.viewport, self.devicePixelRatioF(), theme.colours()
+        with QPainter(self) as painter:
+            for sheet in (self._ground_sheet, self._crowd_sheet):
+                painter.drawImage(0, 0, sheet.image(view, ratio))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.content:
+                self._paint_top(painter, view, self.content, self.selected, colours)
+            if self.sketch is not None:
+                painter.setPen(pen(colours.accent, 1.5, dashed=True))
+                painter.setBrush(tinted(colours.accent, 0.1))
+                painter.drawPath(
+                    path_of([view.to_pixels(np.vstack([self.sketch, self.sketch[:1]]))])
+                )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._follows_fit:
+            self.fit()
+        else:
+            self.look(self.viewport.resized(self.width(), self.height()))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom(ZOOM_STEP ** (event.angleDelta().y() / 180), event.position())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if step := _KEY_STEPS.get(Qt.Key(event.key())):
+            self.look(self.viewport.moved(*step))
+        elif event.text() in ("+", "=", "-"):
+            self.zoom(1 / ZOOM_STEP if event.text() == "-" else ZOOM_STEP)
+        elif event.key() == Qt.Key.Key_Home:
+            self.fit()
+        else:
+            super().keyPressEvent(event)

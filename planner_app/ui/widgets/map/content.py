@@ -1,0 +1,113 @@
+"""What a map shows, in world coordinates and free of any theme."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from PySide6.QtGui import QColor
+
+from ...theme import Colours
+from .viewport import Projection
+
+# Places in `inks`. Of the theme's series, the one that looks like an error is left out.
+SITE_INKS, LEVEL_INKS, PLAIN_INK, ALERT_INK = range(7), range(7, 12), 12, 13
+_LEVELS = ("#E9C33B", "#8CC555", "#2FA889", "#2F7FA8", "#5B4FA8")
+
+Links = Literal["lines", "areas", "none"]
+Symbol = Literal["dot", "site", "forced", "candidate", "closed", "gauge", "ring", "line", "area"]
+
+
+def inks(colours: Colours) -> tuple[str, ...]:
+    return (*colours.series[:5], *colours.series[6:], *_LEVELS, colours.faint, colours.bad)
+
+
+def tinted(colour: str, alpha: float) -> QColor:
+    made = QColor(colour)
+    made.setAlphaF(alpha)
+    return made
+
+
+@dataclass(frozen=True, eq=False)
+class Outlines:
+    """Closed rings that are filled as one area. `colour` names one of the theme's."""
+
+    rings: Sequence[np.ndarray]
+    colour: str
+    name: str = ""
+    name_at: np.ndarray | None = None
+    merged: bool = False  # overlaps are filled, where otherwise they are holes
+
+    @cached_property
+    def boxes(self) -> tuple[np.ndarray, np.ndarray]:
+        low = np.reshape([ring.min(axis=0) for ring in self.rings], (-1, 2))
+        return low, np.reshape([ring.max(axis=0) for ring in self.rings], (-1, 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Strokes:
+    starts: np.ndarray
+    ends: np.ndarray
+    colour: str
+    arrows: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    points: np.ndarray
+    colour: str
+    radius: float
+
+
+@dataclass(frozen=True)
+class Key:
+    """A line of the legend. `colour` is a place in `inks`, or the name of one of the theme's."""
+
+    symbol: Symbol
+    text: str
+    colour: int | str = "muted"
+
+
+@dataclass(frozen=True, eq=False)
+class Content:
+    """Arrays are by client or by site, except those of the pairs in use."""
+
+    projection: Projection
+    clients: np.ndarray
+    demand: np.ndarray
+    client_ink: np.ndarray
+    sites: np.ndarray
+    site_names: Sequence[str]
+    site_ink: np.ndarray
+    forced: np.ndarray
+    closed: np.ndarray
+    opened: np.ndarray
+    pair_client: np.ndarray
+    pair_site: np.ndarray
+    shows_candidates: bool = True
+    levels: np.ndarray | None = None
+    badges: Mapping[int, str] = field(default_factory=dict)
+    outlines: Sequence[Outlines] = ()
+    highlights: Sequence[Strokes | Marks] = ()
+    keys: Sequence[Key] = ()
+    unit: str | None = ""  # of the scale bar; None where positions are only schematic
+
+    @cached_property
+    def catchments(self) -> list[tuple[int, Outlines]]:
+        """For each site in use, its ink and the convex hull of itself and its clients."""
+        import shapely
+
+        used = np.flatnonzero(np.bincount(self.pair_site))
+        if not len(used):
+            return []
+        site = np.concatenate([used, self.pair_site])
+        order = np.argsort(site.astype(np.min_scalar_type(len(self.sites))), kind="stable")
+        points = np.concatenate([self.sites[used], self.clients[self.pair_client]])[order]
+        lines = shapely.linestrings(points, indices=np.searchsorted(used, site[order]))
+        corners, owner = shapely.get_coordinates(shapely.convex_hull(lines), return_index=True)
+        rings = np.split(corners, np.flatnonzero(np.diff(owner)) + 1)
+        by_ink: dict[int, list[np.ndarray]] = {}
+        for ink, ring in zip(self.site_ink[used].tolist(), rings, strict=True):
+            by_ink.setdefault(ink, []).append(ring)
+        return [(ink, Outlines(hulls, "", merged=True)) for ink, hulls in by_ink.items()]
