@@ -31,14 +31,14 @@ class Usage:
         return 0.0 if self.constraint.hard else self.missed * self.constraint.penalty
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class CampaignEvaluation(Evaluation):
     """With the use of each constraint, and totals for each activity."""
 
-    usages: tuple[Usage, ...] = ()
-    contacts: np.ndarray | None = None
-    sales: np.ndarray | None = None
-    profit: np.ndarray | None = None
+    usages: tuple[Usage, ...]
+    contacts: np.ndarray
+    sales: np.ndarray
+    profit: np.ndarray
 
 
 def evaluate(instance: Instance, plan: Plan) -> CampaignEvaluation:
@@ -64,7 +64,9 @@ def evaluate(instance: Instance, plan: Plan) -> CampaignEvaluation:
         Figure("Contact cost", contacts @ instance.cost),
         Figure("Targets missed", sum(usage.missed > 0 for usage in usages), better="lower"),
     )
-    return CampaignEvaluation(objective, figures, tuple(broken), usages, contacts, sales, profit)
+    return CampaignEvaluation(
+        objective, figures, (*broken,), usages=usages, contacts=contacts, sales=sales, profit=profit
+    )
 
 
 def _business_usage(

@@ -21,6 +21,8 @@ from .rules import (
 )
 from .tables import ACTIVITIES, CONFLICT_RULES, CONSTRAINTS, ELIGIBILITY, HISTORY
 
+_PART = 1 << 20
+
 
 @dataclass(frozen=True, eq=False)
 class History:
@@ -30,10 +32,11 @@ class History:
     kind: np.ndarray
     kinds: Contacts
 
-    def counts(self, constraint: Constraint) -> np.ndarray:
-        """For each customer, the past contacts that a contact rule counts."""
-        running = np.concatenate([[0], np.cumsum(constraint.covers(self.kinds)[self.kind])])
-        return np.diff(running[self.first])
+    def counts(self, constraint: Constraint, edges: slice = slice(None)) -> np.ndarray:
+        """The past contacts that a contact rule counts, for each customer within `first[edges]`."""
+        first = self.first[edges]
+        counted = constraint.covers(self.kinds)[self.kind[first[0] : first[-1]]]
+        return np.diff(np.concatenate([[0], np.cumsum(counted)])[first - first[0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +66,25 @@ class Instance:
     def past_conflicts(self) -> np.ndarray:
         """The same, for each kind of past contact by activity."""
         return conflicts_between(self.conflict_rules, self.history.kinds, self.calendar)
+
+    @cached_property
+    def audience(self) -> np.ndarray:
+        """How many customers are eligible for each activity."""
+        return self._summed(None).astype(np.int64)
+
+    @cached_property
+    def possible_sales(self) -> np.ndarray:
+        """Each activity's expected sales if it reached all of them."""
+        return self._summed(self.probability)
+
+    def _summed(self, weights: np.ndarray | None) -> np.ndarray:
+        totals = np.zeros(len(self.activities))
+        # In parts, since bincount copies its input and keeps other threads waiting meanwhile.
+        for start in range(0, len(self.activity), _PART):
+            part = slice(start, start + _PART)
+            amounts = None if weights is None else weights[part]
+            totals += np.bincount(self.activity[part], amounts, len(totals))
+        return totals
 
     @property
     def business_constraints(self) -> list[Constraint]:

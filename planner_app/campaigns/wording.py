@@ -47,14 +47,12 @@ def conflict_sentence(rule: ConflictRule) -> str:
     return f"After {'a' if first else 'any'} contact{first}, no contact{second} {span}"
 
 
-def price_sentence(constraint: Constraint, price: float, missed: float = 0.0) -> str:
+def price_sentence(constraint: Constraint, price: float) -> str:
     """What easing a business constraint by a small, round step is worth."""
     if price <= 0:
-        return "Costs nothing: the plan would be the same without it"
+        return "Costs nothing: easing it would earn no more"
     step = 10.0 ** max(0, math.floor(math.log10(max(constraint.bound, 1) / 10)))
     worth = number_text(float(f"{price * step:.2g}"))
-    if missed > 0:
-        return f"Each one missed costs {number_text(constraint.penalty)} in penalty"
     if constraint.type.is_minimum:
         return f"Asking for {number_text(step)} fewer would earn about {worth}"
     what = unit(constraint) if step > 1 else unit(constraint).removesuffix("s")

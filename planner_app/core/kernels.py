@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -13,10 +13,11 @@ R = TypeVar("R")
 
 
 def _compiled(function: F, **options: Any) -> F:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(nogil=True, error_model="numpy", cache=True, **options)(function)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder to cache in
-        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+        return numba.njit(**options)(function)
 
 
 def kernel(function: F) -> F:
@@ -28,6 +29,13 @@ def lean_kernel(function: F) -> F:
     """For kernels that allocate nothing. Without reference counting they compile faster, and
     passing arrays between them is nearly free."""
     return _compiled(function, _nrt=False)
+
+
+def inner_kernel(function: F) -> F:
+    """A lean kernel that only other kernels call. It is merged into its caller and gets no entry
+    point for Python, so passing it many arrays costs no time to compile or to run."""
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return register_jitable(forceinline=True, **options)(function)
 
 
 def inline_kernel(function: F) -> F:

@@ -35,6 +35,8 @@ class Search:
         self.plan: Plan | None = None
         self.objective, self.bound = -np.inf, np.inf
         self._nearest: Draft | None = None  # the last repair, for when none is feasible
+        # Whole customers cost less of the gap the more of them there are.
+        self._pricing_share = 0.25 if self.model.customer_count < 50_000 else 0.6
         self._random = np.random.default_rng(control.seed)
 
     @property
@@ -66,7 +68,7 @@ class Search:
         reserve, next_shown = 0.25 * control.remaining, 0.0
         going = True
         while going:
-            going = pricing.advance(control, max(self.gap / 4, 1e-7))
+            going = pricing.advance(control, max(self.gap * self._pricing_share, 1e-7))
             self.tighten(pricing.bound)
             if control.remaining < min(reserve, 0.5 + 10 * pricing.pass_seconds):
                 break
@@ -149,7 +151,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
     search.close_gap()
     if search.bound == -np.inf:
         return infeasibility.explain(instance, infeasibility.impossible_by_search, control)
-    details = {"prices": search.pricing.prices} if search.pricing.settled else {}
+    details = {"prices": search.pricing.quoted_prices()} if search.pricing.settled else {}
     return Outcome(search.plan, search.bound, details=details)
 
 

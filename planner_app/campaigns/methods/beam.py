@@ -7,12 +7,12 @@ allow. If there are more than the beam holds, the weakest are dropped and the bo
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ...core.kernels import lean_kernel
+from ...core.kernels import inner_kernel
 from .model import CAP, Rules
 from .scratch import Beam, Scratch
 
 
-@lean_kernel
+@inner_kernel
 def search_in_day_order(
     rules: Rules, scratch: Scratch, beam: Beam, count: int, owed: float, best: float, size: int
 ) -> tuple[float, float, int]:
@@ -81,7 +81,7 @@ def search_in_day_order(
     return best, max(best, bound), size
 
 
-@lean_kernel
+@inner_kernel
 def _lay_out(
     rules: Rules, scratch: Scratch, beam: Beam, count: int, words: int
 ) -> tuple[int, float]:
@@ -120,7 +120,7 @@ def _lay_out(
     return playing, ahead
 
 
-@lean_kernel
+@inner_kernel
 def _is_new(beam: Beam, layer: int, state: int, key_size: int, row_size: int, buckets: int) -> bool:
     """Enter a state in the hash table, or merge it with its twin and keep the better past."""
     states, code = beam.states, 0
@@ -144,7 +144,7 @@ def _is_new(beam: Beam, layer: int, state: int, key_size: int, row_size: int, bu
     return True
 
 
-@lean_kernel
+@inner_kernel
 def _thin_out(
     scratch: Scratch, beam: Beam, layer: int, count: int, words: int, playing: int
 ) -> tuple[int, float]:

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from queue import Empty, SimpleQueue
 
 import numpy as np
 
+from ...core.control import Control
 from ...core.kernels import in_threads
 from . import passes
+from .customer import choose
 from .model import Model
-from .scratch import Beam, Scratch, new_scratch
+from .scratch import Choices, new_choices, new_scratch
 
-_MOST_BLOCKS = 256
-_OFFERS_PER_TASK = 20_000
+_OFFERS_PER_TASK = 30_000
 _MOST_TASKS = 64
 _WIDEST_BEAM = 4096
+_NO_SURCHARGE, _NO_BITS = np.zeros(0), np.zeros(0, np.int64)
 
 
 @dataclass(eq=False)
@@ -33,8 +34,11 @@ class Draft:
 class Blocks:
     def __init__(self, model: Model, threads: int) -> None:
         self.model, self.threads = model, threads
-        self.count = min(_MOST_BLOCKS, model.customer_count)
+        # More blocks take fewer passes, and make the master programme slower.
+        self.count = min(128 if len(model.limits.limit) < 24 else 256, model.customer_count)
         self.edges = np.arange(self.count + 1) * model.customer_count // self.count
+        self.block_of = np.repeat(np.arange(self.count, dtype=np.int16), np.diff(self.edges))
+        self.everyone = np.arange(model.customer_count)
         self.word_edges = (model.offers.first[self.edges] >> 6) + np.arange(self.count + 1)
         self.beam_width = 32
 
@@ -43,27 +47,47 @@ class Blocks:
         self.beam_width, before = min(_WIDEST_BEAM, 4 * self.beam_width), self.beam_width
         return self.beam_width > before
 
-    def run(
-        self, work: Callable[[Scratch, Beam, np.ndarray, np.ndarray], None], share: float = 1.0
+    def choose(
+        self,
+        customers: np.ndarray,
+        charges: np.ndarray,
+        control: Control,
+        surcharge: np.ndarray = _NO_SURCHARGE,
+    ) -> Choices:
+        """The customers' best sets; incomplete if the control has stopped."""
+        model, choices = self.model, new_choices(self.model, customers)
+        scratch, beam = new_scratch(model, self.beam_width)
+        choose(
+            *(model.offers, model.rules, scratch, beam, customers),
+            *(charges, surcharge, choices, control.flag),
+        )
+        return choices
+
+    def held(self, customers: np.ndarray, chosen: np.ndarray) -> Choices:
+        choices = new_choices(self.model, customers)
+        passes.list_chosen(self.model.offers.first, customers, chosen, choices)
+        return choices
+
+    def total(
+        self,
+        customers: np.ndarray,
+        decide: Callable[[np.ndarray], Choices],
+        bits: np.ndarray = _NO_BITS,
     ) -> np.ndarray:
-        """Call `work(scratch, beam, blocks, totals)` until every block is done. Returns totals."""
+        """Each block's totals of what `decide` gives the customers, who must be in order."""
         model = self.model
         totals = np.zeros((self.count, passes.TOTALS + 2 * len(model.rules.rank)))
-        task_count = 1 + int(share * len(model.offers.activity)) // _OFFERS_PER_TASK
-        tasks: SimpleQueue[np.ndarray] = SimpleQueue()
-        for blocks in np.array_split(np.arange(self.count), min(task_count, _MOST_TASKS)):
-            tasks.put(blocks)
+        offers = len(model.offers.activity) * len(customers) // model.customer_count
+        task_count = min(1 + offers // _OFFERS_PER_TASK, _MOST_TASKS, self.count)
+        cuts = self.edges[np.arange(1, task_count) * self.count // task_count]
 
-        def worker(_: int) -> None:
-            scratch, beam = new_scratch(model, self.beam_width)
-            try:
-                while True:
-                    work(scratch, beam, tasks.get_nowait(), totals)
-            except Empty:
-                return
+        def task(some: np.ndarray) -> None:
+            passes.add_up(
+                model.offers, model.rules, some, self.block_of, decide(some), totals, bits
+            )
 
-        threads = min(self.threads, task_count)
-        in_threads(worker, range(threads), threads)
+        tasks = np.split(customers, np.searchsorted(customers, cuts))
+        in_threads(task, tasks, min(self.threads, task_count))
         return totals
 
     def uses(self, totals: np.ndarray) -> np.ndarray:
@@ -73,14 +97,15 @@ class Blocks:
             "...a,ar->...r", sales, self.model.per_sale
         )
 
-    def draft(self, chosen: np.ndarray, totals: np.ndarray | None = None) -> Draft:
-        """The draft for some chosen offers, which are totalled unless that has been done."""
-        offers, rules = self.model.offers, self.model.rules
-        if totals is None:
-            totals = self.run(
-                lambda scratch, _, blocks, totals: passes.total_up(
-                    offers, rules, scratch, chosen, self.edges, blocks, totals
-                )
-            )
-        total = totals.sum(axis=0)
+    def draft(
+        self, chosen: np.ndarray, fill: Callable[[np.ndarray], None] = lambda customers: None
+    ) -> Draft:
+        """The draft for the `chosen` offers, which `fill` may first set, a few customers at a
+        time."""
+
+        def decide(customers: np.ndarray) -> Choices:
+            fill(customers)
+            return self.held(customers, chosen)
+
+        total = self.total(self.everyone, decide).sum(axis=0)
         return Draft(chosen, total[passes.VALUE], self.uses(total), int(total[passes.UNMET]))

@@ -6,32 +6,57 @@ offers go on to a dynamic programme.
 
 import numpy as np
 
-from ...core.kernels import lean_kernel
+from ...core.kernels import inner_kernel, lean_kernel, stopped
 from .beam import search_in_day_order
 from .model import CAP, Offers, Rules
-from .scratch import Beam, Scratch
+from .scratch import Beam, Choices, Scratch
 
 _STEPS_PER_CANDIDATE = 60
 
 
 @lean_kernel
-def best_offers(
-    offers: Offers, rules: Rules, scratch: Scratch, beam: Beam, customer: int
-) -> tuple[float, float, int]:
-    """The best set for `scratch.worth`, left in `scratch.picked`.
+def choose(
+    offers: Offers,
+    rules: Rules,
+    scratch: Scratch,
+    beam: Beam,
+    customers: np.ndarray,
+    charges: np.ndarray,
+    surcharge: np.ndarray,
+    choices: Choices,
+    flag: np.ndarray,
+) -> None:
+    """Each customer's best set, when an offer is worth its profit less its activity's `charges`
+    per contact and per sale, and less its own `surcharge` if those are given.
 
-    Returns its worth less the penalties for missed minimum contacts, an upper bound on that (the
-    same unless the search was cut short), and its size.
+    Every use goes through this one entry point, so that the search is compiled only once.
     """
-    count, room, owed, lost = _gather(offers, rules, scratch, customer)
-    best, bound, size = _search(rules, scratch, count, room, owed)
-    if bound > best and beam.values.shape[1]:
-        best, beam_bound, size = search_in_day_order(rules, scratch, beam, count, owed, best, size)
-        bound = min(bound, beam_bound)
-    return best - lost, max(best, bound) - lost, size
+    filled = 0
+    for index in range(len(customers)):
+        if stopped(flag):
+            return
+        customer = customers[index]
+        start, end = offers.first[customer], offers.first[customer + 1]
+        for position in range(end - start):
+            offer = np.uint64(start + position)  # unsigned, to spare the test for negative indices
+            activity = np.uint64(offers.activity[offer])
+            charge = charges[activity, 0] + charges[activity, 1] * offers.probability[offer]
+            charge += surcharge[offer] if len(surcharge) else 0.0
+            worth = -np.inf if offers.barred[offer] else offers.profit[offer] - charge
+            scratch.worth[position] = worth
+        count, room, owed, lost = _gather(offers, rules, scratch, customer)
+        best, bound, size = _search(rules, scratch, count, room, owed)
+        if bound > best:
+            best, tighter, size = search_in_day_order(rules, scratch, beam, count, owed, best, size)
+            bound = max(best, min(bound, tighter))
+        choices.worth[index], choices.bound[index] = best - lost, bound - lost
+        for pick in range(size):
+            choices.offer[filled + pick] = start + scratch.picked[pick]
+        filled += size
+        choices.first[index + 1] = filled
 
 
-@lean_kernel
+@inner_kernel
 def _gather(
     offers: Offers, rules: Rules, scratch: Scratch, customer: int
 ) -> tuple[int, int, float, float]:
@@ -74,13 +99,13 @@ def _gather(
     return count, room, owed, lost
 
 
-@lean_kernel
+@inner_kernel
 def _gather_under_rules(
     offers: Offers, rules: Rules, scratch: Scratch, start: int, total: int
 ) -> tuple[int, float, float]:
     """For a customer who is owed contacts, or whose past contacts have used up a maximum."""
     left, penalty = scratch.left, scratch.penalty
-    prohibitive = dominating_worth(rules, scratch, total)
+    prohibitive = _dominating_worth(rules, scratch, total)
     for rule in range(len(left)):
         if penalty[rule] == np.inf:
             penalty[rule] = prohibitive
@@ -110,8 +135,8 @@ def _gather_under_rules(
     return count, owed, lost
 
 
-@lean_kernel
-def dominating_worth(rules: Rules, scratch: Scratch, total: int) -> float:
+@inner_kernel
+def _dominating_worth(rules: Rules, scratch: Scratch, total: int) -> float:
     """More than the difference between any two sets of the customer's offers."""
     spread = 1.0
     for position in range(total):
@@ -123,7 +148,7 @@ def dominating_worth(rules: Rules, scratch: Scratch, total: int) -> float:
     return 2 * spread
 
 
-@lean_kernel
+@inner_kernel
 def _search(
     rules: Rules, scratch: Scratch, count: int, room: int, owed: float
 ) -> tuple[float, float, int]:
@@ -189,19 +214,23 @@ def _search(
             for level in range(depth):
                 scratch.picked[level] = scratch.position[scratch.path[level]]
 
-        kept = 0
-        if depth < room:
-            steps -= end - cursor
-            for index in range(cursor + 1, end):
-                other = options[depth - 1, index]
-                other_activity = scratch.activity[other]
-                allowed = not rules.conflict[activity, other_activity]
-                if fills_a_rule and allowed:
-                    for link in range(rules.first[other_activity], rules.first[other_activity + 1]):
-                        rule = rules.rule[link]
-                        allowed &= penalty[rule] != CAP or left[rule] >= 1
-                options[depth, kept] = other
-                kept += allowed
+        kept, free, companions = 0, room - depth, earned
+        for index in range(cursor + 1, end if free else 0):
+            other = options[depth - 1, index]
+            if kept >= free - 1 and companions + scratch.value[other] <= best:
+                break  # even with the best companions, this offer and those after it fall short
+            steps -= 1
+            other_activity = scratch.activity[other]
+            allowed = not rules.conflict[activity, other_activity]
+            if fills_a_rule and allowed:
+                for link in range(rules.first[other_activity], rules.first[other_activity + 1]):
+                    rule = rules.rule[link]
+                    allowed &= penalty[rule] != CAP or left[rule] >= 1
+            options[depth, kept] = other
+            kept += allowed
+            companions += max(0.0, scratch.value[other]) * (allowed & (kept < free))
+            if (free == 1) & allowed & (still_owed == 0):
+                break
         scratch.option_count[depth], scratch.cursor[depth] = kept, 0
     seen[-1] = stamp
     return best, max(best, bound), size

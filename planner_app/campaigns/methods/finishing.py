@@ -10,14 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.control import Control
-from ...core.kernels import lean_kernel, stopped
 from .blocks import Blocks, Draft
-from .customer import best_offers, dominating_worth
 from .formulation import add_conflict_sets, formulate, offer_columns
-from .model import Model, Offers, Rules
-from .passes import price_offers
+from .model import Model
 from .pricing import charges_at
-from .scratch import Beam, Scratch, new_scratch
 
 _MOST_RANKED_OFFERS = 400_000
 
@@ -45,12 +41,7 @@ def finish(
     share = _MOST_RANKED_OFFERS / len(draft.chosen)
     customers = np.flatnonzero(random.random(model.customer_count) < share)
     offers, owner = offers_of(first, customers)
-    regret = np.zeros(len(offers))
-    scratch, beam = new_scratch(model, blocks.beam_width)
-    _regrets(
-        *(model.offers, model.rules, scratch, beam, charges_at(model, prices)),
-        *(customers, draft.chosen, regret, control.flag),
-    )
+    regret = _regrets(blocks, draft, charges_at(model, prices), customers, control)
     objective = draft.objective(model)
     # Ties are broken by customer, so that both halves of a swap come free together.
     jitter = 1e-6 * abs(price_bound) / model.customer_count * random.random(len(customers))
@@ -93,8 +84,8 @@ def _solve_free(
     theirs, their_owner = offers_of(data.first, customers)
     kept_activity, kept_owner = data.activity[theirs[chosen[theirs]]], their_owner[chosen[theirs]]
     had = model.rules.past[customers].astype(float)
-    np.add.at(had, kept_owner, model.counted[kept_activity])
-    blocked = np.zeros((len(customers), len(model.counted)), bool)
+    np.add.at(had, kept_owner, model.rules.counted[kept_activity])
+    blocked = np.zeros((len(customers), len(model.rules.counted)), bool)
     np.logical_or.at(blocked, kept_owner, model.rules.conflict[kept_activity])
     possible = ~blocked[owner, data.activity[free]]
     free, owner = free[possible], owner[possible]
@@ -132,31 +123,22 @@ def _contact_penalties(model: Model, contacts: np.ndarray) -> float:
     return float(short.sum(axis=0) @ model.rules.penalty[soft])
 
 
-@lean_kernel
 def _regrets(
-    offers: Offers,
-    rules: Rules,
-    scratch: Scratch,
-    beam: Beam,
-    charges: np.ndarray,
-    customers: np.ndarray,
-    chosen: np.ndarray,
-    regret: np.ndarray,
-    flag: np.ndarray,
-) -> None:
-    done = 0
-    for customer in customers:
-        start = offers.first[customer]
-        total = offers.first[customer + 1] - start
-        price_offers(offers, scratch, customer, charges)
-        best = best_offers(offers, rules, scratch, beam, customer)[0]
-        lure = dominating_worth(rules, scratch, total)
-        for position in range(total):
-            if stopped(flag):
-                return
-            worth, held = scratch.worth[position], chosen[start + position]
-            scratch.worth[position] = -np.inf if held else worth + lure
-            other_way = best_offers(offers, rules, scratch, beam, customer)[1]
-            scratch.worth[position] = worth
-            regret[done] = max(0.0, best - other_way + (0.0 if held else lure) - 1e-12 * lure)
-            done += 1
+    blocks: Blocks, draft: Draft, charges: np.ndarray, customers: np.ndarray, control: Control
+) -> np.ndarray:
+    """Solves the customers once for each position in their lists, with the offer there barred if
+    the draft has it, and made irresistible if not."""
+    data, rules = blocks.model.offers, blocks.model.rules
+    offers, owner = offers_of(data.first, customers)
+    position = offers - data.first[customers][owner]
+    spread = np.abs(data.profit[offers]) + np.abs(charges).sum(axis=1)[data.activity[offers]]
+    soft = (rules.penalty > 0) & (rules.penalty < np.inf)
+    lure = 2 * np.bincount(owner, spread + rules.penalty[soft].sum())[owner] + 1
+    held = draft.chosen[offers]
+    regret = blocks.choose(customers, charges, control).worth[owner] + lure * (~held - 1e-12)
+    surcharge = np.zeros(len(draft.chosen))
+    for now in (np.flatnonzero(position == at) for at in range(position.max(initial=-1) + 1)):
+        surcharge[offers[now]] = np.where(held[now], np.inf, -lure[now])
+        regret[now] -= blocks.choose(customers[owner[now]], charges, control, surcharge).bound
+        surcharge[offers[now]] = 0
+    return np.maximum(regret, 0)

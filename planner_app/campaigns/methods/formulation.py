@@ -48,7 +48,7 @@ def formulate(model: Model, columns: Columns, limit: np.ndarray) -> tuple[Linear
 
     for rule, penalty in enumerate(model.rules.penalty):
         left = np.maximum(model.rules.bound[rule] - columns.contacts[:, rule], 0)
-        counts = model.counted[columns.activity, rule]
+        counts = model.rules.counted[columns.activity, rule]
         supply = np.bincount(columns.owner[counts], minlength=len(left))
         bound = np.flatnonzero(supply > left if penalty == CAP else left > 0)
         amount = (left * columns.size)[bound]
@@ -77,6 +77,19 @@ def add_conflict_sets(
     upper = columns.size[columns.owner[column[example[binding]]]]
     row_of[binding] = linear.add_rows(len(upper), upper=upper)
     linear.add_terms(row_of[key[binding[key]]], taken[column[binding[key]]])
+
+
+def add_pattern_rows(
+    linear: LinearModel, taken: np.ndarray, columns: Columns, owners: np.ndarray, sets: np.ndarray
+) -> None:
+    """The same conflict rows for owners who share a pattern. `sets` is set by eligible activity,
+    and the columns must be ordered by owner and then activity."""
+    rows = linear.add_rows(len(owners) * len(sets), upper=columns.size[owners].repeat(len(sets)))
+    which, position = np.nonzero(sets)
+    first = np.searchsorted(columns.owner, owners.astype(columns.owner.dtype))
+    linear.add_terms(
+        rows.reshape(len(owners), len(sets))[:, which], taken[first[:, None] + position]
+    )
 
 
 def covering_cliques(conflict: np.ndarray) -> np.ndarray:

@@ -101,7 +101,9 @@ def _who_falls_short(instance: Instance, control: Control) -> str:
         return ""
     model, chosen = search.model, np.flatnonzero(search.draw(0).chosen)
     contacts = model.rules.past.astype(int)
-    np.add.at(contacts, instance.customer_of(chosen), model.counted[instance.activity[chosen]])
+    np.add.at(
+        contacts, instance.customer_of(chosen), model.rules.counted[instance.activity[chosen]]
+    )
     short = ((contacts < model.rules.bound) & np.isinf(model.rules.penalty)).any(axis=1)
     names = listed((f'"{name}"' for name in instance.customers[short][:3]), "or")
     return f" {counted(search.unmet, 'customer')} cannot get enough contacts, such as {names}."

@@ -33,6 +33,7 @@ class Rules(NamedTuple):
     rank: np.ndarray  # an order in which conflicting activities are close together
     first: np.ndarray
     rule: np.ndarray
+    counted: np.ndarray  # the same, as activity by rule
     bound: np.ndarray
     penalty: np.ndarray  # CAP for a maximum, infinite for a hard minimum
     blanket: np.ndarray  # a maximum that counts every activity
@@ -61,7 +62,6 @@ class Model:
     limits: Limits
     per_contact: np.ndarray  # the limits' weights again, as activity by row
     per_sale: np.ndarray
-    counted: np.ndarray  # activity by contact rule
     widest: int  # the most offers that one customer has
     price_scale: np.ndarray  # for each row, the price that would cancel a typical profit
 
@@ -107,18 +107,16 @@ def compile_model(instance: Instance) -> Model:
     if len(instance.history.kind):
         clashes = instance.past_conflicts != NO_RULE
         _bar_after_history(offers, instance.history.first, instance.history.kind, clashes)
-    counted = _coverage(instance, instance.contact_rules)
     some = slice(None, None, 1 + len(instance.profit) // 20_000)
     typical_use = np.abs(weights).sum(axis=0) / np.maximum(1, (weights != 0).sum(axis=0))
     typical_use *= np.where(sales, instance.probability[some].mean(), 1)
     typical_profit = np.abs(instance.profit[some]).mean() or 1.0
     return Model(
         offers=offers,
-        rules=_rules(instance, counted),
+        rules=_rules(instance),
         limits=limits,
         per_contact=per_contact,
         per_sale=per_sale,
-        counted=counted,
         widest=int(np.diff(instance.first).max()),
         price_scale=typical_profit / np.where(typical_use > 0, typical_use, 1),
     )
@@ -152,8 +150,9 @@ def _by_activity(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray
     return np.searchsorted(activity, np.arange(len(matrix) + 1)), activity, column.copy()
 
 
-def _rules(instance: Instance, counted: np.ndarray) -> Rules:
+def _rules(instance: Instance) -> Rules:
     contact = instance.contact_rules
+    counted = _coverage(instance, contact)
     bound, penalty = np.zeros((2, len(contact)))
     past = np.zeros((len(instance.customers), len(contact)), np.int16)
     for index, rule in enumerate(contact):
@@ -177,6 +176,7 @@ def _rules(instance: Instance, counted: np.ndarray) -> Rules:
         rule=rule_numbers,
         bound=bound,
         penalty=penalty,
+        counted=counted,
         blanket=counted.all(axis=0) & (penalty == CAP),
         past=past,
     )

@@ -8,13 +8,13 @@ changes that lose least are made first.
 import numpy as np
 
 from ...core.control import Control
-from ...core.kernels import lean_kernel, stopped
+from ...core.kernels import inner_kernel, lean_kernel
 from .blocks import Blocks, Draft
-from .customer import best_offers
 from .model import SLACK, Limits, Offers, Rules
-from .passes import held_offers, set_value
-from .scratch import Beam, Scratch, new_scratch
+from .passes import set_value
+from .scratch import Choices
 
+_CUSTOMERS_PER_BATCH = 1_000
 _MOST_ROUNDS = 60
 _FIRST_MARGIN = 1e-3
 
@@ -24,17 +24,23 @@ def settle(
 ) -> Draft:
     """Repair and fill a draft in place, changing the sets of the given customers only."""
     model, limits = blocks.model, blocks.model.limits
-    scratch, beam = new_scratch(model, blocks.beam_width)
-    held = np.zeros(model.widest + 1, np.int64)
+    no_charges, surcharge = np.zeros((len(model.rules.rank), 2)), np.zeros(len(draft.chosen))
+    batches = np.array_split(customers, 1 + len(customers) // _CUSTOMERS_PER_BATCH)
 
     def sweep(buy: np.ndarray, sell: np.ndarray) -> None:
         slopes = np.column_stack([np.minimum(buy, limits.penalty), np.maximum(sell, 0)])
-        gain, met = _sweep(
-            *(model.offers, model.rules, limits, scratch, beam, held),
-            *(slopes, customers, draft.chosen, draft.used, control.flag),
-        )
-        draft.value += gain
-        draft.unmet -= met
+        for batch in batches:
+            held = blocks.held(batch, draft.chosen)
+            _charge_offers(model.offers, limits, slopes, batch, held, draft.used, surcharge)
+            wanted = blocks.choose(batch, no_charges, control, surcharge)
+            if control.stopped:
+                return
+            gain, met = _accept(
+                *(model.offers, model.rules, limits, slopes),
+                *(batch, held, wanted, draft.chosen, draft.used),
+            )
+            draft.value += gain
+            draft.unmet -= met
 
     above = _FIRST_MARGIN * (prices + 0.1 * model.price_scale)
     below = above.copy()
@@ -62,7 +68,7 @@ def trim(blocks: Blocks, draft: Draft) -> Draft:
     return blocks.draft(draft.chosen)
 
 
-@lean_kernel
+@inner_kernel
 def use_offer(offers: Offers, limits: Limits, offer: int, times: float, used: np.ndarray) -> None:
     activity = offers.activity[offer]
     for link in range(limits.first[activity], limits.first[activity + 1]):
@@ -70,7 +76,7 @@ def use_offer(offers: Offers, limits: Limits, offer: int, times: float, used: np
         used[limits.row[link]] += times * use
 
 
-@lean_kernel
+@inner_kernel
 def overrun_row(offers: Offers, limits: Limits, offer: int, times: float, used: np.ndarray) -> int:
     """A hard maximum that counts the offer and is exceeded with it `times` more often, or -1."""
     activity = offers.activity[offer]
@@ -93,15 +99,16 @@ def _drop_excess(
             use_offer(offers, limits, offer, -1.0, used)
 
 
-@lean_kernel
+@inner_kernel
 def _charge(
-    offers: Offers, limits: Limits, slopes: np.ndarray, offer: int, used: np.ndarray
+    offers: Offers, limits: Limits, slopes: np.ndarray, offer: int, times: float, used: np.ndarray
 ) -> float:
-    """What adding an offer costs in merit. Each row has one slope above its limit and one below."""
+    """The cost in merit of using an offer `times` more. A row's slope changes at its limit."""
     activity, charge = offers.activity[offer], 0.0
     for link in range(limits.first[activity], limits.first[activity + 1]):
         row = limits.row[link]
         use = limits.per_contact[link] + limits.per_sale[link] * offers.probability[offer]
+        use *= times
         over = used[row] - limits.limit[row] - SLACK / 2 * max(1.0, abs(limits.limit[row]))
         above = max(over + use, 0.0) - max(over, 0.0)
         charge += slopes[row, 0] * above + slopes[row, 1] * (use - above)
@@ -109,50 +116,72 @@ def _charge(
 
 
 @lean_kernel
-def _sweep(
+def _charge_offers(
+    offers: Offers,
+    limits: Limits,
+    slopes: np.ndarray,
+    customers: np.ndarray,
+    held: Choices,
+    used: np.ndarray,
+    surcharge: np.ndarray,
+) -> None:
+    """Charge each offer as if its customer had nothing else."""
+    for index in range(len(customers)):
+        _use_set(offers, limits, slopes, held, index, -1.0, used)
+        for offer in range(offers.first[customers[index]], offers.first[customers[index] + 1]):
+            surcharge[offer] = _charge(offers, limits, slopes, offer, 1.0, used)
+        _use_set(offers, limits, slopes, held, index, 1.0, used)
+
+
+@inner_kernel
+def _use_set(
+    offers: Offers,
+    limits: Limits,
+    slopes: np.ndarray,
+    choices: Choices,
+    index: int,
+    times: float,
+    used: np.ndarray,
+) -> float:
+    """Add a customer's set to what is used, or take it away. Returns the charge."""
+    charge = 0.0
+    for pick in range(choices.first[index], choices.first[index + 1]):
+        charge += _charge(offers, limits, slopes, choices.offer[pick], times, used)
+        use_offer(offers, limits, choices.offer[pick], times, used)
+    return charge
+
+
+@lean_kernel
+def _accept(
     offers: Offers,
     rules: Rules,
     limits: Limits,
-    scratch: Scratch,
-    beam: Beam,
-    held: np.ndarray,
     slopes: np.ndarray,
     customers: np.ndarray,
+    held: Choices,
+    wanted: Choices,
     chosen: np.ndarray,
     used: np.ndarray,
-    flag: np.ndarray,
 ) -> tuple[float, int]:
-    """Returns the gain in value, and how many more customers meet their hard minimums."""
+    """Make each wanted change that still raises the merit when its turn comes.
+
+    Returns the gain in value, and how many more customers meet their hard minimums.
+    """
     gain, met = 0.0, 0
-    for customer in customers:
-        if stopped(flag):
-            break
-        start, old_charge, new_charge = offers.first[customer], 0.0, 0.0
-        old_size = held_offers(offers, chosen, customer, held)
-        for index in range(old_size):
-            use_offer(offers, limits, start + held[index], -1.0, used)
-            old_charge += _charge(offers, limits, slopes, start + held[index], used)
-        for offer in range(start, offers.first[customer + 1]):
-            worth = offers.profit[offer] - _charge(offers, limits, slopes, offer, used)
-            scratch.worth[offer - start] = -np.inf if offers.barred[offer] else worth
-        size = best_offers(offers, rules, scratch, beam, customer)[2]
-        # The offers were priced one by one; together they may cross a limit.
-        for index in range(size):
-            new_charge += _charge(offers, limits, slopes, start + scratch.picked[index], used)
-            use_offer(offers, limits, start + scratch.picked[index], 1.0, used)
-        old, old_unmet = set_value(offers, rules, scratch, customer, held, old_size)
-        new, new_unmet = set_value(offers, rules, scratch, customer, scratch.picked, size)
-        better = new - new_charge > old - old_charge + 1e-10 * (abs(old) + abs(old_charge))
+    for index in range(len(customers)):
+        refund = -_use_set(offers, limits, slopes, held, index, -1.0, used)
+        charge = _use_set(offers, limits, slopes, wanted, index, 1.0, used)
+        old, old_unmet = set_value(offers, rules, customers[index], held, index)
+        new, new_unmet = set_value(offers, rules, customers[index], wanted, index)
+        better = new - charge > old - refund + 1e-10 * (abs(old) + abs(refund))
         if better if new_unmet == old_unmet else old_unmet:
             gain += new - old
             met += old_unmet and not new_unmet
-            for index in range(old_size):
-                chosen[start + held[index]] = False
-            for index in range(size):
-                chosen[start + scratch.picked[index]] = True
+            for pick in range(held.first[index], held.first[index + 1]):
+                chosen[held.offer[pick]] = False
+            for pick in range(wanted.first[index], wanted.first[index + 1]):
+                chosen[wanted.offer[pick]] = True
         else:
-            for index in range(size):
-                use_offer(offers, limits, start + scratch.picked[index], -1.0, used)
-            for index in range(old_size):
-                use_offer(offers, limits, start + held[index], 1.0, used)
+            _use_set(offers, limits, slopes, wanted, index, -1.0, used)
+            _use_set(offers, limits, slopes, held, index, 1.0, used)
     return gain, met

@@ -8,8 +8,8 @@ from .model import Model
 
 
 class Scratch(NamedTuple):
-    worth: np.ndarray  # in: each of the customer's offers; minus infinity if it cannot be had
-    picked: np.ndarray  # out: the best set, as positions among the customer's offers
+    worth: np.ndarray  # each of the customer's offers; minus infinity if it cannot be had
+    picked: np.ndarray  # the best set, as positions among the customer's offers
     # The candidates, best first
     value: np.ndarray
     activity: np.ndarray
@@ -42,6 +42,21 @@ class Beam(NamedTuple):
     hope: np.ndarray
     in_play: np.ndarray
     slot: np.ndarray
+
+
+class Choices(NamedTuple):
+    """The i-th of some customers takes `offer[first[i]:first[i + 1]]`."""
+
+    first: np.ndarray
+    offer: np.ndarray
+    worth: np.ndarray  # less the penalties for missed minimum contacts
+    bound: np.ndarray  # the same, unless the search was cut short
+
+
+def new_choices(model: Model, customers: np.ndarray) -> Choices:
+    count, first = len(customers), model.offers.first
+    most = (first[customers + 1] - first[customers]).sum() + 1
+    return Choices(np.zeros(count + 1, np.int64), np.empty(most, np.int64), *np.zeros((2, count)))
 
 
 def new_scratch(model: Model, beam_width: int) -> tuple[Scratch, Beam]:

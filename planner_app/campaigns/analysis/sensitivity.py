@@ -1,0 +1,117 @@
+"""What each constraint costs, and what would happen with another bound."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...core.control import Control
+from ...core.messages import InputError
+from ...core.result import Result
+from ...core.text import listed, slug
+from ..evaluate import evaluate
+from ..instance import Instance
+from ..methods import auto, infeasibility
+from ..methods.blocks import Blocks
+from ..methods.model import compile_model, tight_limit
+from ..methods.pricing import PriceSearch
+from ..rules import Constraint
+
+CURVE_COLUMNS = ("Bound", "Profit", "Change", "Best possible", "Used", "Targets missed")
+
+_CURVE_GAP = 2e-4
+
+
+def prices(result: Result, control: Control | None = None) -> dict[int, float]:
+    """By row of Constraints: what easing each business constraint by one unit would earn."""
+    instance: Instance = result.instance
+    if "prices" not in result.details:
+        control = control or Control()
+        result.problem.method("auto").load()
+        search = PriceSearch(Blocks(compile_model(instance), control.threads))
+        search.start_from_sample(control)
+        search.converge(control, 1e-5)
+        control.step("Pricing the constraints")
+        result.details["prices"] = search.quoted_prices()
+    rows = (rule.row for rule in instance.business_constraints)
+    return dict(zip(rows, result.details["prices"].tolist(), strict=True))
+
+
+def find_constraint(instance: Instance, name: str | int) -> Constraint:
+    """By its name, or by its number from 1."""
+    for rule in instance.constraints:
+        if slug(name) == slug(rule.label):
+            return rule
+    if str(name).isdecimal() and 1 <= int(name) <= len(instance.constraints):
+        return instance.constraints[int(name) - 1]
+    known = listed((f'"{rule.label}"' for rule in instance.constraints), "or", most=20)
+    raise InputError(f'There is no constraint "{name}". Give its number from 1, or one of {known}.')
+
+
+def what_if(
+    result: Result,
+    constraint: str | int,
+    bounds: Iterable[float],
+    control: Control | None = None,
+    on_point: Callable[[pd.DataFrame], object] = lambda curve: None,
+) -> pd.DataFrame:
+    """The best profit after penalties for each bound of one constraint; blank where no plan was
+    found. `Change` is measured from `result`. If stopped, the points so far are returned."""
+    control, rule = control or Control(), find_constraint(result.instance, constraint)
+    # From the tightest bound outwards, so that each plan is also a plan for the next point.
+    ordered = sorted({float(bound) for bound in bounds}, reverse=rule.type.is_minimum)
+    if not all(0 <= bound < np.inf for bound in ordered):
+        raise InputError("A bound must be a number of at least 0.")
+    result.problem.method("auto").load()
+    curve, rows = pd.DataFrame(columns=CURVE_COLUMNS, dtype=float), []
+    for bound, instance, search in _searches(result, rule, ordered, control):
+        row: tuple[float, ...] = (bound, *[np.nan] * (len(CURVE_COLUMNS) - 1))
+        if search and search.plan:
+            found = evaluate(instance, search.plan)
+            change = found.objective - (result.objective or 0.0)
+            missed = sum(usage.missed > 0 for usage in found.usages)
+            best = max(search.bound, found.objective)
+            row = bound, found.objective, change, best, found.usages[rule.row].used, missed
+        rows.append(row)
+        curve = pd.DataFrame(sorted(rows), columns=CURVE_COLUMNS)
+        on_point(curve)
+    return curve
+
+
+def _searches(
+    result: Result, rule: Constraint, bounds: list[float], control: Control
+) -> Iterator[tuple[float, Instance, auto.Search | None]]:
+    """A finished search for each bound. Each goes on from the prices and plans of the last."""
+    base: Instance = result.instance
+    gap = min(_CURVE_GAP, 2 * auto.default_gap(base))
+    pricing, last = None, None
+    for done, bound in enumerate(bounds):
+        control.say(f"Trying other bounds for {rule.label}", done / len(bounds))
+        changed = replace(rule, bound=bound)
+        rules = tuple(changed if other is rule else other for other in base.constraints)
+        instance = replace(base, constraints=rules)
+        with control.phase() as quiet:
+            may_be_impossible = last is None and infeasibility.has_hard_minimum(instance)
+            if may_be_impossible and infeasibility.impossible_by_prices(instance, quiet):
+                yield bound, instance, None
+                continue
+            if pricing is None or not pricing.pass_count or rule.type.per_customer:
+                pricing = PriceSearch(Blocks(compile_model(instance), control.threads))
+                pricing.start_from_sample(quiet)
+            else:
+                limit = np.array([tight_limit(instance, c) for c in instance.business_constraints])
+                limits = pricing.model.limits._replace(limit=limit)
+                pricing.retarget(replace(pricing.model, limits=limits), gap)
+            search = auto.Search(pricing, gap, quiet)
+            if last is not None:
+                search.offer(pricing.blocks.draft(last.chosen))
+            search.find_prices(show_plans=False)
+            search.repair()
+        with control.phase(0.5) as brief:
+            search.control = brief
+            search.close_gap()
+        if control.stopped:
+            return
+        last = search.best
+        yield bound, instance, search
