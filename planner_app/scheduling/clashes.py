@@ -1,0 +1,141 @@
+"""What rules out every plan and can be seen without solving."""
+
+from itertools import combinations
+
+import numpy as np
+
+from ..core.messages import MOST_ALIKE, Findings
+from ..core.text import counted, listed
+from .instance import TOLERANCE, Instance
+
+
+def report_clashes(instance: Instance, findings: Findings) -> None:
+    homeless = ~instance.possible.any(axis=1)
+    findings.each(homeless, lambda row: _fits_no_site(instance, row), "Activities", "Activity")
+    if homeless.any():
+        return
+    soonest = instance.heads.min(axis=1)
+    findings.each(
+        instance.fixed_start < soonest - TOLERANCE,
+        lambda row: _early_pin(instance, row),
+        "Activities",
+        "Fixed start",
+    )
+    finish = np.fmax(soonest, instance.fixed_start) + instance.duration
+    findings.each(
+        finish > instance.deadline + TOLERANCE,
+        lambda row: _missed_deadline(instance, row, finish[row]),
+        "Activities",
+        "Deadline",
+    )
+    clashes = _overloads(instance) or _pins_too_far_apart(instance)
+    for row, text in list(clashes.items())[:MOST_ALIKE]:
+        findings.error(f"{text} Move or remove a Fixed start.", "Activities", row, "Fixed start")
+
+
+def shortfall(instance: Instance, activity: int, site: int) -> str:
+    """The resources that are too scarce for an activity at a site."""
+    needed, there = instance.needs[activity], instance.fixed_units[site] + instance.mobile_units
+    return listed(
+        f"{counted(needed[k], 'unit')} of {instance.resources[k]} but can have only {there[k]} "
+        f"({needed[k] - there[k]} short)"
+        for k in np.flatnonzero(needed > there)
+    )
+
+
+def _fits_no_site(instance: Instance, activity: int) -> str:
+    reasons = [
+        f"At {instance.sites[site]} it needs {shortfall(instance, activity, site)}."
+        for site in np.flatnonzero(instance.allowed[activity])[:5]
+    ]
+    return (
+        f"{instance.names[activity]} fits no site. {' '.join(reasons)} Add units, make some "
+        "mobile, or lower the requirement."
+    )
+
+
+def why_not_sooner(instance: Instance, activity: int) -> str:
+    """The chain of links behind an activity's earliest possible start, and what begins it."""
+    soonest = instance.heads.min(axis=1)
+    starts = np.fmax(soonest, instance.fixed_start)
+    chain = [activity]
+    while soonest[chain[0]] > instance.earliest[chain[0]] + TOLERANCE:
+        links = instance.links_into[chain[0]]
+        link = max(links, key=lambda link: starts[link.before] + link.offset(instance.spans))
+        chain.insert(0, link.before)
+        if instance.pinned[link.before]:
+            break
+    first, when = instance.names[chain[0]], instance.calendar.moment_text(starts[chain[0]])
+    if len(chain) == 1:
+        if not instance.earliest[activity]:
+            return "the project starts no sooner"
+        return f"its Earliest start is {instance.calendar.moment_text(instance.earliest[activity])}"
+    text = f"it waits for {' → '.join(instance.names[before] for before in chain[:-1])}"
+    if instance.pinned[chain[0]]:
+        return f"{text}, and {first} is pinned to {when}"
+    return f"{text}, and {first} cannot start before {when}" if starts[chain[0]] else text
+
+
+def _early_pin(instance: Instance, activity: int) -> str:
+    moment = instance.calendar.moment_text
+    return (
+        f"{instance.names[activity]} is pinned to {moment(instance.fixed_start[activity])} but "
+        f"cannot start before {moment(instance.heads[activity].min())}: "
+        f"{why_not_sooner(instance, activity)}. Move or remove its Fixed start."
+    )
+
+
+def _missed_deadline(instance: Instance, activity: int, finish: float) -> str:
+    moment, duration = instance.calendar.moment_text, instance.duration[activity]
+    reason = f"it takes {instance.calendar.span_text(duration)}"
+    if instance.pinned[activity]:
+        reason += f" and is pinned to {moment(instance.fixed_start[activity])}"
+    elif finish > duration:
+        reason += f" and {why_not_sooner(instance, activity)}"
+    return (
+        f"The deadline of {instance.names[activity]}, {moment(instance.deadline[activity], True)}, "
+        f"is impossible. It cannot finish before {moment(finish, True)}: {reason}. Move the "
+        "deadline or shorten the work."
+    )
+
+
+def _overloads(instance: Instance) -> dict[int, str]:
+    """Pinned activities that run at once and need more units than exist."""
+    start, finish = instance.fixed_start, instance.fixed_start + instance.duration
+    found = {}
+    for time in np.unique(start[instance.pinned]):
+        running = np.flatnonzero((start <= time) & (finish > time + TOLERANCE))
+        load = instance.needs[running].sum(axis=0)
+        for k in np.flatnonzero(load > instance.capacity)[:1]:
+            users = running[instance.needs[running, k] > 0]
+            found[int(users[-1])] = (
+                f"The pins of {listed(instance.names[user] for user in users)} clash: at "
+                f"{instance.calendar.moment_text(time)} they need {load[k]} units of "
+                f"{instance.resources[k]}, and the project has {instance.capacity[k]}."
+            )
+    return found
+
+
+def _pins_too_far_apart(instance: Instance) -> dict[int, str]:
+    """Pairs of pinned activities for which no choice of sites gets the units there in time."""
+    start, found = instance.fixed_start.tolist(), {}
+    longest = instance.transport.max()
+    pinned = np.flatnonzero(instance.pinned & instance.needs.any(axis=1)).tolist()
+    for a, b in combinations(sorted(pinned, key=lambda i: (start[i], instance.spans[i])), 2):
+        pause = start[b] - start[a] - instance.spans[a] + TOLERANCE
+        if pause >= longest or not (instance.needs[a] * instance.needs[b]).any():
+            continue
+        # Mobile units wanted, by a's site, b's site and resource.
+        for_a, for_b = (np.maximum(instance.needs[i] - instance.fixed_units, 0) for i in (a, b))
+        wanted = for_a[:, None] + for_b[None]
+        same = np.arange(len(instance.sites))
+        wanted[same, same] = instance.needs[a] + instance.needs[b] - instance.fixed_units
+        short = (wanted > instance.mobile_units) & (instance.transport > pause)[..., None]
+        short = short[np.outer(instance.possible[a], instance.possible[b])]
+        if short.any(axis=1).all():
+            found[b] = (
+                f"The pins of {instance.names[a]} and {instance.names[b]} clash: both need "
+                f"{instance.resources[short.sum(axis=0).argmax()]}, and too few units can be at "
+                "their sites in time."
+            )
+    return found

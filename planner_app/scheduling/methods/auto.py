@@ -1,0 +1,174 @@
+"""A population search on every thread, one of which takes turns with CP-SAT."""
+
+import math
+import threading
+
+import numpy as np
+
+from ...core.control import Control
+from ...core.kernels import in_threads
+from ...core.messages import Message
+from ...core.problem import Options
+from ...core.result import Outcome
+from ..evaluate import evaluate
+from ..instance import Instance
+from ..plan import Plan
+from ..working_time import Calendar
+from .model import Model, model_of
+from .proving import Prover, explain_infeasible
+from .search import Search
+from .units import left_shifted
+
+_GROWTH = 3.5  # of each round over the one before
+_SMALL_PROJECT = 70  # activities, up to which a proof is likely enough to deserve equal time
+_WORTHWHILE = 0.002  # the least gain that keeps a search with no time limit going
+_PATIENCE_WITHOUT_PLAN = 60.0
+
+NO_PLAN_FOUND = Message(
+    "No plan that keeps every deadline and pin was found, though one may exist. Allow more time, "
+    "or relax some of them.",
+    table="Activities",
+)
+
+
+def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]:
+    return solve_model(model_of(instance), options["gap"] or 0.0, control)
+
+
+def solve_model(model: Model, gap: float, control: Control) -> Outcome[Plan]:
+    with control.phase() as team:
+        race = _Race(model, gap, control, team)
+        search = Search(model, control.seed * 1009)
+        if (earlier := control.start_from) is not None:
+            if evaluate(model.instance, earlier).feasible:
+                race.offer(left_shifted(model, earlier))
+            search.adopt(earlier)
+        search.begin()
+        race.collect(search)
+
+        def work(worker: int) -> None:
+            try:
+                race.take_part(
+                    Search(model, control.seed * 1009 + worker) if worker else search, worker
+                )
+            finally:
+                team.stop()
+
+        if not team.stopped:
+            in_threads(work, range(control.threads), control.threads)
+    if race.plan is not None:
+        return Outcome(race.plan, model.true_bound(race.bound))
+    if race.bound > model.horizon and model.has_limits:
+        return Outcome(None, infeasible=True, messages=(explain_infeasible(model, control),))
+    return Outcome(None, model.true_bound(race.bound), messages=(NO_PLAN_FOUND,))
+
+
+class _Race:
+    """The best plan and the bound, in ticks, that the threads share."""
+
+    def __init__(self, model: Model, gap: float, control: Control, team: Control) -> None:
+        self.model, self._gap, self._control, self._team = model, gap, control, team
+        self.plan: Plan | None = None
+        self.makespan, self.bound = model.horizon + 1, 0
+        self._gained_at, self._makespan_then = 0.0, math.inf
+        self._lock = threading.Lock()
+        self._raise_bound(model.lower_bound)
+
+    def offer(self, plan: Plan) -> None:
+        makespan = self.model.makespan(plan)
+        with self._lock:
+            if self.plan is None or makespan < self.makespan:
+                self.plan, self.makespan = plan, makespan
+                if makespan < (1 - _WORTHWHILE) * self._makespan_then:
+                    self._gained_at, self._makespan_then = self._control.elapsed, makespan
+                self._control.improved(plan, makespan / self.model.scale)
+                self._stop_if_settled()
+
+    def collect(self, search: Search) -> None:
+        if search.score < self.makespan and (plan := search.best_plan()):
+            self.offer(plan)
+
+    def _raise_bound(self, bound: int) -> None:
+        with self._lock:
+            if bound > self.bound:
+                self.bound = bound
+                if bound <= self.model.horizon:
+                    self._control.bounded(self.model.true_bound(bound))
+                self._stop_if_settled()
+
+    def _stop_if_settled(self) -> None:
+        if self.bound >= self.makespan * (1 if self.plan is None else 1 - self._gap):
+            self._team.stop()
+
+    def take_part(self, search: Search, worker: int) -> None:
+        """Ever longer rounds. The first worker also proves, and decides when to give up."""
+        team, count = self._team, self.model.count
+        prover = Prover(self.model) if worker == 0 else None
+        seconds = min(2.0, 0.02 * max(0.5, count / 30) ** 2)
+        longest = 600.0 if team.time_limit else float(np.clip(count / 30, 2.0, 15.0))
+        share = (1.0 if count <= _SMALL_PROJECT else 0.3) / (1 if team.threads > 1 else 3)
+        while not team.stopped and team.remaining:
+            last = team.remaining < (1 + _GROWTH / 2) * seconds * (1 + share * (worker == 0))
+            if last:
+                seconds = team.remaining / (1 + share * (worker == 0))
+            for _ in search.round(seconds, team, lambda: self.plan):
+                self.collect(search)
+            if prover:
+                with team.phase(seconds * (2 if self.plan is None else share) + 0.04) as turn:
+                    self._prove(prover, search, turn)
+                patience = _PATIENCE_WITHOUT_PLAN if self.plan is None else 2 * longest
+                if team.time_limit is None and self._control.elapsed > self._gained_at + patience:
+                    return
+            seconds = min(longest, seconds * _GROWTH)
+
+    def _prove(self, prover: Prover, search: Search, turn: Control) -> None:
+        """Try for the whole gap, then for ever smaller parts of it until one gives way."""
+        part = 1
+        while not turn.stopped:
+            before = self.bound
+            limit = before + (self.makespan - 1 - before) // part
+            with turn.phase(
+                turn.remaining * (1 if limit == before or not self.plan else 0.5)
+            ) as step:
+                for answer, is_exact in prover.ask(before, limit, step):
+                    if answer.plan and is_exact:
+                        self.offer(answer.plan)
+                    elif answer.plan:
+                        search.adopt(answer.plan)
+                        self.collect(search)
+                    self._raise_bound(answer.bound)
+            if self.bound == before:
+                if limit == before:
+                    return
+                part *= 3
+
+
+def first_plan(model: Model, hint: Plan | None = None) -> Plan | None:
+    """A plan from the priority rule, or in the order and at the sites of a hint."""
+    search = Search(model, 0)
+    if hint is not None:
+        search.adopt(hint)
+    if search.best_plan() is None:
+        search.begin()
+    return search.best_plan()
+
+
+def warm_up() -> None:
+    one, nothing = np.ones(1), np.zeros((1, 1))
+    instance = Instance(
+        names=("A",),
+        labels=("A",),
+        duration=one,
+        links=(),
+        earliest=0 * one,
+        deadline=np.inf * one,
+        fixed_start=np.nan * one,
+        sites=("Here",),
+        transport=nothing,
+        allowed=nothing == 0,
+        resources=(),
+        homes=(),
+        needs=np.zeros((1, 0), np.int64),
+        calendar=Calendar(),
+    )
+    first_plan(model_of(instance))

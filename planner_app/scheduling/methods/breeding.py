@@ -1,0 +1,273 @@
+"""The kernels of the search: cross or mutate a list, build it, justify it, keep it if it is good."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.kernels import inline_kernel, inner_kernel, lean_kernel, stopped
+from .builder import BACKWARD, FORWARD, build
+
+_CROSSING = 0.7  # the share of children that have two parents
+_COMPANY = 0.3  # how often, each, a change of site frees its followers or takes neighbours along
+
+
+class Population(NamedTuple):
+    order: np.ndarray  # member, direction: the activities by their start in that direction
+    site: np.ndarray
+    score: np.ndarray
+    makespan: np.ndarray
+
+
+class Tools(NamedTuple):
+    random: np.ndarray  # the generator's state
+    key: np.ndarray  # activity: what to sort by
+    marks: np.ndarray
+    spare: np.ndarray  # an order
+    buckets: np.ndarray
+    record: np.ndarray  # the score of the best draft
+
+
+@inner_kernel
+def _draw(state: Any) -> int:
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(state[0] >> np.uint64(33))
+
+
+@inner_kernel
+def _below(state: Any, limit: int) -> int:
+    return _draw(state) * limit >> 31
+
+
+@inner_kernel
+def _chance(state: Any) -> float:
+    return (_draw(state) + 0.5) / (1 << 31)
+
+
+@inner_kernel
+def _copy(source: Any, target: Any) -> None:
+    for at in range(len(source)):
+        target[at] = source[at]
+
+
+@lean_kernel
+def sort_by_key(project: Any, tools: Any, order: Any, direction: int) -> None:
+    """Reorder by `tools.key`, which is not negative, but with nobody ahead of a predecessor."""
+    key, buckets, spare = tools.key, tools.buckets, tools.spare
+    largest = shift = 0
+    for activity in order:
+        time = key[activity]
+        first = project.link_range[direction, activity]
+        for link in range(first, project.link_range[direction, activity + 1]):
+            time = max(time, key[project.link_source[direction, np.uint64(link)]])
+        key[activity], largest = time, max(largest, time)
+    while (largest >> shift) + 2 > len(buckets):
+        shift += 1
+    for bucket in range((largest >> shift) + 2):
+        buckets[bucket] = 0
+    for activity in order:
+        buckets[np.uint64((key[activity] >> shift) + 1)] += 1
+    for bucket in range((largest >> shift) + 1):
+        buckets[bucket + 1] += buckets[bucket]
+    for activity in order:
+        slot = np.uint64(key[activity] >> shift)
+        spare[np.uint64(buckets[slot])] = activity
+        buckets[slot] += 1
+    for at in range(len(order)):
+        activity = spare[at]
+        while shift and at and key[order[at - 1]] > key[activity]:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = activity
+
+
+@inner_kernel
+def _turn(project: Any, tools: Any, draft: Any, direction: int) -> int:
+    """List a built draft for the other `direction`, last finish first. Returns its makespan."""
+    order, makespan = draft.order, 0
+    for activity in range(len(order)):
+        makespan = max(makespan, draft.start[activity] + project.duration[activity])
+    for activity in range(len(order)):
+        tools.key[activity] = makespan - draft.start[activity] - project.duration[activity]
+        draft.open_site[activity] = 0
+    for at in range(len(order) // 2):
+        order[at], order[len(order) - 1 - at] = order[len(order) - 1 - at], order[at]
+    sort_by_key(project, tools, order, direction)
+    return makespan
+
+
+@inline_kernel
+def _settle(
+    project: Any,
+    lines: Any,
+    tools: Any,
+    draft: Any,
+    best: Any,
+    people: Any,
+    member: int,
+    direction: int,
+    passes: int,
+    threshold: float,
+    keep_units: bool,
+) -> None:
+    """Build the draft in alternating directions. Any forward plan within `threshold` replaces the
+    member, and `best` if it is a record."""
+    horizon = people.makespan[member]
+    for remaining in range(passes - 1, -1, -1):
+        cutoff = np.inf if remaining else threshold
+        score = build(project, lines, draft, direction, horizon, cutoff, keep_units)
+        accepted = direction == FORWARD and score <= threshold
+        if accepted:
+            if score < tools.record[0]:
+                tools.record[0] = score
+                _copy(draft.order, best.order)
+                _copy(draft.site, best.site)
+                for activity in range(len(draft.start)):
+                    best.start[activity] = draft.start[activity]
+                    for word in range(draft.held.shape[1]):
+                        best.held[activity, word] = draft.held[activity, word]
+            threshold = people.score[member] = score
+            _copy(draft.site, people.site[member])
+            _copy(draft.order, people.order[member, FORWARD])
+        if accepted or remaining:
+            direction = 1 - direction
+            horizon = _turn(project, tools, draft, direction)
+        if accepted:
+            people.makespan[member] = horizon
+            _copy(draft.order, people.order[member, BACKWARD])
+
+
+@inner_kernel
+def _cross(tools: Any, draft: Any, people: Any, member: int, mate: int, direction: int) -> None:
+    """The member's list, with a stretch in the order and at the sites that the mate prefers."""
+    count, marks = len(draft.order), tools.marks
+    span = 1 + _below(tools.random, count * 2 // 3)
+    first = _below(tools.random, count + span // 2) - span // 2
+    for activity in range(count):
+        marks[activity] = draft.open_site[activity] = 0
+    filled = 0
+    for part in range(3):
+        parent = mate if part == 1 else member
+        stop = min(count, count if part == 2 else first + part * span)
+        at = 0
+        while filled < stop:
+            activity = people.order[parent, direction, at]
+            at += 1
+            if not marks[activity]:
+                marks[activity], draft.order[filled] = 1, activity
+                draft.site[activity] = people.site[parent, activity]
+                filled += 1
+
+
+@inner_kernel
+def _shift(project: Any, tools: Any, order: Any, direction: int, at: int) -> None:
+    """Move one activity along the list, taking with it whatever its links push ahead."""
+    count, marks, spare = len(order), tools.marks, tools.spare
+    step = 1 if _below(tools.random, 2) else -1
+    looking = direction if step == 1 else 1 - direction
+    target = min(count - 1, max(0, at + step * (1 + _below(tools.random, min(count // 2, 30)))))
+    for activity in range(count):
+        marks[activity] = 0
+    carried, free = 0, at
+    for place in range(at, target + step, step):
+        activity = order[place]
+        pushed = place == at
+        first = project.link_range[looking, activity]
+        for link in range(first, project.link_range[looking, activity + 1]):
+            pushed |= marks[project.link_source[looking, link]] != 0
+        if pushed:
+            marks[activity], spare[carried] = 1, activity
+            carried += 1
+        else:
+            order[free] = activity
+            free += step
+    for index in range(carried):
+        order[free + step * index] = spare[index]
+
+
+@inner_kernel
+def _relocate(project: Any, tools: Any, draft: Any, at: int) -> None:
+    """Send an activity to another site, perhaps with those linked or listed next to it."""
+    random, choices, count = tools.random, project.site_choices, len(draft.order)
+    activity = draft.order[at]
+    old = draft.site[activity]
+    site = choices[activity, 1 + _below(random, np.int64(choices[activity, 0]))]
+    if site == old:
+        site = choices[activity, 1 + _below(random, np.int64(choices[activity, 0]))]
+    draft.site[activity] = site
+    style = _chance(random)
+    if style < _COMPANY:
+        for place in range(at + 1, min(count, at + 2 + _below(random, min(count, 40)))):
+            draft.open_site[draft.order[place]] = 1
+    elif style < 2 * _COMPANY:
+        for _ in range(1 + _below(random, 4)):
+            side = _below(random, 2)
+            first = project.link_range[side, activity]
+            links = project.link_range[side, activity + 1] - first
+            if links and _below(random, 2):
+                activity = project.link_source[side, first + _below(random, links)]
+            else:
+                activity = draft.order[min(count - 1, max(0, at - 4 + _below(random, 9)))]
+            for choice in range(1, choices[activity, 0] + 1):
+                if choices[activity, choice] == site:
+                    draft.site[activity] = site
+
+
+@inner_kernel
+def _vary(
+    project: Any, tools: Any, draft: Any, people: Any, member: int, mate: int, direction: int
+) -> None:
+    random, count = tools.random, len(draft.order)
+    crossed = mate != member and _chance(random) < _CROSSING
+    _cross(tools, draft, people, member, mate if crossed else member, direction)
+    at = _below(random, count)
+    for _ in range(_below(random, 3) + (0 if crossed else 1)):
+        if len(project.empty) > 1 and _below(random, 2):
+            _relocate(project, tools, draft, at)
+        else:
+            _shift(project, tools, draft.order, direction, at)
+        at = min(count - 1, max(0, at - 8 + _below(random, 17)))
+
+
+@lean_kernel
+def breed(
+    project: Any,
+    lines: Any,
+    tools: Any,
+    draft: Any,
+    best: Any,
+    people: Any,
+    newcomer: int,
+    size: int,
+    children: int,
+    temperature: float,
+    flag: Any,
+) -> None:
+    """Each child competes with its own parent only, which keeps the population varied.
+
+    A `newcomer` from 0 up is a place in the population for the draft as it stands, with its units.
+    """
+    random = tools.random
+    for _ in range(children):
+        member, direction, passes, threshold = newcomer, np.int64(FORWARD), 3, np.inf
+        if newcomer < 0:
+            if stopped(flag):
+                return
+            member = _below(random, size)
+            direction = _below(random, 2)
+            # With several sites, more children gain more than justifying each of them.
+            passes = 2 if direction == BACKWARD else 1 if len(lines.end) > 1 else 3
+            threshold = people.score[member] - temperature * np.log(_chance(random))
+            _vary(project, tools, draft, people, member, _below(random, size), direction)
+        _settle(
+            project,
+            lines,
+            tools,
+            draft,
+            best,
+            people,
+            member,
+            direction,
+            passes,
+            threshold,
+            newcomer >= 0,
+        )

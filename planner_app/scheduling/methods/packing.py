@@ -1,0 +1,146 @@
+"""A model in the builder's arrays, and the builder's drafts as plans."""
+
+import numpy as np
+
+from ..instance import MOBILE
+from ..plan import Plan
+from .builder import Draft, Project, Timelines
+from .model import Model
+from .units import name_units
+
+_WORD = 64
+
+
+class Packed:
+    """One thread's own copy of everything that the builder reads and scribbles on."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        instance = model.instance
+        self.counted = len(instance.sites) == 1
+        self._first_bit = self._lay_out_units()
+        demand, guards, empty = self._packed_counts()
+        unit_bits, mobile_bits, closed = self._unit_bits()
+        empty = empty if self.counted else closed
+        activity, resource = np.nonzero(instance.needs)
+        first_bit = self._first_bit[resource]
+        end_word = (first_bit + instance.capacity[resource] - 1) // _WORD + 1
+        needs = resource, instance.needs[activity, resource], first_bit // _WORD, end_word
+        choices = instance.possible.sum(axis=1), np.argsort(~instance.possible, 1, kind="stable")
+        pins = np.flatnonzero(model.release == model.latest)
+        link_range, link_source, link_offset = self._links()
+        self.project = Project(
+            duration=model.duration.copy(),
+            release=model.release.copy(),
+            latest=model.latest.copy(),
+            tail=model.tails.copy(),
+            late_fee=2.0 * model.horizon,
+            pins=pins[np.lexsort((model.duration[pins], model.release[pins]))].astype(np.uint32),
+            link_range=link_range,
+            link_source=link_source,
+            link_offset=link_offset,
+            transport=np.array([model.transport, model.transport.T]),
+            trip=np.array([model.trip, model.trip.T]),
+            site_choices=np.ascontiguousarray(np.column_stack(choices), np.uint32),
+            empty=empty,
+            demand=demand,
+            guards=guards,
+            need_range=np.searchsorted(activity, np.arange(model.count + 1)).astype(np.int64),
+            needs=np.ascontiguousarray(np.column_stack(needs), np.uint32),
+            unit_bits=unit_bits,
+            mobile_bits=mobile_bits,
+        )
+        (sites, self.width), segments = empty.shape, 2 * model.count + 3
+        self.lines = Timelines(
+            times=np.zeros(sites * segments, np.int64),
+            words=np.zeros((sites * segments, self.width), np.int64),
+            first=np.arange(sites) * segments,
+            end=np.zeros(sites, np.int64),
+            cursor=np.zeros(sites, np.int64),
+            scratch=np.zeros((4, self.width), np.int64),
+        )
+
+    def _links(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        before, after, offset = self.model.links.T
+        mirrored = offset + self.model.duration[after] - self.model.duration[before]
+        ranges, sources, offsets = [], [], []
+        for source, target, lengths in ((before, after, offset), (after, before, mirrored)):
+            by_target = np.argsort(target)
+            ranges.append(np.searchsorted(target[by_target], np.arange(self.model.count + 1)))
+            sources.append(source[by_target])
+            offsets.append(lengths[by_target])
+        return np.array(ranges, np.int64), np.array(sources, np.uint32), np.array(offsets, np.int64)
+
+    def _packed_counts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        instance = self.model.instance
+        demand, guards, empty, shift = [np.zeros(instance.count, np.int64)], [0], [0], 0
+        for needs, capacity in zip(instance.needs.T, instance.capacity.tolist(), strict=True):
+            bits = capacity.bit_length()
+            if shift + bits + 1 >= _WORD:
+                demand, guards, empty = [*demand, demand[0] * 0], [*guards, 0], [*empty, 0]
+                shift = 0
+            demand[-1] |= needs << shift
+            guards[-1] |= 1 << shift + bits
+            empty[-1] |= (capacity | 1 << bits) << shift
+            shift += bits + 1
+        return np.column_stack(demand), np.array(guards, np.int64), np.array([empty], np.int64)
+
+    def _lay_out_units(self) -> np.ndarray:
+        """Each resource's first bit, and the end. None lies across two words if it fits in one."""
+        first_bits, bit = [], 0
+        for units in self.model.instance.capacity.tolist():
+            if bit % _WORD + units > _WORD:
+                bit += -bit % _WORD
+            first_bits.append(bit)
+            bit += units
+        return np.array([*first_bits, bit], np.int64)
+
+    def _unit_bits(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        instance = self.model.instance
+        resource, home = np.full((2, max(1, -(-self._first_bit[-1] // _WORD)) * _WORD), MOBILE)
+        for k, homes in enumerate(instance.homes):
+            resource[self._first_bit[k] :][: len(homes)] = k
+            home[self._first_bit[k] :][: len(homes)] = homes
+        return (
+            _words(resource == np.arange(len(instance.homes))[:, None]),
+            _words(home == MOBILE),
+            _words((home != MOBILE) & (home != np.arange(len(instance.sites))[:, None])),
+        )
+
+    def draft(self) -> Draft:
+        """The activities in link order, each at the first site that it can use."""
+        count = self.model.count
+        return Draft(
+            np.array(self.model.instance.order, np.uint32),
+            self.project.site_choices[:, 1].copy(),
+            np.zeros(count, np.uint8),
+            np.zeros(count, np.int64),
+            np.zeros((count, self.width), np.int64),
+        )
+
+    def draft_like(self, plan: Plan) -> Draft:
+        """A draft with the plan's sites and units, wherever those are possible."""
+        draft, instance = self.draft(), self.model.instance
+        possible = instance.possible[np.arange(instance.count), plan.site]
+        draft.site[possible] = plan.site[possible]
+        draft.open_site[:] = ~possible
+        if not self.counted:
+            uses = plan.uses[plan.uses[:, 2] < instance.capacity[plan.uses[:, 1]]]
+            bits = np.zeros((instance.count, self.width * _WORD), bool)
+            bits[uses[:, 0], self._first_bit[uses[:, 1]] + uses[:, 2]] = True
+            draft.held[:] = _words(bits)
+        return draft
+
+    def plan(self, draft: Draft) -> Plan:
+        if self.counted:
+            return self.model.plan(
+                draft.start, draft.site, name_units(self.model, draft.start, draft.site)
+            )
+        activity, bit = np.nonzero(np.unpackbits(draft.held.view(np.uint8), 1, bitorder="little"))
+        resource = np.searchsorted(self._first_bit, bit, "right") - 1
+        uses = np.column_stack([activity, resource, bit - self._first_bit[resource]])
+        return self.model.plan(draft.start, draft.site, uses)
+
+
+def _words(bits: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(np.packbits(bits, -1, bitorder="little")).view(np.int64)
