@@ -98,7 +98,7 @@ class Problem(Generic[Instance, Plan]):
     name: str
     title: str
     question: str
-    maximise: bool
+    maximise: bool | Callable[[Instance], bool]
     tables: tuple[Table, ...]
     settings: tuple[Field, ...]
     plan_tables: tuple[Table, ...]
@@ -111,6 +111,9 @@ class Problem(Generic[Instance, Plan]):
     samples: tuple[Sample, ...]
     formats: tuple[FileFormat, ...] = ()
     exports: tuple[Export, ...] = ()
+
+    def maximises(self, instance: Instance) -> bool:
+        return self.maximise(instance) if callable(self.maximise) else self.maximise
 
     def method(self, name: str) -> Method:
         for method in self.methods:

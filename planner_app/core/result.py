@@ -31,6 +31,7 @@ class Outcome(Generic[Plan]):
     infeasible: bool = False
     messages: tuple[Message, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)  # by-products, such as prices
+    unproven: str = ""  # what a closed gap would still leave open, such as the rest of a front
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class Result:
     evaluation: Evaluation | None = field(repr=False)
     messages: tuple[Message, ...] = field(default=(), repr=False)
     details: dict[str, Any] = field(default_factory=dict, repr=False)
+    unproven: str = field(default="", repr=False)
 
     @property
     def objective(self) -> float | None:
@@ -96,7 +98,7 @@ class Result:
             return "No plan can meet all the hard rules"
         if self.status == "no plan":
             return "No plan was found"
-        return quality_text(self.gap)
+        return self.unproven or quality_text(self.gap)
 
 
 def quality_text(gap: float | None) -> str:

@@ -43,6 +43,7 @@ class Field:
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     unit: str = ""
+    advanced: bool = False  # a setting that few planners need to see
     refers_to: tuple[str, str] | None = None  # (table, column) that must list the name
 
 

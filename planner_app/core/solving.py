@@ -95,10 +95,10 @@ def judge(prepared: Prepared, outcome: Outcome[Any], method: str, seconds: float
     elif evaluation is not None:
         objective = float(evaluation.objective)
         proven = bound is not None and relative_gap(objective, bound) <= PROVEN_GAP
-        if bound is not None and (objective > bound) == problem.maximise:
+        if bound is not None and (objective > bound) == problem.maximises(prepared.instance):
             # A plan beyond its bound is rounding if it is close, and discredits the bound if not.
             bound = objective if proven else None
-        status = "optimal" if proven else "feasible"
+        status = "optimal" if proven and not outcome.unproven else "feasible"
     return Result(
         status=status,
         method=method,
@@ -111,6 +111,7 @@ def judge(prepared: Prepared, outcome: Outcome[Any], method: str, seconds: float
         evaluation=evaluation,
         messages=tuple(map(prepared.case.locate, messages)),
         details=outcome.details,
+        unproven=outcome.unproven,
     )
 
 
