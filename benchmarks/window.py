@@ -137,7 +137,7 @@ def large(rows: Rows, customers: int = 1_000_000) -> None:
     case = generate(customers, 175)
     with Camera() as camera:
         watch, window = Watch(camera, rows, "large"), camera.window
-        with watch.step(f"check {len(case.tables['Eligibility']):,} rows"):
+        with watch.step(f"check {len(case.tables['Eligibility'])} rows"):
             window.opener.open_case(case, "Large")
             del case
             camera.settle()
@@ -153,7 +153,7 @@ def large(rows: Rows, customers: int = 1_000_000) -> None:
                 camera.wait(0)
         with watch.step("select all"):
             view.selectAll()
-        with watch.step("edit a cell, add and delete a row, undo"):
+        with watch.step("edit a cell; add and delete a row; undo"):
             model.setData(model.index(model.rowCount() - 1, 2), "12.5")
             camera.wait(0.1)
             table.add_row()

@@ -39,6 +39,7 @@ class Camera:
         self.window = MainWindow()
         self.window.resize(*size)
         self.window.show()
+        self.window.activateWindow()
         if source:
             self.window.open_path(source if isinstance(source, Path) else sample_named(source).path)
         self.settle()

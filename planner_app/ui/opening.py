@@ -54,8 +54,7 @@ class Opener(QObject):
         def finish(document: Document) -> None:
             document.about = sample.title
 
-        title = f"{sample.name.replace('-', ' ').capitalize()} sample"
-        self._open(lambda control: _read(sample.path, control), title, None, solve, finish)
+        self._open(lambda control: _read(sample.path, control), "Sample", None, solve, finish)
 
     def open_case(self, case: Case, title: str) -> None:
         self._open(lambda _: case, title)

@@ -104,14 +104,23 @@ def series_colour(index: int) -> QColor:
     return QColor(series[index % len(series)])
 
 
+@cache
 def icon(name: str, colour: str = _ICON_GREY) -> QIcon:
     """One of resources/icons."""
     drawing = (shipped("resources") / "icons" / f"{name}.svg").read_text(encoding="utf-8")
-    pixmap = QPixmap(96, 96)
-    pixmap.fill(Qt.GlobalColor.transparent)
-    with QPainter(pixmap) as painter:
-        QSvgRenderer(drawing.replace(_ICON_GREY, colour).encode()).render(painter)
-    return QIcon(pixmap)
+    renderer, made = QSvgRenderer(drawing.replace(_ICON_GREY, colour).encode()), QIcon()
+    for mode, opacity in (
+        (QIcon.Mode.Normal, 1),
+        (QIcon.Mode.Selected, 1),
+        (QIcon.Mode.Disabled, 0.35),
+    ):
+        pixmap = QPixmap(96, 96)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            painter.setOpacity(opacity)
+            renderer.render(painter)
+        made.addPixmap(pixmap, mode)
+    return made
 
 
 def _palette(colours: Colours) -> QPalette:

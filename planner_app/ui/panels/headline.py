@@ -29,6 +29,8 @@ def verdict_of(document: Document) -> tuple[str, str]:
         return (
             (preview.broken[0].text, "bad") if preview.broken else ("Release to keep this", "muted")
         )
+    if errors and not any(map(len, document.inputs.drafts.values())):
+        return "Fill in the tables before solving: type, or paste from Excel.", "muted"
     if errors:
         return f"Mend {counted(errors, 'error')} in the data before solving", "bad"
     if document.solving:
@@ -78,7 +80,7 @@ class Headline(QFrame):
         super().__init__()
         self.document = document
         self.tiles = [_Tile() for _ in range(_MOST_FIGURES)]
-        self.question = ElidedLabel(document.problem.question, "figure")
+        self.question = ElidedLabel(document.problem.question, "question")
         self.verdict = ElidedLabel()
         figures = QWidget()
         figures.setLayout(row(self.question, *self.tiles, spacing=16))

@@ -46,6 +46,7 @@ class InputTable(FrameTable):
         )
         self.view.viewport().setLayout(column(self._empty))
 
+        self.view.itemDelegate().closeEditor.connect(self._move_down)
         self.model.entered.connect(self._enter)
         self.view.selectionModel().selectionChanged.connect(self._show_state)
         document.table_changed.connect(self._follow_edit)
@@ -94,12 +95,10 @@ class InputTable(FrameTable):
     def _paste_columns(self, cells: pd.DataFrame, line: int) -> None:
         rows = self.model.rows_of(line, line + len(cells))
         if self._accepts(dict(cells.items())):
-            was_empty = not len(self.model.draft)
             with self.document.step("Paste"):
                 self.document.set_cells(self.name, rows, dict(cells[: len(rows)].items()))
                 self.document.insert_rows(self.name, cells[len(rows) :])
-            if was_empty:
-                self._fit_columns()
+            self.fit_columns(widen_only=True)
 
     def _fill(self, text: str, step: str) -> None:
         cells = {name: pd.Series([text]) for name in self.selected_columns()}
@@ -113,6 +112,7 @@ class InputTable(FrameTable):
     def _enter(self, row: int, column: str, text: str) -> None:
         if self._accepts({column: pd.Series([text])}):
             self.document.set_cell(self.name, row, column, text)
+            self.fit_column(self.model.columns.index(column), [text], widen_only=True)
 
     def _accepts(self, cells: Mapping[str, pd.Series]) -> bool:
         """An unreadable cell turns its column into text, which a large table cannot afford."""
@@ -163,12 +163,18 @@ class InputTable(FrameTable):
         self._delete.setEnabled(self.view.selectionModel().hasSelection())
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        is_press = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
-        if is_press and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):  # type: ignore[attr-defined]
-            if self.view.state() != self.view.State.EditingState:
-                self.view.edit(self.view.currentIndex())
-            return True
-        return False
+        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
+            return False
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if is_enter and self.view.state() != self.view.State.EditingState:
+            self.view.edit(self.view.currentIndex())
+        return is_enter
+
+    def _move_down(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+        """After Enter, as in a spreadsheet."""
+        below = self.view.currentIndex().siblingAtRow(self.view.currentIndex().row() + 1)
+        if hint == QStyledItemDelegate.EndEditHint.SubmitModelCache and below.isValid():
+            self.view.setCurrentIndex(below)
 
     def picks(self, column: str) -> Sequence[str]:
         """What to offer for a cell: declared choices, or names from the table it refers to."""
@@ -199,12 +205,15 @@ class _CellEditors(QStyledItemDelegate):
         self._table = table
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        picks = self._table.picks(self._table.model.columns[index.column()])
+        name = self._table.model.columns[index.column()]
+        picks = self._table.picks(name)
         if not picks:
             return super().createEditor(parent, option, index)
         box = QComboBox(parent, editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         box.addItems(picks)
-        box.setCompleter(None)  # type: ignore[arg-type]  # it would turn a new A1 into the old A10
+        box.view().setMinimumWidth(box.fontMetrics().horizontalAdvance(max(picks, key=len)) + 48)
+        if not choices_of(self._table.model.draft.field(name)):
+            box.setCompleter(None)  # type: ignore[arg-type]  # it would turn a new A1 into A10
         box.activated.connect(self._picked)
         return box
 

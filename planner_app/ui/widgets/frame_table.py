@@ -127,7 +127,7 @@ class FrameTable(QFrame):
             self.filter_column.addItems(["Any column", *map(str, draft.frame)])
         self.lay_out(draft, None)
         if new_columns:
-            self._fit_columns()
+            self.fit_columns()
         if self.arrangement:
             self.lay_out(draft, np.empty(0, np.int32))
             self._rearrange()
@@ -274,13 +274,19 @@ class FrameTable(QFrame):
         again = headings.sortIndicatorSection() == place and not self.arrangement.descending
         headings.setSortIndicator(place, Qt.SortOrder(int(again)))
 
-    def _fit_columns(self) -> None:
-        metrics, lines = self.view.fontMetrics(), range(min(self.model.rowCount(), 64))
-        for place, name in enumerate(self.model.columns):
-            texts = sorted((self.model.text(line, place) for line in lines), key=len)[-3:]
-            widest = max(map(metrics.horizontalAdvance, ["", *texts]))
-            heading = int(metrics.horizontalAdvance(str(name)) * 1.1) + 28
-            self.view.setColumnWidth(place, max(76, heading, min(widest + 28, 340)))
+    def fit_columns(self, widen_only: bool = False) -> None:
+        lines = range(min(self.model.rowCount(), 64))
+        for place in range(len(self.model.columns)):
+            self.fit_column(place, [self.model.text(line, place) for line in lines], widen_only)
+
+    def fit_column(self, place: int, texts: list[str], widen_only: bool) -> None:
+        width, name = self.view.fontMetrics().horizontalAdvance, self.model.columns[place]
+        longest = sorted([*texts, *self.model.draft.field(name).choices, ""], key=len)[-3:]
+        least = self.view.columnWidth(place) if widen_only else 76
+        heading = int(width(str(name)) * 1.1) + 28
+        self.view.setColumnWidth(
+            place, max(least, heading, min(max(map(width, longest)) + 28, 340))
+        )
 
     def _show_count(self) -> None:
         total, shown = len(self.model.draft), self.model.lines

@@ -41,6 +41,7 @@ def test_typing_into_a_sorted_table_changes_the_row_under_the_cursor(table, pack
     qtbot.waitUntil(lambda: packing.modified)
     settle(packing)
     assert packing.instance.worth["b"] == 9 and shown(table, 1) == ["9", "5", "3", "1"]
+    assert table.view.currentIndex().row() == 1
 
 
 def test_names_sort_as_people_count(table, settle):
@@ -116,6 +117,14 @@ def test_choices_come_as_a_pick_list(table, packing, settle):
     box.activated.emit(box.currentIndex())
     settle(packing)
     assert packing.case.tables["Items"]["Size"][0] == "big"
+
+
+def test_typing_the_start_of_a_choice_completes_it(table, packing, qtbot, settle):
+    table.go_to(0, "Size")
+    for key in (Qt.Key.Key_S, Qt.Key.Key_M, Qt.Key.Key_Tab):
+        qtbot.keyClick(QApplication.focusWidget(), key)
+    settle(packing)
+    assert packing.case.tables["Items"]["Size"][0] == "small"
 
 
 def test_a_table_too_long_for_qt_comes_in_pages(qtbot, monkeypatch):
