@@ -253,13 +253,12 @@ class Document(EditableCase):
         known = self.prepared if self._checked_revision == inputs.revision else None
         if held and held.solved and held.revision == inputs.revision:
             known = held.prepared
-        bound_holds = self._solved_revision == inputs.revision
-        bound = self.solved.bound if self.solved and bound_holds else None
+        proof = self.solved if self._solved_revision == inputs.revision else None
 
         def work(control: Control) -> tuple[Prepared, Result | None]:
             prepared = known or inputs.check(control)
             control.step("Evaluating the plan")
-            return prepared, held.judged(prepared, bound) if held else None
+            return prepared, held.judged(prepared, proof) if held else None
 
         slow = known is None and any(draft.is_large for draft in inputs.drafts.values())
         self.check_job.start(work, lambda found: self._check_ended(*found), "Checking" * slow)

@@ -1,7 +1,7 @@
 """The plan that a document holds, and how it is carried over to edited inputs."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core.case import Case, Tables
@@ -22,14 +22,18 @@ class HeldPlan:
     tables: Tables | None = None
     solved: Result | None = None
 
-    def judged(self, prepared: Prepared, bound: float | None) -> Result | None:
-        """What the plan is worth under `prepared`, or failing that under its own inputs."""
+    def judged(self, prepared: Prepared, proof: Result | None) -> Result | None:
+        """What the plan is worth under `prepared`, or failing that under its own inputs.
+        `proof` is a solved result for the same inputs as `prepared`, whose bound still holds."""
         if self.solved and (prepared is self.prepared or self.plan is None):
             return self.solved
         method = self.solved.method if self.solved else BY_HAND
         if prepared.instance is not None:
             with suppress(InputError):
-                return with_tables(judge(prepared, Outcome(self._carried(prepared), bound), method))
+                outcome = Outcome(self._carried(prepared))
+                if proof:
+                    outcome = replace(outcome, bound=proof.bound, unproven=proof.unproven)
+                return with_tables(judge(prepared, outcome, method))
         if self.solved or self.plan is None:
             return self.solved
         return with_tables(judge(self.prepared, Outcome(self.plan), method))

@@ -42,7 +42,9 @@ def warm_up(method: Method, control: Control) -> None:
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True, windowIcon=theme.icon("planner"))
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.setWindowIcon(theme.icon("planner"))
         self.workspace: Workspace | None = None
         self.opener, self.writing, self.warming = Opener(self), Writing(self), Job(self)
         self.building = Slices(self)

@@ -21,10 +21,9 @@ from .jobs import Job
 
 
 def openable_suffixes() -> list[str]:
-    from ..files.reading import TABLE_READERS, WORKBOOK_SUFFIXES
+    from ..files import reading
 
-    own = (suffix for p in all_problems() for kind in p.formats for suffix in kind.suffixes)
-    return list(dict.fromkeys((*WORKBOOK_SUFFIXES, *TABLE_READERS, *own)))
+    return reading.openable_suffixes(all_problems())
 
 
 def _read(path: Path, control: Control) -> Case:

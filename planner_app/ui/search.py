@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -98,7 +98,9 @@ class Search(QObject):
         def show(result: Result) -> None:
             spent = time.monotonic() - began
             self._next_look = began + max(_LIVE_SECONDS, spent / _LIVE_SHARE)
-            if result.status in ("optimal", "feasible"):
+            if result.status == "optimal":  # only the method knows whether anything is left open
+                result = replace(result, status="feasible", unproven="The best plan so far")
+            if result.status == "feasible":
                 self.live = result
                 self.improved.emit(result)
 

@@ -39,7 +39,8 @@ class Workspace(QSplitter):
     problem_chosen = Signal(str)
 
     def __init__(self, document: Document, parent: QWidget) -> None:
-        super().__init__(parent, handleWidth=1, childrenCollapsible=False, visible=False)
+        super().__init__(parent, handleWidth=1, childrenCollapsible=False)
+        self.setVisible(False)
         document.setParent(self)
         self.document = document
 
@@ -75,7 +76,8 @@ class Workspace(QSplitter):
     def _left(self) -> QWidget:
         problem = self.document.problem
         self.title = ElidedLabel(self.document.title, "heading")
-        self.problems = QComboBox(accessibleName="Problem", minimumContentsLength=8)
+        self.problems = QComboBox(minimumContentsLength=8)
+        self.problems.setAccessibleName("Problem")
         self.problems.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
@@ -115,7 +117,8 @@ class Workspace(QSplitter):
         layout.addStretch()
         content = QWidget()
         content.setLayout(layout)
-        self._scroller = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._scroller = QScrollArea(widgetResizable=True)
+        self._scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._scroller.setWidget(content)
         buttons = row(self.export_button, margin=(14, 12))
         buttons.insertWidget(0, self.solve_panel.button, 1)
@@ -133,10 +136,8 @@ class Workspace(QSplitter):
             self.activity.messages.list,
         ]
         areas = [self.widget(0), self.tabs, self.widget(2), self.activity]
-        focused = self.focusWidget()
-        here = next(
-            (n for n, area in enumerate(areas) if focused and area.isAncestorOf(focused)), -1
-        )
+        focused = self.focusWidget() or self
+        here = next((n for n, area in enumerate(areas) if area and area.isAncestorOf(focused)), -1)
         following = stops[here + 1 :] + stops[: here + 1]
         next(stop for stop in following if stop.isVisible()).setFocus()
 

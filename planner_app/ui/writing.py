@@ -95,7 +95,7 @@ class Writing(QObject):
             )
 
     def save_template(self, problem: Problem[Any, Any]) -> None:
-        from ..files.case_writing import write_template
+        from ..files.templates import write_template
 
         if path := self._target("Excel workbook", f"{problem.title} template", ".xlsx"):
             self._write(path, lambda to, _: write_template(problem, to), lambda: None)

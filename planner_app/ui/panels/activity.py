@@ -29,7 +29,10 @@ class MessageList(QWidget):
         super().__init__()
         self.document = document
         self.messages: list[Message] = []
-        self.list = QListWidget(wordWrap=True, iconSize=QSize(15, 15), accessibleName="Messages")
+        self.list = QListWidget()
+        self.list.setWordWrap(True)
+        self.list.setIconSize(QSize(15, 15))
+        self.list.setAccessibleName("Messages")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)

@@ -37,24 +37,40 @@ class SolvePanel(QWidget):
         super().__init__()
         self.document = document
         problem = document.problem
-        self.settings, self.limit = Form(problem.settings), Form([TIME_LIMIT])
+        self.settings = Form([field for field in problem.settings if not field.advanced])
+        self.advanced_settings = Form([field for field in problem.settings if field.advanced])
+        self.limit = Form([TIME_LIMIT])
         self.limit.boxes[TIME_LIMIT.name].setProperty("placeholderText", "automatic")
         self.button = button("Solve", self.solve_or_stop, "primary")
         self.button.setMinimumHeight(36)
-        self.methods = QComboBox(accessibleName="Method")
+        self.methods = QComboBox()
+        self.methods.setAccessibleName("Method")
         self.methods.addItems([method.name for method in problem.methods])
         self.options = {method.name: Form((*method.options, SEED)) for method in problem.methods}
         self._summary = label(role="muted", wrap=True)
         self.advanced = QWidget(visible=False)
-        self.advanced.setLayout(column(self.methods, self._summary, *self.options.values()))
-        self.disclosure = QToolButton(text="Advanced", checkable=True, iconSize=QSize(12, 12))
+        self.advanced.setLayout(
+            column(
+                label("Method", "section"),
+                self.methods,
+                self._summary,
+                *self.options.values(),
+                self.advanced_settings,
+            )
+        )
+        self.disclosure = QToolButton()
+        self.disclosure.setText("Advanced")
+        self.disclosure.setCheckable(True)
+        self.disclosure.setIconSize(QSize(12, 12))
         self.disclosure.setProperty("role", "disclosure")
         self.disclosure.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         parts = self.settings, self.limit, self.disclosure, self.advanced
         self.setLayout(column(*parts, spacing=6))
-        self.settings.setVisible(bool(problem.settings))
+        self.advanced_settings.setContentsMargins(0, 10, 0, 0)
 
-        self.settings.edited.connect(document.set_setting)
+        for form in (self.settings, self.advanced_settings):
+            form.setVisible(bool(form.boxes))
+            form.edited.connect(document.set_setting)
         self.disclosure.toggled.connect(self._show_method)
         self.methods.currentIndexChanged.connect(self._show_method)
         document.settings_changed.connect(self._show_settings)
@@ -85,7 +101,9 @@ class SolvePanel(QWidget):
         document.solve()
 
     def focus_setting(self, name: str | None) -> QWidget | None:
-        if box := self.settings.boxes.get(name or ""):
+        if name in self.advanced_settings.boxes:
+            self.disclosure.setChecked(True)
+        if box := (self.settings.boxes | self.advanced_settings.boxes).get(name or ""):
             box.setFocus()
         return box
 
@@ -112,9 +130,10 @@ class SolvePanel(QWidget):
         )
 
     def _show_settings(self) -> None:
-        self.settings.show_values(self.document.case.settings)
-        faults = [m for m in self.document.prepared.messages if m.severity == "error"]
-        self.settings.show_faults({m.column or "": m.text for m in faults if m.table == SETTINGS})
+        errors = [m for m in self.document.prepared.messages if m.severity == "error"]
+        for form in (self.settings, self.advanced_settings):
+            form.show_values(self.document.case.settings)
+            form.show_faults({m.column or "": m.text for m in errors if m.table == SETTINGS})
 
     def _show_state(self) -> None:
         solving, colours = self.document.solving, theme.colours()

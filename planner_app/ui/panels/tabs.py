@@ -55,7 +55,9 @@ class Tabs(QTabWidget):
             self._follow_result()
         table = self.tables[name]
         if self.indexOf(table) < 0:
-            closer = QToolButton(icon=theme.icon("close"), iconSize=QSize(11, 11))
+            closer = QToolButton()
+            closer.setIcon(theme.icon("close"))
+            closer.setIconSize(QSize(11, 11))
             closer.setProperty("role", "close")
             closer.setFixedSize(22, 16)
             closer.setAccessibleName(f"Close {name}")

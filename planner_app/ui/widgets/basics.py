@@ -20,7 +20,19 @@ from PySide6.QtWidgets import (
 
 from .. import theme
 
-Role = Literal["", "title", "heading", "section", "strong", "muted", "good", "warning", "bad"]
+Role = Literal[
+    "",
+    "title",
+    "figure",
+    "question",
+    "heading",
+    "section",
+    "strong",
+    "muted",
+    "good",
+    "warning",
+    "bad",
+]
 Part = QWidget | QLayout | int | None  # a number is a gap in pixels, and None stretches
 Box = TypeVar("Box", bound=QBoxLayout)
 

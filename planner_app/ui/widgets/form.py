@@ -12,6 +12,8 @@ from ...core.text import cell_text
 from ...core.values import expectation
 from .basics import label, set_role, tooltip
 
+_CAPTION_WIDTH = 120
+
 
 def choices_of(field: Field) -> tuple[str, ...]:
     return ("yes", "no") if field.kind is Kind.FLAG else field.choices
@@ -46,9 +48,10 @@ class Form(QWidget):
             box = self.boxes[field.name] = self._box(field, (pick_lists or {}).get(field.name, ()))
             title = field.name[0].upper() + field.name[1:].replace("_", " ")
             box.setAccessibleName(title)
-            caption = label(f"{title} ({field.unit})" if field.unit else title, "muted")
+            caption = label(f"{title} ({field.unit})" if field.unit else title, "muted", wrap=True)
             caption.setToolTip(tooltip(field_help(field)))
-            caption.setMinimumSize(104, box.sizeHint().height())
+            caption.setFixedWidth(_CAPTION_WIDTH)
+            caption.setMinimumHeight(box.sizeHint().height())
             layout.addRow(caption, box)
         self.show_faults({})
 

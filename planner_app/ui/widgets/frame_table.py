@@ -73,9 +73,12 @@ class FrameTable(QFrame):
         )
         self.filter_box.addAction(theme.icon("search"), QLineEdit.ActionPosition.LeadingPosition)
         self.filter_box.setFixedWidth(170)
-        self.filter_column = QComboBox(accessibleName="Column to filter")
+        self.filter_column = QComboBox()
+        self.filter_column.setAccessibleName("Column to filter")
         self.filter_column.setFixedWidth(130)
-        self.pages = QComboBox(accessibleName="Page", visible=False)
+        self.pages = QComboBox()
+        self.pages.setAccessibleName("Page")
+        self.pages.setVisible(False)
         self.count = ElidedLabel(role="muted")
         self.bar = row(self.filter_box, self.filter_column, self.pages, margin=(12, 7))
         self.bar.addWidget(self.count, 1)
@@ -157,10 +160,9 @@ class FrameTable(QFrame):
 
     def selected_blocks(self) -> list[tuple[range, range]]:
         """The lines and columns of each selected rectangle."""
-        return [
-            (range(part.top(), part.bottom() + 1), range(part.left(), part.right() + 1))
-            for part in self.view.selectionModel().selection()
-        ]
+        selection = self.view.selectionModel().selection()
+        parts = map(selection.at, range(selection.count()))
+        return [(range(p.top(), p.bottom() + 1), range(p.left(), p.right() + 1)) for p in parts]
 
     def selected_rows(self, most: int = MOST_ROWS_AT_ONCE) -> np.ndarray:
         """In the order shown, and cut short after `most`."""
