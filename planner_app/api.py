@@ -25,17 +25,24 @@ class Result(result.Result):
     """A solved case: `status`, `objective`, `bound`, `gap`, `seconds`, `tables` and `messages`."""
 
     def export(self, path: str | PathLike[str]) -> list[str]:
-        """Write a report (`.xlsx`) or a folder of CSV files. Returns notes for the user, such as
-        where a table too long for Excel went."""
+        """Write a report (`.xlsx`), a project (`.planner`) or a folder of CSV files. Returns notes
+        for the user, such as where a table too long for Excel went."""
         return export(self, Path(path), Control())
 
 
-def load(path: str | PathLike[str], problem: str | None = None) -> Case:
-    """Read and check a workbook, a folder of tables, or a file in one of the field's formats.
+def load(
+    path: str | PathLike[str],
+    problem: str | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    scenario: str | None = None,
+) -> Case:
+    """Read and check a workbook, a folder of tables, a project's `scenario`, or a file in one of
+    the field's formats. `settings` override the file's, and may say how to read it.
 
     Raises InputError, which lists every fault with its sheet and cell.
     """
-    case = read_case(Path(path), all_problems(), Control(), problem)
+    case = read_case(Path(path), all_problems(), Control(), problem, settings, scenario)
     return _prepared(case).case
 
 

@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -13,3 +14,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def user_folder(tmp_path_factory, monkeypatch):
+    """Remembered imports and recovery copies go here, not into the user's own folder."""
+    folder = tmp_path_factory.mktemp("user")
+    monkeypatch.setenv("PLANNER_HOME", str(folder))
+    return folder

@@ -4,6 +4,7 @@ import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 DEFAULT_SAMPLE = "campaigns"
 
@@ -32,7 +33,7 @@ def parse(arguments: Sequence[str]) -> Namespace:
 
     demo = command("demo", "open a sample and solve it; with no display, in the terminal")
     demo.add_argument("sample", metavar="NAME", nargs="?", default=DEFAULT_SAMPLE)
-    demo.set_defaults(input=None)
+    demo.set_defaults(input=None, scenario=None)
     _add_search(demo)
 
     solve = command("solve", "find a plan")
@@ -40,10 +41,13 @@ def parse(arguments: Sequence[str]) -> Namespace:
     _add_search(solve)
 
     check = command("check", "validate a case; score a plan and list what it breaks")
-    check.add_argument("input", metavar="INPUT", type=Path, help="a workbook or folder of tables")
+    check.add_argument("input", metavar="INPUT", type=Path, help="a workbook, folder or project")
     check.add_argument("plan", metavar="PLAN", type=Path, nargs="?", help="a plan to score")
     check.set_defaults(sample=None)
+    _add_scenario(check)
     _add_common(check)
+
+    _add_import(command("import", "read files that are not in Planner's layout, and remember how"))
 
     template = command("template", "write a workbook to fill in")
     template.add_argument("problem", metavar="PROBLEM")
@@ -65,14 +69,29 @@ def parse(arguments: Sequence[str]) -> Namespace:
 def _add_case(parser: ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "input", metavar="INPUT", type=Path, nargs="?", help="a workbook or folder of tables"
+        "input", metavar="INPUT", type=Path, nargs="?", help="a workbook, folder or project"
     )
     source.add_argument("--sample", metavar="NAME", help="a shipped sample in place of INPUT")
+    _add_scenario(parser)
+
+
+def _add_scenario(parser: ArgumentParser) -> None:
+    parser.add_argument("--scenario", metavar="NAME", help="of a project (default: the last open)")
+
+
+def _add_import(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    pairs: dict[str, Any] = {"type": _assignment, "action": "append", "default": []}
+    add("inputs", metavar="INPUT", type=Path, nargs="+", help="workbooks, table files or folders")
+    add("--map", metavar="TABLE[.COLUMN]=NAME", help="correct a sheet or heading", **pairs)
+    add("--set", metavar="NAME=VALUE", help="give the problem or a setting", **pairs)
+    add("--out", metavar="CASE", type=Path, help="also write a workbook, project or folder")
+    add("--forget", action="store_true", help="forget how these files were read")
 
 
 def _add_search(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--out", metavar="PLAN", type=Path, help="a workbook (.xlsx), or a folder for CSV files")
+    add("--out", metavar="PLAN", type=Path, help="a workbook (.xlsx), project (.planner) or folder")
     add("--method", metavar="NAME", default="auto", help="see planner list (default: auto)")
     add("--time-limit", metavar="SECONDS", type=_at_least(float, 0), help="for solving alone")
     add("--seed", metavar="N", type=_at_least(int, 0), default=0)

@@ -14,7 +14,9 @@ from ..api import apply_overrides
 from ..core import solving
 from ..core.messages import Cancelled, InputError
 from ..core.result import Evaluation, Result
+from ..core.schema import find
 from ..core.text import cell_text, counted, slug
+from ..files.conventions import READING_SETTINGS
 from ..files.exporting import export
 from ..files.reading import read_case, read_plan_tables
 from ..problems import all_problems, problem_named, sample_named
@@ -41,10 +43,10 @@ def open_case(arguments: Namespace) -> tuple[solving.Prepared, dict[str, Any]]:
     path = arguments.input or sample_named(arguments.sample).path
     overrides = {name: value for name, value in arguments.set if slug(name) != "problem"}
     problem = next((value for name, value in arguments.set if name not in overrides), None)
+    reading = {n: overrides.pop(n) for n in list(overrides) if find(n, READING_SETTINGS)}
     with watched() as control:
-        case, options = apply_overrides(
-            read_case(path, all_problems(), control, problem), overrides
-        )
+        case = read_case(path, all_problems(), control, problem, reading, arguments.scenario)
+        case, options = apply_overrides(case, overrides)
         control.step("Checking the tables")
         prepared = solving.prepare(problem_named(case.problem), case).require_valid()
         control.step("Checked")
@@ -100,7 +102,7 @@ def _check(arguments: Namespace) -> int:
     evaluation = None
     if arguments.plan:
         with watched() as control:
-            tables = read_plan_tables(arguments.plan, prepared.problem, control)
+            tables = read_plan_tables(arguments.plan, prepared.problem, control, arguments.scenario)
         scored = prepared.problem.evaluate(prepared.instance, solving.read_plan(prepared, tables))
         evaluation = replace(scored, broken=tuple(map(prepared.case.locate, scored.broken)))
         answer |= {
@@ -129,7 +131,7 @@ def _json_number(value: float) -> float | None:
 
 
 def _template(arguments: Namespace) -> int:
-    from ..files.case_writing import write_template
+    from ..files.templates import write_template
 
     if arguments.file.suffix.lower() != ".xlsx":
         raise InputError("A template is a workbook: give it a name that ends in .xlsx.")
@@ -140,6 +142,12 @@ def _template(arguments: Namespace) -> int:
     write_template(problem_named(arguments.problem), arguments.file)
     print(f"Wrote {arguments.file}", file=sys.stderr)
     return OK
+
+
+def _import(arguments: Namespace) -> int:
+    from .importing import run_import
+
+    return run_import(arguments)
 
 
 def _list(arguments: Namespace) -> int:
@@ -170,6 +178,7 @@ _COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "demo": _solve,
     "solve": _solve,
     "check": _check,
+    "import": _import,
     "template": _template,
     "list": _list,
     "version": _version,

@@ -27,6 +27,7 @@ class Origin:
     header_row: int = 1
     columns: Mapping[str, int] = field(default_factory=dict)
     rows: np.ndarray | None = None  # only where empty rows were skipped
+    across: np.ndarray | None = None  # each row's column, if the table was given as a matrix
 
     def row_number(self, row: int) -> int:
         return self.header_row + 1 + row if self.rows is None else int(self.rows[row])
@@ -34,8 +35,9 @@ class Origin:
     def place(self, row: int | None, column: str | None) -> str:
         if row is None:
             return self.sheet
-        if column is not None and column in self.columns:
-            return f"{self.sheet}, cell {column_letter(self.columns[column])}{self.row_number(row)}"
+        at = self.columns.get(column or "") if self.across is None else int(self.across[row])
+        if at is not None:
+            return f"{self.sheet}, cell {column_letter(at)}{self.row_number(row)}"
         return f"{self.sheet}, row {self.row_number(row)}"
 
 

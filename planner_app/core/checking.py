@@ -1,6 +1,7 @@
 """Holding a case to its declarations: names, types, ranges, keys and references."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +10,8 @@ import pandas as pd
 
 from . import values
 from .case import Case, Origin, Tables
-from .messages import Findings
-from .schema import SETTINGS, Field, Table, find
+from .messages import Findings, Message
+from .schema import SETTINGS, Field, Kind, Table, find
 from .text import cell_text, listed, slug, suggestion
 
 
@@ -46,6 +47,7 @@ def check_case(
             checked.origins[table.name] = origin
         checked.tables[table.name] = _check_table(frame, origin, table, findings)
     for table in tables:
+        _match_letter_case(table, tables, checked.tables, findings)
         _check_references(table, checked.tables, findings)
     checked.settings = check_settings(case.settings, settings, findings)
     return checked, findings
@@ -99,19 +101,49 @@ def _match_tables(case: Case, tables: Sequence[Table], findings: Findings) -> di
     return given
 
 
+def field_for(heading: object, fields: Iterable[Field]) -> Field | None:
+    """The column that a heading stands for. It may end in a unit: `Cost (EUR)`, `Demand [t]`."""
+    fields = tuple(fields)
+    return find(heading, fields) or find(re.sub(r"[(\[].*[)\]]\s*$", "", str(heading)), fields)
+
+
+def declared_names(headings: Sequence[Any], table: Table) -> dict[Any, str]:
+    """The declared name for each heading that stands for one. A heading spelt out wins over an
+    alias, and of several aliases the first declared."""
+    fields = {heading: field_for(heading, table.columns) for heading in headings}
+    names: dict[Any, str] = {}
+    for column in table.columns:
+        ranks = {slug(name): rank for rank, name in enumerate((column.name, *column.aliases))}
+        fitting = {h: ranks.get(slug(h), len(ranks)) for h in fields if fields[h] is column}
+        names |= {h: column.name for h, rank in fitting.items() if rank == min(fitting.values())}
+    return names
+
+
 def _rename_columns(
     frame: pd.DataFrame, origin: Origin | None, table: Table
 ) -> tuple[pd.DataFrame, Origin | None]:
     if table.reshape and (reshaped := table.reshape(frame)) is not frame:
-        frame, origin = reshaped, None
-    names = {header: str(header) for header in frame.columns}
-    for column in table.columns:
-        headers = [header for header in frame.columns if find(header, table.columns) is column]
-        spelt_out = [header for header in headers if slug(header) == slug(column.name)]
-        names.update(dict.fromkeys(spelt_out or headers[:1], column.name))
+        frame, origin = reshaped, origin and _matrix_origin(frame, origin, reshaped)
+    names = {h: str(h) for h in frame.columns} | declared_names(list(frame.columns), table)
     if origin:
         origin = replace(origin, columns={names.get(h, h): at for h, at in origin.columns.items()})
     return frame.rename(columns=names).reset_index(drop=True), origin
+
+
+def _matrix_origin(matrix: pd.DataFrame, origin: Origin, cells: pd.DataFrame) -> Origin | None:
+    """Where the cells stood, whose first two columns hold the matrix's row and column names."""
+    side = values.name_index(values.as_names(matrix.iloc[:, 0]))
+    top = values.name_index(values.as_names(pd.Series(list(origin.columns), dtype=object)))
+    if not (side.is_unique and top.is_unique):
+        return None
+    rows = np.array([origin.row_number(row) for row in range(len(side))], np.int32)
+    columns = np.array(list(origin.columns.values()), np.int32)
+    down, across = (values.as_names(cells.iloc[:, at]) for at in (0, 1))
+    return replace(
+        origin,
+        rows=rows[values.positions(down, side)],
+        across=columns[values.positions(across, top)],
+    )
 
 
 def _check_table(
@@ -138,10 +170,18 @@ def _check_table(
                 table.name,
                 column=field.name,
             )
+        elif len(frame) and (alike := _misspelling(field, extra, table)):
+            text = f'The column "{alike}" is not used. Rename it if you mean {field.name}.'
+            findings.warning(text, table.name, column=alike)
     checked = pd.DataFrame(columns | {name: frame[name] for name in extra}, copy=False)
     if table.key and len(checked):
         _check_key(checked, origin, table, findings)
     return checked
+
+
+def _misspelling(field: Field, extra: Sequence[str], table: Table) -> str | None:
+    unknown = (name for name in extra if not field_for(name, table.columns))
+    return next((name for name in unknown if suggestion(name, [field.name])), None)
 
 
 def _check_column(given: pd.Series, field: Field, table: Table, findings: Findings) -> pd.Series:
@@ -193,6 +233,33 @@ def _check_key(
         return f"This row is a duplicate of row {number}: both have {what}. Remove one of them."
 
     findings.each(pd.Index(keys).duplicated() & complete, describe, table.name, table.key[0])
+
+
+def _match_letter_case(
+    table: Table, declared: Sequence[Table], tables: Tables, findings: Findings
+) -> None:
+    """Respell names that another table lists in other letter case, and only in one way."""
+    keys = {t.key[0]: (t.name, t.key[0]) for t in declared if len(t.key) == 1 and t is not table}
+    for field in table.columns:
+        target, column = field.refers_to or keys.get(field.name) or ("", "")
+        if field.kind is not Kind.NAME or target not in tables:
+            continue
+        names = tables[table.name][field.name]
+        known = values.as_names(tables[target][column]).cat.categories
+        given = names.cat.categories
+        if (listed_there := given.isin(known)).all():
+            continue
+        folded = known.str.lower()
+        spellings = pd.Series(known, folded)[~folded.duplicated(keep=False)]
+        proper = pd.Index(spellings.reindex(given.str.lower()), dtype="str")
+        if (changed := ~listed_there & proper.notna()).any():
+            respelt = values.respelt(
+                names.array.codes, values.flat_text(proper.where(changed, given))
+            )
+            tables[table.name] = tables[table.name].assign(**{field.name: respelt})
+            was, now = given[changed][0], proper[changed][0]
+            text = f'Names were matched to {target} in another letter case: "{was}" is "{now}".'
+            findings.add(Message(text, "note", table.name, column=field.name))
 
 
 def _check_references(table: Table, tables: Tables, findings: Findings) -> None:

@@ -3,6 +3,8 @@
 Text is parsed once per distinct value, in Arrow, so that large columns stay compact.
 """
 
+import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -11,37 +13,71 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .notation import as_dates, read_dates, read_numbers
 from .schema import Field, Kind
 from .text import cell_text, listed, slug, suggestion
 
 # Readers put this in a cell whose formula has no stored result.
 UNCALCULATED = "#UNCALCULATED!"
-SPREADSHEET_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!")
-
-_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
-_DATE_FORMATS = ("%d.%m.%Y", "%Y/%m/%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y")
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(
-    ("no", "n", "false", "0"), False
+SPREADSHEET_ERRORS = (
+    *("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"),
+    *("#SPILL!", "#CALC!", "#GETTING_DATA"),
 )
+
+_UNSEEN = " \x00\x1a\u200b\ufeff"
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "non", "faux"), False)
+
+
+def tidied(texts: pa.Array) -> pa.Array:
+    """Text without the differences that nobody can see: spaces around it, no-break spaces in it,
+    and accents stored apart from their letters."""
+    texts = pc.utf8_trim_whitespace(pc.utf8_trim(texts, _UNSEEN))
+    odd = pc.match_substring_regex(texts, r"[\p{M}\x{A0}\x{202F}\x{1100}-\x{11FF}]")
+    if not pc.any(odd).as_py():
+        return texts
+    spaced = pc.replace_substring_regex(texts.filter(odd), r"[\x{A0}\x{202F}]", " ")
+    composed = [unicodedata.normalize("NFC", text) for text in spaced.to_pylist()]
+    return pc.replace_with_mask(texts, odd.fill_null(False), pa.array(composed, texts.type))
 
 
 def as_names(column: pd.Series) -> pd.Series:
     """A column as trimmed categorical text, in which the number 7 and the text `7` are one."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
+    is_coded = isinstance(column.dtype, pd.CategoricalDtype)
+    if is_coded:
         codes, distinct = column.array.codes, column.cat.categories
     else:
         # Python holds True equal to 1, so mixed cells become text before they are compared.
         codes, distinct = pd.factorize(column.map(cell_text) if column.dtype == object else column)
     if isinstance(distinct.dtype, pd.StringDtype) or pd.api.types.is_integer_dtype(distinct):
-        texts = pd.Index(pc.utf8_trim_whitespace(pa.array(distinct).cast(pa.string())), dtype="str")
+        written = flat_text(distinct)
     else:
-        texts = pd.Index([cell_text(value) for value in distinct], dtype="str")
-    if (texts == "").any() or not texts.is_unique:
-        merged, texts = pd.factorize(texts.where(texts != ""))
-        codes = np.append(merged, -1).astype(np.int32)[codes]
-    elif isinstance(column.dtype, pd.CategoricalDtype) and texts.identical(distinct):
-        return column
-    return pd.Series(pd.Categorical.from_codes(codes, texts, validate=False), copy=False)
+        written = pa.array([cell_text(value) for value in distinct], pa.large_string())
+    texts = tidied(written)
+    is_tidy = texts.equals(written) and not pc.any(pc.equal(texts, "")).as_py()
+    return column if is_coded and is_tidy and distinct.dtype == "str" else respelt(codes, texts)
+
+
+def respelt(codes: np.ndarray, spellings: pa.Array) -> pd.Series:
+    """A NAME column from codes into texts, which may repeat or be empty."""
+    merged = pc.dictionary_encode(pc.if_else(pc.equal(spellings, ""), None, spellings))
+    if len(merged.dictionary) < len(spellings):
+        codes = np.append(merged.indices.fill_null(-1).to_numpy(), np.int32(-1))[codes]
+    return names_from(codes if codes.flags.writeable else codes.copy(), merged.dictionary)
+
+
+def names_from(codes: np.ndarray, labels: pd.Index | pa.Array) -> pd.Series:
+    """A NAME column from codes into texts that are known to be distinct.
+
+    Pandas' own check of a million texts would keep the window's thread waiting for a second.
+    """
+    kind = pd.CategoricalDtype._from_fastpath(pd.Index(labels, dtype="str"), False)
+    return pd.Series(pd.Categorical.from_codes(codes, dtype=kind, validate=False), copy=False)
+
+
+def flat_text(texts: pd.Index | pd.Series) -> pa.Array:
+    cells = pa.array(texts).cast(pa.large_string())
+    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
 
 
 def convert(column: pd.Series, field: Field) -> tuple[pd.Series, np.ndarray]:
@@ -120,47 +156,43 @@ def why_unreadable(text: str, field: Field) -> str:
         )
     if text in SPREADSHEET_ERRORS:
         return f"{field.name} shows the error {text}. Correct the formula or type a value."
-    advice = suggestion(text, field.choices)
+    shown = text if len(text) <= 60 else f"{text[:57]}..."
+    return f'{field.name} is "{shown}". Enter {expectation(field)}.{_advice(text, field)}'
+
+
+def _advice(text: str, field: Field) -> str:
     if field.kind in (Kind.DATE, Kind.DAY):
-        advice = " Write dates as 2027-03-31."
-        if field.kind is Kind.DAY:
-            advice += " Do not mix dates with day numbers."
-    elif field.kind in (Kind.NUMBER, Kind.WHOLE) and "," in text:
-        advice = " Write numbers with a decimal point and no thousands separator, as in 1234.5."
-    return f'{field.name} is "{text}". Enter {expectation(field)}.{advice}'
+        dates = read_dates([text])
+        if dates.ambiguous[0]:
+            one, other = (cell_text(as_dates(day)[0]) for day in (dates.first, dates.second))
+            return f" This is ambiguous: write {one} or {other}."
+        mixing = " Do not mix dates with day numbers." * (field.kind is Kind.DAY)
+        return f" Write dates as 2027-03-31.{mixing}"
+    if field.kind in (Kind.NUMBER, Kind.WHOLE):
+        numbers = read_numbers(pa.array([text]))
+        if numbers.ambiguous[0]:
+            one, other = cell_text(numbers.first[0]), cell_text(numbers.second[0])
+            return f" This is ambiguous: write {one} or {other}."
+        return " Leave out words and units." if re.search(r"\d ?[^\W\d]", text) else ""
+    return suggestion(text, field.choices)
 
 
 def _numbers(texts: pd.Index, field: Field) -> pd.Series:
-    strings = pa.array(texts, pa.string())
-    numeric = pc.if_else(pc.match_substring_regex(strings, _NUMBER), strings, None)
-    numbers = pd.Series(numeric.cast(pa.float64()).to_numpy(zero_copy_only=False))
-    return numbers.where(np.isfinite(numbers))
+    """A lone point is the decimal mark, as everywhere in Planner. A lone comma may be either."""
+    readings = read_numbers(flat_text(texts))
+    return pd.Series(readings.values()).mask(readings.ambiguous & texts.str.contains(","))
 
 
 def _dates(texts: pd.Index, field: Field) -> pd.Series:
-    def read(cells: pd.Series, pattern: str) -> pd.Series:
-        dates = pd.to_datetime(cells, format=pattern, errors="coerce")
-        return dates.astype("datetime64[s]")
-
-    cells = pd.Series(texts)
-    dates = read(
-        cells.str.extract(r"^(\d{4}-\d\d?-\d\d?(?:[ T]\d\d:\d\d(?::\d\d)?)?)")[0], "ISO8601"
-    )
-    for pattern in _DATE_FORMATS:
-        if dates.hasnans:
-            dates = dates.fillna(read(cells, pattern))
-    if dates.hasnans:
-        # 03/04/2027 is read only where other cells of the column show which part is the day.
-        day_first, month_first = read(cells, "%d/%m/%Y"), read(cells, "%m/%d/%Y")
-        if day_first.count() == month_first.count():
-            return dates.fillna(day_first.where(day_first == month_first))
-        dates = dates.fillna(max(day_first, month_first, key=pd.Series.count))
-    return dates
+    """03/04/2027 is read only where other cells of the column show which part is the day."""
+    readings = read_dates(texts)
+    dates = pd.Series(as_dates(readings.values(readings.evidence == {True})))
+    return dates if len(readings.evidence) == 1 else dates.mask(readings.ambiguous)
 
 
 def _days(texts: pd.Index, field: Field) -> pd.Series:
-    numbers = _numbers(texts, field)
-    return max(numbers, _dates(texts, field), key=pd.Series.count) if numbers.hasnans else numbers
+    numbers, dates = _numbers(texts, field), _dates(texts, field)
+    return dates if dates.count() >= max(1, numbers.count()) else numbers
 
 
 def _flags(texts: pd.Index, field: Field) -> pd.Series:
@@ -184,8 +216,8 @@ _PARSERS: dict[Kind, Callable[[pd.Index, Field], pd.Series]] = {
 
 def positions(names: pd.Series, known: pd.Index) -> np.ndarray:
     """Each name's position among the unique `known` names, or -1. `names` is a NAME column."""
-    found = np.append(known.get_indexer(names.cat.categories), -1).astype(np.int32)
-    return found[names.array.codes]
+    found = pc.index_in(flat_text(names.cat.categories), flat_text(known)).fill_null(-1)
+    return np.append(found.to_numpy(), np.int32(-1))[names.array.codes]
 
 
 def name_index(names: pd.Series) -> pd.Index:

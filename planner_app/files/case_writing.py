@@ -1,63 +1,68 @@
-"""Writing a case's own tables: samples, templates and edited cases."""
+"""Writing a case's own tables: samples, edited cases, and the inputs of a report."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..core.case import Case
-from ..core.checking import empty_table
+from ..core.case import Case, Tables
 from ..core.control import Control
 from ..core.problem import Problem
 from ..core.report import Sheet
-from ..core.schema import SETTINGS, Field
-from ..core.text import cell_text, file_stem
-from ..core.values import expectation
-from .csv_writing import write_csv
-from .excel_report import EXCEL_ROWS, new_workbook
-from .excel_sheets import write_sheet
+from ..core.schema import SETTINGS
+from ..core.text import file_stem
+from .csv_writing import draft_csv, write_folder
+from .excel_rows import fits_sheet
+from .excel_sheets import new_workbook, write_sheet
+from .sources import ELSEWHERE
 
 
 def write_case(case: Case, path: Path, control: Control, about: str = "") -> list[str]:
     """A workbook for `.xlsx`, else a folder of CSV files. Returns notes for the user."""
-    settings = {"Problem": case.problem} | {n: v for n, v in case.settings.items() if v is not None}
-    rows = pd.DataFrame({"Setting": list(settings), "Value": map(cell_text, settings.values())})
-    tables = {SETTINGS: rows, **case.tables}
+    tables = case_tables(case)
     if path.suffix.lower() != ".xlsx":
-        for name, frame in tables.items():
-            write_csv(frame, path / f"{file_stem(name)}.csv", control)
+        write_folder(tables, path, control)
         return []
     if about:
         tables = {"About": pd.DataFrame({"About this workbook": about.splitlines()}), **tables}
     notes = []
-    with new_workbook(path) as (book, styles):
+    with ExitStack() as drafts, new_workbook(path) as (book, styles):
         for name, frame in tables.items():
-            if len(frame) <= EXCEL_ROWS:
-                write_sheet(book, styles, Sheet(name, frame, formats=_as_typed(frame)), control)
+            if fits_sheet(frame):
+                write_sheet(book, styles, input_sheet(name, frame), control)
                 continue
-            beside = path.with_name(f"{path.stem}_{file_stem(name)}.csv")
-            write_csv(frame, beside, control)
+            file = file_beside(path, name)
+            write_sheet(book, styles, stand_in(name, file), control)
+            draft_csv(frame, file, control, drafts)
             notes.append(
-                f"{name} is too long for Excel. It is in {beside.name}; keep them together."
+                f"{name} is too large for Excel. It is in {file.name}; keep them together."
             )
     return notes
 
 
-def _as_typed(frame: pd.DataFrame) -> dict[str, str]:
-    return {name: "General" for name, column in frame.items() if column.dtype.kind in "fiu"}
+def case_tables(case: Case, problem: Problem[Any, Any] | None = None) -> Tables:
+    """The settings as a table, then the others. Given the `problem`, optional tables that are
+    empty are left out."""
+    settings = {"Problem": case.problem} | {n: v for n, v in case.settings.items() if v is not None}
+    values = pd.Series(list(settings.values()), dtype=object)
+    optional = {table.name for table in problem.tables if not table.required} if problem else ()
+    tables = {n: frame for n, frame in case.tables.items() if len(frame) or n not in optional}
+    return {SETTINGS: pd.DataFrame({"Setting": list(settings), "Value": values}), **tables}
 
 
-def write_template(problem: Problem[Any, Any], path: Path) -> None:
-    """A workbook with the problem's sheets and headings, and a sheet that explains them."""
+def input_sheet(name: str, frame: pd.DataFrame) -> Sheet:
+    """Numbers are shown as they were typed."""
+    typed = (
+        n for n, column in frame.items() if column.dtype.kind in "fiu" or column.dtype == object
+    )
+    return Sheet(name, frame, formats=dict.fromkeys(typed, "General"))
 
-    def explained(sheet: str, field: Field) -> tuple[str, ...]:
-        return sheet, field.name, "yes" if field.required else "no", expectation(field), field.help
 
-    guide = [explained(SETTINGS, setting) for setting in problem.settings]
-    for table in problem.tables:
-        guide.append((table.name, "", "yes" if table.required else "no", "", table.help))
-        guide += [explained(table.name, column) for column in table.columns]
-    tables = {table.name: empty_table(table) for table in problem.tables}
-    tables["Help"] = pd.DataFrame(guide, columns=["Sheet", "Column", "Needed", "Holds", "Meaning"])
-    settings = {setting.name: cell_text(setting.default) for setting in problem.settings}
-    write_case(Case(problem.name, tables, settings), path, Control())
+def file_beside(workbook: Path, table: str) -> Path:
+    return workbook.with_name(f"{workbook.stem}_{file_stem(table)}.csv")
+
+
+def stand_in(name: str, file: Path) -> Sheet:
+    """Without it, an optional table that is not in the workbook would go unmissed."""
+    return Sheet(name, pd.DataFrame({ELSEWHERE: [file.name]}))

@@ -1,76 +1,74 @@
-"""The workbook a planner forwards: a summary page, then the problem's own sheets."""
+"""The workbook a planner forwards: a summary page, the problem's own sheets, and the inputs."""
 
 import io
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from xlsxwriter import Workbook
-from xlsxwriter.exceptions import FileCreateError
 
 from ..core.control import Control
 from ..core.report import Picture, Report, Sheet
 from ..core.result import Result
+from ..core.schema import SETTINGS
 from ..core.text import cell_text, file_stem
-from .csv_writing import write_csv
-from .excel_sheets import ACCENT, INK, MUTED, Styles, insert_chart, write_sheet
-from .saving import replacing
-
-EXCEL_ROWS = 1_048_575  # below the heading
+from .case_writing import case_tables, file_beside, input_sheet, stand_in
+from .csv_writing import draft_csv
+from .excel_rows import EXCEL_ROWS, fits_sheet
+from .excel_sheets import ACCENT, INK, MUTED, Styles, insert_chart, new_workbook, write_sheet
+from .sources import INPUT_PREFIX
 
 _LABEL_WIDTH, _VALUE_WIDTH, _NOTE_WIDTH = 34, 20, 56
-
-
-@contextmanager
-def new_workbook(path: Path) -> Iterator[tuple[Workbook, Styles]]:
-    """A workbook in which text stays text, saved when the block ends without a fault."""
-    with replacing(path) as draft, TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        draft.touch()  # fail now, not after minutes of writing
-        options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
-        book = Workbook(draft, options | {"tmpdir": scratch})
-        try:
-            yield book, Styles(book)
-            book.close()
-        except FileCreateError as fault:
-            raise OSError(str(fault)) from fault
-        finally:
-            for page in book.worksheets():
-                page.row_data_fh.close()
+_INPUT_TAB = "#9AA5B1"
 
 
 def write_report(result: Result, report: Report, path: Path, control: Control) -> list[str]:
-    """Returns what the user must be told: where tables too long for Excel went."""
-    long = [s for s in report.sheets if isinstance(s, Sheet) and len(s.frame) > EXCEL_ROWS]
-    beside = {
-        sheet.name: path.with_name(f"{path.stem}_{file_stem(sheet.name)}.csv") for sheet in long
-    }
-    notes = [
-        f"{sheet.name} has {len(sheet.frame):,} rows, more than Excel can hold. It is in "
-        f"{beside[sheet.name].name}, beside the workbook."
-        for sheet in long
-    ]
-    sheets = [sheet for sheet in report.sheets if sheet.name not in beside]
-    with new_workbook(path) as (book, styles):
-        _write_summary(
-            book, styles, result, replace(report, remarks=(*report.remarks, *notes)), sheets
+    """Returns what the user must be told: where tables too large for Excel went."""
+    sheets, inputs, beside, notes = [], [], {}, []
+    for sheet in report.sheets:
+        if isinstance(sheet, Picture) or fits_sheet(sheet.frame):
+            sheets.append(sheet)
+            continue
+        beside[file := file_beside(path, sheet.name)] = sheet.frame
+        notes.append(
+            f"{sheet.name} has {len(sheet.frame):,} rows, more than Excel can hold. It is in "
+            f"{file.name}, beside the workbook."
         )
+    for name, frame in case_tables(result.case, result.problem).items():
+        name = INPUT_PREFIX + name
+        if fits_sheet(frame):
+            inputs.append(input_sheet(name, frame))
+            continue
+        inputs.append(stand_in(name, file := file_beside(path, name)))
+        if len(frame) <= EXCEL_ROWS:
+            beside[file] = frame
+        where = f"It is in {file.name}, beside the workbook" if file in beside else "It is left out"
+        notes.append(f"{name} is too large for Excel. {where}.")
+    with ExitStack() as drafts, new_workbook(path) as (book, styles):
+        remarks = (*report.remarks, *notes)
+        _write_summary(book, styles, result, replace(report, remarks=remarks), sheets)
         for sheet in sheets:
             if isinstance(sheet, Picture):
-                image = {"image_data": io.BytesIO(sheet.png), "description": sheet.description}
-                page = book.add_worksheet(sheet.name)
-                page.hide_gridlines(2)
-                page.set_landscape()
-                page.fit_to_pages(1, 1)
-                page.insert_image(0, 0, f"{file_stem(sheet.name)}.png", image)
+                write_picture(book, sheet)
             else:
                 write_sheet(book, styles, sheet, control)
-        for sheet in long:
-            write_csv(sheet.frame, beside[sheet.name], control)
+        for sheet in inputs:
+            write_sheet(book, styles, sheet, control).set_tab_color(_INPUT_TAB)
+        for file, frame in beside.items():
+            draft_csv(frame, file, control, drafts)
     return notes
+
+
+def write_picture(book: Workbook, picture: Picture) -> None:
+    image = {"image_data": io.BytesIO(picture.png), "description": picture.description}
+    page = book.add_worksheet(picture.name)
+    page.hide_gridlines(2)
+    page.set_landscape()
+    page.fit_to_pages(1, 1)
+    page.insert_image(0, 0, f"{file_stem(picture.name)}.png", image)
 
 
 class _Page:
@@ -133,10 +131,15 @@ def _write_summary(
             for chart in (chart for chart in table.charts if chart.on_summary):
                 page.row += insert_chart(book, sheet, (page.row, 0), table, chart) - 1
     page.section("In this workbook")
-    for table in sheets:
+    contents = [(table.name, table.name, table.description) for table in sheets]
+    about_inputs = "The grey tabs. Planner opens this workbook as a case with its plan."
+    for label, target, description in (
+        *contents,
+        ("Inputs", INPUT_PREFIX + SETTINGS, about_inputs),
+    ):
         link = styles(font_color=ACCENT, underline=1)
-        sheet.write_url(page.row, 0, f"internal:'{table.name}'!A1", link, table.name)
-        sheet.write_string(page.row, 1, table.description, styles(font_color=MUTED))
+        sheet.write_url(page.row, 0, f"internal:'{target}'!A1", link, label)
+        sheet.write_string(page.row, 1, description, styles(font_color=MUTED))
         page.row += 1
     page.section("How it was made")
     for name, value in result.case.settings.items():

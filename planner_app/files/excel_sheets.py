@@ -1,20 +1,44 @@
-"""Writing one formatted table, with its charts, into a workbook."""
+"""Making a workbook, and writing a formatted table with its charts into it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 
 from ..core.control import Control
 from ..core.report import Chart, Sheet
 from ..core.text import cell_text
+from .excel_rows import write_rows
+from .saving import replacing
 
 INK, ACCENT, MUTED = "#1F2933", "#1F5FA8", "#616E7C"
 SERIES_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 
-_BATCH_ROWS = 2_000
 _MOST_CHART_ROWS = 400
+
+
+@contextmanager
+def new_workbook(path: Path) -> Iterator[tuple[Workbook, "Styles"]]:
+    """A workbook in which text stays text, saved when the block ends without a fault."""
+    with replacing(path) as draft, TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
+        book = Workbook(draft, options | {"tmpdir": scratch, "use_zip64": True})
+        try:
+            yield book, Styles(book)
+            book.close()
+        except FileCreateError as fault:
+            raise fault.args[0] from None  # the OSError, which tells a full disk from the rest
+        finally:
+            for page in book.worksheets():
+                with suppress(OSError):
+                    page.row_data_fh.close()
 
 
 class Styles:
@@ -47,26 +71,21 @@ def number_format(column: pd.Series) -> str:
     return "#,##0.00" if numbers.max() >= 1 else "0.000"
 
 
-def write_sheet(book: Workbook, styles: Styles, sheet: Sheet, control: Control) -> None:
+def write_sheet(book: Workbook, styles: Styles, sheet: Sheet, control: Control) -> Any:
+    """Returns the page."""
     page, frame = book.add_worksheet(sheet.name), sheet.frame
-    formats, writers = [], []
+    formats = []
     for index, (name, column) in enumerate(frame.items()):
         pattern = sheet.formats.get(name) or number_format(column)
         is_text = column.dtype.kind not in "fiuM"
         after_number = is_text and index > 0 and frame.dtypes.iloc[index - 1].kind in "fiuM"
-        formats.append(styles(num_format=pattern, indent=int(after_number)))
-        writers.append(page.write_string if is_text else page.write)
+        aligned = {"align": "left"} if is_text else {}
+        formats.append(styles(num_format=pattern, indent=int(after_number), **aligned))
         page.set_column(index, index, _width(str(name), column), formats[-1])
         page.write_string(0, index, str(name), styles.heading("left" if is_text else "center"))
     page.set_row(0, 22)
-    for start in range(0, len(frame), _BATCH_ROWS):
-        control.step(f"Writing {sheet.name}", start / len(frame))
-        batch = [_cells(column) for _, column in frame.iloc[start : start + _BATCH_ROWS].items()]
-        for row, cells in enumerate(zip(*batch, strict=True), start + 1):
-            for index, cell in enumerate(cells):
-                if cell is not None:
-                    writers[index](row, index, cell, formats[index])
-    last_row, last_column = max(1, len(frame)), frame.shape[1] - 1
+    write_rows(page, frame, formats, partial(control.step, f"Writing {sheet.name}"))
+    last_row, last_column = max(1, len(frame)), max(0, frame.shape[1] - 1)
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, last_row, last_column)
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -82,14 +101,7 @@ def write_sheet(book: Workbook, styles: Styles, sheet: Sheet, control: Control) 
     for chart in sheet.charts if len(frame) else ():
         if not chart.on_summary:
             top += insert_chart(book, page, (top, last_column + 2), sheet, chart)
-
-
-def _cells(column: pd.Series) -> list[Any]:
-    if column.dtype.kind in "fiu":
-        column = column.where(np.isfinite(column))
-    elif column.dtype.kind != "M":
-        return [cell_text(cell) or None for cell in column.tolist()]
-    return column.astype(object).where(column.notna(), None).tolist()
+    return page
 
 
 def _width(heading: str, column: pd.Series) -> float:

@@ -8,15 +8,16 @@ from ..core.control import Control
 from ..core.messages import InputError
 from ..core.report import Picture, Sheet
 from ..core.result import Result
-from ..core.text import file_stem
-from .csv_writing import write_csv
+from .csv_writing import write_folder
+from .project import PROJECT_SUFFIX, add_to_project
 from .saving import replacing
+from .scenarios import FIRST_NAME, SavedPlan, Scenario
 
 
 def export(
     result: Result, path: Path, control: Control, extra: Sequence[Sheet | Picture] = ()
 ) -> list[str]:
-    """A workbook for `.xlsx`, one of the problem's own formats, or else a folder of CSV files.
+    """A workbook, a project, one of the problem's own formats, or else a folder of CSV files.
 
     `extra` sheets join a workbook, replacing any of the same name. Returns notes for the user.
     """
@@ -28,11 +29,13 @@ def export(
         report = result.problem.report(result, control)
         sheets = {sheet.name: sheet for sheet in (*report.sheets, *extra)}
         return write_report(result, replace(report, sheets=(*sheets.values(),)), path, control)
+    if path.suffix.lower() == PROJECT_SUFFIX:
+        add_to_project(Scenario(FIRST_NAME, result.case, SavedPlan.of(result)), path, control)
+        return []
     for other in result.problem.exports:
         if path.suffix.lower() == other.suffix:
             with replacing(path) as draft:
                 other.write(result, draft)
             return []
-    for name, frame in result.tables.items():
-        write_csv(frame, path / f"{file_stem(name)}.csv", control)
+    write_folder(result.tables, path, control)
     return []

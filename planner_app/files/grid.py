@@ -1,96 +1,110 @@
-"""From rows of cells to a compact table: the steps that workbooks and text files share."""
+"""Cells as they stand in a sheet or file: the one shape in which every format is handed on."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ..core.case import Origin, column_letter
 from ..core.control import Control
-from ..core.schema import Table, find
+from ..core.messages import Message
+from ..core.schema import Field
 from ..core.text import cell_text
+from .conventions import Conventions
 
-HEADER_SEARCH_ROWS = 30
+TOP_ROWS = 50  # filled rows among which the headings are looked for
 
-RawTable = tuple[pd.DataFrame, Origin]
+_BATCH_CELLS = 50_000
+
+Row = tuple[int, dict[int, object]]  # its number from 1, and its filled cells by column from 0
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some rows, by column. A sheet's column that mixes numbers and text is a struct of the two,
+    since the number 1.234 is certain and the text is not."""
+
+    numbers: range | np.ndarray
+    columns: Mapping[int, pa.Array]
+    done: float | None = None  # the share of the whole that has been read
+
+
+@dataclass(frozen=True)
+class Grid:
+    label: str
+    top: Sequence[Row]
+    rest: Callable[[], Iterator[Batch]]
+    delimiter: str = ""  # of a text file
+    widths: Mapping[int, int] = field(default_factory=dict)  # of a text file's top rows, by number
+    headed: bool = False  # whether the first row is known to hold the headings
+    remarks: tuple[Message, ...] = ()
+
+    def below(self, row: int) -> Iterator[Batch]:
+        return chain(batches(entry for entry in self.top if entry[0] > row), self.rest())
 
 
 @dataclass(frozen=True)
 class Source:
-    """A sheet or file that may hold a table. Nothing is read until it is known which."""
+    """A sheet or file that may hold a table. Nothing is read until it is opened, which is told
+    the columns to expect, if any."""
 
     name: str
-    read: Callable[[Table, Control], RawTable]
+    path: Path
+    open: Callable[[Sequence[Field], Conventions, Control], Grid]
 
 
-def find_header(rows: Sequence[Sequence[object]], table: Table) -> int:
-    """Which of the first rows holds the headings: the one that names most columns, if it names
-    enough of them not to be a title, else the first of the fullest."""
-    filled = [[text for cell in row if (text := cell_text(cell))] for row in rows]
-    named = [len({find(text, table.columns) for text in row} - {None}) for row in filled]
-    if not rows or max(named) > 1:
-        return int(np.argmax(named or [0]))
-    scores = [count * len(row) for count, row in zip(named, filled, strict=True)]
-    return int(np.argmax(scores if any(scores) else [len(row) for row in filled]))
+def sheet_grid(label: str, rows: Callable[[], Iterator[Row]], last_row: int) -> Grid:
+    """`rows` gives the filled rows afresh each time."""
+    top = list(islice(rows(), TOP_ROWS))
+    return Grid(label, top, lambda: batches(islice(rows(), TOP_ROWS, None), last_row))
 
 
-def compact(cells: pa.Array) -> pa.Array:
-    """Text as codes into its distinct values."""
-    return pc.dictionary_encode(cells) if pa.types.is_string(cells.type) else cells
+def batches(rows: Iterable[Row], last_row: int = 0) -> Iterator[Batch]:
+    waiting: list[Row] = []
+    cells = 0
+    for row in rows:
+        waiting.append(row)
+        cells += len(row[1]) + 1
+        if cells >= _BATCH_CELLS and len(waiting) >= 100:
+            yield _batch(waiting, last_row)
+            waiting, cells = [], 0
+    if waiting:
+        yield _batch(waiting, last_row)
 
 
-def joined(chunks: list[pa.Array]) -> pd.Series:
-    """One column from its chunks, which are released. It is text if any chunk is."""
-    kinds = {chunk.type for chunk in chunks}
-    if len(kinds) > 1:
-        chunks[:] = [c if pa.types.is_dictionary(c.type) else _as_text(c) for c in chunks]
-    whole = pa.chunked_array(chunks or [pa.array([], pa.float64())])
-    chunks.clear()
-    if pa.types.is_dictionary(whole.type):
-        whole = whole.unify_dictionaries()
-    column = whole.to_pandas(use_threads=False, date_as_object=False)
-    del whole
-    pa.default_memory_pool().release_unused()
-    return column
+def _batch(rows: list[Row], last_row: int) -> Batch:
+    used = set().union(*(cells for _, cells in rows))
+    columns = {at: _typed([cells.get(at) for _, cells in rows]) for at in used}
+    numbers = np.array([number for number, _ in rows], np.int64)
+    return Batch(numbers, columns, min(1.0, numbers[-1] / last_row) if last_row else None)
 
 
-def _as_text(cells: pa.Array) -> pa.Array:
-    """Whole numbers are written out, since they may be names."""
-    texts = cells.cast(pa.string())
-    if pa.types.is_floating(cells.type):
-        whole = pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 2.0**63))
-        digits = pc.if_else(whole, cells, 0.0).cast(pa.int64(), safe=False).cast(pa.string())
-        texts = pc.if_else(whole, digits, texts)
-    return compact(texts)
+def _typed(cells: list[object]) -> pa.Array:
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds == {float} or kinds == {str}:
+        return pa.array(cells, pa.float64() if float in kinds else pa.string())
+    texts = [None if cell is None or type(cell) is float else cell_text(cell) for cell in cells]
+    if float not in kinds:
+        return pa.array(texts, pa.string())
+    numbers = pa.array([cell if type(cell) is float else None for cell in cells], pa.float64())
+    return pa.StructArray.from_arrays([numbers, pa.array(texts, pa.string())], ["number", "text"])
 
 
-def assemble(
-    label: str, header_row: int, headings: Sequence[object], columns: list[list[pa.Array]]
-) -> RawTable:
-    """The table under `headings`, less its empty rows and its empty, unheaded columns."""
-    kept: dict[int, pd.Series] = {}
-    names: list[str] = []
-    empty: np.ndarray | None = None
-    for index, (heading, chunks) in enumerate(zip(headings, columns, strict=True)):
-        column = joined(chunks)
-        blank = _blank_cells(column)
-        if cell_text(heading) or not blank.all():
-            kept[index] = column
-            names.append(cell_text(heading) or f"Column {column_letter(index)}")
-            empty = blank if empty is None else empty & blank
-    frame = pd.DataFrame(kept, copy=False).set_axis(names, axis="columns")
-    rows = None
-    if empty is not None and empty.any():
-        frame = frame[~empty].reset_index(drop=True)
-        rows = np.flatnonzero(~empty) + header_row + 1
-    return frame, Origin(label, header_row, dict(zip(names, kept, strict=True)), rows)
-
-
-def _blank_cells(column: pd.Series) -> np.ndarray:
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        spaces = np.asarray(column.cat.categories.astype("str").str.strip() == "")
-        return np.append(spaces, True)[column.array.codes]
-    return column.isna().to_numpy()
+def with_merges_filled(rows: Iterable[Row], merges: Iterable[tuple[int, ...]]) -> Iterator[Row]:
+    """A cell merged downwards counts in each row beside it. A merge is its first row, its last row
+    and its column."""
+    starting: dict[int, list[tuple[int, int]]] = {}
+    for first, last, column in merges:
+        if last > first:
+            starting.setdefault(first, []).append((last, column))
+    running: dict[int, tuple[int, object]] = {}
+    for number, cells in rows:
+        if running:
+            running = {column: run for column, run in running.items() if run[0] >= number}
+            cells = {column: value for column, (_, value) in running.items()} | cells
+        for last, column in starting.get(number, ()):
+            if column in cells:
+                running[column] = last, cells[column]
+        yield number, cells

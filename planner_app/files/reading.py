@@ -1,134 +1,224 @@
 """From a path to a case: finding the tables, the settings and the problem."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..core.case import Case
-from ..core.checking import check_case
+from ..core.checking import declared_names
 from ..core.control import Control
 from ..core.messages import InputError, Message
 from ..core.problem import Problem
-from ..core.schema import SETTINGS, SETTINGS_TABLE, Table, find
+from ..core.schema import SETTINGS_TABLE, find
 from ..core.text import listed, slug
-from .delimited import read_csv
+from .assembling import Assembly
+from .conventions import Conventions
 from .grid import Source
-from .parquet import read_parquet
-from .workbook import WORKBOOK_SUFFIXES, workbook_sources
+from .mapping import ImportMapping, Provenance
+from .project import PROJECT_SUFFIX, read_project
+from .remembered import recall
+from .sources import (
+    TABLE_SUFFIXES,
+    inputs_of_report,
+    is_workbook,
+    plain_faults,
+    sources_beside,
+    sources_in,
+    sources_to_import,
+)
+from .workbook import WORKBOOK_SUFFIXES
 
 Problems = Sequence[Problem[Any, Any]]
+Settings = Mapping[str, Any]
 
-TABLE_READERS = {".csv": read_csv, ".tsv": read_csv, ".parquet": read_parquet}
+_IMPORT_IT = "Open it with Import in the window, or run planner import, to say what is what"
 
 
-def read_case(path: Path, problems: Problems, control: Control, problem: str | None = None) -> Case:
-    """The case in a workbook, a folder or a format of the field, not yet checked.
+class ForeignLayout(InputError):
+    """The files do not say which problem or table they hold; a mapping would."""
 
-    One file of a folder of tables stands for the folder. `problem` overrides what the files say.
+
+def openable_suffixes(problems: Problems) -> list[str]:
+    own = (suffix for problem in problems for kind in problem.formats for suffix in kind.suffixes)
+    return list(dict.fromkeys((PROJECT_SUFFIX, *WORKBOOK_SUFFIXES, *TABLE_SUFFIXES, *own)))
+
+
+def read_case(
+    path: Path,
+    problems: Problems,
+    control: Control,
+    problem: str | None = None,
+    settings: Settings | None = None,
+    scenario: str | None = None,
+) -> Case:
+    """The case in a workbook, a folder, a project or a format of the field, not yet checked.
+
+    One file of a folder of tables stands for the folder. `problem` and `settings` override what
+    the files say.
     """
-    with _plain_os_errors(path):
+    if path.suffix.lower() == PROJECT_SUFFIX:
+        case = read_project(path, control).scenario(scenario).case
+        return _overridden(case, problems, problem, settings or {})
+    if scenario is not None:
+        raise InputError(f"{path.name} has no scenarios. Only a project ({PROJECT_SUFFIX}) does.")
+    return read_files(path, problems, control, problem, settings or {})[0]
+
+
+def read_files(
+    path: Path, problems: Problems, control: Control, problem: str | None, settings: Settings
+) -> tuple[Case, Provenance]:
+    """As `read_case` for anything but a project, with how it was read."""
+    with plain_faults(path):
         formats = [f for p in problems for f in p.formats if path.suffix.lower() in f.suffixes]
-        if formats and path.is_file():
-            case = formats[0].read(path)
-            return replace(case, problem=_named(problem or case.problem, problems, "").name)
-        inside, beside = _sources(path)
-        case = _read_settings(inside + beside, control)
-        if name := problem or case.problem:
-            chosen = _named(name, problems, "" if problem else case.setting_places["problem"])
-        else:
-            chosen = _problem_from_tables(path, inside + beside, problems)
-        case.problem = chosen.name
-        _read_tables(case, chosen.tables, inside, beside, control)
-        return case
+        tables = [SETTINGS_TABLE, *(table for problem in problems for table in problem.tables)]
+        is_table = path.suffix.lower() in TABLE_SUFFIXES and find(path.stem, tables)
+        if formats and path.is_file() and not is_table:
+            case = _overridden(formats[0].read(path), problems, problem, settings)
+            return case, Provenance((path,))
+
+        own = Assembly(*_input_sources(path, control), control)
+        own.read_settings(settings)
+        name = problem or own.sheet.problem
+
+        def remembered(same_name: bool) -> tuple[Case, Provenance] | None:
+            found = recall(path, own.inside, problems, own.sheet.problem, same_name, control)
+            return found and _read_recalled(*found, problems, control, problem, settings)
+
+        # Files in Planner's own layout all look alike, so only their name shows them to be known.
+        if known := remembered(same_name=True):
+            return known
+        try:
+            place = "" if problem else own.sheet.places.get("problem", "")
+            chosen = problem_among(name, problems, place) if name else _fitting(path, own, problems)
+            case = own.case(chosen.name, chosen.tables, chosen.settings)
+            if not case.tables:
+                raise _no_tables(path)
+        except ForeignLayout:
+            if known := remembered(same_name=False):
+                return known
+            raise
+        known = None if fits_layout(case, chosen) else remembered(same_name=False)
+        return known or (case, Provenance((path,)))
 
 
-def read_plan_tables(path: Path, problem: Problem[Any, Any], control: Control) -> Case:
-    """The plan tables in an exported workbook or folder, not yet checked."""
-    case = Case(problem.name, {})
-    with _plain_os_errors(path):
-        _read_tables(case, problem.plan_tables, *_sources(path), control)
-    return case
+def read_mapped(
+    sources: Sequence[Source],
+    mapping: ImportMapping,
+    problems: Problems,
+    control: Control,
+    settings: Settings | None = None,
+    most_rows: int | None = None,
+) -> tuple[Case, bool]:
+    """The case, and whether `most_rows` left it whole."""
+    problem = problem_among(mapping.problem, problems)
+    assembly = Assembly(sources, [], control, mapping, most_rows)
+    with plain_faults(sources[0].path if sources else Path()):
+        assembly.read_settings(settings or {})
+        return assembly.case(problem.name, problem.tables, problem.settings), assembly.complete
 
 
-@contextmanager
-def _plain_os_errors(path: Path) -> Iterator[None]:
-    if not path.exists():
-        raise InputError(f"There is no file or folder at {path}. Check the name.")
-    try:
-        yield
-    except OSError as fault:
-        raise InputError(
-            f"{fault.filename or path} cannot be read ({fault.strerror or fault}). Close any "
-            "program that has it open, and check that you may read it."
-        ) from fault
+def read_again(provenance: Provenance, problem: str, problems: Problems, control: Control) -> Case:
+    if provenance.mapping is None:
+        return read_case(provenance.paths[0], problems, control, problem)
+    sources = sources_to_import(provenance.paths, control)
+    return read_mapped(sources, replace(provenance.mapping, problem=problem), problems, control)[0]
 
 
-def _sources(path: Path) -> tuple[list[Source], list[Source]]:
-    """Where the tables should be, and where those that are not there may be."""
-    if path.is_dir():
-        return _folder_sources(path), []
-    if path.suffix.lower() in TABLE_READERS:
-        return _folder_sources(path.parent), []
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        files, prefix = _folder_sources(path.parent), f"{path.stem}_"
-        own = [replace(f, name=f.name[len(prefix) :]) for f in files if f.name.startswith(prefix)]
-        return workbook_sources(path), own + files
-    raise InputError(
-        f"Planner cannot open {path.name}. Give it a workbook (.xlsx), or a folder of CSV or "
-        "Parquet files."
-    )
+def read_plan_tables(
+    path: Path, problem: Problem[Any, Any], control: Control, scenario: str | None = None
+) -> Case:
+    """The plan tables in an exported workbook, a folder or a project, not yet checked."""
+    if path.suffix.lower() == PROJECT_SUFFIX:
+        saved = read_project(path, control).scenario(scenario)
+        if saved.plan is None:
+            raise InputError(f'The scenario "{saved.name}" of {path.name} has no plan yet.')
+        return Case(problem.name, saved.plan.tables)
+    with plain_faults(path):
+        inside, beside = _sources(path, control)
+        if inputs_of_report(inside):
+            beside = sources_beside(path, control)[0]
+        plan = Assembly(inside, beside, control).case(problem.name, problem.plan_tables)
+    return replace(plan, remarks=tuple(m for m in plan.remarks if m.severity != "warning"))
 
 
-def _folder_sources(folder: Path) -> list[Source]:
-    return [
-        Source(file.stem, partial(TABLE_READERS[file.suffix.lower()], file))
-        for file in sorted(folder.iterdir())
-        if file.suffix.lower() in TABLE_READERS and file.is_file()
-    ]
+def plan_in_report(path: Path, problem: Problem[Any, Any], control: Control) -> Case | None:
+    """The plan tables, if the path is that of an exported report and they can be read."""
+    with suppress(InputError), plain_faults(path):
+        if is_workbook(path) and inputs_of_report(sources_in(path, control)):
+            return read_plan_tables(path, problem, control)
+    return None
 
 
-def _read_settings(sources: list[Source], control: Control) -> Case:
-    case = Case("", {})
-    source = next((s for s in sources if find(s.name, [SETTINGS_TABLE])), None)
-    if source is None:
-        return case
-    frame, origin = source.read(SETTINGS_TABLE, control)
-    sheet, findings = check_case(
-        Case("", {SETTINGS: frame}, origins={SETTINGS: origin}), [_SETTINGS_SHEET]
-    )
-    findings.raise_errors()
-    rows = sheet.tables[_SETTINGS_SHEET.name]
-    for row, (name, value) in enumerate(zip(rows["Setting"], rows["Value"], strict=True)):
-        place = sheet.origins[_SETTINGS_SHEET.name].place(row, "Value")
-        if slug(name) in case.setting_places:
-            raise InputError([Message(f"{name} is set twice. Remove one row.", place=place)])
-        case.setting_places[slug(name)] = place
-        if slug(name) == "problem":
-            case.problem = value
-        else:
-            case.settings[name] = value
-    return case
+def fits_layout(case: Case, problem: Problem[Any, Any]) -> bool:
+    """Whether every table and column that is needed was found by its name."""
+    for table in problem.tables:
+        frame = case.tables.get(table.name)
+        if frame is None and table.required and not table.may_be_empty:
+            return False
+        if frame is not None and len(frame):
+            top = table.reshape(frame.head(1)) if table.reshape else frame
+            found = declared_names(list(top.columns), table).values()
+            if any(column.required and column.name not in found for column in table.columns):
+                return False
+    return True
 
 
-# Under another name, so that its messages are placed by row like those of any table.
-_SETTINGS_SHEET = replace(SETTINGS_TABLE, name="Settings sheet", aliases=(SETTINGS,))
-
-
-def _named(name: str, problems: Problems, place: str) -> Problem[Any, Any]:
+def problem_among(name: str, problems: Problems, place: str = "") -> Problem[Any, Any]:
     for problem in problems:
-        if slug(problem.name) == slug(name):
+        if slug(name) in (slug(problem.name), slug(problem.title)):
             return problem
     known = listed((problem.name for problem in problems), "or", most=len(problems))
     raise InputError([Message(f'There is no problem named "{name}". Choose {known}.', place=place)])
 
 
-def _problem_from_tables(
-    path: Path, sources: list[Source], problems: Problems
-) -> Problem[Any, Any]:
+def _overridden(case: Case, problems: Problems, problem: str | None, settings: Settings) -> Case:
+    named = replace(case, problem=problem_among(problem or case.problem, problems).name)
+    return named.with_settings(Conventions().adopt(settings, {}))
+
+
+def _read_recalled(
+    sources: list[Source],
+    mapping: ImportMapping,
+    problems: Problems,
+    control: Control,
+    problem: str | None,
+    settings: Settings,
+) -> tuple[Case, Provenance]:
+    mapping = replace(mapping, problem=problem or mapping.problem)
+    case = read_mapped(sources, mapping, problems, control, settings)[0]
+    tables = listed(f"{name} from {table.source}" for name, table in mapping.used.items())
+    given = listed(f"{name} = {value}" for name, value in mapping.settings.items())
+    text = f"Read as in an earlier import: {tables}{f'; unless set, {given}' if given else ''}."
+    case.remarks = (Message(text, "note"), *case.remarks)
+    return case, Provenance(tuple(dict.fromkeys(source.path for source in sources)), mapping)
+
+
+def _sources(path: Path, control: Control) -> tuple[list[Source], list[Source]]:
+    if is_workbook(path):
+        own, others = sources_beside(path, control)
+        return sources_in(path, control), own + others
+    is_table = path.suffix.lower() in TABLE_SUFFIXES and path.is_file()
+    return sources_in(path.parent if is_table else path, control), []
+
+
+def _input_sources(path: Path, control: Control) -> tuple[list[Source], list[Source]]:
+    inside, beside = _sources(path, control)
+    inputs = inputs_of_report(inside)
+    return (inputs, []) if inputs else (inside, beside)
+
+
+def _no_tables(path: Path) -> ForeignLayout:
+    return ForeignLayout(
+        f"{path.name} has none of the tables that Planner knows by name. {_IMPORT_IT}; or start "
+        "from a template (planner template PROBLEM FILE.xlsx)."
+    )
+
+
+def _fitting(path: Path, found: Assembly, problems: Problems) -> Problem[Any, Any]:
     def fit(problem: Problem[Any, Any]) -> tuple[int, int]:
+        sources = (*found.inside, *found.beside)
         present = {table.name for s in sources if (table := find(s.name, problem.tables))}
         missing = [t for t in problem.tables if t.required and t.name not in present]
         return len(present), -len(missing)
@@ -136,41 +226,10 @@ def _problem_from_tables(
     best = max(map(fit, problems))
     fitting = [problem for problem in problems if fit(problem) == best]
     if best[0] == 0:
-        raise InputError(
-            f"{path.name} has none of the tables that Planner knows. Start from a template "
-            "(planner template PROBLEM FILE.xlsx) to see the sheets and columns it needs."
-        )
+        raise _no_tables(path)
     if len(fitting) > 1:
-        raise InputError(
+        raise ForeignLayout(
             f"The tables in {path.name} suit {listed((p.name for p in fitting), 'or')}. Add a "
             "Settings table with the row Problem, or use --set Problem=NAME."
         )
     return fitting[0]
-
-
-def _read_tables(
-    case: Case,
-    tables: Sequence[Table],
-    inside: list[Source],
-    beside: list[Source],
-    control: Control,
-) -> None:
-    faults: list[Message] = []
-    for table in tables:
-        own = [source for source in inside if find(source.name, tables) is table]
-        if len(own) > 1:
-            both = listed(source.name for source in own)
-            faults.append(Message(f"{both} both hold {table.name}. Keep only one of them."))
-        found = own or [source for source in beside if find(source.name, tables) is table]
-        if not found:
-            continue
-        try:
-            case.tables[table.name], case.origins[table.name] = found[0].read(table, control)
-        except InputError as fault:
-            faults += fault.messages
-        if not own:
-            text = f"The workbook has no such sheet, so {table.name} was read from this file."
-            if origin := case.origins.get(table.name):
-                case.remarks += (Message(text, "note", place=origin.sheet),)
-    if faults:
-        raise InputError(faults)

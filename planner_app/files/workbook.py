@@ -1,92 +1,76 @@
-"""Reading the sheets of a workbook into typed columns."""
+"""Opening a workbook by what it is, whatever its name ends in."""
 
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
-from itertools import chain, islice
 from pathlib import Path
-from typing import Any
-
-import pyarrow as pa
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
 from ..core.control import Control
-from ..core.messages import Cancelled, InputError, Message
-from ..core.schema import Table
-from ..core.text import cell_text
-from ..core.values import UNCALCULATED
-from .formulas import uncalculated_cells
-from .grid import HEADER_SEARCH_ROWS, RawTable, Source, assemble, compact, find_header
+from ..core.messages import Cancelled, InputError
+from ..core.schema import Field
+from .conventions import Conventions
+from .grid import Grid, Source
+from .limits import check_workbook_size, refusal
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
-_BATCH_ROWS = 5_000
+Sheets = Mapping[str, Callable[[Control], Grid]]
 
-
-def workbook_sources(path: Path) -> list[Source]:
-    with _open(path) as book:
-        return [Source(name, partial(_read_sheet, path, name)) for name in book.sheet_names]
+_PROTECTED = "This workbook is protected by a password. Save a copy without one and open that."
+_DAMAGED = "This file is damaged or is not a workbook. Open it in Excel and save it as .xlsx."
 
 
-def _open(path: Path) -> CalamineWorkbook:
+def workbook_sources(path: Path, control: Control) -> list[Source]:
+    opened: dict[str, Grid] = {}
+
+    def open_sheet(
+        name: str, expected: Sequence[Field], conventions: Conventions, control: Control
+    ) -> Grid:
+        if name not in opened:
+            control.step(f"Reading {name}")
+            with _plain_faults(path):
+                opened[name] = sheets[name](control)
+        return opened[name]
+
+    with path.open("rb") as file:
+        start = file.read(8)
+    with _plain_faults(path):
+        sheets = _sheets(path, start, control)
+    return [Source(name, path, partial(open_sheet, name)) for name in sheets]
+
+
+def _sheets(path: Path, start: bytes, control: Control) -> Sheets:
+    if not start:
+        raise refusal(path.name, "This file is empty. Save or export it again.")
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        from .xls import xls_sheets
+
+        content = path.read_bytes()
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise refusal(path.name, _PROTECTED)
+        return xls_sheets(content)
+    with zipfile.ZipFile(path) as package:
+        check_workbook_size(path.name, package)
+        if "content.xml" not in package.namelist():
+            from .xlsx import xlsx_sheets
+
+            return xlsx_sheets(path, package)
+        manifest = "META-INF/manifest.xml"
+        if manifest in package.namelist() and b"encryption-data" in package.read(manifest):
+            raise refusal(path.name, _PROTECTED)
+        from .ods import ods_sheets
+
+        return ods_sheets(path, package, control)
+
+
+@contextmanager
+def _plain_faults(path: Path) -> Iterator[None]:
+    """Damage surfaces as any exception of the zip, XML and workbook libraries, or a Rust panic."""
     try:
-        return CalamineWorkbook.from_path(path)
-    except CalamineError as fault:
-        raise _unreadable(path, fault) from fault
-
-
-def _unreadable(path: Path, fault: Exception) -> InputError:
-    if isinstance(fault, PasswordError):
-        text = "This workbook is protected by a password. Save a copy without one and open that."
-    else:
-        text = "This file is damaged or is not a workbook. Open it in Excel and save it as .xlsx."
-    return InputError([Message(text, place=path.name)])
-
-
-def _read_sheet(path: Path, name: str, table: Table, control: Control) -> RawTable:
-    def load() -> Any:
-        with _open(path) as book:
-            return book.get_sheet_by_name(name)
-
-    control.step(f"Reading {name}")
-    try:
-        sheet = control.detach(load)
-        if sheet is None:
-            raise Cancelled
-        rows = _rows(sheet, uncalculated_cells(path, name, control))
-    except (CalamineError, zipfile.BadZipFile) as fault:
-        raise _unreadable(path, fault) from fault
-    top = list(islice(rows, HEADER_SEARCH_ROWS)) or [[]]
-    header = find_header(top, table)
-    columns: list[list[pa.Array]] = [[] for _ in top[header]]
-    body, done = chain(top[header + 1 :], rows), 0
-    while batch := list(islice(body, _BATCH_ROWS)):
-        control.step(f"Reading {name}", min(1.0, done / max(1, sheet.total_height)))
-        done += len(batch)
-        for chunks, cells in zip(columns, zip(*batch, strict=True), strict=True):
-            chunks.append(_typed(cells))
-    return assemble(name, header + 1, top[header], columns)
-
-
-def _rows(sheet: Any, faulty: dict[tuple[int, int], str]) -> Iterator[list[object]]:
-    """Every row from the sheet's first, all of one width and starting in column A."""
-    last_row, last_column = sheet.end or (-1, -1)
-    width = 1 + max([last_column, *(column for _, column in faulty)])
-    height = 1 + max([last_row, *(row for row, _ in faulty)])
-    by_row: dict[int, list[tuple[int, str]]] = {}
-    for (row, column), error in faulty.items():
-        by_row.setdefault(row, []).append((column, error or UNCALCULATED))
-    stored = sheet.iter_rows() if sheet.end else iter(())
-    for number in range(height):
-        cells: list[object] = next(stored, [])
-        if len(cells) < width:
-            cells = [""] * (last_column + 1 - len(cells)) + cells + [""] * (width - last_column - 1)
-        for column, marker in by_row.get(number, ()):
-            cells[column] = marker
-        yield cells
-
-
-def _typed(cells: tuple[object, ...]) -> pa.Array:
-    if set(map(type, cells)) == {float}:
-        return pa.array(cells, pa.float64())
-    return compact(pa.array([cell_text(cell) or None for cell in cells], pa.string()))
+        yield
+    except (InputError, Cancelled, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as fault:
+        protected = "encrypted" in str(fault).lower()
+        raise refusal(path.name, _PROTECTED if protected else _DAMAGED) from fault

@@ -1,0 +1,120 @@
+"""An import under way: the files, a guess at their mapping, and a preview of any mapping."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..core.case import Case
+from ..core.checking import check_case
+from ..core.control import Control
+from ..core.messages import InputError, Message
+from ..core.problem import Problem
+from ..core.schema import SETTINGS_TABLE, Field, find
+from ..core.solving import prepare
+from .conventions import Conventions
+from .grid import Source
+from .guessing import guess_mapping
+from .mapping import ImportMapping
+from .profiles import Profile, profile
+from .reading import Problems, problem_among, read_mapped
+from .remembered import recall
+from .settings_sheet import read_settings
+from .sources import plain_faults, sources_to_import
+
+PREVIEW_ROWS = 100_000
+
+
+@dataclass(frozen=True)
+class Preview:
+    case: Case  # checked
+    messages: tuple[Message, ...]
+    complete: bool  # whether every row was read
+
+
+@dataclass(frozen=True)
+class Import:
+    """`unreadable` tells of sources that were passed over; `settings` are the files' own."""
+
+    paths: tuple[Path, ...]
+    problems: Problems
+    sources: Sequence[Source]
+    profiles: Sequence[Profile]
+    problem: str
+    settings: dict[str, str]
+    unreadable: tuple[Message, ...]
+
+    def guess(self, problem: Problem[Any, Any] | None = None) -> ImportMapping:
+        named = problem or (problem_among(self.problem, self.problems) if self.problem else None)
+        return guess_mapping(self.profiles, [named] if named else self.problems)
+
+    def remembered(self, control: Control) -> ImportMapping | None:
+        """The mapping of an earlier import, if it needs no other files than these."""
+        own = {(source.name, source.path) for source in self.sources}
+        for same_name in (True, False):
+            found = recall(
+                self.paths[0], self.sources, self.problems, self.problem, same_name, control
+            )
+            if found and {(source.name, source.path) for source in found[0]} <= own:
+                return found[1]
+        return None
+
+    def read(self, mapping: ImportMapping, control: Control) -> Case:
+        return read_mapped(self.sources, mapping, self.problems, control)[0]
+
+    def preview(self, mapping: ImportMapping, control: Control) -> Preview:
+        """Of a part only the cells are checked, since the whole may well be sound."""
+        problem = problem_among(mapping.problem, self.problems)
+        case, complete = read_mapped(
+            self.sources, mapping, self.problems, control, None, PREVIEW_ROWS
+        )
+        control.step("Checking the tables")
+        if complete:
+            prepared = prepare(problem, case)
+            return Preview(prepared.case, (*prepared.messages, *self.unreadable), True)
+        cut = {name for name, frame in case.tables.items() if len(frame) >= PREVIEW_ROWS}
+
+        def unbound(field: Field) -> Field:
+            return (
+                replace(field, refers_to=None)
+                if field.refers_to and field.refers_to[0] in cut
+                else field
+            )
+
+        tables = [replace(t, columns=tuple(map(unbound, t.columns))) for t in problem.tables]
+        checked, findings = check_case(case, tables, problem.settings)
+        return Preview(checked, (*findings.messages, *self.unreadable), False)
+
+
+def begin_import(
+    paths: Sequence[Path],
+    problems: Problems,
+    control: Control,
+    settings: Mapping[str, Any] | None = None,
+) -> Import:
+    """Look into workbooks, table files and folders of them."""
+    sources, conventions = sources_to_import(paths, control), Conventions()
+    conventions.adopt(settings or {}, {})
+    tables = [table for problem in problems for table in problem.tables]
+    profiles, faults = [], []
+    with plain_faults(paths[0]):
+        sheet = read_settings(sources, conventions, control)
+        conventions = Conventions()
+        conventions.adopt(
+            {name: value for name, value in sheet.values.items() if value} | dict(settings or {}),
+            sheet.places,
+        )
+        for source in (source for source in sources if not find(source.name, [SETTINGS_TABLE])):
+            try:
+                profiles.append(profile(source, conventions, control, find(source.name, tables)))
+            except InputError as fault:
+                faults += fault.messages[:1]
+    if not any(found.rows for found in profiles):
+        raise InputError(faults or f"There is no table in {paths[0].name}. Choose other files.")
+    problem = ""
+    with suppress(InputError):
+        problem = problem_among(sheet.problem, problems).name
+    unreadable = tuple(replace(fault, severity="warning") for fault in faults)
+    given = {name: value for name, value in sheet.values.items() if value}
+    return Import(tuple(paths), problems, sources, profiles, problem, given, unreadable)

@@ -1,0 +1,130 @@
+"""A workbook to fill in: headings, help, drop-down lists, and example rows that solve."""
+
+import io
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..core.case import Case, Tables, column_letter
+from ..core.checking import check_case
+from ..core.control import Control
+from ..core.problem import Problem
+from ..core.report import Sheet
+from ..core.schema import SETTINGS, Field, Kind, Table
+from ..core.shipped import shipped
+from ..core.text import cell_text
+from ..core.values import expectation
+from .case_writing import input_sheet
+from .conventions import READING_SETTINGS
+from .excel_rows import EXCEL_ROWS
+from .excel_sheets import ACCENT, INK, MUTED, Styles, new_workbook, write_sheet
+
+_HELP_WIDTHS = {"Column": 22, "Needed": 9, "Holds": 32, "Meaning": 64, "Example": 22}
+_INTRODUCTION = (
+    "The sheets hold a small invented example, which solves as it is. Replace its rows with your "
+    "own. Leave an optional sheet or column empty if you do not need it. Select a cell to see "
+    "what belongs in it."
+)
+
+
+def write_template(problem: Problem[Any, Any], path: Path) -> None:
+    case, shown = _example(problem)
+    settings = (*problem.settings, *READING_SETTINGS)
+    rows = [("Problem", problem.name, problem.question)]
+    rows += [(field.name, case.settings.get(field.name), field.help) for field in settings]
+    frame = pd.DataFrame(rows, columns=["Setting", "Value", "Meaning"], dtype=object)
+    with new_workbook(path) as (book, styles):
+        _write_help(book.add_worksheet("Help"), styles, problem, shown)
+        page = write_sheet(book, styles, input_sheet(SETTINGS, frame), Control())
+        for row, field in enumerate(settings, 2):
+            page.data_validation(row, 1, row, 1, _validation(field, problem))
+        for table in problem.tables:
+            page = write_sheet(book, styles, _sheet(table, case.tables[table.name]), Control())
+            page.set_tab_color(ACCENT if table.required else "#9AA5B1")
+            for at, field in enumerate(table.columns):
+                page.data_validation(1, at, EXCEL_ROWS, at, _validation(field, problem))
+
+
+def _example(problem: Problem[Any, Any]) -> tuple[Case, Tables]:
+    """The case that fills the sheets, and examples of every table for the help."""
+    families = tomllib.loads((shipped("resources") / "templates.toml").read_text("utf-8"))
+    family: Any = next((f for f in families.values() if problem.name in f["settings"]), {})
+
+    def checked(rows: dict[str, str]) -> Case:
+        tables = {name: pd.read_csv(io.StringIO(text), dtype=str) for name, text in rows.items()}
+        case = Case(problem.name, tables, family.get("settings", {}).get(problem.name, {}))
+        return check_case(case, problem.tables, problem.settings)[0]
+
+    filled = family.get("filled", {})
+    return checked(filled), checked(filled | family.get("shown", {})).tables
+
+
+def _sheet(table: Table, frame: pd.DataFrame) -> Sheet:
+    """Names are formatted as text, so that Excel leaves 007 and long numbers alone."""
+    formats = {name: "General" for name, column in frame.items() if column.dtype.kind == "f"}
+    return Sheet(table.name, frame, formats=formats)
+
+
+def _validation(field: Field, problem: Problem[Any, Any]) -> dict[str, Any]:
+    """Excel warns of a doubtful entry, but lets it stand."""
+    text = f"{field.help} Enter {expectation(field)}." if not field.choices else field.help
+    rule: dict[str, Any] = {
+        "validate": "any",
+        "input_title": field.name[:32],
+        "input_message": text if len(text) <= 255 else f"{text[:252]}...",
+        "error_type": "warning",
+    }
+    if choices := ("yes", "no") if field.kind is Kind.FLAG else field.choices:
+        return rule | {"validate": "list", "source": list(choices)}
+    if field.refers_to:
+        table = next(table for table in problem.tables if table.name == field.refers_to[0])
+        at = column_letter(table.columns.index(table[field.refers_to[1]]))
+        return rule | {"validate": "list", "source": f"='{table.name}'!${at}$2:${at}$100000"}
+    if field.kind in (Kind.NUMBER, Kind.WHOLE):
+        return rule | {
+            "validate": "integer" if field.kind is Kind.WHOLE else "decimal",
+            "criteria": "between",
+            "minimum": -(2**31) + 1 if field.minimum is None else field.minimum,
+            "maximum": 1e15 if field.maximum is None else field.maximum,
+            "error_message": f"Enter {expectation(field)}.",
+        }
+    return rule
+
+
+def _write_help(page: Any, styles: Styles, problem: Problem[Any, Any], examples: Tables) -> None:
+    page.hide_gridlines(2)
+    page.set_landscape()
+    page.fit_to_pages(1, 0)
+    widths, row = list(_HELP_WIDTHS.values()), 0
+    for at, width in enumerate(widths):
+        page.set_column(at, at, width)
+
+    def paragraph(text: str, **style: Any) -> None:
+        nonlocal row
+        wrapped = styles(text_wrap=True, valign="top", **style)
+        page.set_row(row, (1 + len(text) // sum(widths)) * 1.5 * style.get("font_size", 11))
+        page.merge_range(row, 0, row, len(widths) - 1, "", wrapped)
+        page.write_string(row, 0, text, wrapped)
+        row += 1
+
+    def line(texts: list[str], style: Any) -> None:
+        nonlocal row
+        page.set_row(row, 15 * max(1 + len(t) // w for t, w in zip(texts, widths, strict=True)) + 3)
+        for at, text in enumerate(texts):
+            page.write_string(row, at, text, style)
+        row += 1
+
+    paragraph(f"{problem.title}: {problem.question}", bold=True, font_size=16, font_color=INK)
+    paragraph(_INTRODUCTION, font_color=MUTED)
+    plain = styles(text_wrap=True, valign="top", bottom=1, bottom_color="#E4E7EB")
+    for table in problem.tables:
+        row += 1
+        paragraph(table.name + " (optional)" * (not table.required), bold=True, font_size=13)
+        paragraph(table.help, font_color=MUTED)
+        line(list(_HELP_WIDTHS), styles.heading())
+        for field in table.columns:
+            example = next(filter(None, map(cell_text, examples[table.name][field.name])), "")
+            needed = "yes" if field.required else "no"
+            line([field.name, needed, expectation(field), field.help, example], plain)
