@@ -71,7 +71,7 @@ class Chart(pg.PlotWidget):
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
         plot.showGrid(x=False, y=True, alpha=0.5)
-        plot.layout.setContentsMargins(8, 10, 16, 4)
+        plot.layout.setContentsMargins(8, 6, 16, 2)
         self._legend = pg.LegendItem(colCount=4, horSpacing=8, verSpacing=-6)
         plot.layout.removeItem(plot.titleLabel)
         plot.layout.addItem(self._legend, 0, 1, Qt.AlignmentFlag.AlignRight)

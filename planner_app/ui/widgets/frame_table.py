@@ -46,7 +46,6 @@ class _View(QTableView):
         headings.sectionPressed.disconnect()
         headings.sectionEntered.disconnect()
         headings.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        headings.setSortIndicatorShown(True)
         headings.setSortIndicatorClearable(True)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -252,6 +251,8 @@ class FrameTable(QFrame):
             names[sorted_by] if 0 <= sorted_by < len(names) else None,
             headings.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
         )
+        self.model.sort_marks = {sorted_by: " ↓" if arrangement.descending else " ↑"}
+        headings.viewport().update()
         draft = self.model.draft
         if arrangement:
             self.arranging.start(
@@ -285,7 +286,7 @@ class FrameTable(QFrame):
         width, name = self.view.fontMetrics().horizontalAdvance, self.model.columns[place]
         longest = sorted([*texts, *self.model.draft.field(name).choices, ""], key=len)[-3:]
         least = self.view.columnWidth(place) if widen_only else 76
-        heading = int(width(str(name)) * 1.1) + 28
+        heading = int(width(str(name)) * 1.1) + 32
         self.view.setColumnWidth(
             place, max(least, heading, min(max(map(width, longest)) + 28, 340))
         )

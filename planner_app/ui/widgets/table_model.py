@@ -43,6 +43,8 @@ class TableModel(QAbstractTableModel):
         super().__init__()
         self.origin: Origin | None = None
         self.first_line = 0  # of the page
+        self.sort_marks: dict[int, str] = {}  # Qt's own arrow covers right-aligned headings
+        self._rounds = not editable
         self._faults: dict[tuple[int | None, str | None], Message] = {}
         self._flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         if editable:
@@ -73,7 +75,7 @@ class TableModel(QAbstractTableModel):
         self.draft = draft
         self.columns: list[str] = list(draft.frame)
         self._blocks: dict[tuple[int, int], list[str]] = {}
-        self._formats = [_format_for(column) for _, column in draft.frame.items()]
+        self._formats = [_format_for(column, self._rounds) for _, column in draft.frame.items()]
         self._alignments = [
             _RIGHT
             if draft.field(name).kind in (Kind.NUMBER, Kind.WHOLE) or column.dtype.kind == "f"
@@ -156,7 +158,8 @@ class TableModel(QAbstractTableModel):
         if role == _TOOLTIP:
             field, fault = self.draft.field(name), self._faults.get((None, name))
             return tooltip(fault.text if fault else field_help(field) if field.help else "")
-        return {_DISPLAY: str(name), _ALIGNMENT: self._alignments[section]}.get(role)
+        heading = f"{name}{self.sort_marks.get(section, '')}"
+        return {_DISPLAY: heading, _ALIGNMENT: self._alignments[section]}.get(role)
 
 
 def _fault_colour(fault: Message, soft: bool) -> QColor:
@@ -166,25 +169,26 @@ def _fault_colour(fault: Message, soft: bool) -> QColor:
     return QColor(colours.warning_soft if soft else colours.warning)
 
 
-def _format_for(column: pd.Series) -> Callable[[object], str]:
+def _format_for(column: pd.Series, rounds: bool) -> Callable[[object], str]:
     """Numbers line up under one another, with as many decimals as a sample of them needs."""
     if column.dtype.kind not in "fiu":
         return cell_text
     sample = column.array[:: max(1, len(column) // 200)].to_numpy(float, na_value=np.nan)
     sample = np.abs(sample[np.isfinite(sample)])
-    most = 2 if sample.max(initial=0) >= 1000 else 4
 
     def exact(decimals: int) -> bool:
         return bool(np.all(np.abs(sample.round(decimals) - sample) < 1e-7))
 
-    decimals = next(filter(exact, range(most)), most)
+    is_exact = exact(4)
+    enough = 2 if sample.max(initial=0) >= (10 if rounds else 1000) else 4
+    decimals = next(filter(exact, range(5)), enough)
 
     def shown(cell: object) -> str:
         if not isinstance(cell, float | int) or isinstance(cell, bool) or not np.isfinite(cell):
             return cell_text(cell)
         rounded = round(cell, decimals)
-        if (abs(rounded - cell) > 1e-7 and decimals < most) or rounded == 0 != cell:
-            return f"{cell:,.6g}" if abs(cell) < 1000 else f"{cell:,.2f}"
+        if (abs(rounded - cell) > 1e-7 and is_exact) or rounded == 0 != cell:
+            return f"{cell:,.10g}"
         return f"{cell + 0.0:,.{decimals}f}"
 
     return shown

@@ -1,0 +1,41 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+PROGRAM = """
+import sys, threading
+from pathlib import Path
+from PySide6.QtCore import QTimer
+from planner_app.ui import application, main_window, preferences
+from planner_app.problems import sample_named
+
+preferences.keep_in(Path(sys.argv[1]))
+main_window.warm_up = lambda *_: sys.argv[2] == "stuck" and threading.Event().wait()
+qt = application.prepare_application()
+
+def close_once_open():
+    for window in qt.topLevelWidgets():
+        if isinstance(window, main_window.MainWindow) and window.document:
+            print(window.document.problem.name, flush=True)
+            window.close()
+
+timer = QTimer(interval=20)
+timer.timeout.connect(close_once_open)
+timer.start()
+sys.exit(application.run_window(sample_named("campaigns-small").path, solve=False))
+"""
+
+
+@pytest.mark.parametrize("job", ["ended", "stuck"])
+def test_closing_the_window_ends_the_program_cleanly(job, tmp_path):
+    ended = subprocess.run(
+        [sys.executable, "-c", PROGRAM, str(tmp_path), job],
+        env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
+        capture_output=True,
+        text=True,
+        timeout=200,
+    )
+    assert (ended.returncode, ended.stdout.split()) == (0, ["campaigns"]), ended.stderr
+    assert "Traceback" not in ended.stderr
