@@ -267,19 +267,14 @@ class Document(EditableCase):
         self._solve_waits = False
         self.prepared = Prepared(self.problem, self.case, None, tuple(messages))
         self._checked_revision = new_revision()
-        self.checked.emit()
-        self._show(self.result)
+        self._show(self.result, newly_checked=True)
 
     def _check_ended(self, prepared: Prepared, result: Result | None) -> None:
         is_new, self.prepared = prepared is not self.prepared, prepared
         if is_new or self._checked_revision != self.inputs.revision:
             self._checked_revision = self.inputs.revision
             self.inputs = Inputs.of(prepared, self.inputs.revision)
-        if result or not self._held:
-            self.result = result
-        if is_new:
-            self.checked.emit()
-        self._show(self.result)
+        self._show(result if result or not self._held else self.result, is_new)
         if self._solve_waits:
             self._start_search()
             self.state_changed.emit()
@@ -312,8 +307,12 @@ class Document(EditableCase):
             self._check_soon.start()
         self._show(result)
 
-    def _show(self, result: Result | None) -> None:
+    def _show(self, result: Result | None, newly_checked: bool = False) -> None:
         self.result, self.preview = result, None
+        if self.selection.table not in self.inputs.drafts:
+            self.select()  # rows of the old plan
+        if newly_checked:
+            self.checked.emit()
         self.result_changed.emit()
         self.changed.emit()
         self.messages_changed.emit()

@@ -109,12 +109,6 @@ class Draft:
         return replace(self, frame=pd.DataFrame(columns, copy=False), pending=())
 
 
-def labels_of(names: pd.Categorical) -> pa.Array:
-    """The distinct names in Arrow, which works on them without holding up other threads."""
-    labels = pa.array(names.categories, pa.large_string())
-    return labels.combine_chunks() if isinstance(labels, pa.ChunkedArray) else labels
-
-
 def _plain(column: pd.Series, rows: np.ndarray) -> pd.Series:
     stored = column.array
     if isinstance(stored, pd.Categorical):
@@ -152,10 +146,10 @@ def _placed(edit: SetCells | InsertRows, old: np.ndarray, new: np.ndarray) -> np
 
 def _placed_names(edit: SetCells | InsertRows, column: pd.Series, cells: pd.Series) -> pd.Series:
     old, new = values.as_names(column).array, values.as_names(cells).array
-    known, given = labels_of(old), labels_of(new)
+    known, given = values.flat_text(old.categories), values.flat_text(new.categories)
     labels = pa.concat_arrays([known, given.filter(pc.invert(pc.is_in(given, known)))])
     codes = np.append(pc.index_in(given, labels).to_numpy(), -1)[new.codes]
-    return _names(_placed(edit, old.codes.astype(np.int32), codes), labels)
+    return values.names_from(_placed(edit, old.codes.astype(np.int32), codes), labels)
 
 
 def _tidied(column: pd.Series, field: Field) -> pd.Series:
@@ -167,13 +161,8 @@ def _tidied(column: pd.Series, field: Field) -> pd.Series:
     used[codes] = True
     if not used[:-1].all():
         renumbered = np.append(np.cumsum(used[:-1]) - 1, -1).astype(codes.dtype)
-        column = _names(renumbered[codes], pa.array(labels[used[:-1]]))
+        column = values.names_from(renumbered[codes], labels[used[:-1]])
     if field.kind is Kind.NAME:
         return column
     typed, unreadable = values.convert(column, field)
     return column if unreadable.any() else typed
-
-
-def _names(codes: np.ndarray, labels: pa.Array) -> pd.Series:
-    names = pd.Categorical.from_codes(codes, pd.Index(labels, dtype="str"), validate=False)
-    return pd.Series(names, copy=False)

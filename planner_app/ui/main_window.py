@@ -148,8 +148,12 @@ class MainWindow(QMainWindow):
         from .workspace import Workspace  # with the chart library, which the first page can spare
 
         workspace = Workspace(document, self._pages)
-        yield from workspace.build()
-        yield
+        try:
+            yield from workspace.build()
+            yield
+        finally:
+            if self.workspace:
+                self.workspace.setEnabled(True)  # it stays if the new one fails
         workspace.problem_chosen.connect(self._switch_problem)
         self._show(workspace)
         for job in (document.search.job, *document.jobs):

@@ -263,6 +263,7 @@ class FrameTable(QFrame):
             self._arranged(None)
 
     def _arranged(self, order: np.ndarray | None) -> None:
+        self.view.clearSelection()
         self.lay_out(self.model.draft, order, 0)
         self.view.scrollToTop()
 

@@ -12,8 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...core.control import Control
-from ...core.values import as_names
-from ..drafts import labels_of
+from ...core.values import as_names, flat_text
 
 _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     ">=": operator.ge,
@@ -61,7 +60,7 @@ def _matching(column: pd.Series, wanted: str) -> np.ndarray:
             return compare(numbers, float(text.replace(",", "")))
         return np.isnan(numbers) if wanted == "=" else np.full(len(column), sign == "<>")
     names = as_names(column).array
-    labels = pa.concat_arrays([labels_of(names), pa.array([""], pa.large_string())])
+    labels = pa.concat_arrays([flat_text(names.categories), pa.array([""], pa.large_string())])
     if not sign:
         found = pc.match_substring(labels, text, ignore_case=True)
     elif sign in ("=", "<>") or column.dtype.kind == "M":
@@ -76,7 +75,7 @@ def _sort_keys(column: pd.Series) -> np.ndarray:
     if column.dtype.kind in "fiu":
         return column.to_numpy(float, na_value=np.nan)
     names = as_names(column).array
-    labels = pc.utf8_lower(labels_of(names))
+    labels = pc.utf8_lower(flat_text(names.categories))
     stems = pc.replace_substring_regex(labels, r"\d+$", "")
     parts = pa.table({"stem": stems, "length": pc.utf8_length(labels), "label": labels})
     order = pc.sort_indices(parts, [(name, "ascending") for name in parts.column_names])

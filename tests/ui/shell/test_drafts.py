@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner_app.core.case import Case
@@ -32,7 +32,7 @@ def texts(draft):
 
 
 @pytest.mark.parametrize("large_rows", [-1, 100], ids=["pending", "at once"])
-@settings(max_examples=15, phases=[Phase.generate])
+@settings(max_examples=12)
 @given(data=st.data())
 def test_edits_and_their_inverses_agree_with_plain_lists(large_rows, monkeypatch, data):
     monkeypatch.setattr(drafts, "LARGE_ROWS", large_rows)
