@@ -6,6 +6,7 @@ import pandas as pd
 from planner_app.core.case import Case
 from planner_app.core.control import Control
 from planner_app.files.case_writing import write_case
+from planner_app.location.geodesy import kilometres, unit_vectors
 from planner_app.problems import sample_named
 
 from .towns import CREDIT, towns
@@ -46,11 +47,15 @@ def parcel_depots() -> tuple[Case, str]:
 def ambulance_stations() -> tuple[Case, str]:
     places = towns("IE")
     clients = places.rename(columns={"Name": "Client", "Population": "Demand"})
-    sites = places[places["Population"] >= 2_000].rename(columns={"Name": "Site"})
+    large = places[places["Population"] >= 5_000]
+    ends = (unit_vectors(some[POSITION[::-1]].to_numpy()) for some in (places, large))
+    remote = kilometres(next(ends)[:, None], next(ends)).min(axis=1) > 30
+    sites = places[places.index.isin(large.index) | remote].rename(columns={"Name": "Site"})
     about = (
         "An ambulance service can staff twelve stations in Ireland. A crew reaches a town in time "
         "if it is within 35 km. Which stations protect the most people?\n"
-        "Try the chart against the number of sites to see what a thirteenth would add.\n"
+        "Try the chart against the number of sites to see what a thirteenth would add, or clear "
+        "Open to find the fewest that reach everyone.\n"
         f"The service and its budget are invented. {CREDIT}"
     )
     tables = {

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from planner_app.core.shipped import shipped
+from planner_app.location import basemap
 
 CREDIT = "Towns, their positions and populations: GeoNames (geonames.org), CC BY 4.0."
 
@@ -14,7 +14,7 @@ def towns(country: str, states: Sequence[str] = (), least_population: int = 0) -
 
     `country` is an ISO code and `states` are GeoNames' first-level codes, such as `02` for Bavaria.
     """
-    table = pd.read_parquet(shipped("resources") / "basemap" / "towns.parquet")
+    table = basemap.towns()
     wanted = (table["Country"] == country) & (table["Population"] >= least_population)
     if states:
         wanted &= table["State"].isin(states)

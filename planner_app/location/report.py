@@ -6,6 +6,7 @@ import pandas as pd
 from ..core.case import Tables
 from ..core.report import Chart, Picture, Sheet
 from ..core.text import number_text
+from .sketch import plan_picture
 from .territory import Territory
 
 _MOST_BARS = 60
@@ -35,7 +36,7 @@ def territory_sheets(territory: Territory, tables: Tables) -> tuple[Sheet | Pict
     if len(territory.rules.regions):
         text = "Open sites and their load by region."
         sheets.append(Sheet("By region", _by_region(territory, opened), text))
-    return tuple(sheets)
+    return (*sheets, plan_picture(territory, tables))
 
 
 def round_step(span: float) -> float:

@@ -94,3 +94,13 @@ def _refined(
         clients = (weight * (sites + push)).sum(axis=1) / weight.sum(axis=1)
         sites = (weight * (clients[:, None] - push)).sum(axis=0) / weight.sum(axis=0)
     return np.column_stack([clients.real, clients.imag]), np.column_stack([sites.real, sites.imag])
+
+
+def distinct_colours(points: np.ndarray, earlier: np.ndarray, count: int) -> np.ndarray:
+    """One of `count` colours for each point whose `earlier` one is -1: the farthest from it."""
+    colour = earlier.copy()
+    for point in np.flatnonzero(colour < 0):
+        nearest = np.full(count + 1, np.inf)
+        np.minimum.at(nearest, colour, np.square(points - points[point]).sum(axis=1))
+        colour[point] = nearest[:-1].argmax()
+    return colour

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.kernels import inline_kernel, kernel
+from ..core.kernels import inline_kernel, kernel, lean_kernel
 from .rules import RuleArrays
 
 
@@ -14,7 +14,7 @@ def may_swap(rules: RuleArrays, used: np.ndarray, leaving: int, entering: int) -
     return old == new or (used[old] > rules.least[old] and used[new] < rules.most[new])
 
 
-@kernel
+@lean_kernel
 def spare_places(rules: RuleArrays, used: np.ndarray, count: int) -> int:
     """How many of `count` sites are neither open nor owed to a region's minimum."""
     for region in range(len(used)):

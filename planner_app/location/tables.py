@@ -202,12 +202,14 @@ TERRITORY_SETTINGS = (
         "Round each distance to the nearest whole number, halves up.",
         False,
         default=False,
+        advanced=True,
     ),
     Field(
         "Distance unit",
         Kind.TEXT,
         "The unit of X and Y, Links or Roads, for labels only. Latitude and longitude give km.",
         False,
+        advanced=True,
     ),
 )
 

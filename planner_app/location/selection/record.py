@@ -11,6 +11,7 @@ import numpy as np
 from ...core.control import Control
 from ...core.result import PROVEN_GAP
 
+_EXACTING_SECONDS = 2.0  # until then the last digits are proven too
 _QUIET_SECONDS = 4.0
 _MODEL_SECONDS = 15.0
 
@@ -53,7 +54,8 @@ class Record:
     @property
     def cutoff(self) -> float:
         """The bound that would end the search."""
-        slack = max(self.gap, PROVEN_GAP / 2) * abs(self.cost - self.offset)
+        hurried = time.perf_counter() - self._started > _EXACTING_SECONDS
+        slack = max(self.gap, PROVEN_GAP / 2 if hurried else 1e-10) * abs(self.cost - self.offset)
         unit = 1 - 1e-4 - 1e-10 * self.cost if self.whole else 0
         return min(self.cost - max(slack, unit, 1e-10), self.ceiling)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.kernels import kernel, lean_kernel, stopped
+from ...core.kernels import inner_kernel, kernel, stopped
 from ..rules import RuleArrays
 from ..site_kernels import choose_in_order
 from .offers import Offers, client_costs, sort_together
@@ -86,7 +86,7 @@ def relax(
     return Relaxation(bound, best, worth, chosen, usage, step)
 
 
-@lean_kernel
+@inner_kernel
 def _site_worth(offers: Offers, price: np.ndarray, worth: np.ndarray) -> float:
     client_start, site, cost = offers.client_start, offers.site, offers.cost
     for index in range(len(worth)):

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from importlib import import_module
 
 import numpy as np
 
@@ -77,6 +78,7 @@ def is_whole(offers: Offers) -> bool:
 
 
 def warm_up() -> None:
+    import_module("scipy.spatial")  # for nearest sites
     client, site = (index.ravel().astype(np.int32) for index in np.indices((3, 3)))
     control, rules = Control(threads=1), free_rules(3)
     offers = collect([(client, site, np.abs(client - site) * 1.0)], np.full(3, 9.0), 3, control)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.kernels import kernel, lean_kernel, stopped
+from ...core.kernels import inner_kernel, lean_kernel, stopped
 from ..rules import RuleArrays
 from ..site_kernels import may_swap
 from .offers import Offers
@@ -23,6 +23,10 @@ class Layout(NamedTuple):
     loss: np.ndarray  # by site: what closing it would cost
     pending: np.ndarray  # the sites worth another look; the last entry counts them
     is_pending: np.ndarray
+    relief: np.ndarray  # by site: how much of its loss an entering site would take over
+    touched: np.ndarray  # the sites with a relief
+    cheapest: np.ndarray  # see `_least_missed`
+    kept: np.ndarray  # the open sites to go back to
 
 
 def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray) -> Layout:
@@ -38,6 +42,10 @@ def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray) -> Layout:
         np.zeros(sites + 1),
         np.arange(sites + 1),
         np.ones(sites, bool),
+        np.zeros(sites + 1),
+        np.empty(len(opened) + 3, np.int64),
+        np.empty(len(rules.least) + 1, np.int64),
+        opened.copy(),
     )
     for slot, site in enumerate(opened.tolist()):
         _set(offers, rules, layout, site, slot)
@@ -47,7 +55,8 @@ def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray) -> Layout:
 @lean_kernel
 def _set(offers: Offers, rules: RuleArrays, layout: Layout, site: int, place: int) -> float:
     """Open a site in a slot, or close it with -1. Returns the change in cost."""
-    opened, slot, used, first, second, first_cost, second_cost, loss, pending, is_pending = layout
+    opened, slot, used, first, second, first_cost, second_cost, loss = layout[:8]
+    pending, is_pending = layout.pending, layout.is_pending
     client_start, offered, cost, fallback, site_start, clients, cost_by_site = offers
     slot[site] = place
     used[rules.region[site]] += 1 if place >= 0 else -1
@@ -80,13 +89,13 @@ def _set(offers: Offers, rules: RuleArrays, layout: Layout, site: int, place: in
     return change
 
 
-@lean_kernel
+@inner_kernel
 def _swap(offers: Offers, rules: RuleArrays, layout: Layout, leaving: int, entering: int) -> float:
     change = _set(offers, rules, layout, entering, layout.slot[leaving])
     return change + _set(offers, rules, layout, leaving, np.int64(-1))
 
 
-@lean_kernel
+@inner_kernel
 def _least_missed(rules: RuleArrays, layout: Layout, cheapest: np.ndarray) -> None:
     """The open site that is cheapest to close: by region, and last of all regions with a spare."""
     for region in range(len(cheapest)):
@@ -103,17 +112,15 @@ def _least_missed(rules: RuleArrays, layout: Layout, cheapest: np.ndarray) -> No
             cheapest[-1] = site
 
 
-@kernel
-def descend(
+@inner_kernel
+def _descend(
     offers: Offers, rules: RuleArrays, layout: Layout, noise: float, flag: np.ndarray
 ) -> float:
     """Make every swap that saves more than `noise`. Returns the change in cost."""
-    _, slot, used, first, _, first_cost, second_cost, loss, pending, is_pending = layout
+    _, slot, used, first, _, first_cost, second_cost, loss = layout[:8]
+    pending, is_pending, relief, touched, cheapest = layout[8:13]
     _, _, _, _, site_start, clients, cost_by_site = offers
     none, change = len(slot), 0.0
-    relief = np.zeros(none + 1)  # how much of each open site's loss the entering one takes over
-    touched = np.empty(len(layout.opened) + 3, np.int64)
-    cheapest = np.empty(len(used) + 1, np.int64)
     _least_missed(rules, layout, cheapest)
     while pending[none] and not stopped(flag):
         pick = np.random.randint(pending[none])
@@ -148,7 +155,7 @@ def descend(
     return change
 
 
-@lean_kernel
+@inner_kernel
 def _kick(offers: Offers, rules: RuleArrays, layout: Layout) -> float:
     """A few random swaps close together; now and then a site comes from afar."""
     client, change = np.random.randint(len(offers.fallback)), 0.0
@@ -174,7 +181,7 @@ def _kick(offers: Offers, rules: RuleArrays, layout: Layout) -> float:
     return change
 
 
-@kernel
+@lean_kernel
 def explore(
     offers: Offers,
     rules: RuleArrays,
@@ -188,18 +195,14 @@ def explore(
 ) -> None:
     """Descend, then kick and descend again, keeping what annealing accepts and noting the best."""
     np.random.seed(seed)
-    descend(offers, rules, layout, noise, flag)
-    opened, pending, none = layout.opened, layout.pending, len(layout.slot)
-    kept = opened.copy()
-    level = lowest = 0.0
-    for slot in range(len(opened)):
-        best[slot] = opened[slot]
-    for _ in range(kicks):
-        if stopped(flag):
+    opened, kept, pending, none = layout.opened, layout.kept, layout.pending, len(layout.slot)
+    level, lowest = 0.0, np.inf
+    for kick in range(kicks + 1):
+        if kick and stopped(flag):
             break
-        change = _kick(offers, rules, layout)
-        change += descend(offers, rules, layout, noise, flag)
-        if change <= noise - temperature * np.log(1 - np.random.random()):
+        change = _kick(offers, rules, layout) if kick else 0.0
+        change += _descend(offers, rules, layout, noise, flag)
+        if not kick or change <= noise - temperature * np.log(1 - np.random.random()):
             level += change
             for slot in range(len(opened)):
                 kept[slot] = opened[slot]

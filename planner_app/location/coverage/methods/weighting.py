@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.kernels import lean_kernel, stopped
+from ....core.kernels import inner_kernel, lean_kernel, stopped
 from ...rules import RuleArrays
 from ...selection.offers import Offers
 
@@ -46,7 +46,7 @@ def new_cover(offers: Offers, rules: RuleArrays, opened: np.ndarray) -> Cover:
     return cover
 
 
-@lean_kernel
+@inner_kernel
 def _flip(items: np.ndarray, place: np.ndarray, item: int) -> None:
     """Add an item to a list, or take it out."""
     if place[item] < 0:
@@ -79,7 +79,7 @@ def _toggle(offers: Offers, rules: RuleArrays, cover: Cover, site: int) -> None:
                     cover.score[offers.site[offer]] -= sign * cover.weight[client]
 
 
-@lean_kernel
+@inner_kernel
 def _least_needed(rules: RuleArrays, cover: Cover, region: int, spared: int) -> int:
     """The open site to close, in one region or, for -1, in any that is above its minimum."""
     best = -1
@@ -97,7 +97,7 @@ def _least_needed(rules: RuleArrays, cover: Cover, region: int, spared: int) -> 
     return best
 
 
-@lean_kernel
+@inner_kernel
 def _most_useful(offers: Offers, cover: Cover, client: int) -> int:
     """The site to open for a client: not one that has just closed, if there is a choice."""
     best, best_key = -1, (-2, 0)

@@ -31,6 +31,7 @@ from ...widgets.map.crowd import MANY
 from ..base import Editor, ExportChoice, Extras
 from . import facts
 from .commands import Commands
+from .comparison import with_differences
 from .counts import CountChart
 from .dragging import Drag, Trial
 from .gestures import Gestures
@@ -137,6 +138,7 @@ class MapEditor(Editor):
         self.gestures.cancel()
         document, view, last = self.document, self.view, self.picture
         prepared, plan, result = document.prepared, document.plan, document.result
+        compared = document.compared
         instance, same = prepared.instance, last and self._pictured is prepared
         judged = result.evaluation if result and plan is not None and result.plan is plan else None
 
@@ -148,6 +150,8 @@ class MapEditor(Editor):
             scene = None
             if instance is not None:
                 scene = view.idle_scene(instance) if plan is None else view.scene(instance, plan)
+            if scene and plan is not None and compared:
+                scene = with_differences(scene, territory, compared.tables)
             broken = judged.broken if judged else ()
             return compose(
                 stage, instance, plan, scene or EMPTY_SCENE, broken, last.inks if last else {}

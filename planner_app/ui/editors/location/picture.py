@@ -6,9 +6,10 @@ from typing import Any, Self
 import numpy as np
 
 from ....core.messages import Message
+from ....location.basemap import mercator
 from ....location.metrics import StraightLines
 from ....location.plans import Service
-from ....location.schematic import picture_positions
+from ....location.schematic import distinct_colours, picture_positions
 from ....location.territory import Territory
 from ...widgets.map.content import (
     ALERT_INK,
@@ -21,7 +22,7 @@ from ...widgets.map.content import (
     Outlines,
     Strokes,
 )
-from ...widgets.map.viewport import Projection, mercator
+from ...widgets.map.viewport import Projection
 from .scene import Arrows, Circles, Overlay, Scene, Trips
 
 SITE_RING, CLIENT_RING = 13.0, 6.5
@@ -90,7 +91,8 @@ def compose(
 ) -> Picture:
     territory, service, opened = stage.territory, scene.service, np.asarray(scene.opened, np.int64)
     rules, names = territory.rules, territory.sites[opened].tolist()
-    chosen = _distinct_inks(stage.sites[opened], [earlier_inks.get(name, -1) for name in names])
+    earlier = np.array([earlier_inks.get(name, -1) for name in names], np.int64)
+    chosen = distinct_colours(stage.sites[opened], earlier, len(SITE_INKS))
     site_ink = np.full(len(stage.sites), PLAIN_INK)
     site_ink[opened] = chosen
     if scene.colour_by_level and scene.levels is not None:
@@ -140,16 +142,6 @@ def compose(
     )
     inks = earlier_inks | dict(zip(names, chosen.tolist(), strict=True))
     return Picture(stage, instance, plan, scene, content, inks)
-
-
-def _distinct_inks(points: np.ndarray, earlier: list[int]) -> np.ndarray:
-    """A site without a colour takes the one that is farthest from it."""
-    ink = np.array(earlier, np.int64)
-    for site in np.flatnonzero(ink < 0):
-        nearest = np.full(len(SITE_INKS) + 1, np.inf)
-        np.minimum.at(nearest, ink, np.square(points - points[site]).sum(axis=1))
-        ink[site] = nearest[:-1].argmax()
-    return ink
 
 
 def _at_fault(territory: Territory, broken: tuple[Message, ...]) -> list[np.ndarray]:
@@ -202,13 +194,13 @@ def _drawn(stage: Stage, overlay: Overlay) -> tuple[list[Outlines | Strokes | Ma
         return [trips], Key("line", label * bool(len(overlay.clients)), colour)
     marks: list[Outlines | Strokes | Marks] = [
         Marks(sites(overlay.sites), colour, SITE_RING),
-        Marks(clients(overlay.clients), colour, CLIENT_RING),
+        Marks(clients(overlay.clients), colour, CLIENT_RING if len(overlay.clients) < 30 else 4),
     ]
     return marks, Key("ring", label * bool(len(overlay.sites) + len(overlay.clients)), colour)
 
 
 def _circles(projection: Projection, centres: np.ndarray, radius: float) -> np.ndarray:
-    """On the globe they are drawn on a sphere, which is true to well under a pixel in a hundred."""
+    """On the globe they are drawn on a sphere, which is true to half a per cent."""
     turn = np.linspace(0, 2 * np.pi, 97 if len(centres) < 100 else 33)
     if not projection.geographic:
         return centres[:, None] + radius * np.column_stack([np.cos(turn), np.sin(turn)])

@@ -111,3 +111,12 @@ def path_of(rings: Iterable[np.ndarray], merged: bool = False) -> QPainterPath:
         pg.functions.ndarray_from_qpolygonf(polygon)[:] = ring
         path.addPolygon(polygon)
     return path
+
+
+def fill_and_stroke(painter: QPainter, path: QPainterPath, fill: QColor, line: QColor) -> None:
+    if fill.alpha():
+        # Much faster without smoothing, and the line hides the jagged edge.
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.fillPath(path, fill)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.strokePath(path, hairline(line))

@@ -16,8 +16,9 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
+from ....location import basemap
 from ... import theme
 from ...pictures import Drawing
 from . import furniture, ground, markers
@@ -178,7 +179,7 @@ class MapCanvas(QWidget):
 
     def drawing(self, extent: Literal["as shown", "whole"] = "as shown") -> Drawing:
         """For export, in the light theme and at a size that suits a page."""
-        view, colours, crowd, content = self.viewport, theme.LIGHT, Crowd(), self.content
+        view, colours, content = replace(self.viewport), theme.LIGHT, self.content
         if extent == "whole" or self._follows_fit:
             view = self._fitted(1000, 700)
 
@@ -187,7 +188,7 @@ class MapCanvas(QWidget):
             painter.setFont(self.font())
             self._paint_ground(painter, view, view.area, colours)
             if content:
-                crowd.paint(painter, view, view.area, content, self.links, colours)
+                self._crowd.paint(painter, view, view.area, content, self.links, colours)
                 self._paint_top(painter, view, content, (), colours)
 
         return Drawing(QSize(view.width, view.height), paint)
@@ -218,10 +219,16 @@ class MapCanvas(QWidget):
     ) -> None:
         markers.paint_highlights(painter, view, (*content.highlights, *selected), colours)
         markers.paint_sites(painter, view, content, colours)
-        room, credit, towns = markers.Room(view), "", []
+        room = markers.Room(view, self._crowd.dots(content, view.scale).world)
+        credit, towns = "", []
         if content.projection.geographic:
-            credit = f"{self.tiles.credit} · {ground.CREDIT}" if self.tiles else ground.CREDIT
+            credit = f"{self.tiles.credit} · {basemap.CREDIT}" if self.tiles else basemap.CREDIT
             towns = [] if self.tiles else ground.towns_in(view, 60)
+        if view is self.viewport:
+            for tools in self.findChildren(
+                QFrame, options=Qt.FindChildOption.FindDirectChildrenOnly
+            ):
+                room.take(QRectF(tools.geometry() if tools.isVisible() else QRect()))
         room.take(furniture.paint_scale(painter, view, content, credit, colours))
         if self.shows_legend:
             room.take(furniture.paint_legend(painter, view, content, colours))

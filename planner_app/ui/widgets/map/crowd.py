@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from ...theme import Colours
-from .brushwork import draw_lines, draw_shapes, hairline, path_of, pen
+from .brushwork import draw_lines, draw_shapes, fill_and_stroke, hairline, path_of, pen
 from .content import Content, Links, Outlines, inks, tinted
 from .viewport import Viewport
 
@@ -98,10 +98,8 @@ def _paint_outlines(
 ) -> None:
     seen = viewport.touching(area, *outlines.boxes)
     path = path_of((viewport.to_pixels(outlines.rings[ring]) for ring in seen), outlines.merged)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    painter.fillPath(path, tinted(colour, strength))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.strokePath(path, hairline(tinted(colour, 0.6 if outlines.merged else 1)))
+    line = tinted(colour, 0.6 if outlines.merged else 1)
+    fill_and_stroke(painter, path, tinted(colour, strength), line)
 
 
 def _paint_lines(

@@ -12,7 +12,7 @@ from .content import Content, Marks, Strokes, inks, tinted
 from .viewport import Viewport
 
 _MOST_DETAILED, _MOST_NAMED, _MOST_MARKS = 200, 80, 1500
-_ROOM_CELL = 4
+_ROOM_CELL, _CROWD_CELL = 4, 7
 _LONGEST_NAME = 140
 
 
@@ -26,8 +26,13 @@ def small_font(painter: QPainter, pixels: int = 11, bold: bool = False) -> None:
 class Room:
     """Which parts of the map are taken, so that no name covers another."""
 
-    def __init__(self, viewport: Viewport) -> None:
+    def __init__(self, viewport: Viewport, dots: np.ndarray) -> None:
         self._area = viewport.area
+        pixels = viewport.to_pixels(dots[viewport.touching(viewport.area, dots, margin=-1)])
+        self._dots = np.zeros(
+            (viewport.width // _CROWD_CELL + 1, viewport.height // _CROWD_CELL + 1), bool
+        )
+        self._dots[tuple((pixels / _CROWD_CELL).astype(int).T)] = True
         self._taken = np.zeros(
             (viewport.height // _ROOM_CELL + 1, viewport.width // _ROOM_CELL + 1), bool
         )
@@ -35,6 +40,11 @@ class Room:
     def _cells(self, box: QRectF) -> np.ndarray:
         left, top, right, bottom = (max(0, int(at // _ROOM_CELL)) for at in box.getCoords())  # type: ignore[attr-defined]
         return self._taken[top : bottom + 1, left : right + 1]
+
+    def is_crowded(self, x: float, y: float) -> bool:
+        """Whether a name centred there would be lost among the dots."""
+        column, row = int(x // _CROWD_CELL), int(y // _CROWD_CELL)
+        return self._dots[max(0, column - 3) : column + 4, max(0, row - 1) : row + 2].sum() > 2
 
     def take(self, box: QRectF) -> None:
         self._cells(box)[:] = True
@@ -141,8 +151,8 @@ def paint_names(
             _label(painter, outlines.name, x, y, None, room, colour, tinted(colours.surface, 0.6))
     small_font(painter, 10)
     for name, (x, y) in towns:
-        if name not in names:
-            _label(painter, name, x, y - 8, None, room, colours.muted, None, 16)
+        if name not in names and not room.is_crowded(x, y - 11):
+            _label(painter, name, x, y - 11, None, room, colours.muted, None, 14)
 
 
 def _label(

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 
-_POLE = 85.0511  # where Web Mercator's square ends
+from ....location.basemap import mercator
+
 _KM_PER_DEGREE = 111.3195
 
 
@@ -39,11 +40,6 @@ class Projection:
         if not self.geographic:
             return 1.0
         return float(_KM_PER_DEGREE * np.cos(np.radians(self.from_world(world)[1])))
-
-
-def mercator(lon_lat: np.ndarray) -> np.ndarray:
-    north = np.degrees(np.arcsinh(np.tan(np.radians(lon_lat[..., 1].clip(-_POLE, _POLE)))))
-    return np.stack([lon_lat[..., 0], -north], axis=-1)
 
 
 @dataclass(frozen=True)
