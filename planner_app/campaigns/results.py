@@ -103,4 +103,5 @@ def gain_over_greedy(ours: Evaluation, greedy: Evaluation) -> str:
     if not greedy.feasible:
         return f"{text}. It would break a hard rule."
     share = f" ({abs(gain) / greedy.objective:.1%})" if greedy.objective > 0 else ""
-    return f"{text}. This plan earns {number_text(abs(gain))}{share} {'more' if gain >= 0 else 'less'}."
+    comparison = "more" if gain >= 0 else "less"
+    return f"{text}. This plan earns {number_text(abs(gain))}{share} {comparison}."

@@ -112,7 +112,7 @@ def read_constraints(frame: pd.DataFrame, usual_penalty: float = 0.0) -> tuple[C
     penalty, hard = frame["Penalty"].fillna(usual_penalty), frame["Hard"].fillna(False)
     return tuple(
         Constraint(
-            row=row,
+            row=int(frame.index[row]),
             type=Type(cells["Type"]),
             start=start[row],
             end=end[row],

@@ -1,0 +1,5 @@
+"""The campaign workspace."""
+
+from .editor import CampaignEditor as create_editor
+
+__all__ = ["create_editor"]

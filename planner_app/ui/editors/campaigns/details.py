@@ -1,0 +1,79 @@
+"""The panel under Solve: the selected activity, or what the plan gains."""
+
+from collections import defaultdict
+
+from PySide6.QtWidgets import QWidget
+
+from ....campaigns.tables import ACTIVITIES
+from ....campaigns.wording import conflict_sentence
+from ....core.text import counted, listed, number_text
+from ...widgets.basics import column, label
+from ...widgets.form import Form
+from . import activity_edits
+from .calendar import activity_totals
+from .study import Study
+
+
+class Details(QWidget):
+    def __init__(self, study: Study) -> None:
+        super().__init__()
+        self.study = study
+        self._row: int | None = None
+        self.title, self.summary = label(role="strong", wrap=True), label(wrap=True)
+        self.form = Form(ACTIVITIES.columns)
+        self.conflicts_title, self.conflicts = label(role="section"), label(wrap=True)
+        parts = self.title, self.summary, self.form, 4, self.conflicts_title, self.conflicts
+        self.setLayout(column(*parts, None, spacing=6))
+        self.form.edited.connect(self._edit)
+        study.watch(self.refresh)
+
+    def refresh(self) -> None:
+        study, row = self.study, self.study.selected(ACTIVITIES.name)
+        if row != self._row:
+            for box in self.form.boxes.values():
+                box.clearFocus()  # what was being typed belongs to the activity shown until now
+        self._row = row
+        for part in self.form, self.conflicts_title, self.conflicts:
+            part.setVisible(row is not None)
+        if row is None:
+            self.title.setText("Compared with planning by hand" if study.gain else "")
+            self.summary.setText(study.gain)
+            return
+        name = study.outline.names[row]
+        self.title.setText(name)
+        self.summary.setText(self._summary(name))
+        self.form.show_values(study.document.case.tables[ACTIVITIES.name].iloc[row].to_dict())
+        rivals, by_rule = study.outline.conflicts_of(row), defaultdict(list)
+        for other, rule in rivals.items():
+            by_rule[rule].append(study.outline.names[other])
+        self.conflicts_title.setText(
+            f"Conflicts with {counted(len(rivals), 'activity', 'activities')}"
+        )
+        self.conflicts.setText(
+            "\n\n".join(
+                f"Rule {rule.row + 1}. {conflict_sentence(rule)}: {listed(names, most=12)}."
+                for rule, names in sorted(by_rule.items(), key=lambda pair: pair[0].row)
+            )
+        )
+
+    def _summary(self, name: str) -> str:
+        instance = self.study.document.instance
+        if instance is None or name not in instance.activities:
+            return ""
+        eligible = int(instance.audience[instance.activities.get_loc(name)])
+        if not eligible:
+            return (
+                "Nobody is eligible yet. Add rows for it to Eligibility, or copy a like activity."
+            )
+        if total := activity_totals(self.study.result).get(name):
+            return (
+                f"Goes to {total[0]:,} of {counted(eligible, 'eligible customer')}, for an "
+                f"expected profit of {number_text(total[1])}."
+            )
+        return f"{counted(eligible, 'eligible customer')}."
+
+    def _edit(self, name: str, text: str) -> None:
+        if self._row is not None and name == "Activity":
+            activity_edits.rename(self.study, self._row, text)
+        elif self._row is not None:
+            self.study.document.set_cell(ACTIVITIES.name, self._row, name, text)

@@ -1,0 +1,126 @@
+"""Puts the campaign views together."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QInputDialog, QWidget
+
+from ....campaigns.rules import day_value
+from ....campaigns.tables import ASSIGNMENTS
+from ....campaigns.wording import day_text
+from ....core.case import Case
+from ....core.control import Control
+from ....core.messages import Message
+from ....core.text import cell_text, counted
+from ...document import Document
+from ...pictures import picture_exports
+from ...widgets.basics import action
+from ..base import Editor, ExportChoice, Extras, Writer
+from .calendar import CalendarPage
+from .conflicts import ConflictsPage
+from .details import Details
+from .limits import LimitsPage
+from .study import Study, analysis
+from .what_if import WhatIfPage
+from .why_not import WhyNotPage
+
+
+class CampaignEditor(Editor):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        study = self.study = Study(document)
+        self.calendar, self.limits = CalendarPage(study), LimitsPage(study)
+        self.conflicts, self.what_if = ConflictsPage(study), WhatIfPage(study)
+        self.why_not, self.panel = WhyNotPage(study), Details(study)
+        self._rolling = document.new_job()
+        self._roll = action(self, "Roll forward…", self._ask_to_roll)
+        self.limits.what_if_requested.connect(self._show_what_if)
+        study.watch(self._refresh)
+
+    def pictures(self) -> dict[str, QWidget]:
+        return {
+            "Calendar": self.calendar,
+            "Limits": self.limits,
+            "Conflicts": self.conflicts,
+            "What-if": self.what_if,
+            "Why not": self.why_not,
+        }
+
+    def details(self) -> QWidget:
+        return self.panel
+
+    def actions(self) -> list[QAction]:
+        return [self._roll]
+
+    def exports(self) -> list[ExportChoice]:
+        lists = [
+            ExportChoice(f"A contact list for each {by}", "", partial(self._contact_lists, by))
+            for by in ("activity", "channel")
+        ]
+        return lists + picture_exports("Calendar", self.calendar.calendar.drawing)
+
+    def report_extras(self) -> Extras:
+        sheets = self.what_if.sheets()
+        return lambda control: sheets
+
+    def roll_forward(self, until: object) -> None:
+        if result := self.study.settled:
+            self._rolling.start(
+                lambda control: analysis(result, control).roll_forward(result, until),
+                partial(self._rolled, result.case),
+                "Rolling forward",
+            )
+
+    def _refresh(self) -> None:
+        self._roll.setEnabled(self.study.settled is not None)
+
+    def _show_what_if(self, row: int) -> None:
+        self.picture_requested.emit(self.what_if)
+        self.what_if.ask(row)
+
+    def _contact_lists(self, by: str) -> Writer:
+        result = self.document.result
+        assert result is not None
+
+        def write(folder: Path, control: Control) -> list[str]:
+            files = analysis(result, control).write_contact_lists(result, folder, by, control)
+            return [f"The folder holds {counted(len(files), 'list')}."]
+
+        return write
+
+    def _ask_to_roll(self) -> None:
+        outline = self.study.outline
+        days = {day_text(day, outline.dated): day for day in np.unique(outline.calendar.day)[:-1]}
+        if not days:
+            self.document.tell(
+                Message("All activities are on one day: nothing would remain.", "note")
+            )
+            return
+        question = (
+            "Contacts up to this day move into History, their activities go,\n"
+            "and budgets and targets fall by what they used. You can undo this.\n\n"
+            "The plan has been carried out up to and including:"
+        )
+        day, agreed = QInputDialog.getItem(
+            self.calendar, "Roll forward", question, list(days), 0, False
+        )
+        if agreed:
+            self.roll_forward(cell_text(day_value(days[day], outline.dated)))
+
+    def _rolled(self, before: Case, after: Case) -> None:
+        result = self.study.settled
+        if result is None or result.case is not before:
+            return
+        contacts = result.tables[ASSIGNMENTS.name]
+        ahead = contacts[contacts["Activity"].isin(after.tables["Activities"]["Activity"])]
+        with self.document.step("Roll forward"):
+            for name, frame in after.tables.items():
+                if frame is not before.tables[name]:
+                    self.document.replace_table(name, frame)
+            self.document.set_plan_tables({ASSIGNMENTS.name: ahead}, "Keep the rest of the plan")
+        moved = counted(len(contacts) - len(ahead), "contact")
+        self.document.tell(
+            Message(f"{moved} moved into History. Solve to plan the rest afresh.", "note")
+        )

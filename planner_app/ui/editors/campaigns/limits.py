@@ -1,0 +1,123 @@
+"""The constraints, as bars of use against limit and as sentences to edit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Signal
+
+from ....campaigns import results
+from ....campaigns.evaluate import Usage
+from ....campaigns.rules import day_value
+from ....campaigns.tables import ALL, CONSTRAINTS, Type
+from ....campaigns.wording import constraint_sentence
+from ....core.text import counted, number_text
+from ...widgets.basics import action, column, label, row, tool_button
+from .rule_page import INCOMPLETE, Entry, RulePage
+from .sentence import Sentence
+from .study import Study
+
+# What is said before the bound, and after it.
+_WORDING = {
+    Type.BUDGET: ("Spend at most", "on contacts by"),
+    Type.MAXIMUM_ASSIGNMENT: ("Make at most", "contacts by"),
+    Type.MINIMUM_ASSIGNMENT: ("Make at least", "contacts by"),
+    Type.MINIMUM_SALES: ("Expect sales of at least", "from"),
+    Type.MAXIMUM_SALES: ("Expect sales of at most", "from"),
+    Type.MAXIMUM_CONTACT: ("Give each customer at most", "contacts by"),
+    Type.MINIMUM_CONTACT: ("Give each customer at least", "contacts by"),
+}
+
+
+class _LimitSentence(Sentence):
+    def __init__(self, study: Study) -> None:
+        super().__init__(CONSTRAINTS)
+        self._after_bound, self._otherwise = label(), label("or pay for each one missed")
+        first = row(
+            self.choice("Type", {kind.value: words[0] for kind, words in _WORDING.items()}),
+            self.line("Bound", 84),
+            self._after_bound,
+            self.pick_list("Channels", "any channel", lambda: study.outline.calendar.channels),
+            label("about"),
+            self.pick_list(
+                "Target products", "any product", lambda: study.outline.calendar.products
+            ),
+            None,
+        )
+        second = row(
+            *(label("from"), self.line("Start day", 92), label("to"), self.line("End day", 92)),
+            self.line("Name", 150, "Name (optional)"),
+            *(
+                self.tick("Hard", "Must be met"),
+                self._otherwise,
+                self.line("Penalty", 76, "top profit"),
+            ),
+            None,
+        )
+        self.setLayout(column(first, second, 4, margin=(14, 4), spacing=6))
+
+    def show_row(self, cells: Mapping[str, object]) -> None:
+        super().show_row(cells)
+        kind = next((kind for kind in Type if kind == cells["Type"]), Type.BUDGET)
+        self._after_bound.setText(_WORDING[kind][1])
+        self.blanks["Hard"].setVisible(not kind.always_hard)
+        for part in self._otherwise, self.blanks["Penalty"]:
+            part.setVisible(not kind.always_hard and not self.blanks["Hard"].property("checked"))
+
+
+class LimitsPage(RulePage):
+    what_if_requested = Signal(int)
+
+    def __init__(self, study: Study) -> None:
+        super().__init__(study, CONSTRAINTS, _LimitSentence(study), "limit")
+        self.what_if = action(self, "Try other bounds", self._ask_what_if, icon="chart")
+        self.bar.addWidget(tool_button(self.what_if))
+
+    def list_entries(self) -> list[Entry]:
+        study, outline = self.study, self.study.outline
+        rows = range(len(outline.tables[CONSTRAINTS.name]))
+        self.what_if.setEnabled(self.row is not None)
+        if study.result and len(study.result.instance.constraints) == len(rows):
+            return [self._measured(usage) for usage in results.most_pressing_first(study.result)]
+        return [
+            Entry(at, rule.label, constraint_sentence(rule, outline.dated))
+            if (rule := outline.constraints.get(at))
+            else Entry(at, f"Constraint {at + 1}", INCOMPLETE, alarming=True)
+            for at in rows
+        ]
+
+    def _measured(self, usage: Usage) -> Entry:
+        rule, instance = usage.constraint, self.study.document.instance
+        sentence = constraint_sentence(rule, instance.dated)
+        advice = results.advice(usage, self.study.prices, results.reach_of(instance, usage))
+        if not self.study.settled and not (usage.missed and rule.hard):
+            advice = ""
+        used = number_text(round(usage.used, 1))
+        if rule.type.per_customer:
+            used = f"{'fewest' if rule.type.is_minimum else 'most'} {used}"
+        bound = f"{'target' if rule.type.is_minimum else 'limit'} {number_text(rule.bound)}"
+        return Entry(
+            row=rule.row,
+            title=rule.label,
+            detail=advice or sentence,
+            tip=f"{sentence}.\n{advice}".strip(),
+            alarming=usage.missed > 0,
+            bar=(usage.used, rule.bound),
+            amounts=f"{used}, {bound}",
+        )
+
+    def describe_reach(self) -> str:
+        outline = self.study.outline
+        if self.row not in outline.constraints:
+            return INCOMPLETE
+        count = int(outline.constraints[self.row].covers(outline.calendar).sum())
+        return f"Counts {count:,} of {counted(len(outline.names), 'activity', 'activities')}."
+
+    def new_rule(self) -> dict[str, Any]:
+        first, last = (
+            day_value(day, self.study.outline.dated) for day in self.study.outline.period
+        )
+        scope = {"Start day": first, "End day": last, "Channels": ALL, "Target products": ALL}
+        return {"Type": Type.MAXIMUM_CONTACT.value, "Bound": 3, **scope}
+
+    def _ask_what_if(self) -> None:
+        self.what_if_requested.emit(self.row)

@@ -1,0 +1,77 @@
+"""The activities and rules as they stand in the tables, faults and all.
+
+The instance lags behind edits and is missing while any cell is wrong, so the views draw from this.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ....campaigns.rules import (
+    ConflictRule,
+    Constraint,
+    Contacts,
+    conflicts_between,
+    read_conflict_rules,
+    read_constraints,
+)
+from ....campaigns.tables import ACTIVITIES, CONFLICT_RULES, CONSTRAINTS
+from ....core.case import Case
+from ....core.schema import Table
+from ....core.values import convert, is_blank
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """Rules are listed by their row; those with a blank or unreadable cell are left out."""
+
+    tables: dict[str, pd.DataFrame]
+    names: list[str]
+    calendar: Contacts
+    dated: bool
+    constraints: dict[int, Constraint]
+    conflict_rules: dict[int, ConflictRule]
+
+    @classmethod
+    def of(cls, case: Case) -> "Outline":
+        tables = {t.name: _readable(case, t) for t in (ACTIVITIES, CONSTRAINTS, CONFLICT_RULES)}
+        activities = tables[ACTIVITIES.name]
+        constraints = read_constraints(_complete(tables, CONSTRAINTS))
+        conflict_rules = read_conflict_rules(_complete(tables, CONFLICT_RULES))
+        return cls(
+            tables=tables,
+            names=activities["Activity"].astype("str").fillna("").tolist(),
+            calendar=Contacts.of(activities),
+            dated=activities["Day"].dtype.kind == "M" or activities["Day"].isna().all(),
+            constraints={rule.row: rule for rule in constraints},
+            conflict_rules={rule.row: rule for rule in conflict_rules},
+        )
+
+    @cached_property
+    def period(self) -> tuple[float, float]:
+        """The first and last day with an activity; today if there is none."""
+        days = self.calendar.day[np.isfinite(self.calendar.day)]
+        today = float((pd.Timestamp.today() - pd.Timestamp(0)).days)
+        return (days.min(), days.max()) if len(days) else (today, today)
+
+    def conflicts_of(self, row: int, day: float | None = None) -> dict[int, ConflictRule]:
+        """The activities that one conflicts with, on its own day or another, and by which rule."""
+        one = Contacts.of(self.tables[ACTIVITIES.name].iloc[[row]])
+        if day is not None:
+            one = Contacts(np.array([day]), one.channels, one.products)
+        rules = list(self.conflict_rules.values())
+        found = conflicts_between(rules, one, self.calendar)[0]
+        return {at: rules[found[at]] for at in np.flatnonzero(found >= 0).tolist() if at != row}
+
+
+def _readable(case: Case, table: Table) -> pd.DataFrame:
+    frame = case.tables[table.name]
+    return pd.DataFrame({c.name: convert(frame[c.name], c)[0] for c in table.columns})
+
+
+def _complete(tables: dict[str, pd.DataFrame], table: Table) -> pd.DataFrame:
+    frame = tables[table.name]
+    blanks = [is_blank(frame[column.name]) for column in table.columns if column.required]
+    return frame[~np.any(blanks, axis=0)]

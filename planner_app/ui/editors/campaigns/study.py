@@ -1,0 +1,101 @@
+"""What all the campaign views draw from: the outline, the plan, and what is known about it."""
+
+from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
+
+from PySide6.QtCore import QObject, Signal
+
+from ....campaigns.evaluate import evaluate
+from ....campaigns.results import gain_over_greedy, totals_of
+from ....campaigns.tables import ELIGIBILITY, HISTORY
+from ....core.control import Control
+from ....core.messages import Cancelled
+from ....core.result import Result
+from ...document import Document
+from .outline import Outline
+
+
+def analysis(result: Result, control: Control) -> ModuleType:
+    """For use in a job: the module needs the kernels, which may still have to be compiled."""
+    if control.detach(result.problem.method("auto").load) is None:
+        raise Cancelled
+    return import_module("planner_app.campaigns.analysis")
+
+
+class Study(QObject):
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.document = document
+        self.outline = Outline.of(document.case)
+        self.prices: dict[int, float] = {}
+        self.gain = ""
+        self._studied: Result | None = None
+        self._job = document.new_job(queued=True)
+        document.table_changed.connect(self._table_changed)
+        document.changed.connect(self._result_changed)
+        document.state_changed.connect(self._state_changed)
+        self._state_changed()
+
+    @property
+    def result(self) -> Result | None:
+        """The result, if its plan is one for the present instance."""
+        result = self.document.result
+        fits = result and result.plan is not None and result.instance is self.document.instance
+        return result if fits else None
+
+    @property
+    def settled(self) -> Result | None:
+        """The result, if it is also up to date and no search is running."""
+        return None if self.document.solving or self.document.out_of_date else self.result
+
+    def select(self, table: str, row: int | None) -> None:
+        self.document.select(table, [] if row is None else [row])
+
+    def selected(self, table: str) -> int | None:
+        selection = self.document.selection
+        if selection.table != table or not len(selection.rows):
+            return None
+        row = int(selection.rows[0])
+        return row if row < len(self.outline.tables[table]) else None
+
+    def watch(self, refresh: Callable[[], None]) -> None:
+        self.changed.connect(refresh)
+        self.document.selection_changed.connect(refresh)
+        refresh()
+
+    def _table_changed(self, table: str, edit: object) -> None:
+        if table not in (ELIGIBILITY.name, HISTORY.name):
+            self.outline = Outline.of(self.document.case)
+            self.changed.emit()
+
+    def _result_changed(self) -> None:
+        self._state_changed()
+        self.changed.emit()
+
+    def _state_changed(self) -> None:
+        result = self.settled
+        if result is self._studied:
+            return
+        self._studied, self.prices, self.gain = result, {}, ""
+        self._job.cancel()
+        if result is not None:
+            self._job.start(lambda c: analysis(result, c).prices(result, c), self._priced)
+        self.changed.emit()
+
+    def _priced(self, prices: dict[int, float]) -> None:
+        result, self.prices = self._studied, prices
+        assert result is not None
+
+        def compare(control: Control) -> str:
+            greedy = evaluate(result.instance, analysis(result, control).greedy_plan(result))
+            return gain_over_greedy(totals_of(result.evaluation), greedy)
+
+        self._job.start(compare, self._compared)
+        self.changed.emit()
+
+    def _compared(self, gain: str) -> None:
+        self.gain = gain
+        self.changed.emit()

@@ -1,0 +1,124 @@
+"""One customer's offers with their reasons, and the reasons' totals."""
+
+import pandas as pd
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QFrame, QHeaderView, QLineEdit, QStackedWidget
+
+from ....campaigns.tables import ASSIGNMENTS, ELIGIBILITY
+from ....core.control import Control
+from ....core.messages import InputError
+from ....core.result import Result
+from ....core.text import cell_text, counted
+from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
+from ...widgets.frame_table import FrameTable
+from .study import Study, analysis
+
+
+class WhyNotPage(QFrame):
+    def __init__(self, study: Study) -> None:
+        super().__init__()
+        self.study, self.job = study, study.document.new_job(queued=True)
+        self._shown: tuple[Result | None, str] = None, ""
+        self._totals: pd.DataFrame | None = None
+        self.setProperty("role", "surface")
+        self.customer = QLineEdit(accessibleName="Customer", clearButtonEnabled=True)
+        self.customer.setFixedWidth(170)
+        self.note = ElidedLabel(role="muted")
+        self.offers, self.totals = FrameTable(with_filter=False), FrameTable(with_filter=False)
+        self.offers.view.setWordWrap(True)
+        self.offers.view.horizontalHeader().setStretchLastSection(True)
+        self.offers.view.verticalHeader().setSectionResizeMode(
+            QHeaderView.ResizeMode.ResizeToContents
+        )
+        headings = self.totals.view.horizontalHeader()
+        headings.setDefaultAlignment(
+            Qt.AlignmentFlag.AlignCenter | Qt.AlignmentFlag(Qt.TextFlag.TextWordWrap.value)
+        )
+        headings.setFixedHeight(3 * self.fontMetrics().height() + 12)
+        self.empty, self.stack = EmptyState(), QStackedWidget()
+        for page in self.empty, self.totals, self.offers:
+            self.stack.addWidget(page)
+        top = row(label("Customer"), self.customer, button("Look up", self.refresh), margin=(14, 8))
+        top.addWidget(self.note, 1)
+        self.setLayout(column(top, self.stack, spacing=0))
+        self.setFocusProxy(self.customer)
+        self.customer.returnPressed.connect(self.refresh)
+        self.customer.textChanged.connect(self._typed)
+        study.document.selection_changed.connect(self._follow_selection)
+        study.changed.connect(self.refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def refresh(self) -> None:
+        result, name = self.study.settled, self.customer.text().strip()
+        if not self.isVisible():
+            return
+        if result is not self._shown[0]:
+            self._totals = None
+        elif result and name == self._shown[1] and self.stack.currentWidget() is not self.empty:
+            return
+        self._shown = result, name
+        self.job.cancel()
+        if result is None:
+            self._say(
+                "Solve first", "Then look up any customer to see what they get, and why not more."
+            )
+            return
+        self.customer.setPlaceholderText(f"such as {result.instance.customers[0]}")
+        if name:
+            self.job.start(lambda control: _look_up(result, name, control), self._show_offers)
+        elif self._totals is None:
+            self._say("Counting the reasons…", "")
+            self.job.start(
+                lambda c: analysis(result, c).reason_totals(result, c), self._show_totals
+            )
+        else:
+            self._show_totals(self._totals)
+
+    def _typed(self, text: str) -> None:
+        if not text:
+            self.refresh()
+
+    def _follow_selection(self) -> None:
+        document, chosen = self.study.document, self.study.document.selection
+        frame = document.case.tables[ELIGIBILITY.name] if chosen.table == ELIGIBILITY.name else None
+        if chosen.table == ASSIGNMENTS.name and document.result:
+            frame = document.result.tables.get(ASSIGNMENTS.name)
+        if frame is not None and len(chosen.rows) == 1 and chosen.rows[0] < len(frame):
+            self.customer.setText(cell_text(frame["Customer"].iloc[chosen.rows[0]]))
+
+    def _say(self, title: str, advice: str) -> None:
+        self.empty.say(title, advice)
+        self.note.clear()
+        self.stack.setCurrentWidget(self.empty)
+
+    def _show_offers(self, offers: pd.DataFrame | str) -> None:
+        if isinstance(offers, str):
+            self._say("Not found", offers)
+            return
+        self.offers.show_frame(offers)
+        self.offers.view.setColumnWidth(offers.shape[1] - 1, 150)  # it stretches over the rest
+        self.stack.setCurrentWidget(self.offers)
+        taken = (offers["Gets it"] == "yes").sum()
+        self.note.setText(
+            f"Gets {taken} of {counted(len(offers), 'offer')}. Clear the box for totals."
+        )
+
+    def _show_totals(self, totals: pd.DataFrame) -> None:
+        self._totals = totals
+        shown = totals[["Activity", *(name for name in totals.columns[1:] if totals[name].any())]]
+        self.totals.show_frame(shown)
+        for place in range(1, shown.shape[1]):
+            self.totals.view.setColumnWidth(place, 94)
+        self.stack.setCurrentWidget(self.totals)
+        self.note.setText("Below: each activity's offers, by the first reason that applies.")
+
+
+def _look_up(result: Result, name: str, control: Control) -> pd.DataFrame | str:
+    try:
+        offers = analysis(result, control).customer_offers(result, name, control)
+    except InputError as fault:
+        return str(fault)
+    return offers.drop(columns="Channel").round({"Expected profit": 2})
