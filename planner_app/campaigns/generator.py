@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.case import Case
+from ..core.values import names_from
 from .tables import ACTIVITIES, ALL, CONFLICT_RULES, CONSTRAINTS, ELIGIBILITY, Type
 
 DAYS = 120
@@ -93,8 +94,8 @@ def _offers(
         profit[rows] = (chance * revenue - cost[what]).round(4)
     names = pd.Index(np.arange(1, len(pattern) + 1)).astype("str")
     columns = {
-        "Customer": pd.Categorical.from_codes(customer, names, validate=False),
-        "Activity": pd.Categorical.from_codes(activity, calendar["Activity"], validate=False),
+        "Customer": names_from(customer, names),
+        "Activity": names_from(activity, pd.Index(calendar["Activity"])),
         "Expected profit": profit,
         "Response probability": probability,
     }

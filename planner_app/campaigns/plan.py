@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..core.case import Tables
 from ..core.messages import Findings, Message
-from ..core.values import positions
+from ..core.values import names_from, positions
 from .instance import Instance
 from .rules import day_value
 from .tables import ASSIGNMENTS
@@ -26,8 +26,8 @@ def write_plan(instance: Instance, plan: Plan) -> Tables:
     days = pd.Series([day_value(day, instance.dated) for day in instance.calendar.day])
     owner = instance.customer_of(plan.offers)
     columns = {
-        "Customer": pd.Categorical.from_codes(owner, instance.customers, validate=False),
-        "Activity": pd.Categorical.from_codes(activity, instance.activities, validate=False),
+        "Customer": names_from(owner, instance.customers),
+        "Activity": names_from(activity, instance.activities),
         "Day": days.to_numpy()[activity],
         "Channel": pd.Categorical(instance.calendar.channels.cells).take(activity),
         "Expected profit": instance.profit[plan.offers],

@@ -7,7 +7,6 @@ from ..core.control import Control
 from ..core.report import Chart, Report, Sheet
 from ..core.result import Result
 from . import results
-from .evaluate import evaluate
 from .tables import ASSIGNMENTS
 
 # Each point of a curve is a solve, which is quick enough for every export only up to this size.
@@ -21,10 +20,9 @@ def report(result: Result, control: Control) -> Report:
 
     prices = analysis.prices(result, control)
     control.step("Comparing with taking the best offers first")
-    greedy = evaluate(result.instance, analysis.greedy_plan(result))
+    remarks = [analysis.gain_over_greedy(result)]
     activities = results.activity_results(result)
     usages = results.most_pressing_first(result)
-    remarks = [results.gain_over_greedy(results.totals_of(result.evaluation), greedy)]
     constraints = results.constraint_results(result, prices)
     for usage, (_, row) in zip(usages, constraints.iterrows(), strict=True):
         if (usage.missed or row["Price"] > 0) and len(remarks) <= 8:
@@ -52,7 +50,7 @@ def report(result: Result, control: Control) -> Report:
     if dearest and prices[dearest.row] * dearest.bound > 0:
         if len(result.instance.activity) <= _WHAT_IF_OFFERS:
             bounds = np.multiply(dearest.bound, _WHAT_IF_FACTORS).round(6)
-            curve = analysis.what_if(result, dearest.row + 1, bounds, control)
+            curve = analysis.what_if(result, dearest, bounds, control)
             sheets.append(what_if_sheet(dearest.label, curve))
         else:
             remarks.append("For a What-if sheet at this size, draw a curve first and then export.")

@@ -92,16 +92,3 @@ def constraint_results(result: Result, prices: Mapping[int, float]) -> pd.DataFr
         "Rule": [constraint_sentence(rule, instance.dated) for rule in rules],
     }
     return pd.DataFrame(columns)
-
-
-def gain_over_greedy(ours: Evaluation, greedy: Evaluation) -> str:
-    gain = ours.objective - greedy.objective
-    text = f"Taking the most profitable offers first would give {number_text(greedy.objective)}"
-    if missed := sum(usage.missed > 0 for usage in totals_of(greedy).usages):
-        penalty = sum(usage.penalty for usage in totals_of(greedy).usages)
-        text += f", missing {counted(missed, 'target')} at {number_text(penalty)} in penalties"
-    if not greedy.feasible:
-        return f"{text}. It would break a hard rule."
-    share = f" ({abs(gain) / greedy.objective:.1%})" if greedy.objective > 0 else ""
-    comparison = "more" if gain >= 0 else "less"
-    return f"{text}. This plan earns {number_text(abs(gain))}{share} {comparison}."

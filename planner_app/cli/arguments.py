@@ -53,6 +53,8 @@ def parse(arguments: Sequence[str]) -> Namespace:
     template.add_argument("problem", metavar="PROBLEM")
     template.add_argument("file", metavar="FILE.xlsx", type=Path)
 
+    _add_campaign_commands(command)
+
     command("list", "show problems, methods, their options, and samples")
 
     first = arguments[0] if arguments else None
@@ -64,6 +66,32 @@ def parse(arguments: Sequence[str]) -> Namespace:
     if chosen.command is None:
         chosen.command = "version"
     return chosen
+
+
+def _add_campaign_commands(command: Callable[[str, str], ArgumentParser]) -> None:
+    def about_a_plan(name: str, summary: str, out: str, required: bool = False) -> ArgumentParser:
+        parser = command(name, f"campaigns: {summary}")
+        _add_case(parser)
+        parser.add_argument("--plan", type=Path, help="use this plan instead of solving")
+        _add_search(parser, out, required)
+        return parser
+
+    a_table = "also write the table: .xlsx for the whole report, else as a CSV file"
+    add = about_a_plan("explain", "prices, and why offers were left", a_table).add_argument
+    add("--customer", metavar="NAME", help="this customer's offers instead of the totals")
+
+    add = about_a_plan("what-if", "profit against a constraint's bound", a_table).add_argument
+    add("--constraint", metavar="NAME", required=True, help="its name, or its number from 1")
+    add("--from", dest="low", metavar="BOUND", type=_at_least(float, 0))
+    add("--to", dest="high", metavar="BOUND", type=_at_least(float, 0))
+    add("--points", metavar="N", type=_at_least(int, 1), default=10)
+
+    add = about_a_plan("contacts", "write contact lists", "a folder", True).add_argument
+    add("--by", choices=("activity", "channel"), default="activity")
+
+    summary, out = "move contacts into History", "the new case: a workbook or a folder"
+    add = about_a_plan("roll-forward", summary, out, True).add_argument
+    add("--until", metavar="DAY", required=True, help="the last day that has been carried out")
 
 
 def _add_case(parser: ArgumentParser) -> None:
@@ -89,9 +117,13 @@ def _add_import(parser: ArgumentParser) -> None:
     add("--forget", action="store_true", help="forget how these files were read")
 
 
-def _add_search(parser: ArgumentParser) -> None:
+def _add_search(
+    parser: ArgumentParser,
+    out: str = "a workbook (.xlsx), project (.planner) or folder",
+    out_required: bool = False,
+) -> None:
     add = parser.add_argument
-    add("--out", metavar="PLAN", type=Path, help="a workbook (.xlsx), project (.planner) or folder")
+    add("--out", metavar="PATH", type=Path, required=out_required, help=out)
     add("--method", metavar="NAME", default="auto", help="see planner list (default: auto)")
     add("--time-limit", metavar="SECONDS", type=_at_least(float, 0), help="for solving alone")
     add("--seed", metavar="N", type=_at_least(int, 0), default=0)

@@ -150,6 +150,12 @@ def _import(arguments: Namespace) -> int:
     return run_import(arguments)
 
 
+def _campaign_command(arguments: Namespace) -> int:
+    from .campaigns import run_campaign_command
+
+    return run_campaign_command(arguments)
+
+
 def _list(arguments: Namespace) -> int:
     def entry(indent: int, name: str, text: str, default: object = None) -> None:
         usual = "" if default is None else f" (default: {cell_text(default)})"
@@ -180,6 +186,7 @@ _COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "check": _check,
     "import": _import,
     "template": _template,
+    **dict.fromkeys(("explain", "what-if", "contacts", "roll-forward"), _campaign_command),
     "list": _list,
     "version": _version,
 }

@@ -4,9 +4,26 @@ import numpy as np
 
 from ...core.kernels import lean_kernel
 from ...core.result import Result
+from ...core.text import counted, number_text
+from ..evaluate import evaluate
 from ..methods.model import CAP, Limits, Offers, Rules, compile_model
 from ..methods.repair import overrun_row, use_offer
 from ..plan import Plan
+
+
+def gain_over_greedy(result: Result) -> str:
+    """The comparison, in a planner's words."""
+    greedy = evaluate(result.instance, greedy_plan(result))
+    gain = (result.objective or 0.0) - greedy.objective
+    text = f"Taking the most profitable offers first would give {number_text(greedy.objective)}"
+    if missed := sum(usage.missed > 0 for usage in greedy.usages):
+        penalty = sum(usage.penalty for usage in greedy.usages)
+        text += f", missing {counted(missed, 'target')} at {number_text(penalty)} in penalties"
+    if not greedy.feasible:
+        return f"{text}. It would break a hard rule."
+    share = f" ({100 * abs(gain) / greedy.objective:.1f} %)" if greedy.objective > 0 else ""
+    comparison = "more" if gain >= 0 else "less"
+    return f"{text}. This plan earns {number_text(abs(gain))}{share} {comparison}."
 
 
 def greedy_plan(result: Result) -> Plan:

@@ -38,8 +38,10 @@ def prices(result: Result, control: Control | None = None) -> dict[int, float]:
     return dict(zip(rows, result.details["prices"].tolist(), strict=True))
 
 
-def find_constraint(instance: Instance, name: str | int) -> Constraint:
+def find_constraint(instance: Instance, name: Constraint | str | int) -> Constraint:
     """By its name, or by its number from 1."""
+    if isinstance(name, Constraint):
+        return name
     for rule in instance.constraints:
         if slug(name) == slug(rule.label):
             return rule
@@ -51,7 +53,7 @@ def find_constraint(instance: Instance, name: str | int) -> Constraint:
 
 def what_if(
     result: Result,
-    constraint: str | int,
+    constraint: Constraint | str | int,
     bounds: Iterable[float],
     control: Control | None = None,
     on_point: Callable[[pd.DataFrame], object] = lambda curve: None,

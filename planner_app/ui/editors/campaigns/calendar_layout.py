@@ -69,7 +69,7 @@ class CalendarLayout:
         return next((lane.channel for lane in self.lanes if lane.top <= y < lane.bottom), "")
 
     def ticks(self, left: float, right: float) -> list[tuple[float, str]]:
-        """The days to mark between two positions, on Mondays where they are a week or more apart."""
+        """The days to mark between two positions; whole weeks start on Mondays."""
         steps = (1, 2, 7, 14, 28) if self.dated else (1, 2, 5, 10, 20, 50)
         step = next((s for s in steps if s * self.day_width >= 52), 0)
         step = step or steps[-1] * int(np.ceil(64 / self.day_width / steps[-1]))

@@ -36,7 +36,7 @@ class Details(QWidget):
         for part in self.form, self.conflicts_title, self.conflicts:
             part.setVisible(row is not None)
         if row is None:
-            self.title.setText("Compared with planning by hand" if study.gain else "")
+            self.title.setText("What the solver gains" if study.gain else "")
             self.summary.setText(study.gain)
             return
         name = study.outline.names[row]

@@ -21,8 +21,8 @@ _WORDING = {
     Type.BUDGET: ("Spend at most", "on contacts by"),
     Type.MAXIMUM_ASSIGNMENT: ("Make at most", "contacts by"),
     Type.MINIMUM_ASSIGNMENT: ("Make at least", "contacts by"),
-    Type.MINIMUM_SALES: ("Expect sales of at least", "from"),
-    Type.MAXIMUM_SALES: ("Expect sales of at most", "from"),
+    Type.MINIMUM_SALES: ("Expect at least", "sales by"),
+    Type.MAXIMUM_SALES: ("Expect at most", "sales by"),
     Type.MAXIMUM_CONTACT: ("Give each customer at most", "contacts by"),
     Type.MINIMUM_CONTACT: ("Give each customer at least", "contacts by"),
 }
@@ -91,7 +91,7 @@ class LimitsPage(RulePage):
         advice = results.advice(usage, self.study.prices, results.reach_of(instance, usage))
         if not self.study.settled and not (usage.missed and rule.hard):
             advice = ""
-        used = number_text(round(usage.used, 1))
+        used = number_text(round(usage.used, 0 if usage.used >= 1_000 else 2))
         if rule.type.per_customer:
             used = f"{'fewest' if rule.type.is_minimum else 'most'} {used}"
         bound = f"{'target' if rule.type.is_minimum else 'limit'} {number_text(rule.bound)}"

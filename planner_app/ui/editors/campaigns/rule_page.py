@@ -88,7 +88,8 @@ class RulePage(QFrame):
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        self.row, self.entries = self.study.selected(self.table.name), self.list_entries()
+        self.row = self.study.selected(self.table.name)
+        self.entries = self.list_entries()
         self.list.blockSignals(True)
         while self.list.count() > len(self.entries):
             self.list.takeItem(self.list.count() - 1)

@@ -6,8 +6,6 @@ from types import ModuleType
 
 from PySide6.QtCore import QObject, Signal
 
-from ....campaigns.evaluate import evaluate
-from ....campaigns.results import gain_over_greedy, totals_of
 from ....campaigns.tables import ELIGIBILITY, HISTORY
 from ....core.control import Control
 from ....core.messages import Cancelled
@@ -89,11 +87,7 @@ class Study(QObject):
         result, self.prices = self._studied, prices
         assert result is not None
 
-        def compare(control: Control) -> str:
-            greedy = evaluate(result.instance, analysis(result, control).greedy_plan(result))
-            return gain_over_greedy(totals_of(result.evaluation), greedy)
-
-        self._job.start(compare, self._compared)
+        self._job.start(lambda c: analysis(result, c).gain_over_greedy(result), self._compared)
         self.changed.emit()
 
     def _compared(self, gain: str) -> None:

@@ -106,7 +106,7 @@ class WhatIfPage(QFrame):
 
         def work(control: Control) -> pd.DataFrame:
             return analysis(result, control).what_if(
-                *(result, rule.row + 1, bounds_between(rule, *ends), control),
+                *(result, rule, bounds_between(rule, *ends), control),
                 lambda curve: self._point_found.emit(asked, curve),
             )
 

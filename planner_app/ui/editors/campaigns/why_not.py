@@ -1,7 +1,8 @@
 """One customer's offers with their reasons, and the reasons' totals."""
 
+import textwrap
+
 import pandas as pd
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QLineEdit, QStackedWidget
 
@@ -31,11 +32,6 @@ class WhyNotPage(QFrame):
         self.offers.view.verticalHeader().setSectionResizeMode(
             QHeaderView.ResizeMode.ResizeToContents
         )
-        headings = self.totals.view.horizontalHeader()
-        headings.setDefaultAlignment(
-            Qt.AlignmentFlag.AlignCenter | Qt.AlignmentFlag(Qt.TextFlag.TextWordWrap.value)
-        )
-        headings.setFixedHeight(3 * self.fontMetrics().height() + 12)
         self.empty, self.stack = EmptyState(), QStackedWidget()
         for page in self.empty, self.totals, self.offers:
             self.stack.addWidget(page)
@@ -101,6 +97,7 @@ class WhyNotPage(QFrame):
         self.offers.show_frame(offers)
         self.offers.view.setColumnWidth(offers.shape[1] - 1, 150)  # it stretches over the rest
         self.stack.setCurrentWidget(self.offers)
+        self.offers.view.resizeRowsToContents()
         taken = (offers["Gets it"] == "yes").sum()
         self.note.setText(
             f"Gets {taken} of {counted(len(offers), 'offer')}. Clear the box for totals."
@@ -109,7 +106,7 @@ class WhyNotPage(QFrame):
     def _show_totals(self, totals: pd.DataFrame) -> None:
         self._totals = totals
         shown = totals[["Activity", *(name for name in totals.columns[1:] if totals[name].any())]]
-        self.totals.show_frame(shown)
+        self.totals.show_frame(shown.rename(columns=lambda name: textwrap.fill(name, 11)))
         for place in range(1, shown.shape[1]):
             self.totals.view.setColumnWidth(place, 94)
         self.stack.setCurrentWidget(self.totals)
