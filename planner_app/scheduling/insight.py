@@ -1,4 +1,4 @@
-"""What a plan implies: trips, transports, resource load, and why each activity starts when it does."""
+"""What a plan implies: trips, transports, resource load, and what holds each activity back."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

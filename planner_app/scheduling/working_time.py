@@ -57,7 +57,7 @@ class Calendar:
         return midnight + timedelta(seconds=seconds)
 
     def time(self, moment: datetime, finish: bool = False) -> float:
-        """The working time at a moment. A bare date is its morning, or for a `finish` its evening."""
+        """Working time at a moment. A bare date is its morning, or as a `finish` its evening."""
         assert self.start is not None
         days = np.is_busday(moment.date(), busdaycal=self._workdays) * float(finish)
         hours = moment.hour + moment.minute / 60 + moment.second / 3600

@@ -77,7 +77,7 @@ class _Race:
     def offer(self, plan: Plan) -> None:
         makespan = self.model.makespan(plan)
         with self._lock:
-            if self.plan is None or makespan < self.makespan:
+            if makespan < self.makespan or self.plan is None:
                 self.plan, self.makespan = plan, makespan
                 if makespan < (1 - _WORTHWHILE) * self._makespan_then:
                     self._gained_at, self._makespan_then = self._control.elapsed, makespan
@@ -122,14 +122,14 @@ class _Race:
             seconds = min(longest, seconds * _GROWTH)
 
     def _prove(self, prover: Prover, search: Search, turn: Control) -> None:
-        """Try for the whole gap, then for ever smaller parts of it until one gives way."""
-        part = 1
+        """Refute a part of the gap, or if that takes too long an ever smaller part."""
+        narrow = self.makespan - self.bound <= 0.1 * self.makespan
+        part = 1 if narrow or self.plan is None else 3
         while not turn.stopped:
             before = self.bound
             limit = before + (self.makespan - 1 - before) // part
-            with turn.phase(
-                turn.remaining * (1 if limit == before or not self.plan else 0.5)
-            ) as step:
+            all_or_nothing = limit == before or self.plan is None
+            with turn.phase(turn.remaining * (1 if all_or_nothing else 0.7)) as step:
                 for answer, is_exact in prover.ask(before, limit, step):
                     if answer.plan and is_exact:
                         self.offer(answer.plan)
@@ -137,9 +137,12 @@ class _Race:
                         search.adopt(answer.plan)
                         self.collect(search)
                     self._raise_bound(answer.bound)
-            if self.bound == before:
-                if limit == before:
-                    return
+                was_quick = step.elapsed < 0.25 * turn.remaining
+            if self.bound > before:
+                part = max(1, part - was_quick)
+            elif limit == before:
+                return
+            else:
                 part *= 3
 
 

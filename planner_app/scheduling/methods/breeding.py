@@ -1,11 +1,13 @@
-"""The kernels of the search: cross or mutate a list, build it, justify it, keep it if it is good."""
+"""The search's kernels: cross or mutate a list, build it, justify it, keep it if it is good."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.kernels import inline_kernel, inner_kernel, lean_kernel, stopped
+from ...core.kernels import inner_kernel, lean_kernel, stopped
 from .builder import BACKWARD, FORWARD, build
+
+BREED, IMPROVE, ADOPT = range(3)  # a draft is improved by justifying, or adopted with its units
 
 _CROSSING = 0.7  # the share of children that have two parents
 _COMPANY = 0.3  # how often, each, a change of site frees its followers or takes neighbours along
@@ -81,59 +83,26 @@ def sort_by_key(project: Any, tools: Any, order: Any, direction: int) -> None:
 
 
 @inner_kernel
-def _turn(project: Any, tools: Any, draft: Any, direction: int) -> int:
+def _turn(project: Any, tools: Any, draft: Any, direction: int, open_sites: bool) -> int:
     """List a built draft for the other `direction`, last finish first. Returns its makespan."""
     order, makespan = draft.order, 0
     for activity in range(len(order)):
         makespan = max(makespan, draft.start[activity] + project.duration[activity])
     for activity in range(len(order)):
         tools.key[activity] = makespan - draft.start[activity] - project.duration[activity]
-        draft.open_site[activity] = 0
+        draft.open_site[activity] = open_sites
     for at in range(len(order) // 2):
         order[at], order[len(order) - 1 - at] = order[len(order) - 1 - at], order[at]
     sort_by_key(project, tools, order, direction)
     return makespan
 
 
-@inline_kernel
-def _settle(
-    project: Any,
-    lines: Any,
-    tools: Any,
-    draft: Any,
-    best: Any,
-    people: Any,
-    member: int,
-    direction: int,
-    passes: int,
-    threshold: float,
-    keep_units: bool,
-) -> None:
-    """Build the draft in alternating directions. Any forward plan within `threshold` replaces the
-    member, and `best` if it is a record."""
-    horizon = people.makespan[member]
-    for remaining in range(passes - 1, -1, -1):
-        cutoff = np.inf if remaining else threshold
-        score = build(project, lines, draft, direction, horizon, cutoff, keep_units)
-        accepted = direction == FORWARD and score <= threshold
-        if accepted:
-            if score < tools.record[0]:
-                tools.record[0] = score
-                _copy(draft.order, best.order)
-                _copy(draft.site, best.site)
-                for activity in range(len(draft.start)):
-                    best.start[activity] = draft.start[activity]
-                    for word in range(draft.held.shape[1]):
-                        best.held[activity, word] = draft.held[activity, word]
-            threshold = people.score[member] = score
-            _copy(draft.site, people.site[member])
-            _copy(draft.order, people.order[member, FORWARD])
-        if accepted or remaining:
-            direction = 1 - direction
-            horizon = _turn(project, tools, draft, direction)
-        if accepted:
-            people.makespan[member] = horizon
-            _copy(draft.order, people.order[member, BACKWARD])
+@inner_kernel
+def _record(draft: Any, best: Any) -> None:
+    for activity in range(len(draft.start)):
+        best.start[activity], best.site[activity] = draft.start[activity], draft.site[activity]
+        for word in range(draft.held.shape[1]):
+            best.held[activity, word] = draft.held[activity, word]
 
 
 @inner_kernel
@@ -236,38 +205,48 @@ def breed(
     draft: Any,
     best: Any,
     people: Any,
-    newcomer: int,
-    size: int,
+    task: int,
+    place: int,
     children: int,
     temperature: float,
     flag: Any,
 ) -> None:
-    """Each child competes with its own parent only, which keeps the population varied.
+    """Breed among the members before `place`, or put the draft into that place.
 
-    A `newcomer` from 0 up is a place in the population for the draft as it stands, with its units.
+    A child competes with its own parent only, which keeps the population varied. The tasks share
+    one kernel because each kernel that calls the builder would compile it again.
     """
-    random = tools.random
+    random, count, several = tools.random, len(draft.order), len(lines.end) > 1
     for _ in range(children):
-        member, direction, passes, threshold = newcomer, np.int64(FORWARD), 3, np.inf
-        if newcomer < 0:
+        member, direction, threshold = place, np.int64(FORWARD), np.inf
+        passes, open_sites = 1 if task == ADOPT else 3, several and task == IMPROVE
+        if task == BREED:
             if stopped(flag):
                 return
-            member = _below(random, size)
-            direction = _below(random, 2)
-            # With several sites, more children gain more than justifying each of them.
-            passes = 2 if direction == BACKWARD else 1 if len(lines.end) > 1 else 3
+            member, direction = _below(random, place), _below(random, 2)
             threshold = people.score[member] - temperature * np.log(_chance(random))
-            _vary(project, tools, draft, people, member, _below(random, size), direction)
-        _settle(
-            project,
-            lines,
-            tools,
-            draft,
-            best,
-            people,
-            member,
-            direction,
-            passes,
-            threshold,
-            newcomer >= 0,
-        )
+            # With several sites, more children gain more than justifying each of them.
+            passes = 2 if direction == BACKWARD else 1 if several else 3
+            _vary(project, tools, draft, people, member, _below(random, place), direction)
+            # In a long list, a change soon makes the sites chosen after it pointless.
+            open_sites = several and _chance(random) < min(0.9, count / 250)
+            for at in range(_below(random, count) if open_sites else count, count):
+                draft.open_site[draft.order[at]] = 1
+        horizon, thrift = people.makespan[member], _chance(random)
+        for remaining in range(passes - 1, -1, -1):
+            cutoff = np.inf if remaining else threshold
+            score = build(project, lines, draft, direction, horizon, cutoff, task == ADOPT, thrift)
+            accepted = direction == FORWARD and score <= threshold
+            if accepted:
+                if score < tools.record[0]:
+                    tools.record[0] = score
+                    _record(draft, best)
+                threshold = people.score[member] = score
+                _copy(draft.site, people.site[member])
+                _copy(draft.order, people.order[member, FORWARD])
+            if accepted or remaining:
+                direction = 1 - direction
+                horizon = _turn(project, tools, draft, direction, open_sites)
+            if accepted:
+                people.makespan[member] = horizon
+                _copy(draft.order, people.order[member, BACKWARD])

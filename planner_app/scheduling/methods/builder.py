@@ -2,7 +2,7 @@
 
 Each site has a timeline of segments, so the cost does not depend on how fine the ticks are. With
 one site a segment holds the free units of every resource, packed into words. With several it holds
-one bit for each unit that cannot be at that site then, being at work, on its way or fixed elsewhere.
+one bit for each unit that cannot be at that site then: at work, on its way or fixed elsewhere.
 
 Direction 1 is the same project with time running backwards.
 """
@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from ...core.kernels import inner_kernel, lean_kernel
+from ...core.kernels import inner_kernel
 from .model import NEVER
 
 FORWARD, BACKWARD = 0, 1
@@ -45,6 +45,7 @@ class Project(NamedTuple):
     needs: np.ndarray  # rows of resource, units, first word, end word
     unit_bits: np.ndarray  # resource: its units
     mobile_bits: np.ndarray
+    mobile_price: float  # the most waiting that is worth one mobile unit less, when choosing a site
 
 
 class Timelines(NamedTuple):
@@ -172,6 +173,18 @@ def _first_gap(project: Any, lines: Any, activity: int, site: int, start: int, g
 
 
 @inner_kernel
+def _mobile_units_needed(project: Any, lines: Any, activity: int, site: int, start: int) -> int:
+    at, total = _segment_at(lines, site, start), 0
+    for need in range(project.need_range[activity], project.need_range[activity + 1]):
+        lacking = np.int64(project.needs[need, 1])
+        for word in range(project.needs[need, 2], project.needs[need, 3]):
+            free = project.unit_bits[project.needs[need, 0], word] & ~lines.words[at, word]
+            lacking -= _bit_count(free & ~project.mobile_bits[word])
+        total += max(0, lacking)
+    return total
+
+
+@inner_kernel
 def _choose_units(
     project: Any, lines: Any, held: Any, activity: int, site: int, start: int, keep_units: bool
 ) -> None:
@@ -231,7 +244,7 @@ def _book_units(
             _occupy(lines, other, at, leaves, arrives, held, activity)
 
 
-@lean_kernel
+@inner_kernel
 def build(
     project: Any,
     lines: Any,
@@ -240,9 +253,13 @@ def build(
     horizon: int,
     cutoff: float,
     keep_units: bool,
+    thrift: float,
 ) -> float:
     """Returns the makespan plus a heavy price on lateness, or infinity once that must exceed
-    `cutoff`. Backwards, time 0 stands for `horizon`. Pins are placed before everything else."""
+    `cutoff`. Backwards, time 0 stands for `horizon`. Pins are placed before everything else.
+
+    `keep_units` prefers those in `draft.held`; `thrift`, from 0 to 1, scales the mobile price.
+    """
     starts, sites, pins = draft.start, draft.site, project.pins
     several = len(lines.end) > 1
     for site, first in enumerate(lines.first):
@@ -259,7 +276,8 @@ def build(
         if direction == BACKWARD:
             release = max(0, horizon - latest - duration)
         choices = project.site_choices[activity, 0] if draft.open_site[activity] else 0
-        best_start, best_site = np.int64(NEVER), np.int64(sites[activity])
+        best_start = best_cost = np.int64(NEVER)
+        best_site = np.int64(sites[activity])
         for choice in range(1 + (0 if placed else choices)):
             site = np.int64(project.site_choices[activity, choice] if choice else sites[activity])
             if choice and site == sites[activity]:
@@ -274,9 +292,13 @@ def build(
                     ready += project.transport[direction, sites[source], site]
                 start = max(start, ready)
             if several and not placed:
-                start = _first_gap(project, lines, activity, site, start, best_start)
-            if start < best_start:
-                best_start, best_site = start, site
+                start = _first_gap(project, lines, activity, site, start, best_cost)
+            cost = start
+            if choices > 1 and start < best_cost:
+                mobile = _mobile_units_needed(project, lines, activity, site, start)
+                cost += np.int64(thrift * project.mobile_price * mobile)
+            if cost < best_cost:
+                best_cost, best_start, best_site = cost, start, site
         if placed:
             best_start = max(best_start, starts[activity])
         elif several:

@@ -33,7 +33,6 @@ class Answer:
 
     bound: int
     plan: Plan | None = None
-    finished: bool = False
 
 
 def named_units(model: Model) -> list[np.ndarray]:
@@ -198,7 +197,7 @@ class Constraints:
 
     def solve(self, control: Control) -> Answer:
         if self.bound > self.limit or any(map(int.__gt__, self._first, self._last)):
-            return Answer(self.limit + 1, finished=True)
+            return Answer(self.limit + 1)
         solver = cp_model.CpSolver()
         settings = solver.parameters
         settings.catch_sigint_signal = False
@@ -211,12 +210,12 @@ class Constraints:
         settings.use_disjunctive_constraint_in_cumulative = False
         status = control.detach(lambda: solver.solve(self.cp), solver.stop_search)
         if status == cp_model.INFEASIBLE and not control.stopped:
-            return Answer(self.limit + 1, finished=True)
+            return Answer(self.limit + 1)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
             return Answer(self.bound)
         bound = max(self.bound, min(self.limit, round(solver.best_objective_bound)))
         plan = None if status == cp_model.UNKNOWN else self._plan(solver)
-        return Answer(bound, plan, status == cp_model.OPTIMAL)
+        return Answer(bound, plan)
 
     def _plan(self, solver: Any) -> Plan:
         start = np.array([solver.value(start) for start in self.start])

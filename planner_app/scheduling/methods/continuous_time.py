@@ -48,6 +48,6 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
 
 
 def solver_bound(model: Model, ticks: float | None) -> float:
-    """Some best plan ends on a tick, so a bound may be rounded up. It is at least the longest chain."""
+    """At least the longest chain, and rounded up, since some best plan ends on a tick."""
     rounded_up = np.ceil((ticks or 0) * (1 - 1e-7) - 1e-4)
     return model.true_bound(max(rounded_up, (model.heads + model.tails).max()))

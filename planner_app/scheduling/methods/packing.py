@@ -29,6 +29,7 @@ class Packed:
         choices = instance.possible.sum(axis=1), np.argsort(~instance.possible, 1, kind="stable")
         pins = np.flatnonzero(model.release == model.latest)
         link_range, link_source, link_offset = self._links()
+        usual_need = max(1.0, instance.needs.sum() / model.count)
         self.project = Project(
             duration=model.duration.copy(),
             release=model.release.copy(),
@@ -49,6 +50,7 @@ class Packed:
             needs=np.ascontiguousarray(np.column_stack(needs), np.uint32),
             unit_bits=unit_bits,
             mobile_bits=mobile_bits,
+            mobile_price=float(model.transport.mean() * min(0.8, 6 / usual_need)),
         )
         (sites, self.width), segments = empty.shape, 2 * model.count + 3
         self.lines = Timelines(

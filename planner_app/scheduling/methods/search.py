@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.control import Control
 from ..plan import Plan
-from .breeding import Population, Tools, breed, sort_by_key
+from .breeding import ADOPT, BREED, IMPROVE, Population, Tools, breed, sort_by_key
 from .builder import FORWARD, Draft
 from .model import Model
 from .packing import Packed
@@ -46,8 +46,14 @@ class Search:
 
     def best_plan(self) -> Plan | None:
         """The best so far, unless it misses a deadline or a pin."""
-        late = self.score == np.inf or (self._best.start > self.model.latest).any()
-        return None if late else self._packed.plan(self._best)
+        return None if self.score == np.inf or self.late().any() else self.closest_plan()
+
+    def closest_plan(self) -> Plan:
+        """The best so far, late or not."""
+        return self._packed.plan(self._best)
+
+    def late(self) -> np.ndarray:
+        return self._best.start > self.model.latest
 
     def begin(self) -> None:
         """A first plan, from a priority rule."""
@@ -58,7 +64,8 @@ class Search:
     def adopt(self, plan: Plan, people: Population | None = None, member: int = 0) -> None:
         """Learn from a plan's order, sites and units. It need not be feasible or complete."""
         key = self.model.ticks(np.clip(np.nan_to_num(plan.start), 0, 1e10))
-        self._admit(people or self._population(1), member, self._packed.draft_like(plan), key)
+        draft = self._packed.draft_like(plan)
+        self._admit(people or self._population(1), member, draft, key, ADOPT)
 
     def round(
         self, seconds: float, control: Control, champion: Callable[[], Plan | None]
@@ -87,7 +94,7 @@ class Search:
             batch = 1 + int(self._children_per_second * min(_SLICE_SECONDS, seconds / 15))
             began = time.perf_counter()
             heat = _HEAT * self._mean_duration * left
-            self._breed(draft, people, -1, size, batch, heat, control.flag)
+            self._breed(draft, people, BREED, size, batch, heat, control.flag)
             rate = batch / max(time.perf_counter() - began, 1e-5)
             self._children_per_second += 0.3 * (rate - self._children_per_second)
             yield
@@ -112,12 +119,14 @@ class Search:
             if not self._packed.counted:
                 choices = self._packed.project.site_choices
                 draft.site[:] = choices[np.arange(len(choices)), 1 + random.integers(choices[:, 0])]
-        self._admit(people, member, draft, priority)
+        self._admit(people, member, draft, priority, IMPROVE)
 
-    def _admit(self, people: Population, member: int, draft: Draft, key: np.ndarray) -> None:
+    def _admit(
+        self, people: Population, member: int, draft: Draft, key: np.ndarray, task: int
+    ) -> None:
         self._tools.key[:] = key - key.min()
         sort_by_key(self._packed.project, self._tools, draft.order, FORWARD)
-        self._breed(draft, people, member, 1, 1, 0.0, _NO_STOP)
+        self._breed(draft, people, task, member, 1, 0.0, _NO_STOP)
 
     def _breed(self, draft: Draft, people: Population, *arguments: object) -> None:
         packed = self._packed
