@@ -1,0 +1,1 @@
+"""The center problem: the least longest distance, in one period or in nested periods."""

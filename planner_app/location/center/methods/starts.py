@@ -1,0 +1,75 @@
+"""Brandstetter and Sinnl's three starting heuristics, built on each stage's own best plan."""
+
+from collections.abc import Callable, Iterable
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from ...site_kernels import valid_choice
+from .study import Study
+
+_MOST_ENUMERATED = 5_000  # with more sets than this, sites are taken one at a time
+
+
+def starting_orders(study: Study) -> list[np.ndarray]:
+    """Those that are finished before the time is up."""
+    rules, counts = study.ground.rules, study.counts
+    times_open = np.bincount(np.concatenate([search.order for search in study.alone]))
+    favourites = np.argsort(-times_open, kind="stable")[: np.count_nonzero(times_open)]
+    orders = (
+        _by_closing(study, study.alone[-1].order),
+        _by_opening(study, valid_choice(rules.arrays, favourites, int(counts[0])), favourites),
+        _by_opening(study, study.alone[0].order),
+    )
+    return [order for order in orders if len(order) == counts[-1]]
+
+
+def _by_closing(study: Study, sites: np.ndarray) -> np.ndarray:
+    closed = sites[:0]
+    for count in study.counts[-2::-1]:
+        while len(sites) > count:
+            leaving = _best_change(study, sites, sites, len(sites) - count, np.setdiff1d)
+            if leaving is None:
+                return sites[:0]
+            sites, closed = np.setdiff1d(sites, leaving), np.append(leaving, closed)
+    return np.append(sites, closed)
+
+
+def _by_opening(study: Study, order: np.ndarray, among: np.ndarray | None = None) -> np.ndarray:
+    """Sites from `among` come one at a time; others in the best set for each stage."""
+    for count in study.counts[1:]:
+        while len(order) < count:
+            pool = np.setdiff1d(study.ground.rules.allowed if among is None else among, order)
+            size = count - len(order) if among is None else 1
+            entering = _best_change(study, order, pool, size, np.append)
+            if entering is None:
+                return order
+            order = np.append(order, entering)
+    return order
+
+
+def _best_change(
+    study: Study,
+    sites: np.ndarray,
+    pool: np.ndarray,
+    size: int,
+    change: Callable[[np.ndarray, np.ndarray], np.ndarray],
+) -> np.ndarray | None:
+    """The part of `pool` whose change gives the least radius, with the fewest clients at it."""
+    rules, best, least = study.ground.rules, None, (np.inf, np.inf)
+    parts: Iterable[tuple[int, ...]] = combinations(
+        pool.tolist(), size if comb(len(pool), size) <= _MOST_ENUMERATED else 1
+    )
+    for part in map(np.array, parts):
+        if study.control.stopped:
+            return None
+        changed = change(sites, part)
+        used = rules.by_region(changed)
+        within_limits = ((rules.least <= used) & (used <= rules.most)).all()
+        if within_limits and rules.forced[changed].sum() == rules.forced.sum():
+            distance = study.ground.nearest(changed)
+            score = (distance.max(), np.count_nonzero(distance == distance.max()))
+            if score < least:
+                best, least = part, score
+    return best

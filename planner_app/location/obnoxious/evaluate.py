@@ -1,0 +1,23 @@
+"""What a set of open sites is worth when nobody wants to live near one."""
+
+import numpy as np
+
+from ...core.result import Evaluation, Figure
+from ..median.instance import Instance
+from ..plans import unreached
+
+
+def evaluate(instance: Instance, opened: np.ndarray) -> Evaluation:
+    territory = instance.territory
+    distance = territory.distances.nearest(opened)[1]
+    counted = np.isfinite(distance) & (territory.demand > 0)
+    demand, away = territory.demand[counted], distance[counted]
+    total = float(demand @ away)
+    figures = (
+        Figure("Demand × distance", total, territory.unit, "higher"),
+        Figure("Average distance", total / (demand.sum() or 1), territory.unit, "higher"),
+        Figure("Nearest client", away.min() if len(away) else 0, territory.unit, "higher"),
+        Figure("Open sites", len(opened)),
+    )
+    broken = territory.rules.broken(opened, instance.count) + unreached(territory, distance)
+    return Evaluation(total, figures, broken)

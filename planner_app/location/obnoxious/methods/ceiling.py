@@ -1,0 +1,198 @@
+"""Bounds and proofs: branch and bound on whether any plan is worth more than a target.
+
+No client can be farther from a plan than from the last of its farthest sites that would fill it.
+A site that pulls those distances down to the target is in no better plan, and each one struck off
+lowers them again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.kernels import inner_kernel, kernel, stopped
+from ...rules import RuleArrays, free_rules
+from .choice import SAME, Choice
+from .clusters import cluster_sums
+
+_MOST_EXACT = 1e9  # clients times sites squared
+_SMALLEST_STEP = 0.002
+
+
+class _Case(NamedTuple):
+    worth: np.ndarray  # demand times distance, by site and client
+    farthest_first: np.ndarray  # by client
+    links: np.ndarray
+    rules: RuleArrays
+
+
+class Ceiling:
+    """Works on the clients themselves in a small case, and otherwise on their clusters."""
+
+    def __init__(self, choice: Choice, cluster: np.ndarray) -> None:
+        self._choice, self._share = choice, 0.5
+        site_count = len(choice.sites)
+        self._exact = len(cluster) * site_count**2 <= _MOST_EXACT or cluster.max() + 1 == len(
+            cluster
+        )
+        worth = cluster_sums(choice, np.arange(len(cluster)) if self._exact else cluster)
+        self._case: _Case | None = None
+        if worth is not None and not choice.control.stopped:
+            order = np.argsort(np.ascontiguousarray(-worth.T), axis=1).astype(np.uint32)
+            self._case = _Case(worth, order, np.ascontiguousarray(choice.links), choice.rules)
+            choice.prove(worth[order[:, choice.count - 1], np.arange(len(order))].sum())
+            choice.prove(np.sort(worth.sum(axis=1))[-choice.count])
+
+    def lower(self, effort: int) -> None:
+        """Try for a proof, or else bring the bound down in steps, with `effort` for each."""
+        choice = self._choice
+        if self._exact and self._rules_out(choice.goal, effort):
+            return
+        failures = 0
+        while not choice.done and failures < 2:
+            step = self._share * (choice.bound - choice.goal)
+            if step < _SMALLEST_STEP * choice.bound:
+                self._share = 0.5
+                return
+            before = choice.bound
+            if not self._rules_out(before - step, effort) or choice.bound > before - step / 2:
+                failures, self._share = failures + 1, self._share / 2
+        self._share = min(0.5, 2 * self._share)
+
+    def _rules_out(self, target: float, effort: int) -> bool:
+        choice = self._choice
+        if self._case is None or choice.done:
+            return False
+        better = np.full(choice.count, -1)
+        bound = _explore(self._case, better, float(target), effort, choice.control.flag)
+        if better[0] >= 0:
+            choice.offer(better)
+        choice.prove(bound)
+        return bool(np.isfinite(bound))
+
+
+@inner_kernel
+def _lower_reach(
+    case: _Case,
+    struck: np.ndarray,
+    used: np.ndarray,
+    need: int,
+    reach: np.ndarray,
+    tally: np.ndarray,
+) -> int:
+    """Lower each client's `reach` to the last of the farthest sites that could complete the plan.
+    Returns the work done, or -1 if the plan cannot be completed."""
+    rules, work = case.rules, 0
+    for client in range(len(reach)):
+        left, spare = need, need
+        for region in range(len(used)):
+            tally[region] = used[region]
+            spare -= max(0, rules.least[region] - used[region])
+        for site in case.farthest_first[client]:
+            work += 1
+            if struck[site] >= 0:
+                continue
+            region = rules.region[site]
+            if tally[region] >= rules.least[region]:
+                if spare == 0 or tally[region] >= rules.most[region]:
+                    continue
+                spare -= 1
+            tally[region] += 1
+            left -= 1
+            if left == 0:
+                reach[client] = min(reach[client], case.worth[site, client])
+                break
+        if left:
+            return -1
+    return work
+
+
+@inner_kernel
+def _can_reach_all(links: np.ndarray, struck: np.ndarray, path: np.ndarray, depth: int) -> bool:
+    for row in range(len(links)):
+        met = False
+        for step in range(depth):
+            met |= links[row, path[step]]
+        for site in range(len(struck) if depth < len(path) and not met else 0):
+            met |= links[row, site] and struck[site] < 0
+        if not met:
+            return False
+    return True
+
+
+@inner_kernel
+def _total_with(worth: np.ndarray, site: int, reach: np.ndarray) -> float:
+    # Four sums, since a single one would wait for each addition in turn.
+    a, b, c, d, whole = 0.0, 0.0, 0.0, 0.0, len(reach) // 4
+    for at in range(whole):
+        a += min(reach[4 * at], worth[site, 4 * at])
+        b += min(reach[4 * at + 1], worth[site, 4 * at + 1])
+        c += min(reach[4 * at + 2], worth[site, 4 * at + 2])
+        d += min(reach[4 * at + 3], worth[site, 4 * at + 3])
+    for at in range(4 * whole, len(reach)):
+        a += min(reach[at], worth[site, at])
+    return a + b + c + d
+
+
+@kernel
+def _explore(
+    case: _Case, better: np.ndarray, target: float, effort: int, flag: np.ndarray
+) -> float:
+    """A bound of at least `target`, or infinity if the effort runs out. A plan that is worth more
+    raises the target and is left in `better`."""
+    rules, (site_count, client_count), count = case.rules, case.worth.shape, len(better)
+    reach_at = np.full((count + 1, client_count), np.inf, np.float64)
+    struck = np.full(site_count, -1, np.int64)  # the depth at which a site went out of play
+    path = np.full(count, -1, np.int64)
+    used = np.full(len(rules.least), 0, np.int64)
+    tally = np.full(len(rules.least), 0, np.int64)
+    depth = np.int64(0)
+    while effort > 0 and not stopped(flag):
+        reach, need, pick, changed = reach_at[depth], count - depth, -1, False
+        effort -= 100 + case.links.size
+        if not _can_reach_all(case.links, struck, path, depth):
+            pass
+        elif need == 0:
+            total = _total_with(case.worth, path[0], reach)
+            if total > target:
+                target = total * (1 + SAME)
+                for step in range(count):
+                    better[step] = path[step]
+        else:
+            work = _lower_reach(case, struck, used, need, reach, tally)
+            effort -= 2 * work
+            spare, rank = need, np.inf
+            for region in range(len(used)):
+                spare -= max(0, rules.least[region] - used[region])
+            for site in range(site_count if work >= 0 else 0):
+                if struck[site] >= 0:
+                    continue
+                region = rules.region[site]
+                limit = rules.most[region] if spare else rules.least[region]
+                total = _total_with(case.worth, site, reach) if used[region] < limit else -np.inf
+                effort -= client_count
+                # The most harmful site is the quickest to refute; for the last, take the best.
+                key = -total if need == 1 else total
+                if total <= target:
+                    struck[site], changed = depth, True
+                elif key < rank:
+                    pick, rank = site, key
+        if pick < 0:
+            if depth == 0:
+                return target
+            for site in range(site_count):
+                if struck[site] == depth:
+                    struck[site] = -1
+            depth -= 1
+            used[rules.region[path[depth]]] -= 1
+        elif not changed:
+            struck[pick], path[depth] = depth, pick
+            used[rules.region[pick]] += 1
+            depth += 1
+            for client in range(client_count):
+                reach_at[depth, client] = min(reach[client], case.worth[pick, client])
+    return np.inf
+
+
+def warm_up() -> None:
+    case = _Case(np.ones((1, 1)), np.zeros((1, 1), np.uint32), np.ones((1, 1), bool), free_rules(1))
+    _explore(case, np.full(1, -1), 0.0, 1, np.zeros(1, np.uint8))

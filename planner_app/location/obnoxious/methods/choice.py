@@ -1,0 +1,148 @@
+"""What is left to decide once forced and closed sites are set aside, and the best answer so far.
+
+Within the methods, a site is a position in `Choice.sites`.
+"""
+
+import threading
+
+import numpy as np
+
+from ....core.control import Control
+from ....core.linear import LinearModel
+from ....core.messages import Message
+from ....core.result import Outcome
+from ....core.text import counted
+from ...median.instance import Instance
+from ...rules import RuleArrays, add_rule_rows, free_rules
+from ...site_kernels import valid_choice
+
+SAME = 1e-10  # relative; values closer than this differ by rounding alone
+
+
+def rules_after(rules: RuleArrays, opened: np.ndarray, sites: np.ndarray) -> RuleArrays:
+    """The rules for choosing among `sites`, once others are `opened`."""
+    taken = np.bincount(rules.region[opened], minlength=len(rules.least))
+    least = np.maximum(rules.least - taken, 0)
+    return rules.of_sites(sites)._replace(least=least, most=rules.most - taken)
+
+
+class Choice:
+    """Reports each better plan and bound to the control. Safe to share between threads.
+
+    No client is ever farther than its `cap` from an open site. Each row of `links` marks the sites
+    of which some client, lacking a link to the others, needs one.
+    """
+
+    def __init__(self, instance: Instance, gap: float, control: Control) -> None:
+        self.territory, self.gap, self.control = instance.territory, gap, control
+        rules, distances = self.territory.rules, self.territory.distances
+        self._forced = np.flatnonzero(rules.forced)
+        self.sites = np.flatnonzero(~(rules.forced | rules.closed))
+        self.count = instance.count - len(self._forced)
+        self.rules = rules_after(rules.arrays, self._forced, self.sites)
+        self.cap = distances.nearest(self._forced)[1]
+        self.links = self._needed_links()
+        self.best, self.value, self.bound = self.sites[:0], -np.inf, np.inf
+        self.infeasible, self.improved_at = False, 0.0
+        self._lock = threading.Lock()
+
+    def _needed_links(self) -> np.ndarray:
+        links, site_count = self.territory.links, len(self.sites)
+        if links is None:
+            return np.zeros((0, site_count), bool)
+        linked = np.zeros(links.shape, bool)
+        linked[links.client, links.site] = True
+        needed = linked[np.isinf(self.cap)][:, self.sites]
+        farthest = np.zeros(len(self.cap))
+        usable = ~self.territory.rules.closed[links.site]
+        client, site = links.client[usable], links.site[usable]
+        np.maximum.at(farthest, client, self.territory.distances.pairs(client, site))
+        self.cap = np.minimum(self.cap, farthest)
+        needed = needed[~needed.all(axis=1)]
+        first = {row.tobytes(): at for at, row in enumerate(np.packbits(needed, axis=1))}
+        return needed[list(first.values())]
+
+    def begin(self) -> None:
+        """Find a first plan, or prove that there is none."""
+        wanted = self.sites[:0]
+        if (earlier := self.control.start_from) is not None:
+            wanted = np.flatnonzero(np.isin(self.sites, earlier))
+        if (chosen := self.valid(wanted)) is not None:
+            self.offer(chosen)
+        if self.count in (0, len(self.sites)):
+            self.prove(self.value)
+        # Shortest paths are slow and cannot be interrupted, so ask for them a few at a time.
+        for start in range(0, len(self.sites), 64):
+            if not self.control.stopped:
+                self.territory.distances.matrix(self.sites[start : start + 64], [0])
+
+    def valid(self, wanted: np.ndarray) -> np.ndarray | None:
+        """A choice that meets every rule, with sites from the front of `wanted` if it can."""
+        chosen = valid_choice(self.rules, wanted, self.count)
+        if self.reaches_all(chosen):
+            return chosen
+        model = LinearModel(maximise=True)
+        taken = model.add_binaries(np.isin(np.arange(len(self.sites)), chosen))
+        model.add_row(taken, lower=self.count, upper=self.count)
+        add_rule_rows(self.rules, model, taken)
+        row, site = np.nonzero(self.links)
+        model.add_terms(model.add_rows(len(self.links), lower=1)[row], taken[site])
+        solution = model.solve(self.control, parameters="limits/solutions = 1")
+        self.infeasible = solution.status == "infeasible"
+        return None if solution.values is None else np.flatnonzero(solution.values > 0.5)
+
+    def reaches_all(self, chosen: np.ndarray) -> bool:
+        return bool(self.links[:, chosen].any(axis=1).all())
+
+    def distances(self, sites: np.ndarray, clients: np.ndarray | None = None) -> np.ndarray:
+        """Clients by sites, each no more than the client's cap."""
+        matrix = self.territory.distances.matrix(self.sites[sites], clients)
+        cap = self.cap if clients is None else self.cap[clients]
+        return np.minimum(matrix, cap[:, None], out=matrix)
+
+    def nearest(self, sites: np.ndarray) -> np.ndarray:
+        return np.minimum(self.territory.distances.nearest(self.sites[sites])[1], self.cap)
+
+    def offer(self, chosen: np.ndarray) -> float:
+        """Keep a choice within the regions' limits if it is the best. Returns its value."""
+        if not self.reaches_all(chosen):
+            return -np.inf
+        value = float(self.territory.demand @ self.nearest(chosen))
+        with self._lock:
+            if value > self.value * (1 + SAME):
+                self.best, self.value, self.improved_at = chosen, value, self.control.elapsed
+                self.control.improved(self._plan(), value)
+        return value
+
+    def prove(self, bound: float) -> None:
+        if bound < self.bound and np.isfinite(bound):
+            self.bound = self.value if bound <= self.value * (1 + 2 * SAME) else bound
+            self.control.bounded(self.bound)
+
+    @property
+    def goal(self) -> float:
+        """The bound that would end the search."""
+        return self.value * (1 + max(self.gap, SAME))
+
+    @property
+    def done(self) -> bool:
+        lost = np.isinf(self.value)
+        return bool(lost or self.control.stopped or self.bound <= self.goal)
+
+    def _plan(self) -> np.ndarray:
+        return np.union1d(self._forced, self.sites[self.best])
+
+    def outcome(self) -> Outcome[np.ndarray]:
+        if np.isfinite(self.value):
+            return Outcome(self._plan(), self.bound)
+        if not self.infeasible:
+            return Outcome(None)
+        text = (
+            f"No choice of {counted(self.count + len(self._forced), 'site')} reaches every client "
+            "by the pairs in Links. Raise Open, add links, or ease Status and Regions."
+        )
+        return Outcome(None, infeasible=True, messages=(Message(text, table="Links"),))
+
+
+def warm_up() -> None:
+    valid_choice(free_rules(1), np.zeros(0, np.int64), 1)

@@ -1,0 +1,37 @@
+"""The report of an obnoxious plan: the shared sheets, and who lives nearest."""
+
+import numpy as np
+
+from ...core.control import Control
+from ...core.report import Report, Sheet
+from ...core.result import Figure, Result
+from ..report import territory_sheets
+
+_NEIGHBOURS_LISTED = 50
+
+
+def report(result: Result, control: Control) -> Report:
+    territory, tables = result.instance.territory, result.tables
+    affected = tables["Assignments"].query("Demand > 0").sort_values("Distance", kind="stable")
+    if affected.empty:
+        return Report(territory_sheets(territory, tables))
+    opened = tables["Open"].copy()
+    opened.insert(
+        opened.columns.get_loc("Average distance"),
+        "Shortest distance",
+        opened["Site"].map(affected.groupby("Site")["Distance"].min()),
+    )
+    share = affected["Demand"].cumsum() / affected["Demand"].sum()
+    neighbours = Sheet(
+        "Nearest clients",
+        affected.assign(**{"Share this near": share}).head(_NEIGHBOURS_LISTED),
+        "The clients closest to an open site.",
+        {"Share this near": "0.0%"},
+    )
+    first, tenth = affected.iloc[0], affected["Distance"].iloc[np.argmax(share >= 0.1)]
+    remarks = (
+        f"The nearest client is {first['Client']}, {Figure('', first['Distance'], territory.unit)} "
+        f"from {first['Site']}.",
+        f"90 % of the demand is at least {Figure('', tenth, territory.unit)} from any site.",
+    )
+    return Report((*territory_sheets(territory, tables | {"Open": opened}), neighbours), remarks)

@@ -1,0 +1,36 @@
+"""The center sample: air ambulance bases for mainland France, built in three steps."""
+
+import numpy as np
+
+from planner_app.core.case import Case
+from planner_app.core.control import Control
+from planner_app.core.shipped import shipped
+from planner_app.files.case_writing import write_case
+
+from .towns import CREDIT, towns
+
+ABOUT = f"""An air ambulance service flies from Paris and Lyon. It can fund five bases now, seven \
+in the next budget and nine in the one after.
+A base that is built stays. Which towns should get one, and when, so that the longest flight is \
+short at every step?
+Bases may go to towns of 20,000 people or more. The service and its plans are invented.
+{CREDIT}"""
+
+CORSICA_FROM_LONGITUDE = 8.3
+
+
+def make() -> Case:
+    places = towns("FR", least_population=10_000).query(f"Longitude < {CORSICA_FROM_LONGITUDE}")
+    position = ["Latitude", "Longitude"]
+    clients = places.rename(columns={"Name": "Client", "Population": "Demand"})
+    sites = places.query("Population >= 20_000").rename(columns={"Name": "Site"})
+    status = np.where(sites["Site"].isin(["Paris", "Lyon"]), "must open", "may open")
+    tables = {
+        "Clients": clients[["Client", *position, "Demand"]],
+        "Sites": sites[["Site", *position]].assign(Status=status),
+    }
+    return Case("center", tables, {"Open": "5; 7; 9", "Regret": "absolute"})
+
+
+if __name__ == "__main__":
+    write_case(make(), shipped("sample_data") / "center.xlsx", Control(), about=ABOUT)
