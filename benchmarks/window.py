@@ -60,12 +60,16 @@ class Watch:
             self.camera.wait(0.01)
 
     def stop(self, name: str) -> None:
-        """Its `seconds` run from the click until the window is ready for the next command."""
+        """Its `seconds` run from the click until nothing is being read, solved or written."""
         window = self.camera.window
-        if window.is_busy:
+
+        def at_work() -> bool:
+            return window.opener.job.busy or window.writing.job.busy or self.camera.document.solving
+
+        if at_work():
             with self.step(f"stop {name}"):
                 window.stop()
-                self.until(lambda: not window.is_busy)
+                self.until(lambda: not at_work())
 
     def export(self, path: Path) -> None:
         with patch.object(dialogs, "choose_target", return_value=path):
@@ -73,16 +77,21 @@ class Watch:
 
 
 def start(rows: Rows) -> None:
-    def seconds(program: str) -> float:
-        began = time.perf_counter()
-        subprocess.run([sys.executable, "-c", program], check=True)
-        return time.perf_counter() - began
+    """From the command to the first paint, once a first start has left Python's bytecode."""
+    with TemporaryDirectory() as cache:
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
 
-    seconds(_START)
-    window = median(seconds(_START) for _ in range(3))
-    baseline = median(seconds(_BASELINE) for _ in range(3))
+        def seconds(program: str) -> float:
+            began = time.perf_counter()
+            subprocess.run([sys.executable, "-c", program], env=environment, check=True)
+            return time.perf_counter() - began
+
+        first = seconds(_START)
+        window = median(seconds(_START) for _ in range(3))
+        baseline = median(seconds(_BASELINE) for _ in range(3))
     rows.add(
         part="start",
+        first_seconds=round(first, 2),
         seconds=round(window, 2),
         times_importing_pandas_and_qt=round(window / baseline, 2),
     )
@@ -98,6 +107,7 @@ def flow(rows: Rows, part: str = "flow") -> None:
         document = camera.document
         with watch.step("edit a budget"):
             model = camera.workspace.tabs.open_table("Constraints").model
+            camera.wait(0.05)
             model.setData(model.index(0, model.columns.index("Bound")), "25000")
             watch.until(lambda: not document.checking)
         window.menus.solve.trigger()

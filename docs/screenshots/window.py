@@ -7,8 +7,9 @@ with Camera(size=(1366, 720)) as camera:
 
 with Camera("campaigns", dark=True, size=(1366, 720)) as camera:
     camera.solve()
-    camera.show_tab("Constraints")
     camera.document.set_cell("Constraints", 0, "Bound", 25_000)
     camera.solve()
-    camera.workspace.tabs.open_table("Constraints").go_to(0, "Bound")
+    table = camera.workspace.tabs.open_table("Constraints")
+    table.go_to(0, "Bound")
+    table.view.horizontalScrollBar().setValue(0)
     camera.shoot("window-tables")

@@ -16,6 +16,8 @@ def change_from(before: Figure | None, now: Figure) -> tuple[str, str]:
     difference = now.value - before.value if before else 0.0
     if not abs(difference) > 1e-9 * max(1.0, abs(now.value)):
         return "", "muted"
+    if abs(now.value) >= 10_000 and abs(difference) >= 10:  # no finer than the figure itself
+        difference = round(difference, 0)
     is_good = (difference > 0) == (now.better == "higher")
     role = "muted" if now.better is None else "good" if is_good else "bad"
     return f"{'▲' if difference > 0 else '▼'} {number_text(abs(difference))}", role

@@ -27,7 +27,9 @@ class ProgressChart(QWidget):
             caption = row(label(name, "muted"), dot, None, spacing=5)
             key.addLayout(column(caption, value, 6, spacing=0))
         key.addStretch()
-        self.setLayout(row(18, key, self.chart, spacing=0))
+        layout = row(18, key, 8, spacing=0)
+        layout.addWidget(self.chart, 1)
+        self.setLayout(layout)
         document.search.job.progressed.connect(self.refresh)
         document.search.finished.connect(self.refresh)
         theme.notifier().changed.connect(self.refresh)
@@ -39,7 +41,8 @@ class ProgressChart(QWidget):
             return
         points = points[:-1][:: len(points) // _MOST_POINTS + 1] + points[-1:]
         if solved and not search.running:
-            points.append((solved.seconds, solved.objective, solved.bound))
+            # A little past the end, so that a last step can be seen.
+            points += [(solved.seconds * t, solved.objective, solved.bound) for t in (1, 1.05)]
         else:
             points.append((search.seconds, *points[-1][1:]))
         table = np.array(points, float)
