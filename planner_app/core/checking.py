@@ -1,7 +1,7 @@
 """Holding a case to its declarations: names, types, ranges, keys and references."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +13,13 @@ from .case import Case, Origin, Tables
 from .messages import Findings, Message
 from .schema import SETTINGS, Field, Kind, Table, find
 from .text import cell_text, listed, slug, suggestion
+
+_BLANKS = {
+    Kind.TEXT: ("", "str"),
+    Kind.CHOICE: ("", "str"),
+    Kind.FLAG: (pd.NA, "boolean"),
+    Kind.DATE: (pd.NaT, "datetime64[s]"),
+}
 
 
 def check_case(
@@ -58,8 +65,10 @@ def empty_table(table: Table) -> pd.DataFrame:
 
 
 def blank_column(field: Field, rows: int) -> pd.Series:
-    blanks = pd.Categorical.from_codes(np.full(rows, -1, np.int8), pd.Index([], dtype="str"))
-    return values.convert(pd.Series(blanks), field)[0]
+    if field.kind is Kind.NAME:
+        return values.names_from(np.full(rows, -1, np.int8), pd.Index([], dtype="str"))
+    blank, dtype = _BLANKS.get(field.kind, (np.nan, "float64"))
+    return pd.Series(blank, pd.RangeIndex(rows), dtype)
 
 
 def check_settings(
@@ -101,16 +110,28 @@ def _match_tables(case: Case, tables: Sequence[Table], findings: Findings) -> di
     return given
 
 
-def field_for(heading: object, fields: Iterable[Field]) -> Field | None:
-    """The column that a heading stands for. It may end in a unit: `Cost (EUR)`, `Demand [t]`."""
-    fields = tuple(fields)
-    return find(heading, fields) or find(re.sub(r"[(\[].*[)\]]\s*$", "", str(heading)), fields)
+class Headings:
+    """Tells which column a heading stands for. It may end in a unit: `Cost (EUR)`, `Demand [t]`."""
+
+    def __init__(self, fields: Sequence[Field]) -> None:
+        self._fields = {slug(alias): field for field in fields[::-1] for alias in field.aliases}
+        self._fields |= {slug(field.name): field for field in fields}
+
+    def field(self, heading: object) -> Field | None:
+        found, text = self._fields.get(slug(heading)), str(heading).rstrip()
+        if found is None and text.endswith((")", "]")):
+            return self._fields.get(slug(re.split(r"[(\[]", text)[0]))
+        return found
+
+
+def field_for(heading: object, fields: Sequence[Field]) -> Field | None:
+    return Headings(fields).field(heading)
 
 
 def declared_names(headings: Sequence[Any], table: Table) -> dict[Any, str]:
     """The declared name for each heading that stands for one. A heading spelt out wins over an
     alias, and of several aliases the first declared."""
-    fields = {heading: field_for(heading, table.columns) for heading in headings}
+    fields = dict(zip(headings, map(Headings(table.columns).field, headings), strict=True))
     names: dict[Any, str] = {}
     for column in table.columns:
         ranks = {slug(name): rank for rank, name in enumerate((column.name, *column.aliases))}
@@ -180,8 +201,8 @@ def _check_table(
 
 
 def _misspelling(field: Field, extra: Sequence[str], table: Table) -> str | None:
-    unknown = (name for name in extra if not field_for(name, table.columns))
-    return next((name for name in unknown if suggestion(name, [field.name])), None)
+    alike = (name for name in extra if suggestion(name, [field.name]))
+    return next((name for name in alike if not field_for(name, table.columns)), None)
 
 
 def _check_column(given: pd.Series, field: Field, table: Table, findings: Findings) -> pd.Series:

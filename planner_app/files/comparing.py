@@ -80,7 +80,8 @@ def column_names(sides: Sequence[Side]) -> list[str]:
 
 
 def figures_table(sides: Sequence[Side], with_change: bool = False) -> pd.DataFrame:
-    """A row for each headline figure and a column for each scenario."""
+    """A row for each headline figure and a column for each scenario. The change is that
+    from the first to the second."""
     evaluations = [side.result.evaluation if side.result else None for side in sides]
     by_side = [{(f.label, f.unit): f.value for f in e.figures} if e else {} for e in evaluations]
     labels = list(dict.fromkeys(label for figures in by_side for label in figures))
@@ -88,7 +89,7 @@ def figures_table(sides: Sequence[Side], with_change: bool = False) -> pd.DataFr
     for name, figures in zip(column_names(sides), by_side, strict=True):
         frame[name] = np.array([figures.get(label, np.nan) for label in labels], float)
     if with_change:
-        frame["Change"] = frame.iloc[:, -1] - frame.iloc[:, 2]
+        frame.insert(4, "Change", frame.iloc[:, 3] - frame.iloc[:, 2])
     return frame
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
+from ..core.checking import Headings
 from ..core.control import Control
 from ..core.schema import Field
 from .conventions import ENCODING, HOW_TO_SET, Conventions
@@ -102,11 +103,12 @@ def _blocks(path: Path, encoding: str) -> Iterator[tuple[str, float]]:
 
 def _delimiter(start: str, expected: Sequence[Field]) -> str:
     """The one that gives the expected headings, and else the largest even table."""
+    known = Headings(expected)
 
     def fit(delimiter: str) -> tuple[int, int, bool]:
         lines = csv.reader(io.StringIO(start[: 1 << 18], newline=""), delimiter=delimiter)
         rows = [row for _, row in zip(range(TOP_ROWS), lines, strict=False)]
-        named = max(named_columns(dict(enumerate(row)), expected) for row in rows)
+        named = max(named_columns(dict(enumerate(row)), known) for row in rows)
         widths = Counter(len(row) for row in rows if len(row) > 1)
         area = max((width * count for width, count in widths.items() if count > 1), default=0)
         return named, area or max(widths, default=0), not widths and delimiter == ","
@@ -127,9 +129,11 @@ def _top(text: str, delimiter: str, path: Path) -> tuple[list[Record], int]:
 
 
 def _records(stream: io.StringIO, delimiter: str, before: int, path: Path) -> Iterator[Record]:
-    rows = csv.reader(chain(stream, [_END]), delimiter=delimiter, skipinitialspace=True)
+    rows = csv.reader(
+        chain(stream, [_END + delimiter + _END]), delimiter=delimiter, skipinitialspace=True
+    )
     for number, cells in enumerate(rows, before + 1):
-        if cells == [_END]:
+        if cells == [_END, _END]:
             return
         if cells and cells[-1].endswith(_END):
             text = 'A quotation mark (") opens here and is never closed. Close or remove it.'

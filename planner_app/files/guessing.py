@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from ..core.checking import field_for
+from ..core.checking import Headings, field_for
 from ..core.problem import Problem
 from ..core.schema import Field, Kind, Table, find
 from .mapping import ImportMapping, TableMapping
@@ -209,8 +209,10 @@ class _Guesser:
     def _is_matrix(
         self, profile: Profile, table: Table, found: dict[str, _Match], is_named: bool
     ) -> bool:
+        if len(profile.columns) < 2:
+            return False
         side, *body = profile.columns
-        if not body or any(field_for(column.heading, table.columns) for column in body):
+        if any(map(Headings(table.columns).field, profile.headings[1:])):
             return False
         keys = [key[1] for name in table.key if (key := self._key_for(table[name], found))]
         across = [column.heading for column in body]

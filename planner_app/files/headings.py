@@ -1,13 +1,12 @@
 """Finding the row of headings under titles, export details and merged group names."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from ..core.case import column_letter
-from ..core.checking import field_for
-from ..core.schema import Field, Table
+from ..core.checking import Headings
+from ..core.schema import Table
 from ..core.text import cell_text
 from .grid import Grid
 
@@ -34,18 +33,21 @@ def find_header(grid: Grid, table: Table | None = None, row: int | None = None) 
         return Header(row, dict(rows).get(row, {}))
     if grid.headed or not rows:
         return Header(*rows[0]) if rows else Header(1, {})
-    fields = table.columns if table else ()
+    known = Headings(table.columns if table else ())
     headers = [Header(*entry) for entry in rows]
     stacked = [
-        _stacked(above, own, fields)
+        _stacked(above, own, known)
         for above, own in pairwise(headers)
-        if fields and own.row == above.row + 1 and len(own.headings) <= _MOST_HEADINGS_TRIED
+        if table
+        and own.row == above.row + 1
+        and len(own.headings) <= _MOST_HEADINGS_TRIED
+        and named_columns(above.headings, known) + named_columns(own.headings, known)
     ]
     widest = max(len(header.headings) for header in headers)
-    best = max(headers + stacked, key=lambda h: (named_columns(h.headings, fields), _is_wide(h, 2)))
+    best = max(headers + stacked, key=lambda h: (named_columns(h.headings, known), _is_wide(h, 2)))
     # A matrix may have the title `Distance` and name no column in its headings.
     is_title = table and table.reshape and not _is_wide(best, widest)
-    if named_columns(best.headings, fields) > bool(is_title):
+    if named_columns(best.headings, known) > bool(is_title):
         return best
     worded = [h for h in headers if _is_wide(h, widest) and _is_worded(h.headings)]
     left = min(min(header.headings) for header in headers)
@@ -53,10 +55,10 @@ def find_header(grid: Grid, table: Table | None = None, row: int | None = None) 
     return max(worded or headers, key=lambda h: len(h.headings) + (left not in h.headings))
 
 
-def named_columns(headings: Texts, fields: Sequence[Field]) -> int:
-    tried = list(headings.values())[:_MOST_HEADINGS_TRIED] if fields else []
+def named_columns(headings: Texts, known: Headings) -> int:
+    tried = list(headings.values())[:_MOST_HEADINGS_TRIED]
     words = (text for text in tried if len(text) < 100 and not _FIGURES.fullmatch(text))
-    return len({field.name for text in words if (field := field_for(text, fields))})
+    return len({field.name for text in words if (field := known.field(text))})
 
 
 def _texts(cells: dict[int, object]) -> Texts:
@@ -71,12 +73,12 @@ def _is_worded(texts: Texts) -> bool:
     return not any(_FIGURES.fullmatch(text) for text in texts.values())
 
 
-def _stacked(above: Header, own: Header, fields: Sequence[Field]) -> Header:
+def _stacked(above: Header, own: Header, known: Headings) -> Header:
     """Two rows as one: `Demand` merged over both, or `Channel` merged over `1` and `2`."""
     headings, group = {}, ""
     for at in sorted(above.headings | own.headings):
         group = above.headings.get(at, group)
         text = own.headings.get(at, "")
         joined = f"{group} {text}"
-        headings[at] = joined if text and field_for(joined, fields) else text or group
+        headings[at] = joined if text and known.field(joined) else text or group
     return Header(own.row, headings)

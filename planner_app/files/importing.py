@@ -21,9 +21,11 @@ from .profiles import Profile, profile
 from .reading import Problems, problem_among, read_mapped
 from .remembered import recall
 from .settings_sheet import read_settings
-from .sources import plain_faults, sources_to_import
+from .sources import TABLE_SUFFIXES, plain_faults, sources_to_import
+from .workbook import WORKBOOK_SUFFIXES
 
 PREVIEW_ROWS = 100_000
+IMPORT_SUFFIXES = (*WORKBOOK_SUFFIXES, *TABLE_SUFFIXES)
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,16 @@ class Import:
             if found and {(source.name, source.path) for source in found[0]} <= own:
                 return found[1]
         return None
+
+    def with_header(
+        self, old: Profile, row: int, mapping: ImportMapping, control: Control
+    ) -> tuple["Import", Profile]:
+        """With one source looked at again, under the headings in that row."""
+        conventions = Conventions()
+        conventions.adopt({**mapping.settings, **self.settings}, {})
+        with plain_faults(old.source.path):
+            new = profile(old.source, conventions, control, header_row=row)
+        return replace(self, profiles=[new if p is old else p for p in self.profiles]), new
 
     def read(self, mapping: ImportMapping, control: Control) -> Case:
         return read_mapped(self.sources, mapping, self.problems, control)[0]

@@ -18,7 +18,7 @@ from ..core.control import Control
 from .manifest import MANIFEST, describe, interpret
 from .parquet import write_parquet
 from .project import damage_explained, read_stored_table
-from .saving import replacing
+from .saving import SaveError, replacing
 from .scenarios import Project
 from .sources import plain_faults
 from .user_folder import user_folder
@@ -69,6 +69,9 @@ class RecoveryCopy:
                     if f"tables/{file.name}" not in tables:
                         with suppress(OSError):
                             file.unlink()
+            except SaveError:
+                if discards == self._discards:
+                    raise
             finally:
                 if discards != self._discards:
                     self.discard()

@@ -38,6 +38,7 @@ profit: margin value revenue gain gewinn
 probability: propensity prob likelihood rate score
 bound: limit value amount max
 lag: gap days wait pause
+name: title description label
 region: district state county territory
 eligibility: offers scores leads
 constraints: limits budgets targets
