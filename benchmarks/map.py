@@ -51,6 +51,7 @@ def measure(camera: Camera, clients: int, geographic: bool, rows: Rows) -> None:
     camera.settle()
     editor, canvas = camera.editor, camera.editor.canvas
     about = {"clients": clients, "geographic": geographic}
+    camera.wait(0.3)
     if clients <= 20_000:
         site = editor.picture.stage.sites[editor.picture.stage.sites[:OPEN, 0].argmin()]
         start = QPoint(*map(round, canvas.viewport.to_pixels(site)))

@@ -9,6 +9,7 @@ import numpy as np
 from . import geodesy
 
 _CELL_CLIENTS = 128
+_SHORT_CHORD = 0.05  # of the earth's radius; up to here a wrong rank costs under a millionth
 
 
 class Links:
@@ -75,14 +76,16 @@ class StraightLines:
         return self._between(self._sites[origins, None], self._sites[targets])
 
     def shortlist(self, sites: np.ndarray, count: int) -> np.ndarray:
-        """For each client, a few more than the `count` nearest of `sites`."""
+        """For each client, some of `sites` that include its `count` nearest."""
         from scipy.spatial import KDTree
 
-        # Chords through the ellipsoid rank points as geodesics do, but for the closest of ties.
         scale = (1, 1, 1 - geodesy.FLATTENING) if self.geographic else 1
-        count = min(len(sites), count + self.geographic)
-        found = KDTree(self._sites[sites] * scale).query(self._clients * scale, count)[1]
-        return sites[found.reshape(-1, count)]
+        tree, clients = KDTree(self._sites[sites] * scale), self._clients * scale
+        chord, found = tree.query(clients, count)
+        # Chords through the ellipsoid rank points as geodesics do, but for near ties far away.
+        if self.geographic and chord.max() > _SHORT_CHORD:
+            found = tree.query(clients, min(len(sites), count + 1))[1]
+        return sites[found.reshape(len(clients), -1)]
 
     def cells(self, clients: np.ndarray, size: int) -> list[np.ndarray]:
         """Positions in `clients`, in compact groups of at most `size`."""

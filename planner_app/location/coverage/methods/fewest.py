@@ -11,6 +11,7 @@ from ...rules import RuleArrays
 from ...selection.offers import Offers
 from ...selection.record import Record
 from ...selection.solver import helpers, work_until
+from .dominance import reduced
 from .reach import completed, solve_cover
 from .weighting import new_cover, shrink
 
@@ -18,8 +19,11 @@ _SLICE_WORK = 5_000_000
 _MODEL_PAIRS = 600_000
 
 
-def fewest_sites(offers: Offers, rules: RuleArrays, record: Record, control: Control) -> None:
+def fewest_sites(whole: Offers, rules: RuleArrays, record: Record, control: Control) -> None:
     """Improve a record whose cost is the number of open sites."""
+    offers = reduced(whole, rules, control)
+    if offers is None:
+        return
     with control.phase() as team:
         searches = [_search(offers, rules, record, team, seed) for seed in helpers(team)]
         work_until(record, _proof(offers, rules, record, team), searches, team)
@@ -60,7 +64,7 @@ def _prices(offers: Offers, rules: RuleArrays, record: Record) -> Iterator[None]
     covers = sparse.csr_array(
         (np.ones(len(offers.client)), offers.client, offers.site_start), shape
     )
-    price = np.full(shape[1], 1 / np.diff(offers.site_start).max())
+    price = np.full(shape[1], 1 / np.diff(offers.site_start).max(initial=1))
     direction, best, step, idle = np.zeros(shape[1]), -math.inf, 1.0, 0
     while step > 0.005:
         reduced = 1 - covers @ price

@@ -21,10 +21,12 @@ from .costs import Scope, out_of_reach
 __all__ = ["run", "warm_up"]
 
 _DEPTH = 3  # a client's offers reach as far as its third-nearest open site
+_COARSE_SECONDS = 6.0
 _ALL_PAIRS = 1_000_000
 _COARSE_PAIRS = 1_500_000
 _NEARBY_PAIRS = 6_000_000
 _MOST_PAIRS = 32_000_000
+_PAIRS_PER_SECOND = 1_000_000  # of the time limit; with less, stand-ins give more
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[np.ndarray]:
@@ -76,10 +78,12 @@ class _Solver:
         territory, whole = self.territory, Scope.whole(self.territory)
         self._consider(self.best.opened)
         pairs = len(whole.clients) * len(whole.sites) * self._share
+        affordable = pairs <= min(_MOST_PAIRS, _PAIRS_PER_SECOND * self.control.remaining)
+        affordable |= pairs <= _NEARBY_PAIRS
         radius = None
         if pairs > 2 * _COARSE_PAIRS and territory.links is None:
-            radius = self._solve_merged(0.15 if pairs <= _MOST_PAIRS else 0.4)
-        if radius is None or pairs <= _MOST_PAIRS:
+            radius = self._solve_merged(0.15 if affordable else 0.4)
+        if radius is None or affordable:
             self.control.say("Improving the plan and its bound")
             self._solve(whole, self.control, radius)
             return
@@ -95,7 +99,9 @@ class _Solver:
         budget, sites = _COARSE_PAIRS / self._share, len(self.territory.rules.allowed)
         groups = int(max(budget / sites, math.sqrt(budget), 4 * self.count))
         scope, group = coarse.merged(self.territory, self.best.opened, groups)
-        with self.control.phase(min(share_of_time * self.control.remaining, 10)) as phase:
+        with self.control.phase(
+            min(share_of_time * self.control.remaining, _COARSE_SECONDS)
+        ) as phase:
             return self._solve(scope, phase, None, max(self.best.gap, 2e-4))[group]
 
     def _polish(self, share_of_time: float) -> None:

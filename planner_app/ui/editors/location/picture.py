@@ -125,7 +125,7 @@ def compose(
         demand=territory.demand,
         client_ink=client_ink,
         sites=stage.sites,
-        site_names=territory.sites,  # type: ignore[arg-type]
+        open_names=names,
         site_ink=site_ink,
         forced=rules.forced,
         closed=rules.closed,

@@ -1,6 +1,6 @@
 """The map widget: it paints, pans and zooms. What a click or a drag means is up to its user."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -8,11 +8,10 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
-    QImage,
     QKeyEvent,
+    QMouseEvent,
     QPainter,
     QPaintEvent,
-    QRegion,
     QResizeEvent,
     QWheelEvent,
 )
@@ -21,14 +20,13 @@ from PySide6.QtWidgets import QFrame, QWidget
 from ....location import basemap
 from ... import theme
 from ...pictures import Drawing
-from . import furniture, ground, markers
+from . import furniture, ground, markers, names
 from .brushwork import path_of, pen
 from .content import Content, Links, Marks, Strokes, tinted
 from .crowd import Crowd
+from .sheet import Sheet
 from .tiles import StreetTiles, TileSource
 from .viewport import Viewport
-
-Paint = Callable[[QPainter, Viewport, QRectF], None]
 
 ZOOM_STEP = 1.5
 _ZOOM_RANGE = 0.05, 20_000  # times the scale that fits
@@ -38,44 +36,6 @@ _KEY_STEPS = {
     Qt.Key.Key_Up: (0, 60),
     Qt.Key.Key_Down: (0, -60),
 }
-
-
-class _Sheet:
-    """A layer kept as an image. A pan shifts it, and only the strips laid bare are painted."""
-
-    def __init__(self, paint: Paint) -> None:
-        self._paint = paint
-        self._image = QImage()
-        self._viewport: Viewport | None = None
-
-    def discard(self) -> None:
-        self._viewport = None
-
-    def image(self, viewport: Viewport, ratio: float) -> QImage:
-        old, before = self._image, self._viewport
-        if before == viewport and old.devicePixelRatio() == ratio:
-            return old
-        size = QSize(viewport.width, viewport.height) * ratio
-        image = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
-        image.fill(0)
-        bare = QRegion(image.rect())
-        if before and before.scale == viewport.scale and old.devicePixelRatio() == ratio:
-            shift = (
-                QPointF(before.left - viewport.left, before.top - viewport.top) * ratio
-            ).toPoint()
-            old.setDevicePixelRatio(1)
-            with QPainter(image) as painter:
-                painter.drawImage(shift, old)
-            bare -= QRegion(QRect(shift, old.size()))
-        image.setDevicePixelRatio(ratio)
-        with QPainter(image) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for strip in bare:  # type: ignore[attr-defined]
-                area = QRectF(QPointF(strip.topLeft()) / ratio, strip.size().toSizeF() / ratio)
-                painter.setClipRect(area)
-                self._paint(painter, viewport, area)
-        self._image, self._viewport = image, viewport
-        return image
 
 
 class MapCanvas(QWidget):
@@ -88,11 +48,11 @@ class MapCanvas(QWidget):
         self.selected: Sequence[Marks | Strokes] = ()
         self.sketch: np.ndarray | None = None  # the outline being drawn, or the selection box
         self.tiles: StreetTiles | None = None
-        self._follows_fit = True
-        self._crowd = Crowd()
+        self._follows_fit, self._in_use = True, False
+        self.crowd = Crowd()
         self._ground_sheet, self._crowd_sheet = (
-            _Sheet(self._paint_ground),
-            _Sheet(self._paint_crowd),
+            Sheet(self._paint_ground),
+            Sheet(self._paint_crowd),
         )
         self._tiles_arrived = QTimer(self, interval=60, singleShot=True)
         self._tiles_arrived.timeout.connect(self._repaint_all)
@@ -180,7 +140,7 @@ class MapCanvas(QWidget):
     def drawing(self, extent: Literal["as shown", "whole"] = "as shown") -> Drawing:
         """For export, in the light theme and at a size that suits a page."""
         view, colours, content = replace(self.viewport), theme.LIGHT, self.content
-        if extent == "whole" or self._follows_fit:
+        if extent == "whole" or (self._follows_fit and not self.tiles):
             view = self._fitted(1000, 700)
 
         def paint(painter: QPainter) -> None:
@@ -188,10 +148,14 @@ class MapCanvas(QWidget):
             painter.setFont(self.font())
             self._paint_ground(painter, view, view.area, colours)
             if content:
-                self._crowd.paint(painter, view, view.area, content, self.links, colours)
+                self.crowd.paint(painter, view, view.area, content, self.links, colours)
                 self._paint_top(painter, view, content, (), colours)
 
         return Drawing(QSize(view.width, view.height), paint)
+
+    def _tiles_for(self, view: Viewport) -> StreetTiles | None:
+        """Only those of the view on the screen are at hand."""
+        return self.tiles if view == self.viewport else None
 
     def _paint_ground(
         self, painter: QPainter, view: Viewport, area: QRectF, colours: theme.Colours | None = None
@@ -201,13 +165,13 @@ class MapCanvas(QWidget):
             painter.fillRect(area, QColor(colours.surface))
             return
         ground.paint_ground(painter, view, area, colours)
-        if self.tiles:
-            self.tiles.paint(painter, view, area)
+        if tiles := self._tiles_for(view):
+            tiles.paint(painter, view, area)
             painter.fillRect(area, tinted(colours.surface, 0.3 if colours is theme.LIGHT else 0.65))
 
     def _paint_crowd(self, painter: QPainter, view: Viewport, area: QRectF) -> None:
         if self.content:
-            self._crowd.paint(painter, view, area, self.content, self.links, theme.colours())
+            self.crowd.paint(painter, view, area, self.content, self.links, theme.colours())
 
     def _paint_top(
         self,
@@ -219,11 +183,12 @@ class MapCanvas(QWidget):
     ) -> None:
         markers.paint_highlights(painter, view, (*content.highlights, *selected), colours)
         markers.paint_sites(painter, view, content, colours)
-        room = markers.Room(view, self._crowd.dots(content, view.scale).world)
+        room = names.Room(view, self.crowd.dots(content, view.scale).world)
         credit, towns = "", []
         if content.projection.geographic:
-            credit = f"{self.tiles.credit} · {basemap.CREDIT}" if self.tiles else basemap.CREDIT
-            towns = [] if self.tiles else ground.towns_in(view, 60)
+            tiles = self._tiles_for(view)
+            credit = f"{tiles.credit} · {basemap.CREDIT}" if tiles else basemap.CREDIT
+            towns = [] if tiles else ground.towns_in(view, 60)
         if view is self.viewport:
             for tools in self.findChildren(
                 QFrame, options=Qt.FindChildOption.FindDirectChildrenOnly
@@ -232,7 +197,7 @@ class MapCanvas(QWidget):
         room.take(furniture.paint_scale(painter, view, content, credit, colours))
         if self.shows_legend:
             room.take(furniture.paint_legend(painter, view, content, colours))
-        markers.paint_names(painter, view, content, towns, room, colours)
+        names.paint_names(painter, view, content, towns, room, colours)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         view, ratio, colours = self.viewport, self.devicePixelRatioF(), theme.colours()
@@ -250,10 +215,16 @@ class MapCanvas(QWidget):
                 )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._follows_fit:
+        if self._in_use and self.width() == self.viewport.width:
+            # A panel of messages has come or gone, and nothing should move under the pointer.
+            self.look(replace(self.viewport, height=self.height()), self._follows_fit)
+        elif self._follows_fit:
             self.fit()
         else:
             self.look(self.viewport.resized(self.width(), self.height()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._in_use = True
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(ZOOM_STEP ** (event.angleDelta().y() / 180), event.position())

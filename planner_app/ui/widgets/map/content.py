@@ -13,6 +13,7 @@ from .viewport import Projection
 
 # Places in `inks`. Of the theme's series, the one that looks like an error is left out.
 SITE_INKS, LEVEL_INKS, PLAIN_INK, ALERT_INK = range(7), range(7, 12), 12, 13
+_SECTORS = 64
 _LEVELS = ("#E9C33B", "#8CC555", "#2FA889", "#2F7FA8", "#5B4FA8")
 
 Links = Literal["lines", "areas", "none"]
@@ -41,8 +42,8 @@ class Outlines:
 
     @cached_property
     def boxes(self) -> tuple[np.ndarray, np.ndarray]:
-        low = np.reshape([ring.min(axis=0) for ring in self.rings], (-1, 2))
-        return low, np.reshape([ring.max(axis=0) for ring in self.rings], (-1, 2))
+        points, starts = np.concatenate(self.rings), np.cumsum([0, *map(len, self.rings)])[:-1]
+        return np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,7 @@ class Content:
     demand: np.ndarray
     client_ink: np.ndarray
     sites: np.ndarray
-    site_names: Sequence[str]
+    open_names: Sequence[str]  # as in `opened`
     site_ink: np.ndarray
     forced: np.ndarray
     closed: np.ndarray
@@ -101,9 +102,13 @@ class Content:
         used = np.flatnonzero(np.bincount(self.pair_site))
         if not len(used):
             return []
-        site = np.concatenate([used, self.pair_site])
-        order = np.argsort(site.astype(np.min_scalar_type(len(self.sites))), kind="stable")
-        points = np.concatenate([self.sites[used], self.clients[self.pair_client]])[order]
+        site, points = self.pair_site, self.clients.take(self.pair_client, axis=0)
+        if len(site) > _SECTORS * len(used):
+            outer = _outermost(points - self.sites.take(site, axis=0), site)
+            site, points = site[outer], points[outer]
+        site = np.concatenate([used, site])
+        order = np.argsort(site)
+        points = np.concatenate([self.sites[used], points])[order]
         lines = shapely.linestrings(points, indices=np.searchsorted(used, site[order]))
         corners, owner = shapely.get_coordinates(shapely.convex_hull(lines), return_index=True)
         rings = np.split(corners, np.flatnonzero(np.diff(owner)) + 1)
@@ -111,3 +116,12 @@ class Content:
         for ink, ring in zip(self.site_ink[used].tolist(), rings, strict=True):
             by_ink.setdefault(ink, []).append(ring)
         return [(ink, Outlines(hulls, "", merged=True)) for ink, hulls in by_ink.items()]
+
+
+def _outermost(offset: np.ndarray, site: np.ndarray) -> np.ndarray:
+    """Which points are the farthest from their site in their sector, and so shape its hull."""
+    x, y = offset.T
+    sector = site * (_SECTORS + 1) + ((np.arctan2(y, x) / (2 * np.pi) + 0.5) * _SECTORS).astype(int)
+    reach, farthest = x * x + y * y, np.zeros(sector.max() + 1)
+    np.maximum.at(farthest, sector, reach)
+    return reach == farthest[sector]

@@ -35,7 +35,7 @@ def client_dots(content: Content, scale: float) -> Dots:
     world, demand = content.clients, content.demand
     if len(world) <= MANY:
         client = np.argsort(-demand, kind="stable")
-        spacing = np.ptp(world, axis=0).max() * scale / np.sqrt(len(world)) or 100
+        spacing = max(map(np.ptp, world.T)) * scale / np.sqrt(len(world)) or 100
         smallest = np.clip(spacing / 14, 1.6, 3.2)
         if np.ptp(demand) == 0:
             return Dots(client, world[client], np.full(len(world), 1.3 * smallest))
@@ -120,7 +120,7 @@ def _paint_candidates(
     painter: QPainter, viewport: Viewport, area: QRectF, content: Content, colours: Colours
 ) -> None:
     sites = content.sites
-    spacing = np.ptp(sites, axis=0).max() * viewport.scale / np.sqrt(len(sites)) or 100
+    spacing = max(map(np.ptp, sites.T)) * viewport.scale / np.sqrt(len(sites)) or 100
     radius = 3.5 if spacing > 60 else 2.5 if spacing > 20 else 1.5
     seen = viewport.touching(area, sites)
     if len(sites) > MANY:

@@ -58,12 +58,14 @@ def _trimmed(ring: np.ndarray, area: QRectF) -> np.ndarray:
     return ring[kept]
 
 
-def towns_in(viewport: Viewport, most: int) -> list[tuple[str, np.ndarray]]:
+def towns_in(viewport: Viewport, most: int) -> list[tuple[str, float, float]]:
     """The largest towns in view, with their pixels."""
     names, population = basemap.towns()["Name"], basemap.towns()["Population"].to_numpy()
     world = _town_points()[: np.count_nonzero(population > _PEOPLE_PER_PIXEL / viewport.scale)]
-    found = []
+    found: list[tuple[str, float, float]] = []
     for view in _turns(viewport):
         seen = view.touching(view.area, world, margin=0)[:most]
-        found += zip(names.iloc[seen], view.to_pixels(world[seen]), strict=True)
+        found += zip(
+            names.array.take(seen).tolist(), *view.to_pixels(world[seen]).T.tolist(), strict=True
+        )
     return found

@@ -1,4 +1,4 @@
-"""The top of a map: open sites, highlights and names."""
+"""The top of a map: open sites and highlights."""
 
 from collections.abc import Iterable
 
@@ -8,12 +8,10 @@ from PySide6.QtGui import QColor, QFont, QPainter
 
 from ...theme import Colours
 from .brushwork import draw_lines, draw_shapes, path_of, pen
-from .content import Content, Marks, Strokes, inks, tinted
+from .content import Content, Marks, Strokes, inks
 from .viewport import Viewport
 
-_MOST_DETAILED, _MOST_NAMED, _MOST_MARKS = 200, 80, 1500
-_ROOM_CELL, _CROWD_CELL = 4, 7
-_LONGEST_NAME = 140
+_MOST_DETAILED, _MOST_MARKS = 200, 1500
 
 
 def small_font(painter: QPainter, pixels: int = 11, bold: bool = False) -> None:
@@ -21,41 +19,6 @@ def small_font(painter: QPainter, pixels: int = 11, bold: bool = False) -> None:
     font.setPixelSize(pixels)
     font.setBold(bold)
     painter.setFont(font)
-
-
-class Room:
-    """Which parts of the map are taken, so that no name covers another."""
-
-    def __init__(self, viewport: Viewport, dots: np.ndarray) -> None:
-        self._area = viewport.area
-        pixels = viewport.to_pixels(dots[viewport.touching(viewport.area, dots, margin=-1)])
-        self._dots = np.zeros(
-            (viewport.width // _CROWD_CELL + 1, viewport.height // _CROWD_CELL + 1), bool
-        )
-        self._dots[tuple((pixels / _CROWD_CELL).astype(int).T)] = True
-        self._taken = np.zeros(
-            (viewport.height // _ROOM_CELL + 1, viewport.width // _ROOM_CELL + 1), bool
-        )
-
-    def _cells(self, box: QRectF) -> np.ndarray:
-        left, top, right, bottom = (max(0, int(at // _ROOM_CELL)) for at in box.getCoords())  # type: ignore[attr-defined]
-        return self._taken[top : bottom + 1, left : right + 1]
-
-    def is_crowded(self, x: float, y: float) -> bool:
-        """Whether a name centred there would be lost among the dots."""
-        column, row = int(x // _CROWD_CELL), int(y // _CROWD_CELL)
-        return self._dots[max(0, column - 3) : column + 4, max(0, row - 1) : row + 2].sum() > 2
-
-    def take(self, box: QRectF) -> None:
-        self._cells(box)[:] = True
-
-    def claim(self, boxes: Iterable[QRectF], margin: float = 0) -> QRectF | None:
-        """The first of the boxes that is free."""
-        for box in boxes:
-            if self._area.contains(box) and not self._cells(box).any():
-                self.take(box.adjusted(-margin, -margin, margin, margin))
-                return box
-        return None
 
 
 def site_radius(count: int) -> float:
@@ -69,7 +32,7 @@ def paint_sites(painter: QPainter, viewport: Viewport, content: Content, colours
     draw_shapes(painter, "site", pixels, rim, 0, (colours.text,), colours.surface)
     ink = content.site_ink[sites]
     draw_shapes(painter, "site", pixels, radius - 0.5, ink, inks(colours), colours.surface)
-    if len(sites) > _MOST_DETAILED:
+    if len(sites) > _MOST_DETAILED or (content.levels is None and not content.badges):
         return
     small_font(painter, 10, bold=True)
     for site, (x, y), edge in zip(sites.tolist(), pixels.tolist(), rim, strict=True):
@@ -123,61 +86,3 @@ def _draw_arrows(
         path_of(np.stack([tip, base + across, base - across], axis=1), True), QColor(colour)
     )
     draw_shapes(painter, "site", starts, 4, 0, (colours.surface,), colour)
-
-
-def paint_names(
-    painter: QPainter,
-    viewport: Viewport,
-    content: Content,
-    towns: Iterable[tuple[str, np.ndarray]],
-    room: Room,
-    colours: Colours,
-) -> None:
-    """Of open sites, then of regions, then of towns, as far as there is room."""
-    sites = content.opened[viewport.touching(viewport.area, content.sites[content.opened])]
-    sites = sites[: _MOST_NAMED * (len(sites) <= _MOST_NAMED)]
-    pixels = viewport.to_pixels(content.sites[sites]).tolist()
-    edge = site_radius(len(sites)) + (2 if content.levels is None else 6)
-    for x, y in pixels:
-        room.take(QRectF(x - edge + 3, y - edge + 3, 2 * edge - 6, 2 * edge - 6))
-    small_font(painter, bold=True)
-    names = [str(content.site_names[site]) for site in sites]
-    for name, (x, y) in zip(names, pixels, strict=True):
-        _label(painter, name, x, y, edge + 2, room, colours.text, tinted(colours.surface, 0.82))
-    for outlines in content.outlines:
-        if outlines.name_at is not None:
-            x, y = viewport.to_pixels(outlines.name_at)
-            colour = getattr(colours, outlines.colour)
-            _label(painter, outlines.name, x, y, None, room, colour, tinted(colours.surface, 0.6))
-    small_font(painter, 10)
-    for name, (x, y) in towns:
-        if name not in names and not room.is_crowded(x, y - 11):
-            _label(painter, name, x, y - 11, None, room, colours.muted, None, 14)
-
-
-def _label(
-    painter: QPainter,
-    name: str,
-    x: float,
-    y: float,
-    gap: float | None,
-    room: Room,
-    colour: str,
-    paper: QColor | None,
-    margin: float = 0,
-) -> None:
-    """Beside the point, or centred on it if there is no `gap`."""
-    metrics = painter.fontMetrics()
-    text = metrics.elidedText(" ".join(name.split()), Qt.TextElideMode.ElideRight, _LONGEST_NAME)
-    width, height = metrics.horizontalAdvance(text) + 6, metrics.height()
-    corners = [(-width / 2, -height / 2)]
-    if gap is not None:
-        corners = [(gap, -height / 2), (-gap - width, -height / 2)]
-        corners += [(-width / 2, gap), (-width / 2, -gap - height)]
-    if box := room.claim((QRectF(x + dx, y + dy, width, height) for dx, dy in corners), margin):
-        if paper is not None:
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(paper)
-            painter.drawRoundedRect(box, 3, 3)
-        painter.setPen(QColor(colour))
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -86,7 +86,10 @@ class StreetTiles(QObject):
 
     @property
     def credit(self) -> str:
-        return self.source.credit + " (some tiles could not be loaded)" * self._failed
+        state = (
+            " (loading)" if self._awaited else " (some tiles could not be loaded)" * self._failed
+        )
+        return self.source.credit + state
 
     def paint(self, painter: QPainter, viewport: Viewport, area: QRectF) -> None:
         """Draw the tiles that are at hand, and ask for the rest."""

@@ -1,0 +1,256 @@
+import json
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtTest import QTest
+
+import planner_app as planner
+from benchmarks.median import invented
+from planner_app.core.control import Control
+from planner_app.ui.editors.location.questions import Question
+from planner_app.ui.widgets.map.furniture import scale_bar
+from planner_app.ui.writing import export_choices
+from tests.location.territories import case_of
+from tests.ui.location.mouse import LEFT, click, client_pixel, drag, pixel, site_pixel
+
+CLIENTS = {
+    "Client": list("abcd"),
+    "X": [0, 10, 90, 100],
+    "Y": [10, 50, 50, 10],
+    "Demand": [1, 2, 3, 4],
+}
+SITES = {"Site": ["west", "middle", "east"], "X": [0, 50, 100], "Y": 30}
+
+
+@pytest.fixture
+def solved(open_map, settle):
+    def opened(case=None):
+        editor = open_map(case or case_of(settings={"Open": 2}, Clients=CLIENTS, Sites=SITES))
+        editor.document.solve()
+        settle(editor.document)
+        return editor.document, editor
+
+    return opened
+
+
+def open_sites(document):
+    return document.result.tables["Open"]["Site"].tolist()
+
+
+def choose(editor, at, text):
+    menu = editor.commands.menu_at(QPointF(at))
+    next(action for action in menu.actions() if action.text().startswith(text)).trigger()
+
+
+def answer(editor, **values):
+    question = [box for box in editor.canvas.findChildren(Question) if box.isVisible()][-1]
+    question.form.show_values({name.replace("_", " "): value for name, value in values.items()})
+    question.accept()
+    return question
+
+
+def test_a_drag_previews_snaps_and_undoes(solved, settle):
+    document, editor = solved()
+    before, near_middle = document.result.objective, site_pixel(editor, "middle") + QPoint(5, 4)
+    drag(editor, site_pixel(editor, "west"), near_middle, release=False)
+    previewed = document.preview.objective
+    assert previewed > before == document.result.objective
+    assert editor.canvas.content.opened.tolist() == [1, 2]
+    QTest.mouseRelease(editor.canvas, LEFT, pos=near_middle)
+    settle(document)
+    assert (open_sites(document), document.result.objective) == (["middle", "east"], previewed)
+    document.history.undo()
+    settle(document)
+    assert open_sites(document) == ["west", "east"]
+
+
+def test_escape_abandons_a_drag(solved):
+    document, editor = solved()
+    drag(editor, site_pixel(editor, "west"), pixel(editor, 25, 30), release=False)
+    QTest.keyClick(editor.canvas, Qt.Key.Key_Escape)
+    QTest.mouseRelease(editor.canvas, LEFT, pos=pixel(editor, 25, 30))
+    assert document.preview is None
+    assert not document.checking
+    assert editor.canvas.content is editor.picture.content
+
+
+@pytest.mark.parametrize("sites", [{"Sites": SITES}, {}], ids=["listed", "clients as sites"])
+def test_dropping_on_empty_ground_makes_a_site_in_one_step(solved, settle, sites):
+    document, editor = solved(case_of(Clients=CLIENTS, **sites))
+    rows = len(document.case.tables["Sites"])
+    drag(editor, site_pixel(editor, open_sites(document)[0]), pixel(editor, 70, 20))
+    settle(document)
+    assert open_sites(document) == ["New site 1"]
+    assert document.result.tables["Open"].loc[0, ["X", "Y"]].tolist() == pytest.approx(
+        [70, 20], abs=0.2
+    )
+    document.history.undo()
+    settle(document)
+    assert len(document.case.tables["Sites"]) == rows
+    assert document.result.status == "optimal"
+
+
+def test_without_coordinates_a_drag_always_snaps(solved, settle):
+    roads = {"From": list("abc"), "To": list("bcd"), "Length": 1}
+    clients = {"Client": list("abcd"), "Demand": [9, 1, 1, 1]}
+    document, editor = solved(case_of(Clients=clients, Roads=roads))
+    drag(editor, site_pixel(editor, "a"), site_pixel(editor, "d") + QPoint(0, 25))
+    settle(document)
+    assert (open_sites(document), editor.picture.content.unit) == (["d"], None)
+
+
+def test_a_click_opens_and_closes_and_the_broken_rule_is_shown(solved, settle):
+    document, editor = solved()
+    click(editor, site_pixel(editor, "middle"))
+    settle(document)
+    assert editor.page.banner_text.text() == "The plan has 3 open sites, but Open is 2."
+    editor.page.remedy.click()
+    settle(document)
+    assert (document.case.settings["Open"], document.result.status) == (3, "feasible")
+    assert editor.page.banner.isHidden()
+    click(editor, site_pixel(editor, "east"))
+    settle(document)
+    assert open_sites(document) == ["west", "middle"]
+
+
+def test_solving_again_keeps_what_is_forced_and_avoids_what_is_forbidden(solved, settle):
+    document, editor = solved()
+    for site, command in (("middle", "Force"), ("east", "Forbid")):
+        choose(editor, site_pixel(editor, site), command)
+        settle(document)
+    assert "Breaks a rule" in [key.text for key in editor.picture.content.keys]
+    document.solve()
+    settle(document)
+    assert open_sites(document) == ["west", "middle"]
+
+
+def test_a_status_that_makes_an_error_can_be_taken_back_on_the_map(solved, settle):
+    sites = SITES | {"Status": ["must open", "", ""]}
+    document, editor = solved(case_of(Clients=CLIENTS, Sites=sites))
+    choose(editor, site_pixel(editor, "east"), "Force")
+    settle(document)
+    assert "2 sites must open" in editor.page.banner_text.text()
+    choose(editor, site_pixel(editor, "east"), "Leave")
+    settle(document)
+    assert document.result.evaluation.feasible
+    assert document.instance is not None
+
+
+def test_selection_goes_both_ways_and_hovering_tells(solved):
+    document, editor = solved()
+    shift = Qt.KeyboardModifier.ShiftModifier
+    drag(editor, pixel(editor, -3, 53), pixel(editor, 20, 8), modifier=shift)
+    assert (document.selection.table, document.selection.rows.tolist()) == ("Clients", [0, 1])
+    assert editor.selected_sites.tolist() == [0]
+    document.select("Open", [1])
+    assert editor.panel.title.text() == "east"
+    hovered = editor.gestures.hover_text(QPointF(client_pixel(editor, "d")))
+    assert hovered == "d\nDemand 4\nServed by east, 20 away"
+
+
+def test_a_drawn_region_limits_its_sites_and_takes_a_grid(solved, settle):
+    document, editor = solved()
+    editor.commands.draw.trigger()
+    for corner in ((-3, 15), (30, 15), (30, 45), (-3, 45)):
+        click(editor, pixel(editor, *corner))
+    QTest.keyClick(editor.canvas, Qt.Key.Key_Return)
+    answer(editor, Region="Old town", Max_open=0)
+    settle(document)
+    assert 'Region "Old town" has 1 open site' in editor.page.banner_text.text()
+    choose(editor, pixel(editor, 20, 30), "Grid")
+    assert "wider spacing" in answer(editor, Spacing=0.001).fault.text()
+    answer(editor, Spacing=12)
+    settle(document)
+    assert (document.instance.territory.site_region == "Old town").sum() == 1 + 9
+    choose(editor, pixel(editor, 70, 20), "Add a site")
+    settle(document)
+    assert document.instance.territory.sites[-1] == "New site 1"
+
+
+def test_regions_come_from_geojson(solved, settle, tmp_path):
+    document, editor = solved()
+    feature = {
+        "properties": {"name": "East"},
+        "geometry": shapely.box(80, 0, 120, 60).__geo_interface__,
+    }
+    (path := tmp_path / "regions.geojson").write_text(json.dumps(feature))
+    editor.commands.load_regions(path)
+    settle(document)
+    assert document.instance.territory.site_region.tolist() == ["", "", "East"]
+
+
+def test_the_chart_of_counts_is_solved_adopted_and_exported(solved, settle, tmp_path):
+    document, editor = solved()
+    chart = editor.count_chart
+    chart.start_button.click()
+    settle(document)
+    objectives = chart.chart.series[0].y
+    assert [point.count for point in chart.points] == [1, 2, 3]
+    assert objectives[0] > objectives[1] == document.result.objective
+    chart.chart.point_clicked.emit(0, 0)
+    settle(document)
+    assert (document.case.settings["Open"], document.result.objective) == (1, objectives[0])
+    choices = {choice.suffix: choice for choice in reversed(export_choices(editor))}
+    for suffix, start in ((".xlsx", b"PK"), (".png", b"\x89PNG"), (".pdf", b"%PDF")):
+        choices[suffix].prepare()(path := tmp_path / f"plan{suffix}", Control())
+        assert path.read_bytes().startswith(start)
+    assert "xl/media/image1.png" in zipfile.ZipFile(tmp_path / "plan.xlsx").namelist()
+    assert "Number of sites" in pd.ExcelFile(tmp_path / "plan.xlsx", "calamine").sheet_names
+
+
+def test_another_scenario_is_marked(solved):
+    document, editor = solved()
+    document.compare_with(planner.solve(case_of(Clients=CLIENTS, Sites=SITES)))
+    assert {"Open only here", "Served by another site"} <= {
+        k.text for k in editor.picture.content.keys
+    }
+
+
+def test_coverage_greys_out_whoever_is_beyond_the_radius(solved):
+    case = case_of("coverage", {"Open": 1, "Radius": 25}, Clients=CLIENTS, Sites=SITES)
+    _, editor = solved(case)
+    assert editor.picture.scene.service.client.tolist() == [2, 3]
+    assert "another 3" in editor.gestures.hover_text(QPointF(site_pixel(editor, "west")))
+
+
+def test_a_case_still_without_open_is_drawn_and_one_without_clients_is_explained(open_map):
+    assert open_map(case_of(settings={}, Clients=CLIENTS)).picture.instance is None
+    editor = open_map(case_of(Clients={"Client": []}))
+    assert editor.page.currentWidget() is editor.page.empty
+
+
+def test_a_crowd_is_gathered_and_a_pan_paints_what_a_fresh_frame_would(open_map):
+    editor = open_map(planner.Case("median", invented(30_000, 40, True), {"Open": 3}))
+    canvas = editor.canvas
+
+    def pixels():
+        image = canvas.grab().toImage()
+        return np.array(image.constBits(), int)
+
+    pixels()
+    canvas.look(canvas.viewport.moved(37, -21))
+    shifted = pixels()
+    canvas.show_links(canvas.links)
+    assert (np.abs(shifted - pixels()) > 40).mean() < 0.002
+    assert len(canvas.crowd.dots(canvas.content, canvas.viewport.scale).client) < 5_000
+    length, words = scale_bar(canvas.viewport, canvas.content)
+    kilometres_per_pixel = 111.3 * np.cos(np.radians(49.3)) / canvas.viewport.scale
+    assert float(words.removesuffix(" km")) == pytest.approx(
+        length * kilometres_per_pixel, rel=0.02
+    )
+
+
+def test_in_the_window_the_map_holds_still_while_a_site_is_dragged(open_window, settle, qtbot):
+    window = open_window(case_of(settings={"Open": 2}, Clients=CLIENTS, Sites=SITES))
+    window.document.solve()
+    settle(window.document)
+    qtbot.wait(50)
+    editor, middle = window.editor, site_pixel(window.editor, "middle")
+    drag(editor, site_pixel(editor, "west"), middle)
+    settle(window.document)
+    assert open_sites(window.document) == ["middle", "east"]
+    assert site_pixel(editor, "middle") == middle
