@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from ..problems import all_problems
 from . import preferences, theme
 from .editors.base import ExportChoice
+from .help.menu import HelpMenu
 from .widgets.basics import action, literal, row, tool_button, tooltip
 from .writing import export_choices
 
@@ -51,6 +52,7 @@ class Menus(QObject):
         bar.addMenu("&Edit").addActions([self.undo, self.redo])
         self._plan_menu = bar.addMenu("&Plan")
         self._fill_view_menu(bar.addMenu("&View"))
+        self.help = HelpMenu(window, bar.addMenu("&Help"))
         self.home.setToolTip("Back to the start page")
         self._shortcuts = QWidget()
         buttons = (

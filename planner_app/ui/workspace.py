@@ -1,6 +1,6 @@
 """Everything that the window shows of one document."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from importlib import import_module
 from typing import Any
 
@@ -26,10 +26,12 @@ def related_problems(problem: Problem[Any, Any]) -> list[Problem[Any, Any]]:
     return [other for other in all_problems() if editor_module(other) == editor_module(problem)]
 
 
-def _editor_for(document: Document) -> Editor:
+def _editor_for(document: Document) -> Generator[None, None, Editor]:
     """An editor that fails leaves the tables and Solve usable."""
     try:
-        return import_module(editor_module(document.problem)).create_editor(document)
+        editor = import_module(editor_module(document.problem)).create_editor(document)
+        yield from editor.build()
+        return editor
     except Exception as fault:
         document.tell(messages_for(fault))
         return Editor(document)
@@ -47,14 +49,16 @@ class Workspace(QSplitter):
     def build(self) -> Iterator[None]:
         """Make the parts, in slices: all at once they would stall the window."""
         document = self.document
-        self.editor = _editor_for(document)
-        yield
-        self.tabs = Tabs(document, self.editor)
-        yield
+        # The first chart and the first form are slow to make, so the editor's come after these.
         self.activity = Activity(document)
         yield
         self.navigator, self.headline = Navigator(document), Headline(document)
         self.solve_panel = SolvePanel(document)
+        yield
+        self.editor = yield from _editor_for(document)
+        yield
+        self.tabs = Tabs(document, self.editor)
+        yield
         self.export_button = button("Export", lambda: None)
         self.export_button.setProperty("role", "menu")
         self.export_button.setMinimumHeight(36)

@@ -4,7 +4,7 @@
 imported on a job's thread, so it must make no Qt objects while being imported.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,6 +40,11 @@ class Editor(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.document = document
+
+    def build(self) -> Iterator[None]:
+        """An editor that takes more than a tenth of a second to make does so here, with a `yield`
+        between its parts, at which the window catches up."""
+        yield from ()
 
     def pictures(self) -> dict[str, QWidget]:
         """Tabs by title, the main picture first. Each must work in 760 x 380 pixels."""
