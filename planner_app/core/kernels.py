@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 import numba
 from numba.extending import intrinsic, register_jitable
 
+from .kernel_cache import own_cache
+
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 R = TypeVar("R")
@@ -15,7 +17,8 @@ R = TypeVar("R")
 def _compiled(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(cache=True, **options)(function)
+        with own_cache():
+            return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder to cache in
         return numba.njit(**options)(function)
 

@@ -2,10 +2,15 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+DISTRIBUTION = "planner-app"
+PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def is_installed() -> bool:
+    """From a wheel, as opposed to running in a checkout."""
+    return (PACKAGE / "shipped").is_dir()
 
 
 def shipped(folder: str) -> Path:
-    """`resources` or `sample_data`: inside an installed package, or beside it in a checkout."""
-    installed = _PACKAGE / "shipped" / folder
-    return installed if installed.is_dir() else _PACKAGE.parent / folder
+    """`resources`, `sample_data` or `docs`: inside an installed package, or beside a checkout's."""
+    return PACKAGE / "shipped" / folder if is_installed() else PACKAGE.parent / folder
