@@ -1,0 +1,103 @@
+"""Whose work Planner is built on, and on what terms. Uses the standard library alone, because the
+Windows build runs it on libraries that are made for another system."""
+
+import re
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from .shipped import DISTRIBUTION, shipped
+
+_LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
+_PROGRAM_SUFFIXES = (".py", ".pyc", ".pyi")
+
+_QT = """\
+Planner uses Qt and PySide6 under the GNU Lesser General Public License, version 3, and GEOS (in
+shapely) under version 2.1. They are unchanged, and are separate files that you may replace. Their
+sources are at <https://download.qt.io/official_releases/> and <https://libgeos.org>. Qt lists what
+it contains in turn in the folder `sboms` of its package."""
+
+_WINDOWS = """\
+This copy of Planner includes CPython, whose terms are in `runtime/LICENSE.txt`, and the Microsoft
+Visual C++ runtime (`msvcp140*.dll`, `vcruntime140*.dll` and their like), which is copyright
+Microsoft Corporation and is redistributed with Qt's packages. The installer is made with NSIS (zlib
+licence), and the two starting programs with MinGW-w64."""
+
+_SOLVERS = """\
+OR-Tools contains further solvers and libraries, among them SCIP, SoPlex and Abseil (Apache-2.0),
+HiGHS (MIT), CBC and CLP (EPL-2.0), Eigen (MPL-2.0), Protocol Buffers and RE2 (BSD-3-Clause), zlib
+and bzip2. Their sources are named at <https://github.com/google/or-tools>."""
+
+
+@dataclass(frozen=True)
+class Library:
+    name: str
+    version: str
+    licence: str
+    files: tuple[Path, ...]  # the terms in full
+
+
+def version() -> str:
+    return metadata.version(DISTRIBUTION)
+
+
+def libraries() -> list[Library]:
+    """What Planner requires, directly or not, as it is installed here."""
+    found: dict[str, metadata.Distribution] = {}
+    waiting = [metadata.distribution(DISTRIBUTION)]
+    while waiting:
+        for requirement in waiting.pop().requires or ():
+            if re.search(r"\bextra\s*==", requirement):
+                continue
+            # Another system's requirements are simply not there.
+            name = re.split(r"[^\w.-]", requirement)[0]
+            library = next(iter(metadata.distributions(name=name)), None)
+            if library and library.name not in found:
+                found[library.name] = library
+                waiting.append(library)
+    return [_described(found[name]) for name in sorted(found, key=str.casefold)]
+
+
+def _described(library: metadata.Distribution) -> Library:
+    facts = library.metadata
+    classifiers = (line.split(" :: ") for line in facts.get_all("Classifier", ()))
+    classified = (parts[-1] for parts in classifiers if parts[0] == "License")
+    names = [*facts.get_all("License-Expression", ()), *classified, *facts.get_all("License", ())]
+    files = (
+        Path(str(file.locate()))
+        for file in library.files or ()
+        if _LICENCE_FILE.search(str(file)) and file.suffix not in _PROGRAM_SUFFIXES
+    )
+    licence = names[0].partition("\n")[0] if names else "See its terms"
+    return Library(library.name, library.version, licence, tuple(filter(Path.is_file, files)))
+
+
+def summary(found: list[Library], linked: bool = False) -> str:
+    """As Markdown; if `linked`, each name leads to the page `licences/NAME.md`."""
+    rows = [
+        f"| {f'[{one.name}](licences/{one.name}.md)' if linked else one.name} "
+        f"| {one.version} | {one.licence} |"
+        for one in found
+    ]
+    table = "\n".join(["| Library | Version | Licence |", "|---|---|---|", *rows])
+    maps = (shipped("resources") / "basemap" / "CREDITS.md").read_text("utf-8")
+    return "\n\n".join(["# Third-party notices", _QT, _SOLVERS, table, f"#{maps}"])
+
+
+def terms(library: Library) -> str:
+    return _texts(library.files) or f"{library.name} is under this licence: {library.licence}."
+
+
+def in_full(runtime: Path) -> str:
+    """The notices of the Windows bundle, whose Python is in `runtime`."""
+    found = libraries()
+    sections = {f"{one.name} {one.version}": terms(one) for one in found}
+    sections["CPython"] = _texts((runtime / "LICENSE.txt",))
+    sections["Qt and PySide6"] = _texts(tuple(sorted((runtime / "licences").iterdir())))
+    parts = (f"{'=' * 80}\n{title}\n{'=' * 80}\n\n{text}" for title, text in sections.items())
+    return "\n\n".join([summary(found), "## On Windows", _WINDOWS, *parts])
+
+
+def _texts(files: tuple[Path, ...]) -> str:
+    texts = {file.read_text("utf-8", errors="replace").strip(): file.name for file in files}
+    return "\n\n".join(f"--- {name} ---\n\n{text}" for text, name in texts.items())

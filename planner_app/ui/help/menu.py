@@ -1,0 +1,87 @@
+"""The Help menu. The manual takes the place of the window's page until it is closed."""
+
+import platform
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, qVersion
+from PySide6.QtWidgets import QMenu, QStackedWidget
+
+from ...core.messages import Message
+from ...core.shipped import PACKAGE
+from ...files.user_folder import user_folder
+from .. import dialogs
+from ..widgets.basics import action, finish_typing
+
+if TYPE_CHECKING:
+    from ..main_window import MainWindow
+    from .viewer import Viewer
+
+
+class HelpMenu(QObject):
+    """The manual's modules are imported on first use, to keep them out of every start."""
+
+    def __init__(self, window: "MainWindow", menu: QMenu) -> None:
+        super().__init__(window)
+        self._window = window
+        self.viewer: Viewer | None = None
+        self.context = action(self, "&Help on this page", self._toggle, "F1")
+        menu.addAction(self.context)
+        menu.addAction(action(self, "&Manual", lambda: self.show("window.md")))
+        menu.addAction(action(self, "&Tables and settings", lambda: self.show("tables.md")))
+        menu.addAction(action(self, "&Keys", lambda: self.show("window.md#keys")))
+        menu.addSeparator()
+        menu.addAction(action(self, "Third-party &notices", lambda: self.show("notices.md")))
+        menu.addAction(action(self, "&About Planner", self._show_about))
+
+    @property
+    def _pages(self) -> QStackedWidget:
+        pages = self._window.centralWidget()
+        assert isinstance(pages, QStackedWidget)
+        return pages
+
+    @property
+    def is_open(self) -> bool:
+        return self._pages.currentWidget() is self.viewer
+
+    def show(self, link: str) -> None:
+        from .viewer import Viewer
+
+        finish_typing()
+        if self.viewer is None:
+            self.viewer = Viewer(self.close)
+            self._pages.currentChanged.connect(self._give_way)
+        if not self.is_open:
+            self.viewer.search.clear()
+            self._pages.setCurrentIndex(self._pages.addWidget(self.viewer))
+        self.viewer.open(link)
+        self.viewer.reader.setFocus()
+
+    def close(self) -> None:
+        self._pages.setCurrentWidget(self._window.workspace or self._window.start_page)
+
+    def _give_way(self) -> None:
+        """Left among the pages, the manual would turn up when a case is closed."""
+        if self.viewer and not self.is_open and self._pages.indexOf(self.viewer) >= 0:
+            self._pages.removeWidget(self.viewer)
+
+    def _toggle(self) -> None:
+        from .manual import page_for
+
+        if self.is_open:
+            self.close()
+        elif workspace := self._window.workspace:
+            table, document = workspace.tabs.current_table, workspace.document
+            self.show(page_for(document.problem, table, table not in document.inputs.drafts))
+        else:
+            self.show(page_for(None))
+
+    def _show_about(self) -> None:
+        from ...core.notices import version
+
+        lines = (
+            "Turns the tables of a workbook into an optimised plan, on this computer.",
+            f"Python {platform.python_version()} and Qt {qVersion()} on {platform.system()}. "
+            "Help > Third-party notices credits the libraries and the map data.",
+            f"Program: {PACKAGE}\nRemembered files: {user_folder()}",
+        )
+        dialogs.report(self._window, f"Planner {version()}", [Message(line) for line in lines])
