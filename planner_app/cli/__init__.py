@@ -20,12 +20,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from .window import open_window
 
         return open_window(chosen)
+    if chosen.command == "self-test":
+        from .self_test import run_self_test
+
+        return run_self_test(chosen, _has_display())
     from .commands import run_command
 
     return run_command(chosen)
 
 
 def run() -> NoReturn:
+    if sys.stdout is None or sys.stderr is None:
+        from .windowless import log_output
+
+        log_output()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # names may not fit a Windows code page
@@ -35,7 +43,7 @@ def run() -> NoReturn:
         status = INTERRUPTED
     control = sys.modules.get("planner_app.core.control")
     if control and control.detached_work_remains():
-        for stream in filter(None, (sys.stdout, sys.stderr)):
+        for stream in (sys.stdout, sys.stderr):
             stream.flush()
         os._exit(status)
     sys.exit(status)

@@ -56,6 +56,7 @@ def parse(arguments: Sequence[str]) -> Namespace:
     _add_campaign_commands(command)
 
     command("list", "show problems, methods, their options, and samples")
+    _add_self_test(command("self-test", "check this installation: solve and show every sample"))
 
     first = arguments[0] if arguments else None
     if first is None or not (first in commands.choices or first.startswith("-")):
@@ -115,6 +116,15 @@ def _add_import(parser: ArgumentParser) -> None:
     add("--set", metavar="NAME=VALUE", help="give the problem or a setting", **pairs)
     add("--out", metavar="CASE", type=Path, help="also write a workbook, project or folder")
     add("--forget", action="store_true", help="forget how these files were read")
+
+
+def _add_self_test(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("samples", metavar="SAMPLE", nargs="*", help="default: all")
+    add("--log", metavar="FILE", type=Path, help="default: self-test.log in the user's folder")
+    add("--screenshots", metavar="FOLDER", type=Path, help="keep a picture of each sample")
+    seconds = _at_least(float, 1)
+    add("--time-limit", metavar="SECONDS", type=seconds, default=5, help="for each (default: 5)")
 
 
 def _add_search(
