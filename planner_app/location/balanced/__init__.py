@@ -1,0 +1,1 @@
+"""Balanced location: which sites to keep so that their use is high and even."""

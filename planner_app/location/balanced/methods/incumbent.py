@@ -1,0 +1,77 @@
+"""The best plan and bound so far, shared by the threads that work on them."""
+
+import threading
+
+import numpy as np
+
+from ....core.control import Control
+from ....core.messages import Message
+from ....core.result import Outcome
+from ....core.schema import SETTINGS
+from ....core.text import counted
+from ...selection.record import Record
+from ..evaluate import evaluate
+from ..instance import FULL, Instance
+from ..placing import brought_loads, place_clients, site_loads
+from ..plan import Plan
+
+
+class Incumbent(Record):
+    """A record whose plans have an assignment as well as open sites."""
+
+    def __init__(self, instance: Instance, control: Control, gap: float = 0.0) -> None:
+        ceiling = float(instance.territory.capacity.sum()) * (1 + 1e-6)  # no plan costs more
+        super().__init__(np.arange(0), 2 * ceiling, gap, ceiling=ceiling)
+        self.instance, self._control = instance, control
+        self.on_bound = lambda bound: control.bounded(bound) if bound < ceiling else None
+        self.plan: Plan | None = None
+        self.stranded = False  # a client with a shortened list has found no room anywhere
+        self._plan_lock = threading.Lock()
+
+    def consider(self, opened: np.ndarray, site_of: np.ndarray) -> None:
+        """Keep a plan if it is valid and the best so far. Clients without a site are placed."""
+        instance, capacity = self.instance, self.instance.territory.capacity
+        site_of = place_clients(instance, opened, site_of)
+        if (site_of < 0).any():
+            self.stranded = True
+            return
+        load = site_loads(instance, site_of, brought_loads(instance, site_of))
+        cost = float((capacity - load) ** 2 @ (1 / capacity))
+        with self._plan_lock:
+            if cost < self.cost * (1 - 1e-12) and (load <= capacity * (FULL + 1e-8)).all():
+                self.plan = Plan(self._needed(opened, site_of), site_of)
+                self.offer(opened, cost)
+                self._control.improved(self.plan, cost)
+
+    def resume(self, plan: Plan) -> None:
+        """Start from an earlier plan, unless it breaks a rule."""
+        if evaluate(self.instance, plan).feasible:
+            self.consider(plan.opened, plan.site_of)
+
+    def _needed(self, opened: np.ndarray, site_of: np.ndarray) -> np.ndarray:
+        """The open sites, less those without a client that no rule asks for."""
+        rules = self.instance.territory.rules
+        spare, kept = rules.by_region(opened) - rules.least, set(opened.tolist())
+        for site in np.setdiff1d(opened[~rules.forced[opened]], site_of).tolist():
+            if spare[rules.region[site]] > 0:
+                spare[rules.region[site]] -= 1
+                kept.remove(site)
+        return np.array(sorted(kept), np.int64)
+
+    @property
+    def cutoff(self) -> float:
+        return self.ceiling if self.plan is None else super().cutoff
+
+    def outcome(self) -> Outcome[Plan]:
+        if self.plan is not None:
+            return Outcome(self.plan, self.bound)
+        sites = counted(self.instance.open_count, "site")
+        links = " over the pairs in Links" if self.instance.territory.links is not None else ""
+        cure = f"Raise Open or a Capacity{', or add links' if links else ''}."
+        if self.settled:
+            text = f"There is too little capacity: no choice of {sites} can take every client"
+        else:
+            text = f"No choice of {sites} was found that can take every client"
+            cure = f"Allow more time. If that fails: {cure[0].lower()}{cure[1:]}"
+        message = Message(f"{text}{links}. {cure}", "error", SETTINGS, column="Open")
+        return Outcome(None, infeasible=self.settled, messages=(message,))

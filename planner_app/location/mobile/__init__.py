@@ -1,0 +1,1 @@
+"""Mobile facility location: where to move the facilities that exist today."""

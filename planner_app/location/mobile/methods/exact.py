@@ -1,0 +1,42 @@
+"""The whole integer model, or its linear relaxation, given to OR-Tools."""
+
+import numpy as np
+
+from ....core.control import Control
+from ....core.memory import require_memory
+from ....core.problem import Options
+from ....core.result import Outcome
+from ...selection.record import Record
+from ...site_kernels import valid_choice
+from ..instance import Instance
+from .ground import Ground
+from .model import Model, Pairs
+from .run import Run, offer_sites, tiny_instance
+
+_BYTES_PER_PAIR, _BYTES_PER_TERM = 4000, 300
+
+
+def run(instance: Instance, options: Options, control: Control) -> Outcome[np.ndarray]:
+    compact, count = options["formulation"].endswith("2"), len(instance.facilities)
+
+    def solve(ground: Ground, record: Record) -> None:
+        pairs = Pairs(ground.serve < ground.ceiling, ground.move < ground.ceiling)
+        size = int(pairs.serve.sum())
+        needed = size * (_BYTES_PER_PAIR + (0 if compact else _BYTES_PER_TERM * count))
+        what = f"An exact model of {size:,} pairs of client and site"
+        require_memory(needed, what, "Use the method auto.")
+        model = Model(ground, ground.rules, pairs, compact)
+        if options["formulation"].startswith("IP"):
+            bound = model.solve(record, control)
+        else:
+            record.whole = False  # the relaxation's own value is what was asked for
+            bound, share = model.relax(control)
+            offer_sites(ground, record, valid_choice(ground.rules, np.argsort(-share), count))
+        if bound is not None:
+            record.prove(bound)
+
+    return Run(instance, control, options["gap"]).on_whole_case(solve)
+
+
+def warm_up() -> None:
+    Run(tiny_instance(), Control()).first_sites()

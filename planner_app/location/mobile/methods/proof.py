@@ -1,0 +1,154 @@
+"""Raising the bound: prices first, then branching on sites or an integer model of what is left."""
+
+import heapq
+import itertools
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ....core.control import Control
+from ...ascent import Ascent, Priced
+from ...rules import RuleArrays
+from ...selection.offers import Offers
+from ...selection.record import Record
+from ...selection.relaxation import first_prices, price_scale
+from ...site_kernels import valid_choice
+from .ground import Ground
+from .model import Model, Pairs
+from .relaxation import penalties, relax
+from .run import offer_sites
+from .search import Search
+
+_ROOT_STEPS, _ROOT_PATIENCE, _LAST_STEP = 200, 50, 2e-3
+_NODE_STEPS, _NODE_PATIENCE = 60, 8
+_TREE_BYTES = 3e8
+_FEW_FACILITIES = 15  # up to here, branching beats an integer model
+_TRIAL_NODES = 20
+_MODEL_PAIRS = 100_000
+_MODEL_SECONDS = 15.0  # without a time limit
+
+
+class Proof:
+    """Works in short slices, so that one thread can take turns with the search."""
+
+    def __init__(self, ground: Ground, offers: Offers, record: Record, control: Control) -> None:
+        self.ground, self.offers, self.record, self.control = ground, offers, record, control
+        self.count = count = len(ground.home)
+        client_scale = price_scale(offers, count)
+        usable = np.where(ground.move < ground.ceiling, ground.move, np.nan)
+        facility_scale = np.nanquantile(usable, min(1, 1 / count + 1 / len(usable)), axis=0)
+        facility_scale = np.minimum(facility_scale, client_scale.sum() / count)
+        self._scale = np.concatenate([client_scale, facility_scale])
+        self._floor = np.repeat([0, -np.inf], [len(client_scale), count])
+        price = np.append(first_prices(offers, record.opened, client_scale), np.zeros(count))
+        self.root = self._ascent(ground.rules, price, _ROOT_PATIENCE)
+        self._search = Search(ground, record, control, control.seed)
+
+    def _ascent(self, rules: RuleArrays, price: np.ndarray, patience: int) -> Ascent:
+        relaxation = partial(relax, self.offers, self.ground.move, rules)
+        return Ascent(relaxation, price, self._scale, self._floor, patience)
+
+    def _climb(self, ascent: Ascent, steps: int) -> None:
+        record = self.record
+        ascent.climb(steps, min(record.cost, 2 * record.ceiling), record.cutoff, self.control)
+
+    def _follow(self, ascent: Ascent, rules: RuleArrays) -> None:
+        """Look for a plan among the sites that the relaxation has favoured."""
+        order = np.lexsort((ascent.best.worth, -ascent.usage))
+        self._search.improve(valid_choice(rules, order, self.count))
+
+    def prices(self) -> Iterator[None]:
+        root = self.root
+        while root.step > _LAST_STEP:
+            before = root.best.bound
+            self._climb(root, _ROOT_STEPS)
+            if root.best.bound - before < 0.01 * (self.record.cost - before):
+                root.step *= 0.7
+            self.record.prove(root.best.bound)
+            self._follow(root, self.ground.rules)
+            yield
+
+    def slices(self) -> Iterator[None]:
+        """For after `prices`."""
+        tree = self._tree()
+        if self.count > _FEW_FACILITIES:
+            yield from itertools.islice(tree, _TRIAL_NODES)
+            self._model()
+            yield
+        yield from tree
+
+    def _narrowed(self, relaxed: Priced, rules: RuleArrays) -> RuleArrays:
+        """The rules, with every site fixed that a better plan has no choice over."""
+        opening, closing = penalties(relaxed, rules, self.count)
+        slack = self.record.cutoff - relaxed.bound
+        return rules._replace(
+            forced=rules.forced | (closing >= slack), closed=rules.closed | (opening >= slack)
+        )
+
+    def _tree(self) -> Iterator[None]:
+        """Branch and bound, lowest bound first."""
+        record, root, serial = self.record, self.root.best, itertools.count()
+        nodes = [(root.bound, next(serial), self.ground.rules, root.price)]
+        most_nodes = _TREE_BYTES / (4 * len(root.price) + 2 * len(root.worth) + 500)
+        for visit in itertools.count(1):
+            record.prove(min(nodes[0][0] if nodes else np.inf, record.cutoff))
+            yield
+            if not nodes or len(nodes) > most_nodes:
+                return
+            inherited, _, rules, price = heapq.heappop(nodes)
+            ascent = self._ascent(rules, price, _NODE_PATIENCE)
+            self._climb(ascent, _NODE_STEPS)
+            found = ascent.best
+            if found.bound >= record.cutoff:
+                continue
+            if visit % 8 == 0:
+                self._follow(ascent, rules)
+            rules = self._narrowed(found, rules)
+            offer_sites(self.ground, record, found.chosen)
+            for child in self._children(ascent, rules):
+                heapq.heappush(
+                    nodes, (max(inherited, found.bound), next(serial), child, found.price)
+                )
+
+    def _children(self, ascent: Ascent, rules: RuleArrays) -> Iterator[RuleArrays]:
+        """The site that the relaxation is least sure of, open and closed. With no site free there
+        are none: the relaxation's choice is then the only plan."""
+        free = ~rules.forced & ~rules.closed
+        if not free.any() or rules.forced.sum() == self.count:
+            return
+        doubt = ascent.usage * (1.001 - ascent.usage) * (1e-12 + abs(ascent.best.worth))
+        only = np.arange(len(free)) == np.where(free, doubt, -1).argmax()
+        for child in (
+            rules._replace(forced=rules.forced | only),
+            rules._replace(closed=rules.closed | only),
+        ):
+            fewest, most = (
+                np.bincount(rules.region[sites], minlength=len(rules.least))
+                for sites in (child.forced, ~child.closed)
+            )
+            fewest, most = np.maximum(fewest, rules.least), np.minimum(most, rules.most)
+            if (fewest <= most).all() and fewest.sum() <= self.count and most.any():
+                yield child
+
+    def _model(self) -> None:
+        """Solve the part that the prices cannot rule out, with the best plan, if it is small."""
+        ground, record, root = self.ground, self.record, self.root.best
+        start, cutoff = record.opened, record.cutoff
+        bid, fee = np.split(root.price, [len(self.offers.fallback)])
+        slack = (cutoff - root.bound - penalties(root, ground.rules, self.count)[0])[:, None]
+        net = np.maximum(ground.move - fee, 0)
+        pairs = Pairs(
+            (ground.serve < np.minimum(bid, self.offers.fallback) + slack) & (slack > 0),
+            net - net.min(axis=1, keepdims=True) < slack,
+        )
+        pairs.serve[start[ground.serve[start].argmin(axis=0)], np.arange(len(bid))] = True
+        pairs.move[ground.filled(start), np.arange(self.count)] = True
+        if pairs.serve.sum() > _MODEL_PAIRS:
+            return
+        forced = self._narrowed(root, ground.rules).forced & np.isin(np.arange(len(slack)), start)
+        model = Model(ground, ground.rules._replace(forced=forced), pairs)
+        limit = _MODEL_SECONDS if self.control.time_limit is None else self.control.remaining * 0.9
+        with self.control.phase(limit) as phase:
+            if (bound := model.solve(record, phase)) is not None:
+                record.prove(min(bound, cutoff))

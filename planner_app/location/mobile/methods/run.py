@@ -1,0 +1,117 @@
+"""What every method starts from and ends with."""
+
+import math
+import threading
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from ....core.case import Case
+from ....core.checking import check_case
+from ....core.control import Control
+from ....core.messages import Message
+from ....core.result import Outcome
+from ...median.methods.costs import Scope
+from ...selection.record import Record
+from ...site_kernels import valid_choice
+from ...tables import FACILITIES, TERRITORY_SETTINGS, TERRITORY_TABLES
+from ..evaluate import evaluate
+from ..instance import Instance, build
+from .ground import Ground, lay_ground, plan_for
+
+
+class Run:
+    """Keeps the best valid plan. The first is the earlier plan, or else staying put, changed as
+    little as Status and Regions allow."""
+
+    def __init__(self, instance: Instance, control: Control, gap: float = 0.0) -> None:
+        self.instance, self.control, self.gap = instance, control, gap
+        self.plan: np.ndarray | None = None
+        self.cost, self.infeasible = math.inf, False
+        self.bound: float | None = None
+        self._lock = threading.Lock()
+
+    def finish(self, work: Callable[[], None]) -> Outcome[np.ndarray]:
+        """Do the work, parts of which cannot be interrupted, and say what came of it."""
+        self.control.detach(work, lambda: None)
+        if self.plan is not None:
+            return Outcome(self.plan, self.bound)
+        if self.instance.territory.links is None:
+            return Outcome(None)
+        how = "No moves can" if self.infeasible else "No moves were found that"
+        text = (
+            f"{how} bring a facility within reach of every client over the pairs in Links. Add "
+            "links or a facility, or loosen Status and Regions."
+        )
+        return Outcome(None, None, self.infeasible, (Message(text, table="Facilities"),))
+
+    def first_sites(self) -> np.ndarray:
+        instance, earlier, rules = (
+            self.instance,
+            self.control.start_from,
+            self.instance.territory.rules,
+        )
+        places = instance.origin if earlier is None else instance.places(earlier)
+        nearest = rules.allowed[instance.move_distance[:, rules.allowed].argmin(axis=1)]
+        kept = np.unique(np.where(rules.closed[places], nearest, places))
+        count = int(np.clip(len(kept), rules.fewest_open, rules.most_open))
+        order = np.concatenate([kept, instance.move_distance.min(axis=0).argsort()])
+        opened = np.sort(valid_choice(rules.arrays, order, count))
+        self.consider(opened)
+        return opened
+
+    def consider(self, opened: np.ndarray) -> None:
+        plan = plan_for(self.instance, opened)
+        verdict = evaluate(self.instance, plan)
+        with self._lock:
+            if verdict.feasible and verdict.objective < self.cost:
+                self.plan, self.cost = plan, verdict.objective
+                self.control.improved(plan, self.cost)
+
+    def prove(self, bound: float) -> None:
+        self.bound = bound
+        self.control.bounded(bound)
+
+    def record_on(self, ground: Ground, opened: np.ndarray, whole_case: bool = True) -> Record:
+        """A record that passes its plans on, and its bounds if they hold for the whole case."""
+        start = np.searchsorted(ground.sites, opened)
+        record = Record(start, ground.cost(ground.filled(start)), self.gap, ceiling=ground.ceiling)
+        record.on_plan = lambda sites, _: self.consider(ground.sites[sites])
+
+        def on_bound(bound: float) -> None:
+            self.infeasible = bound >= ground.ceiling
+            if not self.infeasible:
+                self.prove(bound)
+
+        if whole_case:
+            record.whole = all(
+                (costs == np.floor(costs)).all() for costs in (ground.move, ground.serve)
+            )
+            record.on_bound = on_bound
+        return record
+
+    def on_whole_case(self, work: Callable[[Ground, Record], None]) -> Outcome[np.ndarray]:
+        """For a named method, which weighs every pair."""
+
+        def solve() -> None:
+            opened, scope = self.first_sites(), Scope.whole(self.instance.territory)
+            if ground := lay_ground(self.instance, scope, self.control, "Use the method auto."):
+                work(ground, self.record_on(ground, opened))
+
+        return self.finish(solve)
+
+
+def offer_sites(ground: Ground, record: Record, opened: np.ndarray) -> None:
+    if len(opened):
+        record.offer(opened, ground.cost(ground.filled(opened)))
+
+
+def tiny_instance() -> Instance:
+    """A case for compiling the kernels on."""
+    tables = {
+        "Clients": pd.DataFrame({"Client": range(5), "X": [0, 1, 3, 7, 9], "Y": 0}),
+        "Facilities": pd.DataFrame({"Facility": [1, 2], "Site": [0, 1]}),
+    }
+    declared = (*TERRITORY_TABLES, FACILITIES), TERRITORY_SETTINGS
+    return build(*check_case(Case("mobile", tables), *declared))
