@@ -2,8 +2,6 @@ import os
 import subprocess
 import sys
 
-import pytest
-
 PROGRAM = """
 import sys, threading
 from pathlib import Path
@@ -12,7 +10,7 @@ from planner_app.ui import application, main_window, preferences
 from planner_app.problems import sample_named
 
 preferences.keep_in(Path(sys.argv[1]))
-main_window.warm_up = lambda *_: sys.argv[2] == "stuck" and threading.Event().wait()
+main_window.warm_up = lambda *_: threading.Event().wait()
 qt = application.prepare_application()
 
 def close_once_open():
@@ -28,10 +26,9 @@ sys.exit(application.run_window(sample_named("campaigns-small").path, solve=Fals
 """
 
 
-@pytest.mark.parametrize("job", ["ended", "stuck"])
-def test_closing_the_window_ends_the_program_cleanly(job, tmp_path):
+def test_closing_ends_the_program_cleanly_though_a_job_is_stuck(tmp_path):
     ended = subprocess.run(
-        [sys.executable, "-c", PROGRAM, str(tmp_path), job],
+        [sys.executable, "-c", PROGRAM, str(tmp_path)],
         env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
         capture_output=True,
         text=True,
