@@ -2,11 +2,12 @@
 Windows build runs it on libraries that are made for another system."""
 
 import re
+import tomllib
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from .shipped import DISTRIBUTION, shipped
+from .shipped import DISTRIBUTION, PACKAGE, is_installed, shipped
 
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 _PROGRAM_SUFFIXES = (".py", ".pyc", ".pyi")
@@ -38,23 +39,31 @@ class Library:
 
 
 def version() -> str:
-    return metadata.version(DISTRIBUTION)
+    return _declared()[0]
+
+
+def _declared() -> tuple[str, list[str]]:
+    """Planner's version and requirements. A checkout need not be installed."""
+    if is_installed():
+        installed = metadata.distribution(DISTRIBUTION)
+        return installed.version, list(installed.requires or ())
+    project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    return project["version"], project["dependencies"]
 
 
 def libraries() -> list[Library]:
     """What Planner requires, directly or not, as it is installed here."""
     found: dict[str, metadata.Distribution] = {}
-    waiting = [metadata.distribution(DISTRIBUTION)]
+    waiting = _declared()[1]
     while waiting:
-        for requirement in waiting.pop().requires or ():
-            if re.search(r"\bextra\s*==", requirement):
-                continue
-            # Another system's requirements are simply not there.
-            name = re.split(r"[^\w.-]", requirement)[0]
-            library = next(iter(metadata.distributions(name=name)), None)
-            if library and library.name not in found:
-                found[library.name] = library
-                waiting.append(library)
+        if re.search(r"\bextra\s*==", requirement := waiting.pop()):
+            continue
+        # Another system's requirements are simply not there.
+        name = re.split(r"[^\w.-]", requirement)[0]
+        library = next(iter(metadata.distributions(name=name)), None)
+        if library and library.name not in found:
+            found[library.name] = library
+            waiting += library.requires or ()
     return [_described(found[name]) for name in sorted(found, key=str.casefold)]
 
 
