@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.kernels import inner_kernel, lean_kernel, stopped
-from .builder import BACKWARD, FORWARD, build
+from .builder import BACKWARD, DURATION, FORWARD, build
 
 BREED, IMPROVE, ADOPT = range(3)  # a draft is improved by justifying, or adopted with its units
 
@@ -52,15 +52,15 @@ def _copy(source: Any, target: Any) -> None:
 
 
 @lean_kernel
-def sort_by_key(project: Any, tools: Any, order: Any, direction: int) -> None:
+def sort_by_key(links: Any, tools: Any, order: Any, direction: int) -> None:
     """Reorder by `tools.key`, which is not negative, but with nobody ahead of a predecessor."""
     key, buckets, spare = tools.key, tools.buckets, tools.spare
     largest = shift = 0
     for activity in order:
         time = key[activity]
-        first = project.link_range[direction, activity]
-        for link in range(first, project.link_range[direction, activity + 1]):
-            time = max(time, key[project.link_source[direction, np.uint64(link)]])
+        first = links.first[direction, activity]
+        for link in range(first, links.first[direction, activity + 1]):
+            time = max(time, key[links.source[direction, np.uint64(link)]])
         key[activity], largest = time, max(largest, time)
     while (largest >> shift) + 2 > len(buckets):
         shift += 1
@@ -83,17 +83,17 @@ def sort_by_key(project: Any, tools: Any, order: Any, direction: int) -> None:
 
 
 @inner_kernel
-def _turn(project: Any, tools: Any, draft: Any, direction: int, open_sites: bool) -> int:
+def _turn(links: Any, times: Any, tools: Any, draft: Any, direction: int, open_sites: bool) -> int:
     """List a built draft for the other `direction`, last finish first. Returns its makespan."""
     order, makespan = draft.order, 0
     for activity in range(len(order)):
-        makespan = max(makespan, draft.start[activity] + project.duration[activity])
+        makespan = max(makespan, draft.start[activity] + times[activity, DURATION])
     for activity in range(len(order)):
-        tools.key[activity] = makespan - draft.start[activity] - project.duration[activity]
+        tools.key[activity] = makespan - draft.start[activity] - times[activity, DURATION]
         draft.open_site[activity] = open_sites
     for at in range(len(order) // 2):
         order[at], order[len(order) - 1 - at] = order[len(order) - 1 - at], order[at]
-    sort_by_key(project, tools, order, direction)
+    sort_by_key(links, tools, order, direction)
     return makespan
 
 
@@ -128,7 +128,7 @@ def _cross(tools: Any, draft: Any, people: Any, member: int, mate: int, directio
 
 
 @inner_kernel
-def _shift(project: Any, tools: Any, order: Any, direction: int, at: int) -> None:
+def _shift(links: Any, tools: Any, order: Any, direction: int, at: int) -> None:
     """Move one activity along the list, taking with it whatever its links push ahead."""
     count, marks, spare = len(order), tools.marks, tools.spare
     step = 1 if _below(tools.random, 2) else -1
@@ -140,9 +140,9 @@ def _shift(project: Any, tools: Any, order: Any, direction: int, at: int) -> Non
     for place in range(at, target + step, step):
         activity = order[place]
         pushed = place == at
-        first = project.link_range[looking, activity]
-        for link in range(first, project.link_range[looking, activity + 1]):
-            pushed |= marks[project.link_source[looking, link]] != 0
+        first = links.first[looking, activity]
+        for link in range(first, links.first[looking, activity + 1]):
+            pushed |= marks[links.source[looking, link]] != 0
         if pushed:
             marks[activity], spare[carried] = 1, activity
             carried += 1
@@ -154,10 +154,9 @@ def _shift(project: Any, tools: Any, order: Any, direction: int, at: int) -> Non
 
 
 @inner_kernel
-def _relocate(project: Any, tools: Any, draft: Any, at: int) -> None:
+def _relocate(links: Any, choices: Any, random: Any, draft: Any, at: int) -> None:
     """Send an activity to another site, perhaps with those linked or listed next to it."""
-    random, choices, count = tools.random, project.site_choices, len(draft.order)
-    activity = draft.order[at]
+    count, activity = len(draft.order), draft.order[at]
     old = draft.site[activity]
     site = choices[activity, 1 + _below(random, np.int64(choices[activity, 0]))]
     if site == old:
@@ -170,31 +169,15 @@ def _relocate(project: Any, tools: Any, draft: Any, at: int) -> None:
     elif style < 2 * _COMPANY:
         for _ in range(1 + _below(random, 4)):
             side = _below(random, 2)
-            first = project.link_range[side, activity]
-            links = project.link_range[side, activity + 1] - first
-            if links and _below(random, 2):
-                activity = project.link_source[side, first + _below(random, links)]
+            first = links.first[side, activity]
+            linked = links.first[side, activity + 1] - first
+            if linked and _below(random, 2):
+                activity = links.source[side, first + _below(random, linked)]
             else:
                 activity = draft.order[min(count - 1, max(0, at - 4 + _below(random, 9)))]
             for choice in range(1, choices[activity, 0] + 1):
                 if choices[activity, choice] == site:
                     draft.site[activity] = site
-
-
-@inner_kernel
-def _vary(
-    project: Any, tools: Any, draft: Any, people: Any, member: int, mate: int, direction: int
-) -> None:
-    random, count = tools.random, len(draft.order)
-    crossed = mate != member and _chance(random) < _CROSSING
-    _cross(tools, draft, people, member, mate if crossed else member, direction)
-    at = _below(random, count)
-    for _ in range(_below(random, 3) + (0 if crossed else 1)):
-        if len(project.empty) > 1 and _below(random, 2):
-            _relocate(project, tools, draft, at)
-        else:
-            _shift(project, tools, draft.order, direction, at)
-        at = min(count - 1, max(0, at - 8 + _below(random, 17)))
 
 
 @lean_kernel
@@ -217,6 +200,7 @@ def breed(
     one kernel because each kernel that calls the builder would compile it again.
     """
     random, count, several = tools.random, len(draft.order), len(lines.end) > 1
+    links, times, choices = project.links, project.times, project.site_choices
     for _ in range(children):
         member, direction, threshold = place, np.int64(FORWARD), np.inf
         passes, open_sites = 1 if task == ADOPT else 3, several and task == IMPROVE
@@ -227,7 +211,15 @@ def breed(
             threshold = people.score[member] - temperature * np.log(_chance(random))
             # With several sites, more children gain more than justifying each of them.
             passes = 2 if direction == BACKWARD else 1 if several else 3
-            _vary(project, tools, draft, people, member, _below(random, place), direction)
+            mate = _below(random, place) if _chance(random) < _CROSSING else member
+            _cross(tools, draft, people, member, mate, direction)
+            at = _below(random, count)
+            for _ in range(_below(random, 3) + (mate == member)):
+                if several and _below(random, 2):
+                    _relocate(links, choices, random, draft, at)
+                else:
+                    _shift(links, tools, draft.order, direction, at)
+                at = min(count - 1, max(0, at - 8 + _below(random, 17)))
             # In a long list, a change soon makes the sites chosen after it pointless.
             open_sites = several and _chance(random) < min(0.9, count / 250)
             for at in range(_below(random, count) if open_sites else count, count):
@@ -246,7 +238,7 @@ def breed(
                 _copy(draft.order, people.order[member, FORWARD])
             if accepted or remaining:
                 direction = 1 - direction
-                horizon = _turn(project, tools, draft, direction, open_sites)
+                horizon = _turn(links, times, tools, draft, direction, open_sites)
             if accepted:
                 people.makespan[member] = horizon
                 _copy(draft.order, people.order[member, BACKWARD])

@@ -23,28 +23,35 @@ _KEPT, _FIXED, _BOUND_HERE, _FREE = range(4)  # kinds of unit, the best to take 
 _LOOK_BACK = 12  # segments, when asking which unit was busy last
 
 
+# Compiling slows with every array that a kernel is passed, hence these tables and small groups.
+DURATION, RELEASE, LATEST, TAIL = range(4)  # the columns of `Project.times`
+
+
+class Links(NamedTuple):
+    first: np.ndarray  # direction, activity: its first incoming link; the next one's is the end
+    source: np.ndarray
+    offset: np.ndarray
+
+
+class Units(NamedTuple):
+    """For several sites."""
+
+    first: np.ndarray  # activity: its first need
+    needs: np.ndarray  # rows of resource, units, first word, end word
+    bits: np.ndarray  # resource: its units; in the last row, the mobile ones of all resources
+
+
 class Project(NamedTuple):
-    duration: np.ndarray
-    release: np.ndarray
-    latest: np.ndarray
-    tail: np.ndarray
-    late_fee: float  # more than any makespan, so that a plan on time always wins
+    times: np.ndarray
     pins: np.ndarray  # the activities whose window has no room
-    link_range: np.ndarray  # direction, activity: where its incoming links begin
-    link_source: np.ndarray
-    link_offset: np.ndarray
-    transport: np.ndarray  # direction, from, to
-    trip: np.ndarray
+    links: Links
+    travel: np.ndarray  # direction, from, to, then 0 for outputs and 1 for units
     site_choices: np.ndarray  # activity: how many sites it can use, then those sites
     empty: np.ndarray  # site: the words of a segment in which nothing runs
-    # With one site:
-    demand: np.ndarray  # activity: packed units
-    guards: np.ndarray  # the bit above each packed count, which a shortage clears
-    # With several:
-    need_range: np.ndarray  # activity: where its needs begin
-    needs: np.ndarray  # rows of resource, units, first word, end word
-    unit_bits: np.ndarray  # resource: its units
-    mobile_bits: np.ndarray
+    # For one site: each activity's packed units, then the guard bits, which a shortage clears.
+    demand: np.ndarray
+    units: Units
+    late_fee: float  # more than any makespan, so that a plan on time always wins
     mobile_price: float  # the most waiting that is worth one mobile unit less, when choosing a site
 
 
@@ -101,9 +108,11 @@ def _split(lines: Any, site: int, segment: int, time: int) -> None:
 
 @inner_kernel
 def _occupy(lines: Any, site: int, at: int, start: int, end: int, units: Any, row: int) -> None:
-    """Take a row of `units` from `start`, which lies in the segment `at`, to `end`. A milestone
-    gets a segment of no length, which hinders only what would run through it."""
+    """Take a row of `units` from `start`, which lies in or before the segment `at`, to `end`.
+    A milestone gets a segment of no length, which hinders only what would run through it."""
     times, words, counted = lines.times, lines.words, len(lines.end) == 1
+    while times[np.uint64(at)] > start:
+        at -= 1
     if times[at] < start:
         _split(lines, site, at, start)
         at += 1
@@ -120,14 +129,13 @@ def _occupy(lines: Any, site: int, at: int, start: int, end: int, units: Any, ro
 
 
 @inner_kernel
-def _place_counted(project: Any, lines: Any, activity: int, start: int) -> int:
-    times, words, demand, guards = lines.times, lines.words, project.demand, project.guards
-    duration, site = project.duration[activity], np.int64(0)
+def _place_counted(demand: Any, lines: Any, activity: int, duration: int, start: int) -> int:
+    times, words, guards, site = lines.times, lines.words, len(demand) - 1, np.int64(0)
     first = at = _segment_at(lines, site, start)
     while True:
-        short = guards[0] & ~(words[np.uint64(at), 0] - demand[activity, 0])
-        for word in range(1, len(guards)):
-            short |= guards[word] & ~(words[at, word] - demand[activity, word])
+        short = demand[guards, 0] & ~(words[np.uint64(at), 0] - demand[activity, 0])
+        for word in range(1, demand.shape[1]):
+            short |= demand[guards, word] & ~(words[at, word] - demand[activity, word])
         at += 1
         following = times[np.uint64(at)]
         # Arithmetic in place of branches, which the processor could not predict here.
@@ -141,26 +149,28 @@ def _place_counted(project: Any, lines: Any, activity: int, start: int) -> int:
 
 
 @inner_kernel
-def _first_gap(project: Any, lines: Any, activity: int, site: int, start: int, give_up: int) -> int:
+def _first_gap(
+    units: Any, lines: Any, activity: int, duration: int, site: int, start: int, give_up: int
+) -> int:
     """The first start at which enough units are free throughout, or one from `give_up` on."""
-    times, words, scratch, needs = lines.times, lines.words, lines.scratch, project.needs
+    times, words, scratch, needs = lines.times, lines.words, lines.scratch, units.needs
     first = last = _segment_at(lines, site, start)
-    low, high = project.need_range[activity], project.need_range[activity + 1]
+    low, high = units.first[activity], units.first[activity + 1]
     need, satisfied = low, 0
     while satisfied < high - low and start < give_up:
-        while times[np.uint64(last + 1)] < start + project.duration[activity]:
+        while times[np.uint64(last + 1)] < start + duration:
             last += 1
-        resource, units, word, at = needs[need, 0], needs[need, 1], needs[need, 2], last
-        free = project.unit_bits[resource, word]
+        resource, wanted, word, at = needs[need, 0], needs[need, 1], needs[need, 2], last
+        free = units.bits[resource, word]
         # Looking from the far end, a shortage rules out every start up to where it shows.
         while at >= first:
             free &= ~words[np.uint64(at), word]
             count = _bit_count(free)
             for more in range(word + 1, needs[need, 3]):
-                left = project.unit_bits[resource, more] if at == last else scratch[_FREE, more]
+                left = units.bits[resource, more] if at == last else scratch[_FREE, more]
                 scratch[_FREE, more] = left & ~words[at, more]
                 count += _bit_count(scratch[_FREE, more])
-            if count < units:
+            if count < wanted:
                 break
             at -= 1
         if at >= first:
@@ -173,20 +183,27 @@ def _first_gap(project: Any, lines: Any, activity: int, site: int, start: int, g
 
 
 @inner_kernel
-def _mobile_units_needed(project: Any, lines: Any, activity: int, site: int, start: int) -> int:
+def _mobile_units_needed(units: Any, lines: Any, activity: int, site: int, start: int) -> int:
     at, total = _segment_at(lines, site, start), 0
-    for need in range(project.need_range[activity], project.need_range[activity + 1]):
-        lacking = np.int64(project.needs[need, 1])
-        for word in range(project.needs[need, 2], project.needs[need, 3]):
-            free = project.unit_bits[project.needs[need, 0], word] & ~lines.words[at, word]
-            lacking -= _bit_count(free & ~project.mobile_bits[word])
+    for need in range(units.first[activity], units.first[activity + 1]):
+        lacking = np.int64(units.needs[need, 1])
+        for word in range(units.needs[need, 2], units.needs[need, 3]):
+            free = units.bits[units.needs[need, 0], word] & ~lines.words[at, word]
+            lacking -= _bit_count(free & ~units.bits[-1, word])
         total += max(0, lacking)
     return total
 
 
 @inner_kernel
 def _choose_units(
-    project: Any, lines: Any, held: Any, activity: int, site: int, start: int, keep_units: bool
+    units: Any,
+    lines: Any,
+    held: Any,
+    activity: int,
+    duration: int,
+    site: int,
+    start: int,
+    keep_units: bool,
 ) -> None:
     """Choose the units that others will miss least: fixed ones, then mobile ones that could not be
     elsewhere anyway, and among equals those that were busy last."""
@@ -196,24 +213,24 @@ def _choose_units(
     first = lines.cursor[site]
     for word in range(words.shape[1]):
         busy, at, bound_here = words[first, word], first + 1, 0
-        while times[np.uint64(at)] < start + project.duration[activity]:
+        while times[np.uint64(at)] < start + duration:
             busy |= words[np.uint64(at), word]
             at += 1
         for segment in lines.cursor:
             bound_here |= words[np.uint64(segment), word]
         scratch[_FREE, word] = ~busy
         scratch[_KEPT, word] = held[activity, word] if keep_units else 0
-        scratch[_FIXED, word] = ~project.mobile_bits[word]
+        scratch[_FIXED, word] = ~units.bits[-1, word]
         scratch[_BOUND_HERE, word] = bound_here
         held[activity, word] = 0
     oldest = max(lines.first[site], first - _LOOK_BACK)
-    for need in range(project.need_range[activity], project.need_range[activity + 1]):
-        resource, wanted = project.needs[need, 0], project.needs[need, 1]
+    for need in range(units.first[activity], units.first[activity + 1]):
+        resource, wanted = units.needs[need, 0], units.needs[need, 1]
         liking = _KEPT if keep_units else _FIXED
         while wanted and liking <= _FREE:
-            for word in range(project.needs[need, 2], project.needs[need, 3]):
+            for word in range(units.needs[need, 2], units.needs[need, 3]):
                 pool = scratch[liking, word] & scratch[_FREE, word]
-                pool &= project.unit_bits[resource, word] & ~held[activity, word]
+                pool &= units.bits[resource, word] & ~held[activity, word]
                 at = first if _bit_count(pool) > wanted else oldest
                 while wanted and pool:
                     at -= 1
@@ -224,24 +241,6 @@ def _choose_units(
                     pool ^= recent
                     held[activity, word] |= recent
             liking += 1
-
-
-@inner_kernel
-def _book_units(
-    project: Any, lines: Any, held: Any, direction: int, activity: int, site: int, start: int
-) -> None:
-    """A mobile unit is also lost to every other site, for the trips there and back."""
-    travelling = 0
-    for word in range(held.shape[1]):
-        travelling |= held[activity, word] & project.mobile_bits[word]
-    for other in range(len(lines.end)):
-        if other == site or travelling:
-            leaves = start - project.trip[direction, other, site]
-            arrives = start + project.duration[activity] + project.trip[direction, site, other]
-            at = lines.cursor[other]
-            while lines.times[np.uint64(at)] > leaves:
-                at -= 1
-            _occupy(lines, other, at, leaves, arrives, held, activity)
 
 
 @inner_kernel
@@ -260,57 +259,66 @@ def build(
 
     `keep_units` prefers those in `draft.held`; `thrift`, from 0 to 1, scales the mobile price.
     """
-    starts, sites, pins = draft.start, draft.site, project.pins
+    order, sites, open_site, starts, held = draft
+    times, pins, links, travel, site_choices, empty, demand, units, late_fee, price = project
     several = len(lines.end) > 1
     for site, first in enumerate(lines.first):
         lines.end[site], lines.times[first], lines.times[first + 1] = first + 1, -NEVER, NEVER
         for word in range(lines.words.shape[1]):
-            lines.words[first, word] = project.empty[site, word]
+            lines.words[first, word] = empty[site, word]
     makespan, penalty = 0, 0.0
     for step in range(len(pins) + len(starts)):
         listed = step >= len(pins)
-        activity = draft.order[np.uint64(step - len(pins))] if listed else pins[step]
-        duration, latest = project.duration[activity], project.latest[activity]
-        release = project.release[activity]
+        activity = order[np.uint64(step - len(pins))] if listed else pins[step]
+        duration, latest = times[activity, DURATION], times[activity, LATEST]
+        release = times[activity, RELEASE]
         placed = listed and release == latest
         if direction == BACKWARD:
             release = max(0, horizon - latest - duration)
-        choices = project.site_choices[activity, 0] if draft.open_site[activity] else 0
+        choices = site_choices[activity, 0] if open_site[activity] else 0
         best_start = best_cost = np.int64(NEVER)
         best_site = np.int64(sites[activity])
         for choice in range(1 + (0 if placed else choices)):
-            site = np.int64(project.site_choices[activity, choice] if choice else sites[activity])
+            site = np.int64(site_choices[activity, choice] if choice else sites[activity])
             if choice and site == sites[activity]:
                 continue
             start = release
-            first_link = project.link_range[direction, activity]
-            end_link = project.link_range[direction, activity + 1] if listed else first_link
+            first_link = links.first[direction, activity]
+            end_link = links.first[direction, activity + 1] if listed else first_link
             for link in range(first_link, end_link):
-                source = project.link_source[direction, np.uint64(link)]
-                ready = starts[source] + project.link_offset[direction, np.uint64(link)]
+                source = links.source[direction, np.uint64(link)]
+                ready = starts[source] + links.offset[direction, np.uint64(link)]
                 if several:
-                    ready += project.transport[direction, sites[source], site]
+                    ready += travel[direction, sites[source], site, 0]
                 start = max(start, ready)
             if several and not placed:
-                start = _first_gap(project, lines, activity, site, start, best_cost)
+                start = _first_gap(units, lines, activity, duration, site, start, best_cost)
             cost = start
             if choices > 1 and start < best_cost:
-                mobile = _mobile_units_needed(project, lines, activity, site, start)
-                cost += np.int64(thrift * project.mobile_price * mobile)
+                mobile = _mobile_units_needed(units, lines, activity, site, start)
+                cost += np.int64(thrift * price * mobile)
             if cost < best_cost:
                 best_cost, best_start, best_site = cost, start, site
         if placed:
             best_start = max(best_start, starts[activity])
         elif several:
-            _choose_units(project, lines, draft.held, activity, best_site, best_start, keep_units)
-            _book_units(project, lines, draft.held, direction, activity, best_site, best_start)
+            _choose_units(units, lines, held, activity, duration, best_site, best_start, keep_units)
+            travelling = 0
+            for word in range(held.shape[1]):
+                travelling |= held[activity, word] & units.bits[-1, word]
+            # A mobile unit is also lost to every other site, for the trips there and back.
+            for other in range(len(lines.end)):
+                if other == best_site or travelling:
+                    leaves = best_start - travel[direction, other, best_site, 1]
+                    back = best_start + duration + travel[direction, best_site, other, 1]
+                    _occupy(lines, other, lines.cursor[other], leaves, back, held, activity)
         else:
-            best_start = _place_counted(project, lines, activity, best_start)
+            best_start = _place_counted(demand, lines, activity, duration, best_start)
         starts[activity], sites[activity] = best_start, best_site
         makespan = max(makespan, best_start + duration)
         if direction == FORWARD and listed:
             if best_start > latest:
-                penalty = max(penalty, project.late_fee) + _LATENESS_WEIGHT * (best_start - latest)
-            if best_start + project.tail[activity] + penalty > cutoff:
+                penalty = max(penalty, late_fee) + _LATENESS_WEIGHT * (best_start - latest)
+            if best_start + times[activity, TAIL] + penalty > cutoff:
                 return np.inf
     return makespan + penalty

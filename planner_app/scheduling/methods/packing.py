@@ -4,7 +4,7 @@ import numpy as np
 
 from ..instance import MOBILE
 from ..plan import Plan
-from .builder import Draft, Project, Timelines
+from .builder import Draft, Links, Project, Timelines, Units
 from .model import Model
 from .units import name_units
 
@@ -19,8 +19,8 @@ class Packed:
         instance = model.instance
         self.counted = len(instance.sites) == 1
         self._first_bit = self._lay_out_units()
-        demand, guards, empty = self._packed_counts()
-        unit_bits, mobile_bits, closed = self._unit_bits()
+        demand, empty = self._packed_counts()
+        unit_bits, closed = self._unit_bits()
         empty = empty if self.counted else closed
         activity, resource = np.nonzero(instance.needs)
         first_bit = self._first_bit[resource]
@@ -28,28 +28,22 @@ class Packed:
         needs = resource, instance.needs[activity, resource], first_bit // _WORD, end_word
         choices = instance.possible.sum(axis=1), np.argsort(~instance.possible, 1, kind="stable")
         pins = np.flatnonzero(model.release == model.latest)
-        link_range, link_source, link_offset = self._links()
         usual_need = max(1.0, instance.needs.sum() / model.count)
+        travel = np.stack([model.transport, model.trip], axis=-1)
         self.project = Project(
-            duration=model.duration.copy(),
-            release=model.release.copy(),
-            latest=model.latest.copy(),
-            tail=model.tails.copy(),
-            late_fee=2.0 * model.horizon,
+            times=np.column_stack([model.duration, model.release, model.latest, model.tails]),
             pins=pins[np.lexsort((model.duration[pins], model.release[pins]))].astype(np.uint32),
-            link_range=link_range,
-            link_source=link_source,
-            link_offset=link_offset,
-            transport=np.array([model.transport, model.transport.T]),
-            trip=np.array([model.trip, model.trip.T]),
+            links=self._links(),
+            travel=np.array([travel, travel.swapaxes(0, 1)]),
             site_choices=np.ascontiguousarray(np.column_stack(choices), np.uint32),
             empty=empty,
             demand=demand,
-            guards=guards,
-            need_range=np.searchsorted(activity, np.arange(model.count + 1)).astype(np.int64),
-            needs=np.ascontiguousarray(np.column_stack(needs), np.uint32),
-            unit_bits=unit_bits,
-            mobile_bits=mobile_bits,
+            units=Units(
+                np.searchsorted(activity, np.arange(model.count + 1)).astype(np.int64),
+                np.ascontiguousarray(np.column_stack(needs), np.uint32),
+                unit_bits,
+            ),
+            late_fee=2.0 * model.horizon,
             mobile_price=float(model.transport.mean() * min(0.8, 6 / usual_need)),
         )
         (sites, self.width), segments = empty.shape, 2 * model.count + 3
@@ -62,7 +56,7 @@ class Packed:
             scratch=np.zeros((4, self.width), np.int64),
         )
 
-    def _links(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _links(self) -> Links:
         before, after, offset = self.model.links.T
         mirrored = offset + self.model.duration[after] - self.model.duration[before]
         ranges, sources, offsets = [], [], []
@@ -71,9 +65,9 @@ class Packed:
             ranges.append(np.searchsorted(target[by_target], np.arange(self.model.count + 1)))
             sources.append(source[by_target])
             offsets.append(lengths[by_target])
-        return np.array(ranges, np.int64), np.array(sources, np.uint32), np.array(offsets, np.int64)
+        return Links(np.array(ranges, np.int64), np.array(sources, np.uint32), np.array(offsets))
 
-    def _packed_counts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _packed_counts(self) -> tuple[np.ndarray, np.ndarray]:
         instance = self.model.instance
         demand, guards, empty, shift = [np.zeros(instance.count, np.int64)], [0], [0], 0
         for needs, capacity in zip(instance.needs.T, instance.capacity.tolist(), strict=True):
@@ -85,7 +79,7 @@ class Packed:
             guards[-1] |= 1 << shift + bits
             empty[-1] |= (capacity | 1 << bits) << shift
             shift += bits + 1
-        return np.column_stack(demand), np.array(guards, np.int64), np.array([empty], np.int64)
+        return np.vstack([np.column_stack(demand), guards]), np.array([empty], np.int64)
 
     def _lay_out_units(self) -> np.ndarray:
         """Each resource's first bit, and the end. None lies across two words if it fits in one."""
@@ -97,15 +91,16 @@ class Packed:
             bit += units
         return np.array([*first_bits, bit], np.int64)
 
-    def _unit_bits(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _unit_bits(self) -> tuple[np.ndarray, np.ndarray]:
         instance = self.model.instance
         resource, home = np.full((2, max(1, -(-self._first_bit[-1] // _WORD)) * _WORD), MOBILE)
         for k, homes in enumerate(instance.homes):
             resource[self._first_bit[k] :][: len(homes)] = k
             home[self._first_bit[k] :][: len(homes)] = homes
         return (
-            _words(resource == np.arange(len(instance.homes))[:, None]),
-            _words(home == MOBILE),
+            _words(
+                np.vstack([resource == np.arange(len(instance.homes))[:, None], home == MOBILE])
+            ),
             _words((home != MOBILE) & (home != np.arange(len(instance.sites))[:, None])),
         )
 

@@ -125,7 +125,7 @@ class Search:
         self, people: Population, member: int, draft: Draft, key: np.ndarray, task: int
     ) -> None:
         self._tools.key[:] = key - key.min()
-        sort_by_key(self._packed.project, self._tools, draft.order, FORWARD)
+        sort_by_key(self._packed.project.links, self._tools, draft.order, FORWARD)
         self._breed(draft, people, task, member, 1, 0.0, _NO_STOP)
 
     def _breed(self, draft: Draft, people: Population, *arguments: object) -> None:
