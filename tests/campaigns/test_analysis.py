@@ -89,6 +89,17 @@ def test_a_price_predicts_what_more_budget_earns():
     assert analysis.prices(result)[4] == pytest.approx(slope, rel=0.15)
 
 
+def test_a_price_is_that_of_the_next_unit():
+    constraints = [
+        ("Maximum assignment", 1, 1, "x", "ALL", 0),
+        ("Maximum assignment", 1, 1, "y", "ALL", 1),
+        ("Minimum assignment", 5, 9, "ALL", "ALL", 0),
+    ]
+    offers = [("1", "a", 30, 0), ("2", "b", 500, 0), ("3", "b", 20, 0)]
+    case = make_case([("a", 1, "x", "p", 0), ("b", 1, "y", "p", 0)], offers, constraints)
+    assert analysis.prices(planner.solve(case)) == pytest.approx({0: 30, 1: 20, 2: 0}, abs=0.01)
+
+
 def test_prices_are_put_in_round_numbers(story):
     budget = make_case(
         [("a", 1, "x", "p", 1)], [("c", "a", 1, 0)], [("Budget", 1, 1, "ALL", "ALL", 21_000)]

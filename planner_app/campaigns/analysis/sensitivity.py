@@ -29,9 +29,12 @@ def prices(result: Result, control: Control | None = None) -> dict[int, float]:
     if "prices" not in result.details:
         control = control or Control()
         result.problem.method("auto").load()
-        search = PriceSearch(Blocks(compile_model(instance), control.threads))
+        model = compile_model(instance)
+        # Eased by a part of one contact, so that the price is that of the next unit, not the last.
+        eased = model.limits.limit + np.abs(model.per_contact).max(axis=0) / 4 + 0.01
+        search = PriceSearch(Blocks(model.with_limits(eased), control.threads))
         search.start_from_sample(control)
-        search.converge(control, 1e-5)
+        search.converge(control, max(1e-7, auto.default_gap(instance) / 4))
         control.step("Pricing the constraints")
         result.details["prices"] = search.quoted_prices()
     rows = (rule.row for rule in instance.business_constraints)
@@ -103,8 +106,7 @@ def _searches(
                 pricing.start_from_sample(quiet)
             else:
                 limit = np.array([tight_limit(instance, c) for c in instance.business_constraints])
-                limits = pricing.model.limits._replace(limit=limit)
-                pricing.retarget(replace(pricing.model, limits=limits), gap)
+                pricing.retarget(pricing.model.with_limits(limit), gap)
             search = auto.Search(pricing, gap, quiet)
             if last is not None:
                 search.offer(pricing.blocks.draft(last.chosen))

@@ -14,7 +14,7 @@ from .finishing import finish
 from .formulation import covering_cliques
 from .model import compile_model
 from .pricing import PriceSearch
-from .repair import settle, trim
+from .repair import even_out, settle, trim
 from .tiny import tiny_instance
 
 SMALL_CASE_OFFERS = 5_000
@@ -88,6 +88,7 @@ class Search:
                 picked = np.flatnonzero(self._random.random(self.model.customer_count) < share)
                 # Shuffled, so that no customer's place in the table decides who is changed.
                 customers = self._random.permutation(picked)
+                even_out(self.pricing, draft, customers, self.control)
                 settle(self.blocks, draft, self.pricing.prices, customers, self.control)
             self._nearest = trim(self.blocks, draft)
             self.offer(self._nearest)
@@ -151,7 +152,10 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
     search.close_gap()
     if search.bound == -np.inf:
         return infeasibility.explain(instance, infeasibility.impossible_by_search, control)
-    details = {"prices": search.pricing.quoted_prices()} if search.pricing.settled else {}
+    # In a small case, or at a limit of 0, a whole range of prices fits and these may be too high.
+    is_quotable = len(instance.activity) > SMALL_CASE_OFFERS and blocks.model.limits.limit.all()
+    is_quotable = is_quotable and search.pricing.settled
+    details = {"prices": search.pricing.quoted_prices()} if is_quotable else {}
     return Outcome(search.plan, search.bound, details=details)
 
 

@@ -43,12 +43,11 @@ def finish(
     offers, owner = offers_of(first, customers)
     regret = _regrets(blocks, draft, charges_at(model, prices), customers, control)
     objective = draft.objective(model)
-    # Ties are broken by customer, so that both halves of a swap come free together.
-    jitter = 1e-6 * abs(price_bound) / model.customer_count * random.random(len(customers))
-    free = np.zeros(len(offers), bool)
-    free[np.argsort(regret + jitter[owner], kind="stable")[:size]] = True
     useful = (regret < price_bound - objective) & ~model.offers.barred[offers]
-    free &= useful
+    lever = 2 * model.offers.activity[offers] + draft.chosen[offers]
+    free = useful.copy()
+    if useful.sum() > size:
+        free[useful] = _closest_calls(regret[useful], lever[useful], owner[useful], size, random)
     outside = price_bound - regret[~free].min(initial=np.inf) if share >= 1 else price_bound
     exhausted = share >= 1 and bool((free == useful).all())
     if control.stopped or not free.any():
@@ -56,6 +55,22 @@ def finish(
     allowance = 0.0 if exhausted and not gap else max(gap / 4, 1e-7) * abs(price_bound)
     found, inside = _solve_free(blocks, draft, offers[free], cliques, allowance, control)
     return Finish(found, max(inside, outside, objective), exhausted)
+
+
+def _closest_calls(
+    regret: np.ndarray, lever: np.ndarray, owner: np.ndarray, size: int, random: np.random.Generator
+) -> np.ndarray:
+    """About `size` offers, spread over the levers: adding to an activity, and taking from it.
+
+    The lowest regrets overall would nearly all be ties that move nothing that matters.
+    """
+    order = np.lexsort((random.random(len(regret)), regret, lever))
+    place = np.arange(len(order)) - np.searchsorted(lever[order], lever[order])
+    seeds = order[np.argsort(place + random.random(len(order)), kind="stable")[: size // 2]]
+    # The other half of a swap has no more regret than the half that was picked.
+    reach = np.full(owner[-1] + 1, -np.inf)
+    np.maximum.at(reach, owner[seeds], regret[seeds])
+    return regret <= reach[owner] + 1e-9 * (1 + regret)
 
 
 def offers_of(first: np.ndarray, customers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

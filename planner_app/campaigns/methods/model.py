@@ -1,6 +1,6 @@
 """An instance in the form that the kernels read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +72,9 @@ class Model:
     @property
     def hard(self) -> np.ndarray:
         return np.isinf(self.limits.penalty)
+
+    def with_limits(self, limit: np.ndarray) -> "Model":
+        return replace(self, limits=self.limits._replace(limit=limit))
 
     def excess(self, used: np.ndarray) -> np.ndarray:
         over = used - self.limits.limit

@@ -43,8 +43,8 @@ class PriceSearch:
         self.unmet = 0  # customers for whom the last pass met no hard minimum
         self.pass_count = 0
         self.pass_seconds = 0.0
-        self.excess = np.zeros(rows)  # of the mixture
-        self._used = np.zeros(rows)
+        self.used = np.zeros(rows)  # by the mixture
+        self.excess = np.zeros(rows)
         self._trial = self.prices
         self._at_edge = np.zeros(rows, bool)
         self._priced_worth = np.inf  # of all customers at the best prices
@@ -64,7 +64,7 @@ class PriceSearch:
     def quoted_prices(self) -> np.ndarray:
         """The prices, less the traces that the interior point leaves on constraints with room."""
         limit = self.model.limits.limit
-        has_room = self._used < limit - 1e-3 * np.maximum(1, np.abs(limit))
+        has_room = self.used < limit - 1e-3 * np.maximum(1, np.abs(limit))
         return np.where(has_room | (self.prices < 1e-3 * self.model.price_scale), 0.0, self.prices)
 
     def start_from_sample(self, control: Control) -> None:
@@ -115,17 +115,15 @@ class PriceSearch:
 
     def draw(self, seed: int) -> Draft:
         """A whole plan that uses about as much of everything as the mixture does."""
-        first, block_of = self.model.offers.first, self.blocks.block_of
-        chosen = np.empty(first[-1], np.bool_)
+        chosen = np.empty(len(self.model.offers.activity), np.bool_)
+        return self.blocks.draft(chosen, lambda some: self.draw_for(some, seed, chosen))
+
+    def draw_for(self, customers: np.ndarray, seed: int, chosen: np.ndarray) -> None:
         # The interior point leaves a little weight on plans that are plainly worse.
         weights = np.where(self._weights < 1e-3, 0, self._weights)
         weights /= weights.sum(axis=1, keepdims=True)
-        return self.blocks.draft(
-            chosen,
-            lambda some: passes.draw_plan(
-                first, some, block_of, self._plans, weights, seed, chosen
-            ),
-        )
+        first, block_of = self.model.offers.first, self.blocks.block_of
+        passes.draw_plan(first, customers, block_of, self._plans, weights, seed, chosen)
 
     def _tolerance(self, gap: float) -> float:
         return gap * abs(self.bound) + 1e-9
@@ -197,8 +195,8 @@ class PriceSearch:
         self._trial = low + mixture.position * (high - low)
         self._at_edge = (mixture.position > 0.9) & (high < penalty)
         self._at_edge |= (mixture.position < 0.1) & (low > 0)
-        self._used = np.einsum("bp,bpr->r", self._weights, self._uses)
-        self.excess = np.maximum(self._used - limit, 0)
+        self.used = np.einsum("bp,bpr->r", self._weights, self._uses)
+        self.excess = np.maximum(self.used - limit, 0)
         repair = self.excess @ np.minimum(penalty, 2 * high + 0.1 * scale)
         self.gap = self.bound - (np.vdot(self._weights, self._values) - repair)
         if ceiling - mixture.value < 0.1 * (self.gap - self.looseness):

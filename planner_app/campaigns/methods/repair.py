@@ -12,11 +12,12 @@ from ...core.kernels import inner_kernel, lean_kernel
 from .blocks import Blocks, Draft
 from .model import SLACK, Limits, Offers, Rules
 from .passes import set_value
+from .pricing import PriceSearch
 from .scratch import Choices
 
 _CUSTOMERS_PER_BATCH = 1_000
 _MOST_ROUNDS = 60
-_FIRST_MARGIN = 1e-3
+_FIRST_MARGIN = 0.3  # any smaller, and errors in the prices would decide every tie anew
 
 
 def settle(
@@ -42,7 +43,7 @@ def settle(
             draft.value += gain
             draft.unmet -= met
 
-    above = _FIRST_MARGIN * (prices + 0.1 * model.price_scale)
+    above = _FIRST_MARGIN * (np.minimum(prices, model.price_scale) + 0.1 * model.price_scale)
     below = above.copy()
     for round_number in range(_MOST_ROUNDS):
         sweep(prices + above, prices - below)
@@ -56,6 +57,23 @@ def settle(
         below = np.where(worth_filling, below * 4, below)
     sweep(1e9 * model.price_scale, np.zeros_like(prices))
     return draft
+
+
+def even_out(pricing: PriceSearch, draft: Draft, customers: np.ndarray, control: Control) -> None:
+    """Undo the luck of the draw: draw again, and keep each customer's new set if it brings the
+    use of the limits closer to the mixture's. All these sets are equally good at the prices."""
+    blocks, model = pricing.blocks, pricing.model
+    weight = (pricing.prices + 0.01 * model.price_scale) ** 2
+    other = np.zeros(len(draft.chosen), np.bool_)
+    for seed in range(2 + len(weight) // 4):
+        if control.stopped:
+            return
+        pricing.draw_for(customers, seed, other)
+        held, wanted = blocks.held(customers, draft.chosen), blocks.held(customers, other)
+        draft.value += _accept_if_closer(
+            *(model.offers, model.rules, model.limits, pricing.used, weight),
+            *(customers, held, wanted, draft.chosen, draft.used),
+        )
 
 
 def trim(blocks: Blocks, draft: Draft) -> Draft:
@@ -177,11 +195,61 @@ def _accept(
         if better if new_unmet == old_unmet else old_unmet:
             gain += new - old
             met += old_unmet and not new_unmet
-            for pick in range(held.first[index], held.first[index + 1]):
-                chosen[held.offer[pick]] = False
-            for pick in range(wanted.first[index], wanted.first[index + 1]):
-                chosen[wanted.offer[pick]] = True
+            _switch(held, wanted, index, chosen)
         else:
-            _use_set(offers, limits, slopes, wanted, index, -1.0, used)
-            _use_set(offers, limits, slopes, held, index, 1.0, used)
+            _exchange(offers, limits, wanted, held, index, used)
     return gain, met
+
+
+@lean_kernel
+def _accept_if_closer(
+    offers: Offers,
+    rules: Rules,
+    limits: Limits,
+    target: np.ndarray,
+    weight: np.ndarray,
+    customers: np.ndarray,
+    held: Choices,
+    wanted: Choices,
+    chosen: np.ndarray,
+    used: np.ndarray,
+) -> float:
+    """Returns the gain in value."""
+    gain, distance = 0.0, _distance(used, target, weight)
+    for index in range(len(customers)):
+        old, old_unmet = set_value(offers, rules, customers[index], held, index)
+        new, new_unmet = set_value(offers, rules, customers[index], wanted, index)
+        _exchange(offers, limits, held, wanted, index, used)
+        closer = _distance(used, target, weight)
+        if new_unmet == old_unmet and closer < distance:
+            gain, distance = gain + new - old, closer
+            _switch(held, wanted, index, chosen)
+        else:
+            _exchange(offers, limits, wanted, held, index, used)
+    return gain
+
+
+@inner_kernel
+def _distance(used: np.ndarray, target: np.ndarray, weight: np.ndarray) -> float:
+    total = 0.0
+    for row in range(len(used)):
+        total += weight[row] * (used[row] - target[row]) ** 2
+    return total
+
+
+@inner_kernel
+def _exchange(
+    offers: Offers, limits: Limits, old: Choices, new: Choices, index: int, used: np.ndarray
+) -> None:
+    for pick in range(old.first[index], old.first[index + 1]):
+        use_offer(offers, limits, old.offer[pick], -1.0, used)
+    for pick in range(new.first[index], new.first[index + 1]):
+        use_offer(offers, limits, new.offer[pick], 1.0, used)
+
+
+@inner_kernel
+def _switch(old: Choices, new: Choices, index: int, chosen: np.ndarray) -> None:
+    for pick in range(old.first[index], old.first[index + 1]):
+        chosen[old.offer[pick]] = False
+    for pick in range(new.first[index], new.first[index + 1]):
+        chosen[new.offer[pick]] = True

@@ -1,0 +1,126 @@
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+
+from planner_app.ui.editors.campaigns import activity_edits
+
+EXAMPLE = Path(__file__).parents[2] / "campaigns" / "example"
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def window(open_window, settle):
+    window = open_window(EXAMPLE)
+    window.document.solve()
+    settle(window.document)
+    return window
+
+
+def show(window, page):
+    window.workspace.tabs.setCurrentWidget(page)
+    return page
+
+
+def test_dragging_a_card_moves_the_activity_and_undo_moves_it_back(window, qtbot, settle):
+    calendar, document = window.editor.calendar.calendar, window.document
+    start = calendar.places.cards[0].center().toPoint()
+    end = start + QPoint(round(2 * calendar.places.day_width), 0)
+    qtbot.mousePress(calendar.viewport(), LEFT, pos=start)
+    qtbot.mouseMove(calendar.viewport(), end)
+    assert calendar.cards[0].detail.startswith("day 3")
+    qtbot.mouseRelease(calendar.viewport(), LEFT, pos=end)
+    settle(document)
+    assert document.case.tables["Activities"]["Day"][0] == 3
+    assert document.out_of_date
+    document.history.undo()
+    assert document.case.tables["Activities"]["Day"][0] == 1
+
+
+def test_a_selected_activity_shows_its_conflicts_and_their_rules(window):
+    window.document.select("Activities", [2])
+    cards = window.editor.calendar.calendar.cards.values()
+    assert {card.title for card in cards if card.conflicts} == {"A1", "A4", "A5", "A7"}
+    assert "by call center for 5 days: A4." in window.editor.panel.conflicts.text()
+
+
+def test_copying_renaming_and_removing_take_the_offers_along(window, settle):
+    study, document = window.editor.study, window.document
+    offers = len(document.case.tables["Eligibility"])
+    theirs = (document.case.tables["Eligibility"]["Activity"] == "A6").sum()
+    for edit, count in (
+        (lambda: activity_edits.copy(study, 5), offers + theirs),
+        (lambda: activity_edits.rename(study, 5, "<b>=1+1"), offers + theirs),
+        (lambda: activity_edits.remove(study, 5), offers),
+    ):
+        edit()
+        settle(document)
+        assert len(document.instance.activity) == count
+        assert document.result.evaluation.feasible
+    assert "A6 copy" in document.instance.activities
+
+
+def test_a_conflict_rule_is_written_from_pick_lists_with_a_live_count(window, qtbot):
+    page = show(window, window.editor.conflicts)
+    page.add.trigger()
+    for column, name in ("Channel 1", "direct mail"), ("Channel 2", "email"):
+        picker = page.sentence.blanks[column]
+        picker.fill_menu()
+        next(entry for entry in picker.menu().actions() if entry.text() == name).trigger()
+    assert "0 conflicts" in page.touches.text()
+    page.sentence.blanks["Lag"].selectAll()
+    qtbot.keyClicks(page.sentence.blanks["Lag"], "2")
+    qtbot.keyClick(page.sentence.blanks["Lag"], Qt.Key.Key_Return)
+    assert page.entries[-1].title.endswith("by direct mail, no contact by email for 2 days")
+    assert "1 conflict among 2 activities" in page.touches.text()
+
+
+def test_limits_list_the_missed_target_first_with_its_cost(window):
+    first = show(window, window.editor.limits).entries[0]
+    assert (first.title, first.alarming) == ("Maximum sales 3", True)
+    assert "13.44 in penalties" in first.detail
+
+
+def test_a_what_if_curve_is_drawn_and_exported(window, settle):
+    page = show(window, window.editor.what_if)
+    page.ask(1)
+    settle(window.document)
+    assert page.curve["Profit"].round(3).is_monotonic_increasing
+    assert page.curve.set_index("Bound")["Profit"][40] == pytest.approx(2959.56)
+    (sheet,) = window.editor.report_extras()(None)
+    assert "Budget 2" in sheet.description
+
+
+def test_a_customer_is_looked_up(window, qtbot, settle):
+    page = show(window, window.editor.why_not)
+    settle(window.document)
+    assert page.stack.currentWidget() is page.totals
+    qtbot.keyClicks(page.customer, "1")
+    qtbot.keyClick(page.customer, Qt.Key.Key_Return)
+    settle(window.document)
+    assert page.note.text().startswith("Gets 1 of 3 offers")
+
+
+def test_rolling_forward_is_one_undo_step(window, settle):
+    document = window.document
+    window.editor.roll_forward(4)
+    settle(document)
+    assert len(document.instance.activities) == 4
+    assert len(document.case.tables["History"]) > 0
+    assert document.result.evaluation.feasible
+    document.history.undo()
+    settle(document)
+    assert document.result.objective == pytest.approx(2959.56)
+
+
+def test_every_view_copes_with_blank_and_unreadable_rows(window, settle):
+    document = window.document
+    for table in "Activities", "Constraints", "Conflict rules":
+        document.insert_rows(table, [{}])
+    document.set_cell("Activities", 0, "Day", "soon")
+    settle(document)
+    for table, row in ("Activities", 8), ("Constraints", 5), ("Conflict rules", 4):
+        document.select(table, [row])
+        for page in window.editor.pictures().values():
+            assert not show(window, page).grab().isNull()
+    assert len(window.editor.calendar.calendar.cards) == 7
