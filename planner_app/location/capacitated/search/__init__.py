@@ -1,0 +1,1 @@
+"""The search behind `auto`: Lagrangian branch and bound, annealing and neighbourhoods."""

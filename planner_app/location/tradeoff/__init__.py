@@ -1,0 +1,1 @@
+"""Trade-offs: every capacitated plan that no other beats on both of two counts."""
