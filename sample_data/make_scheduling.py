@@ -57,21 +57,18 @@ R6 | Dossier ready                 | 0 | R4; R5         | Basel |
 """
 
 RESOURCES = [
-    ("Chemist", 2, "Basel"),
+    ("Chemist", 1, "Basel"),
     ("Chemist", 1, None),
-    ("Analyst", 1, "Basel"),
     ("Analyst", 1, "Leiden"),
     ("Analyst", 1, None),
-    ("Biologist", 1, "Leiden"),
     ("Biologist", 1, "Lyon"),
-    ("Biologist", 1, None),
+    ("Biologist", 2, None),
     ("Toxicologist", 1, "Lyon"),
     ("Toxicologist", 1, None),
     ("Statistician", 1, None),
     ("Quality auditor", 1, None),
     ("Reactor", 1, "Basel"),
     ("HPLC", 1, "Basel"),
-    ("HPLC", 1, "Leiden"),
     ("Mass spectrometer", 1, "Leiden"),
     ("Cell lab", 1, "Leiden"),
 ]

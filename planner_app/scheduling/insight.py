@@ -1,6 +1,6 @@
 """What a plan implies: trips, transports, resource load, and what holds each activity back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -81,16 +81,13 @@ class Insight:
                 found.append(Delivery(link, leaves, leaves + self._travel(link.before, link.after)))
         return found
 
-    def load(self, resource: int) -> tuple[np.ndarray, np.ndarray]:
+    def load(self, resources: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """Times, and from each of them on the units at work at every site, then those under way."""
-        needs, site, sites = (
-            self.instance.needs[:, resource],
-            self.plan.site,
-            len(self.instance.sites),
-        )
+        needs = self.instance.needs[:, list(resources)].sum(axis=1)
+        site, sites = self.plan.site, len(self.instance.sites)
         users = np.flatnonzero((needs > 0) & ~np.isnan(self.finish))
         spans = [(self.plan.start[i], self.finish[i], site[i], needs[i]) for i in users]
-        spans += [(t.leaves, t.arrives, sites, 1) for t in self.trips if t.resource == resource]
+        spans += [(t.leaves, t.arrives, sites, 1) for t in self.trips if t.resource in resources]
         begin, end, place, units = np.array(spans, float).reshape(-1, 4).T
         times, index = np.unique(np.concatenate([begin, end]).round(6), return_inverse=True)
         changes = np.zeros((len(times), sites + 1))

@@ -146,6 +146,7 @@ SETTINGS = (
         default=8,
         minimum=1,
         maximum=24,
+        advanced=True,
     ),
 )
 

@@ -68,6 +68,14 @@ class Calendar:
         days += between if first == self.start else -between
         return round(float(days / self.days_in(self.unit)), 9)
 
+    def days(self, numbers: np.ndarray) -> list[date]:
+        """The dates of working days, counted from 0."""
+        assert self.start is not None
+        days = np.busday_offset(
+            self.start, numbers.astype(int), "forward", busdaycal=self._workdays
+        )
+        return np.minimum(days, _LAST_DATE).tolist()
+
     def is_working(self, day: date) -> bool:
         return bool(np.is_busday(day, busdaycal=self._workdays))
 

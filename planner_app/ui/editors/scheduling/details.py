@@ -1,0 +1,113 @@
+"""The panel for whatever is selected: an activity with what holds it back, or a link."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from ....core.schema import Field, Kind
+from ....core.values import convert_one
+from ....scheduling.links import LINK_KINDS
+from ....scheduling.tables import ACTIVITIES
+from ...widgets.basics import button, column, label
+from ...widgets.canvas import NOTHING
+from ...widgets.form import Form
+from .charts import facts
+from .project import Project
+
+_EDITED = ("Name", "Duration", "Predecessors", "Sites", "Earliest start", "Deadline")
+_KIND = Field("Kind", Kind.CHOICE, "Which two ends are linked.", choices=(*LINK_KINDS.values(),))
+_LAG = Field("Lag", Kind.NUMBER, "A wait, or if negative an overlap.", False, default=0)
+_MOST_HOLDS = 4
+
+
+class Details(QWidget):
+    def __init__(self, project: Project) -> None:
+        super().__init__()
+        self.project = project
+        self.title, self.facts = label(role="strong", wrap=True), label(role="muted", wrap=True)
+        self._holds_title, self.holds = label("What holds it back", "section"), label(wrap=True)
+        self._choices: QVBoxLayout = column(spacing=0)
+        self.form = Form([replace(ACTIVITIES[name], required=False) for name in _EDITED])
+        self.link_form = Form([_KIND, _LAG])
+        self._editing = NOTHING
+        parts = self.title, self.facts, self._holds_title, self.holds, self._choices
+        self.setLayout(column(*parts, self.form, self.link_form, spacing=5))
+        self.form.edited.connect(self._edit_activity)
+        self.link_form.edited.connect(self._edit_link)
+        project.changed.connect(self.refresh)
+        project.selection_changed.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        project, link, row = self.project, self.project.link, self.project.selected
+        outline, insight, activity = project.outline, project.insight, project.planned(row)
+        self._editing = row
+        while item := self._choices.takeAt(0):
+            if old := item.widget():
+                old.hide()
+                old.deleteLater()
+        lines, holds = ["Select an activity to edit it, and to see what holds it back."], ""
+        if link:
+            self.title.setText(f"{outline.labels[link.before]} → {outline.labels[link.after]}")
+            self.link_form.show_values({"Kind": LINK_KINDS[link.kind], "Lag": link.lag or None})
+            lines = ["Between two sites, the transport time is added."]
+        elif row != NOTHING:
+            self.title.setText(outline.labels[row])
+            self.form.show_values({name: outline.cell(row, name) for name in _EDITED})
+            faults = [
+                m
+                for m in project.document.prepared.messages
+                if (m.table, m.row) == (ACTIVITIES.name, row)
+            ]
+            self.form.show_faults({m.column or "": m.text for m in faults if m.severity == "error"})
+            lines = facts(insight, activity) if insight and activity != NOTHING else []
+            holds = self._explain(activity) if lines else ""
+            self._offer_moves(row)
+        self.facts.setText("\n".join(lines))
+        self.holds.setText(holds)
+        self.title.setVisible(bool(link) or row != NOTHING)
+        self.facts.setVisible(bool(lines))
+        self._holds_title.setVisible(bool(holds))
+        self.holds.setVisible(bool(holds))
+        self.form.setVisible(row != NOTHING and not link)
+        self.link_form.setVisible(bool(link))
+
+    def _explain(self, activity: int) -> str:
+        insight = self.project.insight
+        assert insight
+        if not (start := insight.plan.start[activity]) >= 0:
+            return ""
+        reasons = [hold.text for hold in insight.holds(activity)[:_MOST_HOLDS]]
+        free = (
+            "Nothing: it could start sooner." if start else "Nothing: it starts with the project."
+        )
+        critical = ["It is critical: any delay moves the end."] * bool(insight.critical[activity])
+        return "\n".join((reasons or [free]) + critical)
+
+    def _offer_moves(self, row: int) -> None:
+        project = self.project
+        if project.outline.is_pinned(row):
+            choices = {"Unpin": project.toggle_pin}
+        else:
+            choices = {"Pin its start and site": project.toggle_pin} if project.can_pin(row) else {}
+            moves = list(project.site_moves(row).items())[:4]
+            choices |= {f"Move to {site[:24]}": move for site, move in moves}
+        for text, does in choices.items():
+            self._choices.addWidget(button(text, does, "link"))
+
+    def _edit_activity(self, name: str, text: str) -> None:
+        if 0 <= self._editing < len(self.project.outline.names):
+            self.project.document.set_cell(ACTIVITIES.name, self._editing, name, text or None)
+
+    def _edit_link(self) -> None:
+        old, texts = self.project.link, self.link_form.texts()
+        try:
+            lag = convert_one(texts["Lag"], _LAG) or 0.0
+        except ValueError as fault:
+            self.link_form.show_faults({"Lag": str(fault)})
+            return
+        self.link_form.show_faults({})
+        if old:
+            kind = next(code for code, words in LINK_KINDS.items() if words == texts["Kind"])
+            self.project.link = old._replace(kind=kind, lag=lag)
+            self.project.outline.change_link(old, self.project.link)

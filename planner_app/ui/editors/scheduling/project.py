@@ -1,0 +1,180 @@
+"""What the editor's parts share: the project as it stands, the selection, and moves by hand."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QFrame
+
+from ....core.control import Control
+from ....core.messages import Message
+from ....scheduling.insight import Insight
+from ....scheduling.links import Link
+from ....scheduling.plan import Plan
+from ...document import Document
+from ...widgets.canvas import NOTHING
+from .estate import Estate
+from .outline import ACTIVITIES, Outline, texts
+
+
+class Project(QObject):
+    changed = Signal()  # the tables, the check or the plan
+    selection_changed = Signal()
+    refused = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.document = document
+        self.link: Link | None = None  # selected in place of an activity
+        self._outline: Outline | None = None
+        self._estate: Estate | None = None
+        self._insight: Insight | None = None
+        self._moving = document.new_job()
+        self._moving.failed.connect(self._refuse)
+        document.edited.connect(self._forget)
+        document.changed.connect(self._refresh)
+        document.selection_changed.connect(self._selection_changed)
+
+    @property
+    def outline(self) -> Outline:
+        self._outline = self._outline or Outline(self.document)
+        return self._outline
+
+    @property
+    def estate(self) -> Estate:
+        self._estate = self._estate or Estate(self.document)
+        return self._estate
+
+    @property
+    def insight(self) -> Insight | None:
+        """Of the current plan, or else of the last one, which no longer fits the inputs."""
+        instance, plan, result = self.document.instance, self.document.plan, self.document.result
+        if plan is None and result:
+            instance, plan = result.instance, result.plan
+        if plan is None:
+            return None
+        if not self._insight or (self._insight.instance, self._insight.plan) != (instance, plan):
+            self._insight = Insight(instance, plan)
+        return self._insight
+
+    @property
+    def is_movable(self) -> bool:
+        """Whether the plan may be edited by hand."""
+        document = self.document
+        fits = document.plan is not None and list(document.instance.names) == self.outline.names
+        return fits and not document.solving
+
+    @property
+    def selected(self) -> int:
+        """A row of Activities, whichever table the user selected it in."""
+        selection, result = self.document.selection, self.document.result
+        frame = self.document.case.tables.get(selection.table)
+        if frame is None and result:
+            frame = result.tables.get(selection.table)
+        if frame is None or "Activity" not in frame or not (selection.rows[:1] < len(frame)).any():
+            return NOTHING
+        if selection.table == ACTIVITIES:
+            return int(selection.rows[0])
+        return self.outline.rows.get(texts(frame["Activity"].iloc[selection.rows[:1]])[0], NOTHING)
+
+    def planned(self, row: int) -> int:
+        """The number that a row of Activities has in `insight`."""
+        names = self.insight.instance.names if self.insight else ()
+        name = self.outline.names[row] if row != NOTHING else None
+        return names.index(name) if name in names else NOTHING
+
+    def select(self, row: int, by: object = None) -> None:
+        self.link = None
+        self.document.select(*(() if row == NOTHING else (ACTIVITIES, [row])), by=by)
+        self.selection_changed.emit()
+
+    def select_link(self, link: Link | None) -> None:
+        self.link = link
+        self.selection_changed.emit()
+
+    def move(self, activity: int, start: float, site: int) -> None:
+        instance, plan = self.document.instance, self.document.plan
+
+        def work(control: Control) -> Plan:
+            self.document.problem.method("auto").load()
+            repair = import_module("planner_app.scheduling.methods.repair")
+            return repair.moved(instance, plan, activity, start, site)
+
+        def done(moved: Plan) -> None:
+            if self.document.instance is instance and self.is_movable:
+                self.document.set_plan(moved, f"Move {instance.labels[activity]}")
+
+        if self.is_movable:
+            self._moving.start(work, done, "Repairing the plan")
+
+    def can_pin(self, row: int) -> bool:
+        return row != NOTHING and self.is_movable and not np.isnan(self.document.plan.start[row])
+
+    def toggle_pin(self) -> None:
+        row = self.selected
+        if row != NOTHING and self.outline.is_pinned(row):
+            self.outline.unpin(row)
+        elif self.can_pin(row):
+            self.outline.pin(row, self.document.instance, self.document.plan)
+
+    def site_moves(self, row: int) -> dict[str, Callable[[], None]]:
+        """For each other site, the move there at the same time or as soon after as links allow."""
+        if not self.can_pin(row):
+            return {}
+        instance, plan = self.document.instance, self.document.plan
+        moves: dict[str, Callable[[], None]] = {}
+        for site in np.flatnonzero(instance.possible[row]).tolist():
+            ready = [
+                plan.start[k.before]
+                + k.offset(instance.spans)
+                + instance.transport[plan.site[k.before], site]
+                for k in instance.links_into[row]
+            ]
+            if site != plan.site[row]:
+                start = float(np.nanmax([plan.start[row], *ready]))
+                moves[instance.sites[site]] = partial(self.move, row, start, site)
+        return moves
+
+    def _refuse(self, messages: list[Message]) -> None:
+        self.refused.emit(messages[0].text)
+
+    def _forget(self) -> None:
+        self._outline = self._estate = None
+
+    def _refresh(self) -> None:
+        self._outline = None
+        if self.link and self.link not in self.outline.links:
+            self.link = None
+        self.changed.emit()
+
+    def _selection_changed(self) -> None:
+        self.link = None
+        self.selection_changed.emit()
+
+
+class Page(QFrame):
+    """A tab that is brought up to date only while it can be seen."""
+
+    shown = Signal()
+
+    def __init__(self, project: Project) -> None:
+        super().__init__()
+        self.setProperty("role", "surface")
+        self.project, self.document, self._stale = project, project.document, True
+        project.changed.connect(self.invalidate)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def invalidate(self) -> None:
+        self._stale = not self.isVisible()
+        if not self._stale:
+            self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._stale:
+            self.invalidate()
+        self.shown.emit()
