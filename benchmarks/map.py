@@ -44,7 +44,7 @@ def pulled(camera: Camera, start: QPoint) -> dict[str, float]:
 
 def measure(camera: Camera, clients: int, geographic: bool, rows: Rows) -> None:
     case = planner.Case("median", invented(clients, SITES, geographic), {"Open": OPEN})
-    camera.document.mark_saved(camera.document.inputs.revision, None)
+    camera.window.session.mark_saved(camera.window.session.state, None)
     camera.window.opener.open_case(case, "Invented")
     camera.settle()
     camera.document.set_plan(np.arange(OPEN), "Open some sites")

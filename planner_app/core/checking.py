@@ -224,6 +224,12 @@ def _check_column(given: pd.Series, field: Field, table: Table, findings: Findin
         table.name,
         field.name,
     )
+    if field.kind is Kind.DAY and column.dtype.kind == "f" and values.is_date_serial(column.min()):
+        text = (
+            f"{field.name} was read as day numbers, such as {cell_text(column.min())}, which look "
+            "like Excel's numbers for dates. If they are, format the cells as dates."
+        )
+        findings.warning(text, table.name, column=field.name)
     return values.as_names(given) if unreadable.any() else column
 
 

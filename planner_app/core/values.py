@@ -119,6 +119,11 @@ def convert_one(value: object, field: Field) -> Any:
     return int(column[0]) if field.kind is Kind.WHOLE else column.tolist()[0]
 
 
+def is_date_serial(number: float) -> bool:
+    """Whether a spreadsheet would store a date of our times as this number."""
+    return 43_000 < number < 55_000
+
+
 def out_of_range(column: pd.Series, field: Field) -> np.ndarray:
     faulty = np.zeros(len(column), bool)
     if column.dtype.kind == "f":
@@ -166,6 +171,8 @@ def _advice(text: str, field: Field) -> str:
         if dates.ambiguous[0]:
             one, other = (cell_text(as_dates(day)[0]) for day in (dates.first, dates.second))
             return f" This is ambiguous: write {one} or {other}."
+        if field.kind is Kind.DATE and text.isdecimal() and is_date_serial(float(text)):
+            return " This looks like Excel's number for a date: format the cell as a date."
         mixing = " Do not mix dates with day numbers." * (field.kind is Kind.DAY)
         return f" Write dates as 2027-03-31.{mixing}"
     if field.kind in (Kind.NUMBER, Kind.WHOLE):

@@ -1,6 +1,7 @@
 """Working out which encoding a text file is in."""
 
 import codecs
+import locale
 import re
 from pathlib import Path
 
@@ -17,7 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}(?:[\x80-\xff][A-Za-z]{0,30} ?){1,40}")
-_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "big5")
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "big5"]
 
 
 def find_encoding(
@@ -83,10 +84,13 @@ def _guess(words: list[bytes]) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) for run in runs if len(run) > 2) < 0.5 * sum(map(len, runs)):
         western = sample.decode("cp1252", "replace")
-        return (
-            "cp1250" if re.search(r"\ufffd|[³¹¿£¥¯¾][a-z]|[a-z][¹¿ìù][a-z]", western) else "cp1252"
-        )
+        is_central = re.search(r"\ufffd|[³¹¿£¥¯¾][a-z]|[a-z][¹¿ìù][a-z]", western)
+        latin = "cp1250" if is_central else "cp1252"
+        if not re.search(r"[\ufffdƒ†‡‰][^ ]|[^ ][\ufffdƒ†‡‰]", sample.decode(latin, "replace")):
+            return latin
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS), threshold=0.5).best()
-    return best.encoding if best else "cp1252"
+    # A few words fit several code pages, and the computer's own is then the likeliest.
+    fitting = [m.encoding for m in from_bytes(sample, cp_isolation=_OTHER_SCRIPTS, threshold=0.5)]
+    own = codecs.lookup(locale.getencoding()).name
+    return own if own in fitting else next(iter(fitting), "cp1252")

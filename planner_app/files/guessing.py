@@ -144,7 +144,7 @@ class _Guesser:
         required = [f for f in table.columns if f.required and not f.blank_allowed]
         lacking = [f.name for f in required if f.name not in match.columns]
         is_likely = (
-            sure >= max(2 - (title > 0.5), 0.6 * len(required))
+            sure >= max(1 if title > 0.5 or len(table.columns) == 1 else 2, 0.6 * len(required))
             and len(lacking) <= len(required) // 4
         )
         match.score = match.score if is_named or is_likely else 0.0

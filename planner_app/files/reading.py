@@ -14,13 +14,15 @@ from ..core.problem import Problem
 from ..core.schema import SETTINGS_TABLE, find
 from ..core.text import listed, slug
 from .assembling import Assembly
-from .conventions import Conventions
+from .conventions import READING_SETTINGS, Conventions
 from .grid import Source
 from .mapping import ImportMapping, Provenance
 from .project import PROJECT_SUFFIX, read_project
 from .remembered import recall
+from .scenarios import FIRST_NAME, SavedPlan, Scenario
 from .sources import (
     TABLE_SUFFIXES,
+    files_in,
     inputs_of_report,
     is_workbook,
     plain_faults,
@@ -63,18 +65,41 @@ def read_case(
         return _overridden(case, problems, problem, settings or {})
     if scenario is not None:
         raise InputError(f"{path.name} has no scenarios. Only a project ({PROJECT_SUFFIX}) does.")
-    return read_files(path, problems, control, problem, settings or {})[0]
+    return _read_files(path, problems, control, problem, settings or {})[0]
 
 
-def read_files(
+def read_scenario(path: Path, problems: Problems, control: Control) -> Scenario:
+    """For the window: the case, where it came from, and the plan if the path is a report's.
+
+    Raises ForeignLayout for whatever the import dialog can settle.
+    """
+    case, provenance = _read_files(path, problems, control, None, {})
+    problem, plan = problem_among(case.problem, problems), None
+    if not _fits_layout(case, problem) or any(m.severity == "error" for m in case.remarks):
+        raise ForeignLayout(case.remarks)
+    with suppress(InputError), plain_faults(path):
+        if is_workbook(path) and inputs_of_report(sources_in(path, control)):
+            plan = SavedPlan(read_plan_tables(path, problem, control).tables, "from a report")
+    return Scenario(FIRST_NAME, case, plan, provenance=provenance)
+
+
+def import_paths(path: Path, problems: Problems) -> list[Path]:
+    """What to import for a path: a file named after a table stands for its folder's."""
+    return files_in(path.parent) if _names_table(path, problems) else [path]
+
+
+def _names_table(path: Path, problems: Problems) -> bool:
+    tables = [SETTINGS_TABLE, *(table for problem in problems for table in problem.tables)]
+    return path.suffix.lower() in TABLE_SUFFIXES and find(path.stem, tables) is not None
+
+
+def _read_files(
     path: Path, problems: Problems, control: Control, problem: str | None, settings: Settings
 ) -> tuple[Case, Provenance]:
     """As `read_case` for anything but a project, with how it was read."""
     with plain_faults(path):
         formats = [f for p in problems for f in p.formats if path.suffix.lower() in f.suffixes]
-        tables = [SETTINGS_TABLE, *(table for problem in problems for table in problem.tables)]
-        is_table = path.suffix.lower() in TABLE_SUFFIXES and find(path.stem, tables)
-        if formats and path.is_file() and not is_table:
+        if formats and path.is_file() and not _names_table(path, problems):
             case = _overridden(formats[0].read(path), problems, problem, settings)
             return case, Provenance((path,))
 
@@ -99,7 +124,7 @@ def read_files(
             if known := remembered(same_name=False):
                 return known
             raise
-        known = None if fits_layout(case, chosen) else remembered(same_name=False)
+        known = None if _fits_layout(case, chosen) else remembered(same_name=False)
         return known or (case, Provenance((path,)))
 
 
@@ -120,10 +145,13 @@ def read_mapped(
 
 
 def read_again(provenance: Provenance, problem: str, problems: Problems, control: Control) -> Case:
-    if provenance.mapping is None:
+    """Of a mapping's settings only those for reading count, since the rest may have changed."""
+    mapping = provenance.mapping
+    if mapping is None:
         return read_case(provenance.paths[0], problems, control, problem)
-    sources = sources_to_import(provenance.paths, control)
-    return read_mapped(sources, replace(provenance.mapping, problem=problem), problems, control)[0]
+    settings = {n: v for n, v in mapping.settings.items() if find(n, READING_SETTINGS)}
+    mapping = replace(mapping, problem=problem, settings=settings)
+    return read_mapped(sources_to_import(provenance.paths, control), mapping, problems, control)[0]
 
 
 def read_plan_tables(
@@ -143,15 +171,7 @@ def read_plan_tables(
     return replace(plan, remarks=tuple(m for m in plan.remarks if m.severity != "warning"))
 
 
-def plan_in_report(path: Path, problem: Problem[Any, Any], control: Control) -> Case | None:
-    """The plan tables, if the path is that of an exported report and they can be read."""
-    with suppress(InputError), plain_faults(path):
-        if is_workbook(path) and inputs_of_report(sources_in(path, control)):
-            return read_plan_tables(path, problem, control)
-    return None
-
-
-def fits_layout(case: Case, problem: Problem[Any, Any]) -> bool:
+def _fits_layout(case: Case, problem: Problem[Any, Any]) -> bool:
     """Whether every table and column that is needed was found by its name."""
     for table in problem.tables:
         frame = case.tables.get(table.name)

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from types import TracebackType
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from . import preferences, theme
@@ -47,6 +48,8 @@ def run_window(path: Path | None, solve: bool) -> int:
     window.show()
     if path:
         window.open_path(path, solve)
+    if not solve:
+        QTimer.singleShot(0, window, window.offer_recovery)
     status = application.exec()
     preferences.store().sync()
     if not end_all_jobs(seconds=0.5):

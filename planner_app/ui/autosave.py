@@ -16,12 +16,12 @@ _WHILE_SOLVING_MILLISECONDS = 60_000
 class Autosave(QObject):
     """Keeps the `copy` for as long as the session has something to lose."""
 
-    def __init__(self, session: Session, copy: RecoveryCopy | None = None) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
-        self.copy = copy or RecoveryCopy(session.title)
+        self.copy = session.recovered_from or RecoveryCopy(session.title)
         self.job = Job(self, queued=True)
-        self._stored = session.state if copy else None  # or tried, if that failed
+        self._stored = session.state if session.recovered_from else None  # or tried, if that failed
         self._ended = False
         self._soon = QTimer(self, interval=_AFTER_EDIT_MILLISECONDS, singleShot=True)
         self._during_search = QTimer(self, interval=_WHILE_SOLVING_MILLISECONDS)

@@ -1,11 +1,12 @@
 """Every question that the window asks the user."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from ..core.messages import Message
 from . import preferences
@@ -16,8 +17,14 @@ _Button = QMessageBox.StandardButton
 
 
 def choose_file(parent: QWidget, suffixes: Sequence[str]) -> Path | None:
-    kinds = f"Workbooks and tables ({' '.join(f'*{suffix}' for suffix in suffixes)});;All files (*)"
+    kinds = f"Projects and tables ({' '.join(f'*{suffix}' for suffix in suffixes)});;All files (*)"
     return _chosen(QFileDialog.getOpenFileName(parent, "Open", str(preferences.folder()), kinds)[0])
+
+
+def choose_files(parent: QWidget, title: str, suffixes: Sequence[str]) -> list[Path]:
+    kinds = f"Workbooks and tables ({' '.join(f'*{suffix}' for suffix in suffixes)})"
+    names = QFileDialog.getOpenFileNames(parent, title, str(preferences.folder()), kinds)[0]
+    return [path for name in names if (path := _chosen(name))]
 
 
 def choose_folder(parent: QWidget, title: str) -> Path | None:
@@ -45,13 +52,42 @@ def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "canc
     box = _box(
         parent,
         f"Save your changes to {title}?",
-        "The edits to its tables and settings will be lost otherwise.",
+        "Its edits, scenarios and plans will be lost otherwise.",
         _Button.Save | _Button.Discard | _Button.Cancel,
     )
     answer = box.exec()
     return (
         "save" if answer == _Button.Save else "discard" if answer == _Button.Discard else "cancel"
     )
+
+
+def ask_for_another_name(parent: QWidget, fault: str) -> bool:
+    box = _box(parent, fault, "", _Button.Cancel)
+    other = box.addButton("Choose another name…", QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(other)
+    box.exec()
+    return box.clickedButton() is other
+
+
+def ask_to_recover(parent: QWidget, title: str, when: datetime) -> Literal["yes", "no", "later"]:
+    box = _box(
+        parent,
+        f"Recover your unsaved work on {title}?",
+        f"Planner ended before it was saved. It was last stored on {when:%d %B at %H:%M}.",
+        _Button.Discard,
+    )
+    recover = box.addButton("Recover", QMessageBox.ButtonRole.AcceptRole)
+    box.setEscapeButton(box.addButton("Decide later", QMessageBox.ButtonRole.RejectRole))
+    box.setDefaultButton(recover)
+    if box.exec() == _Button.Discard:
+        return "no"
+    return "yes" if box.clickedButton() is recover else "later"
+
+
+def ask_for_name(parent: QWidget, title: str, name: str) -> str:
+    """Empty if the user cancels."""
+    entered, is_confirmed = QInputDialog.getText(parent, title, "Name", text=name)
+    return entered if is_confirmed else ""
 
 
 def confirm_discard(parent: QWidget, question: str, consequence: str) -> bool:

@@ -1,9 +1,8 @@
 """One scenario: its inputs, its plan, and what is selected. Every view watches a document."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,8 @@ from ..core.control import Control
 from ..core.messages import Message
 from ..core.result import Evaluation, Result
 from ..core.solving import Prepared
+from ..files.mapping import Provenance
+from ..files.scenarios import FIRST_NAME, SavedPlan, Scenario
 from .drafts import Edit, SetCells
 from .editing import EditableCase
 from .held_plan import BY_HAND, HeldPlan
@@ -22,6 +23,11 @@ from .history import Change
 from .inputs import Inputs, new_revision
 from .jobs import Job
 from .search import Search, SolveRequest
+
+_COPIED = (
+    *("name", "provenance", "set_aside", "request", "inputs", "result", "solved"),
+    *("_held", "_checked_revision", "_solved_revision"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,24 +54,25 @@ class Document(EditableCase):
     changed = Signal()  # after `checked` or `result_changed`; once if both happen together
     checked = Signal()  # `prepared` and `instance` are new
     result_changed = Signal()
-    state_changed = Signal()  # `checking`, `solving`, `out_of_date` or `modified`
+    state_changed = Signal()  # `checking`, `solving` or `out_of_date`
     messages_changed = Signal()
     preview_changed = Signal()
     selection_changed = Signal()
     cell_requested = Signal(str, object, object)  # see `reveal`
     job_added = Signal(object)
+    stop_requested = Signal()
 
     def __init__(
         self,
         prepared: Prepared,
         title: str = "Untitled",
-        path: Path | None = None,
         parent: QObject | None = None,
     ) -> None:
         super().__init__(Inputs.of(prepared, new_revision()), parent)
-        self.title, self.path = title, path
+        self.title, self.name = title, FIRST_NAME  # for files that are exported, and in the list
+        self.provenance: Provenance | None = None
+        self.may_search: Callable[[], bool] = lambda: True  # if not, see `start_waiting_search`
         self.about = ""  # what a sample is about
-        self.saved_as: Path | None = None
         self.set_aside = Case("", {})  # from related problems that had these tables before
         self.exported: Result | None = None
         self.prepared = prepared
@@ -73,6 +80,7 @@ class Document(EditableCase):
         self.solved: Result | None = None
         self.previous: Result | None = None
         self.compared: Result | None = None
+        self.compared_name = ""
         self.preview: Evaluation | None = None
         self.selection = Selection()
         self.notices: list[Message] = []
@@ -80,7 +88,7 @@ class Document(EditableCase):
         self.search = Search(self)
         self.jobs: list[Job] = []
         self._held: HeldPlan | None = None
-        self._checked_revision = self._saved_revision = self.inputs.revision
+        self._checked_revision = self.inputs.revision
         self._solved_revision: int | None = None
         self._solve_waits = False
         self.check_job = Job(self, queued=True)
@@ -140,18 +148,54 @@ class Document(EditableCase):
         return bool(meets_rules) and self.plan is not None
 
     @property
-    def modified(self) -> bool:
-        return self.inputs.revision != self._saved_revision
+    def held(self) -> HeldPlan | None:
+        """Another object each time a plan is solved or edited."""
+        return self._held
 
-    @property
-    def has_unexported_hand_edits(self) -> bool:
-        return bool(
-            self.result and self.result.method == BY_HAND and self.result is not self.exported
-        )
+    def snapshot(self) -> Callable[[Control], Scenario]:
+        """The scenario as it is now, for a job to put together."""
+        inputs, held, shown, is_current = self.inputs, self._held, self.result, not self.out_of_date
+        lags = self.checking and not self._shows_live
+        facts = self.name, asdict(self.request), self.provenance, self.set_aside
 
-    def mark_saved(self, revision: int, path: Path | None) -> None:
-        self._saved_revision, self.path = revision, path
-        self.state_changed.emit()
+        def scenario(control: Control) -> Scenario:
+            result, plan = shown, None
+            if held and not held.solved and lags:
+                result = held.judged(inputs.check(control), None)
+            if result and result.plan is not None:
+                plan = SavedPlan.of(result, is_current)
+            elif held and held.tables:
+                plan = SavedPlan(held.tables, BY_HAND, current=False)
+            return Scenario(facts[0], inputs.settled_case(), plan, *facts[1:])
+
+        return scenario
+
+    def restore(self, scenario: Scenario, result: Result | None) -> None:
+        """For a new document. `result` is the scenario's plan, if that fits its inputs."""
+        self.name, self.provenance = scenario.name, scenario.provenance
+        self.set_aside = scenario.set_aside or self.set_aside
+        self.request = SolveRequest.restored(scenario.search, self.problem)
+        if saved := scenario.plan:
+            revision = self.inputs.revision if saved.current else new_revision()
+            self._held = HeldPlan(
+                revision, self.prepared, result and result.plan, saved.tables, result
+            )
+            self.result = self.solved = result
+            self._solved_revision = revision
+            if result is None:
+                text = (
+                    "The saved plan does not fit the tables as they are now. Solve for a new one."
+                )
+                self.tell(Message(text, "note"))
+
+    def copy(self) -> "Document":
+        """With an undo history of its own. The tables are shared until either changes them."""
+        copy = Document(self.prepared, self.title)
+        for fact in _COPIED:
+            setattr(copy, fact, getattr(self, fact))
+        if self.checking or self.solving:
+            copy._check_again()
+        return copy
 
     @property
     def messages(self) -> list[Message]:
@@ -188,8 +232,8 @@ class Document(EditableCase):
         self.preview = evaluation
         self.preview_changed.emit()
 
-    def compare_with(self, other: Result | None) -> None:
-        self.compared = other
+    def compare_with(self, other: Result | None, name: str = "another plan") -> None:
+        self.compared, self.compared_name = other, name
         self._show(self.result)
 
     def set_plan(self, plan: Any, text: str) -> None:
@@ -212,9 +256,15 @@ class Document(EditableCase):
             self._start_search()
         self.state_changed.emit()
 
+    def start_waiting_search(self) -> None:
+        if self._solve_waits and not self.checking:
+            self._start_search()
+            self.state_changed.emit()
+
     def stop(self) -> None:
         """End the search with its best plan, and cancel the other jobs."""
         self._solve_waits = False
+        self.stop_requested.emit()
         self.search.stop()
         for job in self.jobs:
             job.cancel()
@@ -280,8 +330,8 @@ class Document(EditableCase):
             self.state_changed.emit()
 
     def _start_search(self) -> None:
-        self._solve_waits = False
-        if self.instance is None:
+        self._solve_waits = self.instance is not None and not self.may_search()
+        if self.instance is None or self._solve_waits:
             return
         self._searched = self.inputs.revision, self.prepared
         self._before_search = self.previous

@@ -33,7 +33,7 @@ class Driver:
         return self
 
     def __exit__(self, *fault: object) -> None:
-        self.window.show_document(None)
+        self.window.show_session(None)
         self.window.close()
         end_all_jobs(60)
         self.window.deleteLater()

@@ -15,6 +15,7 @@ from ..core.case import Case
 from ..core.checking import blank_column
 from ..core.problem import Problem
 from ..core.schema import Field, find
+from ..core.solving import Prepared
 from ..core.text import cell_text, counted
 from .drafts import DeleteRows, Draft, Edit, InsertRows, SetCells
 from .history import Change, History
@@ -96,6 +97,10 @@ class EditableCase(QObject):
         draft = Draft(declared, frame.reset_index(drop=True).assign(**blanks))
         self.history.make(text or f"Replace {table}", partial(self._swap, draft, new_revision()))
 
+    def replace_inputs(self, prepared: Prepared, text: str) -> None:
+        """Every table and setting at once, by those of another case of the same problem."""
+        self.history.make(text, partial(self._swap_all, Inputs.of(prepared, new_revision())))
+
     def set_setting(self, name: str, value: object, text: str = "") -> None:
         if declared := find(name, self.problem.settings):
             with suppress(ValueError):  # it stays as typed, for the check to point out
@@ -122,6 +127,14 @@ class EditableCase(QObject):
         self.inputs = self.inputs.with_draft(draft, revision, rows_moved=True)
         self.edited.emit()
         self.table_changed.emit(draft.table.name, None)
+        return back
+
+    def _swap_all(self, inputs: Inputs) -> Change:
+        back, self.inputs = partial(self._swap_all, self.inputs), inputs
+        self.edited.emit()
+        for table in inputs.drafts:
+            self.table_changed.emit(table, None)
+        self.settings_changed.emit()
         return back
 
     def _set(self, name: str, value: object, revision: int) -> Change:

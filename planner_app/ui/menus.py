@@ -12,6 +12,7 @@ from ..problems import all_problems
 from . import preferences, theme
 from .editors.base import ExportChoice
 from .help.menu import HelpMenu
+from .scenario_commands import ScenarioCommands
 from .widgets.basics import action, literal, row, tool_button, tooltip
 from .writing import export_choices
 
@@ -31,9 +32,15 @@ class Menus(QObject):
         self._exports: dict[QAction, ExportChoice] = {}
         self.open_file = action(self, "&Open…", window.choose_file, _Key.Open, "open")
         self.open_folder = action(self, "Open a &folder of tables…", window.choose_folder)
-        self.save = self._command(
-            "&Save tables as a workbook…", lambda _: window.save(), _Key.Save, "save"
+        self.import_files = action(self, "&Import files…", window.choose_import, "Ctrl+I")
+        self.save = self._command("&Save", lambda _: window.save(), _Key.Save, "save")
+        self.save_as = self._command("Save &as…", lambda _: window.save(True), "Ctrl+Shift+S")
+        self.save_tables = self._command(
+            "Save the tables as a &workbook…",
+            lambda space: window.writing.save_tables(space.document),
+            "",
         )
+        self.scenarios = ScenarioCommands(window)
         self.home = self._command(
             "&Close", lambda _: window.show_start_page(), "Ctrl+Shift+W", "home"
         )
@@ -50,6 +57,7 @@ class Menus(QObject):
         bar = window.menuBar()
         self._fill_file_menu(bar.addMenu("&File"))
         bar.addMenu("&Edit").addActions([self.undo, self.redo])
+        bar.addMenu("&Scenario").addActions(self.scenarios.all)
         self._plan_menu = bar.addMenu("&Plan")
         self._fill_view_menu(bar.addMenu("&View"))
         self.help = HelpMenu(window, bar.addMenu("&Help"))
@@ -75,11 +83,11 @@ class Menus(QObject):
     def _fill_file_menu(self, menu: QMenu) -> None:
         window = self._window
         blanks = menu.addMenu("&New")
-        menu.addActions([self.open_file, self.open_folder])
+        menu.addActions([self.open_file, self.open_folder, self.import_files])
         self._recent = menu.addMenu("Open &recent")
         samples = menu.addMenu("Open a sa&mple")
         menu.addSeparator()
-        menu.addAction(self.save)
+        menu.addActions([self.save, self.save_as, self.save_tables])
         menu.addMenu(self.export_menu)
         templates = menu.addMenu("Save a &template")
         menu.addSeparator()
@@ -117,6 +125,11 @@ class Menus(QObject):
             self._recent.addAction(literal(str(path)), partial(self._window.open_path, path))
         self._recent.setEnabled(not self._recent.isEmpty())
 
+    def connect_to(self, workspace: "Workspace") -> None:
+        """Once for each workspace; `attach` is called each time that it comes to the front."""
+        self.show_activity.toggled.connect(workspace.activity.set_wanted)
+        workspace.activity.attention_needed.connect(self._open_activity)
+
     def attach(self, workspace: "Workspace | None") -> None:
         self._plan_menu.clear()
         self._plan_menu.addActions([self.solve, self.stop])
@@ -133,9 +146,6 @@ class Menus(QObject):
             self.export_menu.actions()[0].setShortcut("Ctrl+E")
             workspace.export_button.setMenu(self.export_menu)
             workspace.activity.set_wanted(self.show_activity.isChecked())
-            self.show_activity.toggled.connect(workspace.activity.set_wanted)
-            workspace.activity.attention_needed.connect(self._open_activity)
-            workspace.document.state_changed.connect(self.refresh)
         self._histories.setActiveStack(workspace.document.history if workspace else None)  # type: ignore[arg-type]
         self.refresh()
 
@@ -146,6 +156,7 @@ class Menus(QObject):
         document, histories = self._window.document, self._histories
         for command in (*self._for_documents, self.export_menu.menuAction()):
             command.setEnabled(document is not None)
+        self.scenarios.refresh()
         self._shortcuts.setVisible(document is not None)
         has_plan = document and document.result and document.result.plan is not None
         settled = bool(document and has_plan and not document.solving and not document.checking)

@@ -1,41 +1,77 @@
-"""From a file, a sample or nothing to a document, off the window's thread."""
+"""From files, a sample or nothing to a session, off the window's thread."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
 from ..core.case import Case
 from ..core.checking import empty_table
 from ..core.control import Control
+from ..core.messages import InputError
 from ..core.problem import Problem, Sample
+from ..core.result import Result
 from ..core.schema import find
 from ..core.solving import Prepared, prepare
+from ..files.mapping import ImportMapping, Provenance
+from ..files.project import PROJECT_SUFFIX, read_project
+from ..files.reading import ForeignLayout, import_paths, read_again, read_case, read_scenario
+from ..files.recovery import RecoveryCopy
+from ..files.remembered import remember
+from ..files.scenarios import FIRST_NAME, Project, Scenario
 from ..problems import all_problems, editor_module, problem_named
+from . import preferences
 from .document import Document
+from .held_plan import with_tables
 from .jobs import Job
+from .session import Session
+
+if TYPE_CHECKING:
+    from ..files.importing import Import
+
+Loaded = tuple[Scenario, Prepared, Result | None]
 
 
-def openable_suffixes() -> list[str]:
-    from ..files import reading
-
-    return reading.openable_suffixes(all_problems())
+def _only(case: Case, provenance: Provenance | None = None) -> Project:
+    return Project((Scenario(FIRST_NAME, case, provenance=provenance),))
 
 
-def _read(path: Path, control: Control) -> Case:
-    from ..files.reading import read_case
+def _decided(case: Case) -> Case:
+    """What is ambiguous in a file cannot be mended in the window."""
+    if any(remark.severity == "error" for remark in case.remarks):
+        raise InputError(case.remarks)
+    return case
 
-    return read_case(path, all_problems(), control)
+
+def _loaded(scenario: Scenario, control: Control) -> Loaded:
+    control.step("Checking the tables")
+    prepared, result = prepare(problem_named(scenario.case.problem), scenario.case), None
+    if scenario.plan:
+        control.step("Evaluating the plan")
+        with suppress(InputError):
+            result = with_tables(scenario.plan.judged(prepared))
+    # Slow to import, so done here. The workspace reports an editor that fails.
+    import_module(".workspace", __package__)
+    with suppress(Exception):
+        import_module(editor_module(prepared.problem))
+    return scenario, prepared, result
+
+
+def _document(scenario: Scenario, prepared: Prepared, result: Result | None) -> Document:
+    document = Document(prepared)
+    document.restore(scenario, result)
+    return document
 
 
 class Opener(QObject):
     """A case with errors opens too, so that it can be mended in the window."""
 
-    opened = Signal(Document, bool)  # and whether to solve it at once
+    opened = Signal(Session, bool)  # and whether to solve it at once
+    needs_mapping = Signal(list)  # the paths to import
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -44,67 +80,131 @@ class Opener(QObject):
 
     def open_path(self, path: Path, solve: bool = False) -> None:
         samples = (sample for problem in all_problems() for sample in problem.samples)
+        title = path.absolute().stem
+
+        def read(control: Control) -> Project | list[Path]:
+            if path.suffix.lower() == PROJECT_SUFFIX:
+                return read_project(path, control)
+            try:
+                return Project((read_scenario(path, all_problems(), control),))
+            except ForeignLayout:
+                return import_paths(path, all_problems())
+
+        def finish(session: Session) -> None:
+            preferences.add_recent(path)
+            if path.suffix.lower() == PROJECT_SUFFIX:
+                session.path = path
+
         if sample := next((sample for sample in samples if sample.path == path), None):
             self.open_sample(sample, solve)
         else:
-            self._open(lambda control: _read(path, control), path.absolute().stem, path, solve)
+            self._open(read, title, solve, finish)
+
+    def open_import(self, files: "Import", mapping: ImportMapping, to_remember: bool) -> None:
+        def read(control: Control) -> Project:
+            if to_remember:
+                remember(files.paths[0], mapping)
+            return _only(_decided(files.read(mapping, control)), Provenance(files.paths, mapping))
+
+        def finish(session: Session) -> None:
+            if to_remember:
+                preferences.add_recent(files.paths[0])
+
+        first = files.paths[0].absolute()
+        self._open(read, (first if len(files.paths) == 1 else first.parent).stem, finish=finish)
 
     def open_sample(self, sample: Sample, solve: bool = False) -> None:
-        def finish(document: Document) -> None:
-            document.about = sample.title
+        def finish(session: Session) -> None:
+            session.is_sample, session.active.about = True, sample.title
 
-        self._open(lambda control: _read(sample.path, control), "Sample", None, solve, finish)
+        self._open(
+            lambda c: _only(read_case(sample.path, all_problems(), c)), "Sample", solve, finish
+        )
 
     def open_case(self, case: Case, title: str) -> None:
-        self._open(lambda _: case, title)
+        self._open(lambda _: _only(case), title)
 
     def open_blank(self, problem: Problem[Any, Any]) -> None:
         tables = {table.name: empty_table(table) for table in problem.tables}
         self.open_case(Case(problem.name, tables), "Untitled")
 
-    def open_as(self, document: Document, problem: Problem[Any, Any]) -> None:
-        """The same tables under another problem. What that one has no use for is set aside, and
-        comes back with a later switch."""
-        inputs, earlier, modified = document.inputs, document.set_aside, document.modified
-        everything = replace(earlier)
+    def recover(self, copy: RecoveryCopy) -> None:
+        def read(control: Control) -> Project:
+            project = copy.read(control)
+            copy.claim()
+            return project
 
-        def carried(control: Control) -> Case:
+        def finish(session: Session) -> None:
+            session.mark_saved(None, copy.path)
+            session.recovered_from = copy
+
+        self._open(read, copy.title, finish=finish)
+
+    def reload(self, document: Document) -> None:
+        """One step that can be undone. A setting that the files lack keeps its value."""
+        source, problem, settings = document.provenance, document.problem, document.case.settings
+        assert source is not None
+
+        def work(control: Control) -> Prepared:
+            case = _decided(read_again(source, problem.name, all_problems(), control))
+            given = {find(name, problem.settings) for name in case.settings}
+            kept = {f.name: settings[f.name] for f in problem.settings if f not in given}
+            control.step("Checking the tables")
+            return prepare(problem, case.with_settings(kept))
+
+        self.title = source.paths[0].absolute().name
+        self.job.start(
+            work,
+            lambda new: document.replace_inputs(new, "Reload from source"),
+            f"Reading {self.title}",
+        )
+
+    def open_as(self, session: Session, problem: Problem[Any, Any]) -> None:
+        """The active scenario's tables under another problem. What that one has no use for is set
+        aside, and comes back with a later switch."""
+        old = session.active
+        inputs, earlier = old.inputs, old.set_aside
+
+        def work(control: Control) -> Loaded:
             case = inputs.settled_case()
-            everything.tables = earlier.tables | case.tables
-            everything.settings = earlier.settings | case.settings
-            settings = {n: v for n, v in everything.settings.items() if find(n, problem.settings)}
-            tables = {n: frame for n, frame in everything.tables.items() if len(frame)}
-            return replace(case, problem=problem.name, tables=tables, settings=settings)
+            tables = {n: f for n, f in (earlier.tables | case.tables).items() if len(f)}
+            settings = earlier.settings | case.settings
+            used = {n: v for n, v in settings.items() if find(n, problem.settings)}
+            aside = Case(
+                "",
+                {n: frame for n, frame in tables.items() if not find(n, problem.tables)},
+                {n: value for n, value in settings.items() if n not in used},
+            )
+            switched = replace(case, problem=problem.name, tables=tables, settings=used)
+            return _loaded(Scenario(FIRST_NAME, switched, set_aside=aside), control)
 
-        def finish(switched: Document) -> None:
-            switched.set_aside = everything
-            if modified:
-                switched.mark_saved(inputs.revision, document.path)
-
-        self._open(carried, document.title, document.path, finish=finish)
+        self.title = session.title
+        self.job.start(
+            work, lambda new: session.replace(old, _document(*new)), f"Opening {self.title}"
+        )
 
     def _open(
         self,
-        make_case: Callable[[Control], Case],
+        read: Callable[[Control], Project | list[Path]],
         title: str,
-        path: Path | None = None,
         solve: bool = False,
-        finish: Callable[[Document], None] = lambda document: None,
+        finish: Callable[[Session], None] = lambda session: None,
     ) -> None:
-        def work(control: Control) -> Prepared:
-            case = make_case(control)
-            control.step("Checking the tables")
-            prepared = prepare(problem_named(case.problem), case)
-            # Slow to import, so done here. The workspace reports an editor that fails.
-            import_module(".workspace", __package__)
-            with suppress(Exception):
-                import_module(editor_module(prepared.problem))
-            return prepared
+        """`read` gives the project, or else the paths that need the import dialog."""
 
-        def deliver(prepared: Prepared) -> None:
-            document = Document(prepared, title, path)
-            finish(document)
-            self.opened.emit(document, solve)
+        def work(control: Control) -> tuple[list[Loaded], int] | list[Path]:
+            found = read(control)
+            if isinstance(found, list):
+                return found
+            return [_loaded(scenario, control) for scenario in found.scenarios], found.active
+
+        def deliver(found: tuple[list[Loaded], int] | list[Path]) -> None:
+            if isinstance(found, list):
+                self.needs_mapping.emit(found)
+                return
+            session = Session([_document(*loaded) for loaded in found[0]], title, found[1])
+            finish(session)
+            self.opened.emit(session, solve)
 
         self.title = title
         self.job.start(work, deliver, f"Opening {title}")

@@ -1,5 +1,6 @@
 """What the window remembers between starts."""
 
+import os
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -14,6 +15,7 @@ def store() -> QSettings:
 def keep_in(folder: Path) -> None:
     """Leave the user's own preferences alone, as tests and screenshots must."""
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
+    os.environ["PLANNER_HOME"] = str(folder)
 
 
 def recent() -> list[Path]:

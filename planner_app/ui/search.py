@@ -2,14 +2,16 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ..core.control import Control, Progress
+from ..core.problem import Problem
 from ..core.result import Outcome, Result
-from ..core.solving import Prepared, judge, solve
+from ..core.solving import Prepared, check_options, judge, solve
 from .held_plan import with_tables
 from .jobs import Job
 
@@ -24,6 +26,16 @@ class SolveRequest:
     time_limit: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any], problem: Problem[Any, Any]) -> Self:
+        """As a project holds it; the usual one if that names a method or option that is gone."""
+        with suppress(KeyError, TypeError, ValueError):
+            method, options = problem.method(stored["method"]), dict(stored["options"])
+            check_options(method, options)
+            limit = None if stored["time_limit"] is None else float(stored["time_limit"])
+            return cls(method.name, limit, options, int(stored["seed"]))
+        return cls()
 
 
 class Search(QObject):

@@ -64,7 +64,7 @@ class WindowTest(Driver):
 
     def try_sample(self, sample: Sample, time_limit: float) -> str:
         """Open a copy, solve it, show every tab, write every export and score the report's plan."""
-        self.window.show_document(None)
+        self.window.show_session(None)
         self._faults.clear()
         started = time.perf_counter()
         self.window.open_path(Path(shutil.copyfile(sample.path, self._scratch / sample.path.name)))

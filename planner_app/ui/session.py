@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ..core.control import Control
+from ..files.recovery import RecoveryCopy
 from ..files.scenarios import Project, free_scenario_name
 from .document import Document
 
@@ -21,11 +22,11 @@ class Session(QObject):
     activated = Signal()
     comparison_changed = Signal()
 
-    def __init__(
-        self, documents: Sequence[Document], title: str, path: Path | None = None, active: int = 0
-    ) -> None:
+    def __init__(self, documents: Sequence[Document], title: str, active: int = 0) -> None:
         super().__init__()
-        self.title, self.path = title, path
+        self.title = title
+        self.path: Path | None = None
+        self.recovered_from: RecoveryCopy | None = None
         self.is_sample = False
         self.documents = list(documents)
         self.active = self.documents[active]
@@ -160,7 +161,7 @@ class Session(QObject):
         result = other.result if other and other.problem is self.active.problem else None
         shown = result if result and result.plan is not None else None
         if shown is not self.active.compared and not (other and other.solving):
-            self.active.compare_with(shown)
+            self.active.compare_with(shown, other.name if other else "")
 
     def _solve_next(self) -> None:
         if self.queue and not self.queue[0].solving:

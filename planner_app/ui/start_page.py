@@ -25,7 +25,11 @@ class StartPage(QWidget):
     template_chosen = Signal(object)  # Problem
 
     def __init__(
-        self, problems: Sequence[Problem[Any, Any]], open_file: QAction, open_folder: QAction
+        self,
+        problems: Sequence[Problem[Any, Any]],
+        open_file: QAction,
+        open_folder: QAction,
+        import_files: QAction,
     ) -> None:
         super().__init__()
         self._emblems: dict[str, QLabel] = {}
@@ -41,16 +45,16 @@ class StartPage(QWidget):
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setWidget(content)
         self._recent = column(spacing=0)
-        self.setLayout(row(self._side(open_file, open_folder), scroller, spacing=0))
+        self.setLayout(row(self._side(open_file, open_folder, import_files), scroller, spacing=0))
         theme.notifier().changed.connect(self._paint_emblems)
         self._paint_emblems()
 
-    def _side(self, open_file: QAction, open_folder: QAction) -> QWidget:
+    def _side(self, open_file: QAction, open_folder: QAction, import_files: QAction) -> QWidget:
         logo = QLabel(scaledContents=True, pixmap=theme.icon("planner").pixmap(96))
         logo.setFixedSize(38, 38)
-        workbook = button("Open a workbook…", open_file.trigger, "primary")
+        workbook = button("Open a workbook or project…", open_file.trigger, "primary")
         workbook.setMinimumHeight(36)
-        hint = label("or drop a file or folder on this window", "muted", wrap=True)
+        hint = label("or drop files or a folder on this window", "muted", wrap=True)
         hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._recent_heading = label("Recent", "section")
         side = QFrame()
@@ -67,6 +71,7 @@ class StartPage(QWidget):
                 14,
                 workbook,
                 button("Open a folder of tables…", open_folder.trigger),
+                button("Import files in your own layout…", import_files.trigger),
                 hint,
                 18,
                 self._recent_heading,

@@ -14,6 +14,7 @@ from .document import Document
 from .editors.base import Editor
 from .jobs import messages_for
 from .panels.activity import Activity
+from .panels.comparison import ComparisonView
 from .panels.headline import Headline
 from .panels.navigator import Navigator
 from .panels.solve_panel import SolvePanel
@@ -40,11 +41,11 @@ def _editor_for(document: Document) -> Generator[None, None, Editor]:
 class Workspace(QSplitter):
     problem_chosen = Signal(str)
 
-    def __init__(self, document: Document, parent: QWidget) -> None:
+    def __init__(self, document: Document, scenarios: QWidget, parent: QWidget) -> None:
         super().__init__(parent, handleWidth=1, childrenCollapsible=False)
         self.setVisible(False)
-        document.setParent(self)
-        self.document = document
+        self.document, self.scenarios = document, scenarios
+        self.comparison: ComparisonView | None = None
 
     def build(self) -> Iterator[None]:
         """Make the parts, in slices: all at once they would stall the window."""
@@ -79,7 +80,7 @@ class Workspace(QSplitter):
 
     def _left(self) -> QWidget:
         problem = self.document.problem
-        self.title = ElidedLabel(self.document.title, "heading")
+        self.title = ElidedLabel(role="heading")
         self.problems = QComboBox(minimumContentsLength=8)
         self.problems.setAccessibleName("Problem")
         self.problems.setSizeAdjustPolicy(
@@ -96,7 +97,7 @@ class Workspace(QSplitter):
         panel = QWidget()
         panel.setMinimumWidth(170)
         top = column(self.title, kind, margin=(10, 4), spacing=4)
-        panel.setLayout(column(top, self.navigator, margin=(6, 8), spacing=0))
+        panel.setLayout(column(top, 4, self.scenarios, self.navigator, margin=(6, 8), spacing=0))
         return panel
 
     def _middle(self) -> QWidget:
@@ -130,6 +131,15 @@ class Workspace(QSplitter):
         panel.setMinimumWidth(280)
         panel.setLayout(column(buttons, self._scroller, spacing=0))
         return panel
+
+    def show_comparison(self, view: ComparisonView | None) -> None:
+        """As a tab after the pictures, or no longer."""
+        if self.comparison:
+            self.tabs.removeTab(self.tabs.indexOf(self.comparison))
+            self.comparison.deleteLater()
+        self.comparison = view
+        if view:
+            self.tabs.insertTab(len(self.tabs.pictures), view, "Comparison")
 
     def focus_next_panel(self) -> None:
         """The way out of a table by keyboard, where Tab moves between cells."""

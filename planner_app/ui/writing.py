@@ -1,12 +1,12 @@
-"""Exports, the edited tables and templates: what can be written, and the job that writes it."""
+"""The project, exports and templates: what can be written, and the job that writes it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
@@ -14,10 +14,15 @@ from ..core.control import Control
 from ..core.messages import Message
 from ..core.problem import Problem
 from ..files.exporting import export
+from ..files.project import PROJECT_SUFFIX, write_project
+from ..files.saving import SaveError, free_name
 from . import dialogs, preferences
 from .document import Document
 from .editors.base import Editor, ExportChoice, Writer
 from .jobs import Job
+from .session import Session
+
+_PROJECT, _WORKBOOK = "Planner project", "Excel workbook"
 
 
 def export_choices(editor: Editor) -> list[ExportChoice]:
@@ -68,57 +73,83 @@ class Writing(QObject):
             if result and result.evaluation and result.evaluation.broken:
                 remarks.append("The exported plan breaks a hard rule.")
 
-            def note_export() -> None:
+            def note_export(path: Path) -> None:
                 document.exported = result or document.exported
 
-            self._write(path, choice.prepare(), note_export, remarks)
+            self._write(choice.title, path, choice.prepare(), note_export, remarks)
 
-    def save_tables(self, document: Document, then: Callable[[], object] = lambda: None) -> None:
-        """Always under a name that the user confirms: the workbook they opened may hold formulas
-        and other sheets, which a saved one would not."""
-        from ..files.case_writing import write_case
+    def save_project(
+        self,
+        session: Session,
+        ask_for_name: bool = False,
+        then: Callable[[], object] = lambda: None,
+    ) -> None:
+        known = None if ask_for_name else session.path
+        if path := self._target(_PROJECT, session.title, PROJECT_SUFFIX, known):
+            state, snapshot = session.state, session.snapshot()
 
-        own = document.path if document.path == document.saved_as else None
-        name = own.stem if own else f"{document.title}{' edited' if document.path else ''}"
-        if path := self._target("Excel workbook", name, ".xlsx"):
-            inputs = document.inputs
-
-            def saved() -> None:
-                if isValid(document):
-                    document.title, document.saved_as = path.stem, path
-                    document.mark_saved(inputs.revision, path)
-                preferences.add_recent(path)
+            def saved(to: Path) -> None:
+                if isValid(session):
+                    session.mark_saved(state, to)
+                preferences.add_recent(to)
                 then()
 
-            self._write(
-                path, lambda to, control: write_case(inputs.settled_case(), to, control), saved
-            )
+            self._write(_PROJECT, path, lambda to, c: write_project(snapshot(c), to, c), saved)
+
+    def save_tables(self, document: Document) -> None:
+        """Not under the name of the workbook that was opened, which may hold formulas and other
+        sheets that this one would not."""
+        from ..files.case_writing import write_case
+
+        inputs = document.inputs
+        if path := self._target(_WORKBOOK, f"{document.title} tables", ".xlsx"):
+            self._write(_WORKBOOK, path, lambda to, c: write_case(inputs.settled_case(), to, c))
+
+    def save_comparison(self, name: str, writer: Writer) -> None:
+        if path := self._target(_WORKBOOK, name, ".xlsx"):
+            self._write(_WORKBOOK, path, writer)
 
     def save_template(self, problem: Problem[Any, Any]) -> None:
         from ..files.templates import write_template
 
-        if path := self._target("Excel workbook", f"{problem.title} template", ".xlsx"):
-            self._write(path, lambda to, _: write_template(problem, to), lambda: None)
+        if path := self._target(_WORKBOOK, f"{problem.title} template", ".xlsx"):
+            self._write(_WORKBOOK, path, lambda to, _: write_template(problem, to))
 
-    def _target(self, title: str, name: str, suffix: str) -> Path | None:
+    def _target(self, title: str, name: str, suffix: str, known: Path | None = None) -> Path | None:
         if self.job.busy:
             self.told.emit([Message("A file is still being written. Wait, or press Stop.", "note")])
             return None
-        return dialogs.choose_target(self._window, title, _file_name(name), suffix)
+        return known or dialogs.choose_target(self._window, title, _file_name(name), suffix)
 
     def _write(
         self,
+        title: str,
         path: Path,
         writer: Writer,
-        then: Callable[[], object],
-        remarks: list[str] | None = None,
+        then: Callable[[Path], object] = lambda path: None,
+        remarks: Sequence[str] = (),
     ) -> None:
-        def work(control: Control) -> list[str]:
-            return [*(writer(path, control) or ()), *(remarks or ())]
+        """If the file cannot be written, the user may choose another, as often as it takes."""
 
-        def done(notes: list[str]) -> None:
-            self.told.emit([Message(note, "note") for note in notes])
+        def work(control: Control) -> list[str] | SaveError:
+            try:
+                return [*(writer(path, control) or ()), *remarks]
+            except SaveError as fault:
+                return fault
+
+        def done(outcome: list[str] | SaveError) -> None:
+            if isinstance(outcome, SaveError):
+                self.told.emit(outcome.messages)
+                QTimer.singleShot(0, self, partial(try_again, str(outcome)))  # once the job rests
+                return
+            self.told.emit([Message(note, "note") for note in outcome])
             self.written.emit(path)
-            then()
+            then(path)
+
+        def try_again(fault: str) -> None:
+            if dialogs.ask_for_another_name(self._window, fault) and (
+                other := self._target(title, free_name(path).stem, path.suffix.lower())
+            ):
+                self._write(title, other, writer, then, remarks)
 
         self.job.start(work, done, f"Writing {path.name}")

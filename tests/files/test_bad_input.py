@@ -1,4 +1,4 @@
-"""Faults are named with their sheet and cell, all at once; and any bytes give a case or a message."""
+"""Faults are named with their cell, all at once; and any bytes give a case or a message."""
 
 import zipfile
 from contextlib import suppress

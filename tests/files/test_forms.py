@@ -36,7 +36,8 @@ def test_every_kind_of_workbook_reads_the_same(suffix):
     assert activities["Sites"] == ["North", "North", "", ""]
     assert activities["Deadline"] == ["2027-04-03", "", "2027-04-15", ""]
     assert errors(messages) == [
-        "Activities, cell C8: Duration shows the error #DIV/0!. Correct the formula or type a value."
+        "Activities, cell C8: Duration shows the error #DIV/0!. "
+        "Correct the formula or type a value."
     ]
 
 

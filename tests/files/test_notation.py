@@ -71,6 +71,20 @@ def test_what_is_no_certain_date_is_refused(text):
         convert_one(text, DATE)
 
 
+def test_a_date_that_has_lost_its_format_is_pointed_out(folder):
+    path = folder(
+        settings="Setting,Value\nProblem,scheduling\n",
+        activities="Activity,Duration,Predecessors,Deadline\nA,1,,46454\n",
+        holidays="Date\n46472\n",
+    )
+    found = [
+        (m.severity, m.column)
+        for m in read(path)[1]
+        if "as a date" in m.text or "as dates" in m.text
+    ]
+    assert found == [("warning", "Deadline"), ("error", "Date")]
+
+
 def demand(path, **settings):
     case, messages = read(path, **settings)
     return case.tables["Clients"]["Demand"].tolist(), [str(message) for message in messages]

@@ -94,6 +94,6 @@ def open_window(settle, monkeypatch):
     yield opened
     for window in windows:
         window.stop()
-        window.show_document(None)
+        window.show_session(None)
         window.close()
         window.deleteLater()

@@ -9,6 +9,7 @@ from PySide6.QtGui import (
     QColor,
     QFontDatabase,
     QImage,
+    QPainter,
     QResizeEvent,
     QTextCharFormat,
     QTextCursor,
@@ -52,9 +53,12 @@ class Reader(QTextBrowser):
             self._page = page
             self._draw()
         self.document().size()  # lays all of it out, without which the end is out of reach
-        self.verticalScrollBar().setValue(0)
+        bar = self.verticalScrollBar()
+        bar.setValue(0)
         if anchor and anchor != page.sections[0].anchor:
             self.scrollToAnchor(anchor)
+            if bar.value() < bar.maximum():
+                bar.setValue(bar.value() - _MARGIN // 2)
 
     def highlight(self, words: list[str]) -> None:
         look = QTextCharFormat()
@@ -75,6 +79,10 @@ class Reader(QTextBrowser):
         scale = self.devicePixelRatioF()
         width = round(min(image.width(), self._column) * scale)
         image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+        image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        with QPainter(image) as painter:  # a frame, or a screenshot would pass for the window
+            painter.setPen(QColor(theme.colours().faint))
+            painter.drawRect(image.rect().adjusted(0, 0, -1, -1))
         image.setDevicePixelRatio(scale)
         return image
 
@@ -104,7 +112,8 @@ class Reader(QTextBrowser):
             _STYLE.substitute(asdict(theme.colours()), fixed=fixed)
         )
         html = self._page.html.replace("<table>", '<table width="100%">')
-        self.setHtml(f"<body>{html.replace(chr(10) + '</code></pre>', '</code></pre>')}</body>")
+        html = html.replace("\n</code></pre>", "</code></pre>")  # Qt would draw an empty line
+        self.setHtml(f"<body>{html}</body>")
         self._centre()
 
     def _centre(self) -> None:

@@ -108,6 +108,8 @@ class Headline(QFrame):
             if index < len(figures):
                 tile.show_figure(figures[index], before.get(figures[index].label), stale)
         text, role = verdict_of(document)
+        if document.compared and figures:
+            text += f"  ·  Compared with {document.compared_name}"
         self.verdict.setText(text)
         self.verdict.setToolTip(tooltip(text))
         set_role(self.verdict, role)

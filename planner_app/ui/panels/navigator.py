@@ -103,9 +103,9 @@ class _EntryPainter(QStyledItemDelegate):
         else:
             pointed_at = QStyle.StateFlag.State_MouseOver | QStyle.StateFlag.State_HasFocus
             if entry.name == self._navigator._shown:
-                _fill(painter, option.rect, colours.accent_soft, 6)
+                fill(painter, option.rect, colours.accent_soft, 6)
             elif option.state & pointed_at:
-                _fill(painter, option.rect, colours.raised, 6)
+                fill(painter, option.rect, colours.raised, 6)
             _paint_table(painter, area, entry)
         painter.restore()
 
@@ -120,7 +120,7 @@ def _paint_table(painter: QPainter, area: QRect, entry: Entry) -> None:
         text = str(entry.errors or entry.warnings)
         width = max(18, metrics.horizontalAdvance(text) + 10)
         badge = QRect(area.right() - width, area.center().y() - 8, width, 18)
-        _fill(painter, badge, colours.bad if entry.errors else colours.warning_soft, 9)
+        fill(painter, badge, colours.bad if entry.errors else colours.warning_soft, 9)
         painter.setPen(colours.surface if entry.errors else colours.warning)
         painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, text)
         area.setRight(badge.left() - 4)
@@ -129,7 +129,7 @@ def _paint_table(painter: QPainter, area: QRect, entry: Entry) -> None:
     painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, name)
 
 
-def _fill(painter: QPainter, area: QRect, colour: str, radius: int) -> None:
+def fill(painter: QPainter, area: QRect, colour: str, radius: int) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colour))
     painter.drawRoundedRect(area, radius, radius)

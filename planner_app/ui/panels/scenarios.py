@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QPainter
 from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
+    QSizePolicy,
     QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -59,6 +60,7 @@ class ScenarioList(QWidget):
         tools = (tool_button(does, False) for does in buttons)
         heading = row(10, label("Scenarios", "section"), None, *tools, spacing=0)
         self.setLayout(column(heading, self.list, spacing=0))
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.list.itemPressed.connect(self._choose)
         self.list.itemActivated.connect(self._choose)
         session.changed.connect(self._refresh)

@@ -77,6 +77,7 @@ class SolvePanel(QWidget):
         document.checked.connect(self._show_settings)
         document.state_changed.connect(self._show_state)
         theme.notifier().changed.connect(self._show_state)
+        self._show_request(document.request)
         self._show_method()
         self._show_settings()
         self._show_state()
@@ -87,13 +88,19 @@ class SolvePanel(QWidget):
         else:
             self.solve()
 
-    def solve(self) -> None:
-        document = self.document
+    def confirm_request(self) -> bool:
+        """Hand what has been entered to the document, or else tell what is wrong with it."""
         finish_typing()
         try:
-            document.request = self._request()
+            self.document.request = self._request()
         except InputError as fault:
-            document.tell(fault.messages)
+            self.document.tell(fault.messages)
+            return False
+        return True
+
+    def solve(self) -> None:
+        document = self.document
+        if not self.confirm_request():
             return
         errors = [message for message in document.prepared.messages if message.severity == "error"]
         if errors and errors[0].table and not document.checking:
@@ -117,6 +124,13 @@ class SolvePanel(QWidget):
             raise InputError([Message(str(fault))]) from fault
         check_options(method, options)
         return SolveRequest(method.name, limit, options, seed)
+
+    def _show_request(self, request: SolveRequest) -> None:
+        self.methods.setCurrentText(request.method)
+        self.limit.show_values({TIME_LIMIT.name: request.time_limit})
+        self.options[request.method].show_values(
+            {**request.options, SEED.name: request.seed or None}
+        )
 
     def _show_method(self) -> None:
         method, is_open = self.methods.currentText(), self.disclosure.isChecked()

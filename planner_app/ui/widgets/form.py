@@ -12,7 +12,7 @@ from ...core.text import cell_text
 from ...core.values import expectation
 from .basics import label, set_role, tooltip
 
-_CAPTION_WIDTH = 120
+CAPTION_WIDTH = 120
 
 
 def choices_of(field: Field) -> tuple[str, ...]:
@@ -50,7 +50,7 @@ class Form(QWidget):
             box.setAccessibleName(title)
             caption = label(f"{title} ({field.unit})" if field.unit else title, "muted", wrap=True)
             caption.setToolTip(tooltip(field_help(field)))
-            caption.setFixedWidth(_CAPTION_WIDTH)
+            caption.setFixedWidth(CAPTION_WIDTH)
             caption.setMinimumHeight(box.sizeHint().height())
             layout.addRow(caption, box)
         self.show_faults({})

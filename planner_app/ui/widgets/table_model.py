@@ -44,7 +44,7 @@ class TableModel(QAbstractTableModel):
         self.origin: Origin | None = None
         self.first_line = 0  # of the page
         self.sort_marks: dict[int, str] = {}  # Qt's own arrow covers right-aligned headings
-        self._rounds = not editable
+        self.rounds = not editable
         self._faults: dict[tuple[int | None, str | None], Message] = {}
         self._flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         if editable:
@@ -75,7 +75,7 @@ class TableModel(QAbstractTableModel):
         self.draft = draft
         self.columns: list[str] = list(draft.frame)
         self._blocks: dict[tuple[int, int], list[str]] = {}
-        self._formats = [_format_for(column, self._rounds) for _, column in draft.frame.items()]
+        self._formats = [_format_for(column, self.rounds) for _, column in draft.frame.items()]
         self._alignments = [
             _RIGHT
             if draft.field(name).kind in (Kind.NUMBER, Kind.WHOLE) or column.dtype.kind == "f"

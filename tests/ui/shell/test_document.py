@@ -17,13 +17,13 @@ def solved(packing, settle):
 
 def test_an_edit_carries_the_plan_over_and_undo_restores_its_proof(solved, settle):
     solved.set_cell("Items", 2, "Worth", "10")
-    assert solved.out_of_date and solved.modified
+    assert solved.out_of_date
     settle(solved)
     assert (solved.result.objective, solved.result.bound, solved.plan) == (15, None, ("b", "a2"))
     solved.history.undo()
     settle(solved)
     assert solved.result is solved.solved and solved.result.instance is solved.instance
-    assert not solved.out_of_date and not solved.modified
+    assert not solved.out_of_date
 
 
 def test_a_plan_that_no_longer_fits_is_still_shown_but_not_drawn(solved, settle):
@@ -48,7 +48,7 @@ def test_a_hand_edit_is_judged_against_the_solved_bound(solved, settle):
     assert solved.plan == ("b",)
     settle(solved)
     assert (solved.result.objective, solved.result.bound) == (8, 13)
-    assert solved.baseline is solved.solved and solved.has_unexported_hand_edits
+    assert solved.baseline is solved.solved and solved.result.method == "by hand"
     solved.set_plan(("b", "a2", "007"), "Overfill")
     settle(solved)
     assert [message.text for message in solved.messages] == ["Too many items."]

@@ -38,7 +38,7 @@ def test_typing_into_a_sorted_table_changes_the_row_under_the_cursor(table, pack
     table.view.setFocus()
     qtbot.keyClicks(table.view, "9")
     qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
-    qtbot.waitUntil(lambda: packing.modified)
+    qtbot.waitUntil(lambda: packing.history.canUndo())
     settle(packing)
     assert packing.instance.worth["b"] == 9 and shown(table, 1) == ["9", "5", "3", "1"]
     assert table.view.currentIndex().row() == 1

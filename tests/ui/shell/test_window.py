@@ -95,16 +95,17 @@ def test_closing_asks_about_edits_and_can_save_them(
     assert not window.close() and window.isWindowModified()
 
     monkeypatch.setattr(dialogs, "ask_to_save", lambda *_: "save")
-    save_as(workbook / "impossible.xlsx")
+    monkeypatch.setattr(dialogs, "ask_for_another_name", lambda *_: False)
+    save_as(workbook / "impossible.planner")
     window.close()
     settle()
     assert window.isVisible() and "could not be written" in window.document.messages[0].text
 
-    save_as(tmp_path / "edited.xlsx")
+    save_as(tmp_path / "edited.planner")
     window.close()
     settle()
     assert not window.isVisible()
-    assert planner.load(tmp_path / "edited.xlsx").tables["Constraints"]["Bound"][row] == 33
+    assert planner.load(tmp_path / "edited.planner").tables["Constraints"]["Bound"][row] == 33
 
 
 def test_a_dropped_file_opens_and_is_remembered(open_window, workbook, qtbot, settle):
@@ -156,7 +157,7 @@ def test_switching_the_problem_keeps_tables_and_edits(open_window, settle):
         settle()
         assert window.document.problem.name == name and window.document.instance is not None
     assert window.document.case.tables["Clients"]["X"].tolist() == [0, 9]
-    assert window.document.case.settings["Radius"] == 4 and window.document.modified
+    assert window.document.case.settings["Radius"] == 4 and window.session.modified
 
 
 def test_pictures_export_as_png_and_pdf(qtbot, tmp_path):

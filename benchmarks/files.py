@@ -1,0 +1,100 @@
+"""Reading, saving and exporting a large invented campaign case.
+
+    python -m benchmarks.files FOLDER [--customers N] [make] [csv] [parquet] [project] [workbook]
+
+`make` writes the case into FOLDER. Run each other part in a process of its own to see its peak.
+A ratio is to Arrow's or calamine's own reader, which checks nothing.
+"""
+
+import time
+from argparse import ArgumentParser
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pyarrow.csv
+import pyarrow.parquet
+from python_calamine import CalamineWorkbook
+
+import planner_app as planner
+from planner_app.campaigns.generator import generate
+from planner_app.core.control import Control
+from planner_app.core.text import file_stem
+from planner_app.files.case_writing import write_case
+from planner_app.files.parquet import write_parquet
+from planner_app.files.project import write_project
+from planner_app.files.scenarios import Project, Scenario
+
+from .harness import Rows, peak_gigabytes
+
+_ACTIVITIES = 175
+_WORKBOOK_CUSTOMERS = 20_000
+_ROWS = Rows()
+
+
+def timed(step: str, work: Callable[[], Any], baseline: Callable[[], object] | None = None) -> Any:
+    began = time.perf_counter()
+    outcome = work()
+    seconds, peak, ratio = time.perf_counter() - began, peak_gigabytes(), None
+    if baseline:
+        began = time.perf_counter()
+        baseline()
+        ratio = round(seconds / (time.perf_counter() - began), 1)
+    offers = len(outcome.tables["Eligibility"]) if isinstance(outcome, planner.Case) else None
+    _ROWS.add(step=step, offers=offers, seconds=round(seconds, 1), ratio=ratio, peak=round(peak, 2))
+    return outcome
+
+
+def make(folder: Path, customers: int) -> None:
+    case = generate(customers, _ACTIVITIES)
+    write_case(case, folder / "csv", Control())
+    (folder / "parquet").mkdir(exist_ok=True)
+    for name, frame in case.tables.items():
+        write_parquet(frame, folder / "parquet" / f"{file_stem(name)}.parquet", Control(), "")
+
+
+def csv(folder: Path, customers: int) -> None:
+    file, one_thread = (
+        folder / "csv" / "eligibility.csv",
+        pyarrow.csv.ReadOptions(use_threads=False),
+    )
+    timed("load CSV", lambda: planner.load(file), lambda: pyarrow.csv.read_csv(file, one_thread))
+
+
+def parquet(folder: Path, customers: int) -> None:
+    file = folder / "parquet" / "eligibility.parquet"
+    timed(
+        "load Parquet",
+        lambda: planner.load(file),
+        lambda: pyarrow.parquet.read_table(file, use_threads=False),
+    )
+
+
+def project(folder: Path, customers: int) -> None:
+    case, path = planner.load(folder / "parquet"), folder / "large.planner"
+    path.unlink(missing_ok=True)
+    both = Project((Scenario("Base", case), Scenario("Copy", case)))
+    timed("save project", lambda: write_project(both, path, Control()))
+    timed("save it again", lambda: write_project(both, path, Control()))
+    timed("load project", lambda: planner.load(path))
+
+
+def workbook(folder: Path, customers: int) -> None:
+    case, path = generate(min(customers, _WORKBOOK_CUSTOMERS), _ACTIVITIES), folder / "large.xlsx"
+
+    def bare() -> None:
+        CalamineWorkbook.from_path(path).get_sheet_by_name("Eligibility").to_python()
+
+    timed("write workbook", lambda: write_case(case, path, Control()))
+    timed("load workbook", lambda: planner.load(path), bare)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (make, csv, parquet, project, workbook)}
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--customers", type=int, default=1_000_000)
+    arguments = parser.parse_args()
+    for name in arguments.parts:
+        parts[name](arguments.folder, arguments.customers)

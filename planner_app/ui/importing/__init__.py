@@ -1,0 +1,1 @@
+"""The dialog for files that are not in Planner's layout."""

@@ -1,0 +1,116 @@
+"""The Scenario menu: copying, renaming, deleting, solving all, comparing and reloading."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+
+from ..core.control import Control
+from ..core.report import Picture
+from . import dialogs
+from .session import Session
+from .widgets.basics import action
+
+if TYPE_CHECKING:
+    from .main_window import MainWindow
+
+
+class ScenarioCommands(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self.copy = action(self, "&Copy this scenario", self._copy, "Ctrl+Shift+D", "copy")
+        self.rename = action(self, "Re&name…", self._rename, icon="edit")
+        self.delete = action(self, "&Delete…", self._delete, icon="remove")
+        self.next = action(self, "Ne&xt scenario", self._activate_next, "Ctrl+PgDown")
+        self.solve_all = action(self, "Solve &all", self._solve_all, "Shift+F5", "solve")
+        self.compare = action(self, "Com&pare with another", self._compare, "F7", "compare")
+        self.compare.setCheckable(True)
+        self.reload = action(self, "&Reload from source", self._reload, "Ctrl+R", "reload")
+        self.all = [
+            self.copy,
+            self.rename,
+            self.delete,
+            self.next,
+            self.solve_all,
+            self.compare,
+            self.reload,
+        ]
+        self.buttons = [self.copy, self.compare, self.reload]
+
+    @property
+    def _session(self) -> Session:
+        assert self._window.session is not None
+        return self._window.session
+
+    def refresh(self) -> None:
+        window, session = self._window, self._window.session
+        is_ready = session is not None and not window.opener.job.busy
+        for command in self.all:
+            command.setEnabled(is_ready)
+        if session and is_ready:
+            for command in (self.delete, self.next, self.compare):
+                command.setEnabled(len(session.documents) > 1)
+            self.solve_all.setEnabled(len(session.documents) > 1 and not session.queue)
+            self.reload.setEnabled(session.active.provenance is not None)
+        self.compare.setChecked(bool(session and session.compared))
+
+    def _copy(self) -> None:
+        self._window.confirm_requests()
+        self._session.copy_active()
+
+    def _rename(self) -> None:
+        document = self._session.active
+        self._session.rename(document, dialogs.ask_for_name(self._window, "Rename", document.name))
+
+    def _delete(self) -> None:
+        document = self._session.active
+        if dialogs.confirm_discard(
+            self._window, f"Delete {document.name}?", "This cannot be undone."
+        ):
+            self._session.remove(document)
+
+    def _activate_next(self) -> None:
+        documents = self._session.documents
+        self._session.activate(
+            documents[(documents.index(self._session.active) + 1) % len(documents)]
+        )
+
+    def _solve_all(self) -> None:
+        if self._window.confirm_requests():
+            self._session.solve_all()
+
+    def _compare(self) -> None:
+        session = self._session
+        other = next(document for document in session.documents if document is not session.active)
+        session.compare_with(None if session.compared else other)
+        workspace = self._window.workspace
+        if workspace and workspace.comparison:
+            workspace.tabs.setCurrentWidget(workspace.comparison)
+
+    def _reload(self) -> None:
+        self._window.opener.reload(self._session.active)
+
+    def export_comparison(self) -> None:
+        from ..files.comparison_report import write_comparison
+        from .panels.comparison import side_of
+        from .pictures import Drawing, png_bytes
+
+        workspace = self._window.workspace
+        comparison = workspace and workspace.comparison and workspace.comparison.comparison
+        if not (workspace and comparison):
+            return
+        everyone = [side_of(document) for document in self._session.documents]
+        first, second = (side.name for side in comparison.sides)
+        images = {}
+        for title, picture in list(workspace.tabs.pictures.items())[:1]:
+            workspace.tabs.setCurrentWidget(picture)  # a picture draws only when it is seen
+            images[title] = Drawing.of(picture).image()
+            workspace.tabs.setCurrentWidget(workspace.comparison)
+
+        def write(path: Path, control: Control) -> None:
+            about = f"{second}, with what differs from {first}"
+            pictures = [Picture(title, png_bytes(image), about) for title, image in images.items()]
+            write_comparison(comparison, everyone, path, control, pictures)
+
+        self._window.writing.save_comparison(f"{first} and {second}", write)
