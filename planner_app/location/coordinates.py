@@ -52,9 +52,16 @@ def check_complete(xy: np.ndarray, columns: tuple[str, str], table: str, found: 
         text = f"{table} has no {' and '.join(columns)}. Add these columns, or a Links table."
         found.error(text, table)
         return
-    for axis, column in enumerate(columns):
-        text = f"{column} is blank. Enter it: distances are worked out from the coordinates."
-        found.each(np.isnan(xy[:, axis]), lambda _, text=text: text, table, column)  # type: ignore[misc]
+    blank = np.isnan(xy)
+
+    def describe(row: int) -> str:
+        what = " and ".join(
+            column for column, missing in zip(columns, blank[row], strict=True) if missing
+        )
+        return f"{what} must be filled in: distances are worked out from the coordinates."
+
+    found.each(blank[:, 0], describe, table, columns[0])
+    found.each(blank[:, 1] & ~blank[:, 0], describe, table, columns[1])
 
 
 def check_degrees(lon_lat: np.ndarray, others: np.ndarray, table: str, found: Findings) -> None:

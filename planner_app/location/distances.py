@@ -98,10 +98,28 @@ class Distances:
             return np.full(self.client_count, -1, np.int32), np.full(self.client_count, np.inf)
         key = np.asarray(sites, np.int64).tobytes()
         if (found := self._last_nearest.get(key)) is None:
-            found = self.nearest_lists(1, sites)
+            found = self._nearest(np.asarray(sites, np.int64))
             self._last_nearest.clear()
             self._last_nearest[key] = found
-        return found[0][:, 0].copy(), found[1][:, 0].copy()
+        return found[0].copy(), found[1].copy()
+
+    def _nearest(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self.links is None and isinstance(self.metric, RoadNetwork):
+            site, distance = self.metric.nearest(sites)
+            return site, self._finished(distance)
+        if self.links is None or not self.known:
+            site, distance = self.nearest_lists(1, sites)
+            return site[:, 0], distance[:, 0]
+        site, distance = (
+            np.full(self.client_count, -1, np.int32),
+            np.full(self.client_count, np.inf),
+        )
+        sites = np.unique(sites)
+        for client, at, length in self.within(np.inf, sites):
+            np.minimum.at(distance, client, length)
+            shortest = length == distance[client]
+            site[client[shortest]] = sites[at[shortest]]
+        return site, distance
 
     def nearest_lists(
         self, count: int, sites: ArrayLike | None = None
@@ -138,8 +156,12 @@ class Distances:
         """
         where, who = _chosen(sites, self.site_count), _chosen(clients, self.client_count)
         limits = np.broadcast_to(np.minimum(limit, np.finfo(float).max / 2), who.shape)
+        reach = limits.max(initial=0) + self.rounded
         for rows, columns in self._batches(limits, who, where):
-            distance = self.pairs(who[rows], where[columns])
+            if self.links is None and isinstance(self.metric, RoadNetwork):
+                distance = self._finished(self.metric.up_to(reach, who, where[columns]))
+            else:
+                distance = self.pairs(who[rows], where[columns])
             near = distance <= limits[rows]
             rows, columns = (np.broadcast_to(at, near.shape)[near] for at in (rows, columns))
             yield rows.astype(np.int32), columns.astype(np.int32), distance[near]

@@ -22,8 +22,8 @@ class Nearest(NamedTuple):
 
 def new_nearest(client_count: int) -> Nearest:
     """The state with no site open."""
-    sites = (np.full(client_count, -1, np.int32) for _ in range(2))
-    return Nearest(*sites, np.full(client_count, np.inf), np.full(client_count, np.inf))
+    none, far = np.full(client_count, -1, np.int32), np.full(client_count, np.inf)
+    return Nearest(none, none.copy(), far, far.copy())
 
 
 @inline_kernel

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.memory import require_memory
 from . import geodesy
 
 _CELL_CLIENTS = 128
@@ -117,7 +118,7 @@ class StraightLines:
 class RoadNetwork:
     """Shortest paths, found when a site is first asked for and then remembered."""
 
-    _SOURCES_AT_ONCE = 16  # SciPy holds the GIL for a whole call
+    _NODES_AT_ONCE = 50_000  # SciPy holds the GIL for a whole call
 
     def __init__(
         self, ends: np.ndarray, length: np.ndarray, client_node: np.ndarray, site_node: np.ndarray
@@ -137,20 +138,41 @@ class RoadNetwork:
         first = np.unique(ends[:, 0].astype(np.int64) * nodes + ends[:, 1], return_index=True)[1]
         return csr_array((self.length[order][first // 2], tuple(ends[first].T)), (nodes, nodes))
 
-    def _paths(self, sites: np.ndarray, nodes: np.ndarray) -> list[np.ndarray]:
+    def _paths(
+        self, sites: np.ndarray, nodes: np.ndarray, limit: float = np.inf
+    ) -> list[np.ndarray]:
         from scipy.sparse.csgraph import dijkstra
 
         rows: list[np.ndarray] = []
-        for start in range(0, len(sites), self._SOURCES_AT_ONCE):
-            sources = self.site_node[sites[start : start + self._SOURCES_AT_ONCE]]
-            rows.extend(np.ascontiguousarray(dijkstra(self.graph, indices=sources)[:, nodes]))
+        step = max(1, self._NODES_AT_ONCE // self.graph.shape[0])
+        for start in range(0, len(sites), step):
+            sources = self.site_node[sites[start : start + step]]
+            rows.extend(dijkstra(self.graph, indices=sources, limit=limit).take(nodes, axis=1))
         return rows
 
     def _to_clients(self, sites: np.ndarray) -> list[np.ndarray]:
         new = [site for site in sites.tolist() if site not in self._from_site]
+        if (size := 8 * len(new) * len(self.client_node)) > 1e8:
+            what = f"The shortest paths from {len(new):,} sites"
+            require_memory(size, what, "Merge clients, or list fewer sites.")
         paths = self._paths(np.array(new, int), self.client_node)
         self._from_site.update(zip(new, paths, strict=True))
         return [self._from_site[site] for site in sites.tolist()]
+
+    def up_to(self, limit: float, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """Clients by sites, and infinite beyond the limit. Quicker, and not remembered."""
+        return np.stack(self._paths(sites, self.client_node[clients], limit), axis=1)
+
+    def nearest(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By one search that starts from all the sites."""
+        from scipy.sparse.csgraph import dijkstra
+
+        distance, _, source = dijkstra(
+            self.graph, indices=self.site_node[sites], min_only=True, return_predecessors=True
+        )
+        site_at = np.full(len(distance) + 1, -1, np.int32)
+        site_at[self.site_node[sites]] = sites
+        return site_at[np.maximum(source[self.client_node], -1)], distance[self.client_node]
 
     def pairs(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
         if np.ndim(sites) == 1 and np.shape(clients)[1:] == (1,) and len(sites):

@@ -126,7 +126,7 @@ BAD_INPUT = {
         {"Clients": TOWNS | {"Longitude": [8, 900, 10]}},
         "row 2, Longitude: Longitude 900 is out of range",
     ),
-    "blank": ({"Clients": CLIENTS | {"Y": [0, None, 1]}}, "row 2, Y: Y is blank"),
+    "blank": ({"Clients": CLIENTS | {"Y": [0, None, 1]}}, "row 2, Y: Y must be filled in"),
     "no distances": ({"Clients": NAMES}, "nothing to work distances out from"),
     "unreachable": (
         {"Clients": NAMES, "Links": {"Client": ["a", "b"], "Site": "a", "Distance": 1}},

@@ -14,7 +14,7 @@ def evaluate(instance: Instance, opened: np.ndarray) -> Evaluation:
     demand = territory.demand[reached]
     total = float(demand @ distance[reached])
     figures = (
-        Figure("Demand × distance", total, territory.unit, "lower"),
+        Figure("Demand × distance", total, "", "lower"),
         Figure("Average distance", total / (demand.sum() or 1), territory.unit, "lower"),
         Figure("Longest distance", distance[reached].max(initial=0), territory.unit, "lower"),
         Figure("Open sites", len(opened)),

@@ -1,7 +1,7 @@
 """What each site would cost each client, kept only for the pairs that matter."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from ...core.kernels import lean_kernel
 from ...core.memory import require_memory
 
 Batch = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+# A literal or a narrower number passed to a kernel would compile a second copy of it.
+as_index: Any = np.int64
 
 _BYTES_PER_PAIR = 32
 _CHECK_MEMORY_EVERY = 10_000_000

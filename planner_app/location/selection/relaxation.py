@@ -7,7 +7,7 @@ import numpy as np
 from ...core.kernels import inner_kernel, kernel, stopped
 from ..rules import RuleArrays
 from ..site_kernels import choose_in_order
-from .offers import Offers, client_costs, sort_together
+from .offers import Offers, as_index, client_costs, sort_together
 
 _MOMENTUM = 0.7
 
@@ -127,7 +127,7 @@ def _ascend(
         bound = _site_worth(offers, price, worth)
         for index in range(len(order)):
             keys[index] = worth[order[index]]
-        sort_together(keys, order, np.int64(0), len(order))
+        sort_together(keys, order, as_index(0), len(order))
         if choose_in_order(rules, order, len(chosen), chosen) < len(chosen):
             return np.inf, step
         rounds += turn + 1

@@ -30,7 +30,7 @@ class Search:
         """Rounds of annealing from the best plan, each longer than the last."""
         count = len(self.record.opened)
         per_slice = int(np.clip(_SLICE_WORK * count / (30 * len(self.offers.cost) + 1), 1, 500))
-        kicks, cooling = max(count, 10), _COOLING[-1:]
+        kicks, cooling = max(count, 10), [0.0]
         while True:
             layout = new_layout(self.offers, self.rules, self.record.opened)
             for share in cooling:
@@ -38,7 +38,7 @@ class Search:
                     temperature = share * self.record.cost / count
                     self._explore(layout, min(per_slice, kicks - done), temperature)
                     yield
-            kicks, cooling = min(kicks * 3 // 2, 50 * count), _COOLING
+            kicks, cooling = min(kicks * 3 // 2, 50 * count), list(_COOLING)
 
     def _explore(self, layout: Layout, kicks: int, temperature: float) -> None:
         best, seed = layout.opened.copy(), int(self._random.integers(2**31))

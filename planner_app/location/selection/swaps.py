@@ -7,7 +7,7 @@ import numpy as np
 from ...core.kernels import inner_kernel, lean_kernel, stopped
 from ..rules import RuleArrays
 from ..site_kernels import may_swap
-from .offers import Offers
+from .offers import Offers, as_index
 
 
 class Layout(NamedTuple):
@@ -92,7 +92,7 @@ def _set(offers: Offers, rules: RuleArrays, layout: Layout, site: int, place: in
 @inner_kernel
 def _swap(offers: Offers, rules: RuleArrays, layout: Layout, leaving: int, entering: int) -> float:
     change = _set(offers, rules, layout, entering, layout.slot[leaving])
-    return change + _set(offers, rules, layout, leaving, np.int64(-1))
+    return change + _set(offers, rules, layout, leaving, as_index(-1))
 
 
 @inner_kernel
@@ -166,8 +166,8 @@ def _kick(offers: Offers, rules: RuleArrays, layout: Layout) -> float:
             break
         tied = offers.cost[start] == offers.cost[end - 1]
         choices = end - start if tied else min(end - start, reach)
-        entering = np.int64(offers.site[start + np.random.randint(choices)])
-        leaving = np.int64(layout.first[client])
+        entering = as_index(offers.site[start + np.random.randint(choices)])
+        leaving = as_index(layout.first[client])
         if leaving == len(layout.slot) or np.random.random() < 0.35:
             leaving = layout.opened[np.random.randint(len(layout.opened))]
             for _ in range(np.random.randint(4)):
@@ -177,7 +177,7 @@ def _kick(offers: Offers, rules: RuleArrays, layout: Layout) -> float:
         if layout.slot[entering] < 0 and may_swap(rules, layout.used, leaving, entering):
             change += _swap(offers, rules, layout, leaving, entering)
         start, end = offers.site_start[entering], offers.site_start[entering + 1]
-        client = np.int64(offers.client[start + np.random.randint(end - start)])
+        client = as_index(offers.client[start + np.random.randint(end - start)])
     return change
 
 
@@ -212,7 +212,7 @@ def explore(
             continue
         for slot in range(len(opened)):
             if opened[slot] != kept[slot]:
-                _set(offers, rules, layout, opened[slot], np.int64(-1))
+                _set(offers, rules, layout, opened[slot], as_index(-1))
         for slot in range(len(opened)):
             if opened[slot] != kept[slot]:
                 _set(offers, rules, layout, kept[slot], slot)

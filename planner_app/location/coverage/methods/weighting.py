@@ -9,7 +9,7 @@ import numpy as np
 
 from ....core.kernels import inner_kernel, lean_kernel, stopped
 from ...rules import RuleArrays
-from ...selection.offers import Offers
+from ...selection.offers import Offers, as_index
 
 
 class Cover(NamedTuple):
@@ -66,7 +66,7 @@ def _toggle(offers: Offers, rules: RuleArrays, cover: Cover, site: int) -> None:
     cover.used[rules.region[site]] += sign
     cover.changed[site] = cover.changed[-1]
     for at in range(offers.site_start[site], offers.site_start[site + 1]):
-        client = np.int64(offers.client[at])
+        client = as_index(offers.client[at])
         others = cover.times[client] - (sign < 0)
         cover.times[client] += sign
         cover.site_sum[client] += sign * site
@@ -103,7 +103,7 @@ def _most_useful(offers: Offers, cover: Cover, client: int) -> int:
     best, best_key = -1, (-2, 0)
     recent = cover.changed[-1] - 1 - np.random.randint(3)
     for offer in range(offers.client_start[client], offers.client_start[client + 1]):
-        site = np.int64(offers.site[offer])
+        site = as_index(offers.site[offer])
         key = (cover.score[site] if cover.changed[site] < recent else -1, -cover.changed[site])
         if key > best_key:
             best, best_key = site, key
@@ -123,7 +123,7 @@ def shrink(
     """Search until the open sites cover everyone and are fewer than `size_to_beat`, counting what
     regions are owed. Returns False if about `work` operations do not get there."""
     np.random.seed(seed)
-    anywhere, entering = np.int64(-1), np.int64(-1)
+    anywhere, entering = as_index(-1), as_index(-1)
     while work > 0 and not stopped(flag):
         size = 0
         for region in range(len(cover.used)):

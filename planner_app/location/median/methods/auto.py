@@ -62,8 +62,8 @@ class _Solver:
             return Outcome(None)
         return Outcome(self.best.opened, self.best.bound)
 
-    def _consider(self, opened: np.ndarray) -> float:
-        """Keep the plan if it is truly the best so far. Returns its true cost."""
+    def _consider(self, opened: np.ndarray) -> None:
+        """Keep the plan if it is truly the best so far."""
         distance = self.territory.distances.nearest(opened)[1]
         unreached = int(np.isinf(distance).sum())
         cost = math.inf if unreached else float(self.territory.demand @ distance)
@@ -72,7 +72,6 @@ class _Solver:
             self.best.offer(opened, cost)
             if not unreached:
                 self.control.improved(opened, cost)
-        return cost
 
     def solve(self) -> None:
         territory, whole = self.territory, Scope.whole(self.territory)
@@ -131,7 +130,7 @@ class _Solver:
         everything = len(scope.clients) * len(scope.sites) <= _ALL_PAIRS and self._share > 0.1
         limit = np.full(len(scope.clients), np.inf if everything else 0.0)
         while not control.stopped:
-            limit = np.maximum(limit, self._reach(scope, opened))
+            limit = np.maximum(1.1 * limit, self._reach(scope, opened))
             offers = scope.offers(limit, control)
             if offers is None:
                 break
@@ -141,15 +140,15 @@ class _Solver:
             record.gap, record.whole = rough_gap or self.best.gap, is_whole(offers)
             if rough_gap is None:
                 record.on_bound = self.best.prove
-            strayed = self._watch(scope, limit, record, seconds_per_round)
+            watch = _Watch(record, scope, limit, self._consider, seconds_per_round)
             price = None if radius is None else radius * scope.demand
-            price = select(offers, rules, record, control, price, strayed)
+            price = select(offers, rules, record, control, price, watch.enough)
             del offers
             radius = np.divide(price, scope.demand, np.zeros(len(price)), where=scope.demand > 0)
             opened = scope.sites[record.opened]
-            self._consider(opened)
+            watch.look()
             self.infeasible = rough_gap is None and record.bound >= ceiling
-            if self.infeasible or self.best.settled or not self._beyond(scope, limit, opened):
+            if self.infeasible or self.best.settled or not watch.strayed:
                 break
         return np.zeros(len(scope.clients)) if radius is None else radius
 
@@ -159,28 +158,35 @@ class _Solver:
             return np.full(len(scope.clients), np.inf)
         return self.territory.distances.nearest_lists(_DEPTH, opened)[1][scope.clients, -1]
 
-    def _beyond(self, scope: Scope, limit: np.ndarray, opened: np.ndarray) -> bool:
-        return bool((self.territory.distances.nearest(opened)[1][scope.clients] > limit).any())
 
-    def _watch(
-        self, scope: Scope, limit: np.ndarray, record: Record, seconds: float
-    ) -> Callable[[], bool]:
-        """A check that passes on the record's new plans, without taking much of the time, and tells
-        whether the round should end."""
-        seen, due, strayed = record.opened, 0.0, False
-        end = time.perf_counter() + seconds
+class _Watch:
+    """Passes on a record's new plans, without taking much of the time, and ends the round when
+    one has `strayed` beyond the offers."""
 
-        def check() -> bool:
-            nonlocal seen, due, strayed
-            started = time.perf_counter()
-            if record.opened is not seen and started >= due:
-                seen, due = record.opened, math.inf
-                self._consider(scope.sites[seen])
-                strayed |= self._beyond(scope, limit, scope.sites[seen])
-                due = started + 10 * (time.perf_counter() - started)
-            return strayed or started > end
+    def __init__(
+        self,
+        record: Record,
+        scope: Scope,
+        limit: np.ndarray,
+        consider: Callable[[np.ndarray], None],
+        seconds: float,
+    ) -> None:
+        self._record, self._scope, self._limit, self._consider = record, scope, limit, consider
+        self._seen, self._due, self._end = record.opened, 0.0, time.perf_counter() + seconds
+        self.strayed = False
 
-        return check
+    def look(self) -> None:
+        started, self._due, self._seen = time.perf_counter(), math.inf, self._record.opened
+        opened = self._scope.sites[self._seen]
+        self._consider(opened)
+        distance = self._scope.territory.distances.nearest(opened)[1]
+        self.strayed |= bool((distance[self._scope.clients] > self._limit).any())
+        self._due = started + 10 * (time.perf_counter() - started)
+
+    def enough(self) -> bool:
+        if self._record.opened is not self._seen and time.perf_counter() >= self._due:
+            self.look()
+        return self.strayed or time.perf_counter() > self._end
 
 
 def _with_penalties(offers: Offers) -> tuple[Offers, float]:

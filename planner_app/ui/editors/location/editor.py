@@ -1,11 +1,9 @@
 """The map editor: it keeps the map in step with the document, and the document with the map."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +13,10 @@ from PySide6.QtWidgets import QWidget
 
 from ....core import report
 from ....core.control import Control
-from ....core.messages import Findings, InputError, Message
+from ....core.messages import Message
 from ....core.schema import find
 from ....core.solving import Prepared
-from ....location.metrics import StraightLines
 from ....location.regions import containing
-from ....location.territory import Territory, build_territory
 from ...document import Document
 from ...jobs import Job
 from ...pictures import picture_exports, png_bytes
@@ -36,11 +32,20 @@ from .counts import CountChart
 from .dragging import Drag, Trial
 from .gestures import Gestures
 from .page import Details, MapPage
-from .picture import CLIENT_RING, EMPTY_SCENE, SITE_RING, Picture, Stage, compose
+from .picture import (
+    CLIENT_RING,
+    EMPTY_SCENE,
+    SITE_RING,
+    Picture,
+    Stage,
+    compose,
+    is_quick,
+    territory_of,
+)
+from .selection import selected_places
 from .view import ProblemView
 
 _NONE = np.arange(0)
-_QUICK_CLIENTS = 25_000  # up to here a picture is made at once, and beyond it in a job
 _MOST_RULES = 2
 _HOW_TO = (
     "On the map",
@@ -143,7 +148,7 @@ class MapEditor(Editor):
         judged = result.evaluation if result and plan is not None and result.plan is plan else None
 
         def work(control: Control | None) -> Picture | None:
-            territory = _territory_of(prepared)
+            territory = territory_of(prepared)
             if territory is None:
                 return None
             stage = last.stage if last and same else Stage.of(territory)
@@ -162,7 +167,7 @@ class MapEditor(Editor):
                 self._pictured = prepared
             self._show(picture or (last and replace(last, instance=None, plan=None)))
 
-        if _is_quick(prepared, bool(same)):
+        if is_quick(prepared, bool(same)):
             self._job.cancel()
             done(work(None))
         else:
@@ -191,7 +196,10 @@ class MapEditor(Editor):
             self.document.show_preview(trial.evaluation if trial else None)
         self.canvas.selected = trail
         self.canvas.update()
-        self._warn(trial.evaluation.broken if trial else ()) if trail else self._read_selection()
+        if trail:
+            self._warn(trial.evaluation.broken if trial else ())
+        else:
+            self._read_selection()
 
     def drop(self, drag: Drag) -> None:
         if drag.trial is None or self.picture is not drag.start:
@@ -267,7 +275,9 @@ class MapEditor(Editor):
     def _read_selection(self) -> None:
         self.selected_sites, self.selected_clients = _NONE, _NONE
         if self.picture:
-            self.selected_sites, self.selected_clients = _selected(self.document, self.picture)
+            self.selected_sites, self.selected_clients = selected_places(
+                self.document, self.picture
+            )
         self._mark_selection()
 
     def _mark_selection(self) -> None:
@@ -300,7 +310,8 @@ class MapEditor(Editor):
             and len(selection.rows) == 1
             and self.up_to_date
         ):
-            lines = facts.about_region(picture, int(selection.rows[0]))
+            known = selection.rows[0] < len(picture.stage.territory.shapes)
+            lines = facts.about_region(picture, int(selection.rows[0])) if known else []
         hints = [*_HOW_TO, *["Drag a client to another site."] * self.view.drags_clients]
         self.panel.show_lines(lines or (hints if picture else ()))
         self.tool_changed()
@@ -333,7 +344,7 @@ class MapEditor(Editor):
     def _remedy(self, broken: Sequence[Message]) -> QAction:
         """Where only the number of sites is wrong, the user may well mean it."""
         count = len(self.picture.content.opened) if self.picture else 0
-        plain = isinstance(self.document.case.settings.get("Open"), int)
+        plain = str(self.document.case.settings.get("Open")).isdecimal()
         if count and plain and [message.column for message in broken] == ["Open"]:
             self._recount.setText(f"Set Open to {count}")
             return self._recount
@@ -344,52 +355,3 @@ class MapEditor(Editor):
             with self.document.step(text := self._recount.text()):
                 self.document.set_setting("Open", len(picture.content.opened))
                 self.document.set_plan(picture.plan, text)
-
-
-def _territory_of(prepared: Prepared) -> Territory | None:
-    """A case with errors in its settings alone still has a territory to show."""
-    if prepared.instance is not None:
-        return prepared.instance.territory
-    case = prepared.case
-    if not any(m.severity == "error" and m.table in case.tables for m in prepared.messages):
-        with suppress(InputError):
-            return build_territory(case, Findings(), need_distances=False, need_reach=False)
-    return None
-
-
-def _is_quick(prepared: Prepared, staged: bool) -> bool:
-    tables = prepared.case.tables
-    clients, sites = len(tables["Clients"]), len(tables["Sites"]) or len(tables["Clients"])
-    if clients * sites <= 10_000:
-        return True
-    if prepared.instance is None:
-        return False
-    distances = prepared.instance.territory.distances
-    straight = distances.links is None and isinstance(distances.metric, StraightLines)
-    return clients <= _QUICK_CLIENTS if straight else staged and clients * sites <= 1_000_000
-
-
-def _selected(document: Document, picture: Picture) -> tuple[np.ndarray, np.ndarray]:
-    """The sites and the clients that the selected rows stand for, in whichever table."""
-    territory, table, rows = (
-        picture.stage.territory,
-        document.selection.table,
-        document.selection.rows,
-    )
-    if table == "Sites":
-        return rows[rows < len(territory.sites)], _NONE
-    if table == "Clients":
-        rows = rows[rows < len(territory.clients)]
-        return rows if territory.site_table == table else _NONE, rows
-    frame: Any = document.case.tables.get(table)
-    if frame is None and document.result and table:
-        frame = document.result.tables.get(table)
-    if frame is None:
-        return _NONE, _NONE
-
-    def named(columns: Sequence[str], index: Any) -> np.ndarray:
-        cells = frame.iloc[rows[rows < len(frame)]]
-        found = [index.get_indexer(cells[name].astype("str")) for name in columns if name in frame]
-        return np.setdiff1d(np.concatenate([_NONE, *found]), [-1])
-
-    return named(("Site", "From", "To"), territory.sites), named(("Client",), territory.clients)

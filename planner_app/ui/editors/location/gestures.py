@@ -98,7 +98,9 @@ class Gestures(QObject):
         if event.type() != _Type.KeyPress:
             return False
         if event.key() == Qt.Key.Key_Escape:
-            self.use("move") if busy else self.editor.document.select()
+            if not busy:
+                self.editor.document.select()
+            self.use("move")
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.tool == "draw":
             self._finish_region()
         elif event.key() == Qt.Key.Key_Backspace and self._corners:
@@ -137,7 +139,7 @@ class Gestures(QObject):
             self._doing = "drag" if self._begin_drag() else "pan"
             self.canvas.setCursor(Qt.CursorShape.ClosedHandCursor)
         if self._doing == "pan":
-            self.canvas.look(view.moved(*(at - self._pointer).toTuple()))  # type: ignore[misc]
+            self.canvas.look(view.moved(at.x() - self._pointer.x(), at.y() - self._pointer.y()))
         elif self._doing == "box":
             (left, top), (right, bottom) = view.to_world(self._pressed), view.to_world(at)
             self._sketch([(left, top), (right, top), (right, bottom), (left, bottom)])

@@ -46,7 +46,7 @@ class MapPage(QStackedWidget):
         self.canvas, self.links_chosen = canvas, False
         self.empty = EmptyState()
         self.banner, self.banner_text = _card(), label(wrap=True)
-        self.remedy = button("", lambda: self._remedy and self._remedy.trigger(), "link")
+        self.remedy = button("", self._apply_remedy, "link")
         self._remedy: QAction | None = None
         self.banner.setLayout(
             column(self.banner_text, row(self.remedy, None), margin=(10, 6), spacing=0)
@@ -104,6 +104,10 @@ class MapPage(QStackedWidget):
         self.canvas.shows_legend = not self.canvas.shows_legend
         self.canvas.update()
 
+    def _apply_remedy(self) -> None:
+        if self._remedy:
+            self._remedy.trigger()
+
     def say(self, text: str, role: str = "", remedy: QAction | None = None) -> None:
         self._remedy = remedy
         self.banner_text.setText(text)
@@ -124,7 +128,9 @@ class Details(QWidget):
         self._actions = commands.for_sites
         self._buttons = [button("", does.trigger, "link") for does in self._actions]
         links = column(*self._buttons, spacing=0)
-        self.setLayout(column(*([own, 6] if own else []), self.title, self.text, links, spacing=4))
+        self.setLayout(
+            column(*([own] if own else []), 6 * bool(own), self.title, self.text, links, spacing=4)
+        )
 
     def show_lines(self, lines: Sequence[str]) -> None:
         self.title.setText(lines[0] if lines else "")

@@ -1,16 +1,18 @@
 """Turning a territory and a scene into what the map draws."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from ....core.messages import Message
+from ....core.messages import Findings, InputError, Message
+from ....core.solving import Prepared
 from ....location.basemap import mercator
 from ....location.metrics import StraightLines
 from ....location.plans import Service
 from ....location.schematic import distinct_colours, picture_positions
-from ....location.territory import Territory
+from ....location.territory import Territory, build_territory
 from ...widgets.map.content import (
     ALERT_INK,
     LEVEL_INKS,
@@ -27,6 +29,7 @@ from .scene import Arrows, Circles, Overlay, Scene, Trips
 
 SITE_RING, CLIENT_RING = 13.0, 6.5
 
+_QUICK_CLIENTS = 25_000
 _NONE = np.arange(0)
 EMPTY_SCENE = Scene(_NONE, Service(_NONE, _NONE, np.zeros(0), np.zeros(0)))
 
@@ -53,7 +56,9 @@ class Stage:
             for row, shape in enumerate(territory.shapes)
             if shape is not None and real and not shape.is_empty
         }
-        return cls(territory, projection, *map(projection.to_world, (clients, sites)), regions)
+        return cls(
+            territory, projection, projection.to_world(clients), projection.to_world(sites), regions
+        )
 
     def with_last_site(self, territory: Territory) -> Self:
         """For `Territory.with_site`."""
@@ -235,3 +240,27 @@ def _keys(stage: Stage, scene: Scene, unserved: bool) -> list[Key]:
         Key("area", "Region"): bool(stage.regions),
     }
     return [key for key, shown in wanted.items() if shown]
+
+
+def territory_of(prepared: Prepared) -> Territory | None:
+    """A case with errors in its settings alone still has a territory to show."""
+    if prepared.instance is not None:
+        return prepared.instance.territory
+    case = prepared.case
+    if not any(m.severity == "error" and m.table in case.tables for m in prepared.messages):
+        with suppress(InputError):
+            return build_territory(case, Findings(), need_distances=False, need_reach=False)
+    return None
+
+
+def is_quick(prepared: Prepared, staged: bool) -> bool:
+    """Whether a picture can be made at once, rather than in a job."""
+    tables = prepared.case.tables
+    clients, sites = len(tables["Clients"]), len(tables["Sites"]) or len(tables["Clients"])
+    if clients * sites <= 10_000:
+        return True
+    if prepared.instance is None:
+        return False
+    distances = prepared.instance.territory.distances
+    straight = distances.links is None and isinstance(distances.metric, StraightLines)
+    return clients <= _QUICK_CLIENTS if straight else staged and clients * sites <= 1_000_000

@@ -59,7 +59,7 @@ def _sprites(shape: Shape, colours: tuple[str, ...], paper: str, ratio: float) -
         painter.scale(ratio, ratio)
         for row, column in np.ndindex(len(colours), len(_RADII)):
             at = QPointF(column + 0.5, row + 0.5) * side / ratio
-            draw_shape(painter, shape, at, _RADII[column], colours[row], paper)
+            draw_shape(painter, shape, at, float(_RADII[column]), colours[row], paper)
     return sheet
 
 
@@ -91,7 +91,7 @@ def draw_shapes(
     fields[:, 2], fields[:, 3] = (column + 0.5) * side - half, (row + 0.5) * side - half
     fields[:, 4] = fields[:, 5] = 2 * half
     fields[:, 6:] = 1 / ratio, 1 / ratio, 0, 1
-    painter.drawPixmapFragments(*stamps.drawargs(), sheet)
+    painter.drawPixmapFragments(*stamps.drawargs(), sheet)  # type: ignore[call-arg]
 
 
 def draw_lines(painter: QPainter, starts: np.ndarray, ends: np.ndarray, with_pen: QPen) -> None:

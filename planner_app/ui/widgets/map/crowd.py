@@ -39,7 +39,8 @@ def client_dots(content: Content, scale: float) -> Dots:
         smallest = np.clip(spacing / 14, 1.6, 3.2)
         if np.ptp(demand) == 0:
             return Dots(client, world[client], np.full(len(world), 1.3 * smallest))
-        radius = smallest + (2.4 * smallest + 3) * np.sqrt(demand[client] / demand.max())
+        size = np.sqrt(demand[client] / demand.max())
+        radius = smallest * (0.8 + size * min(3.2, 0.7 / size.mean()))
         return Dots(client, world[client], radius)
     cell = _cells(world, scale)
     client = np.argsort(cell)
@@ -113,7 +114,9 @@ def _paint_lines(
     for colour in np.unique(ink):
         some, tint = seen[ink == colour], tinted(palette[colour], 0.45)
         with_pen = pen(tint) if len(client) <= _BOLD_LINES else hairline(tint)
-        draw_lines(painter, *(viewport.to_pixels(end[some]) for end in (starts, ends)), with_pen)
+        draw_lines(
+            painter, viewport.to_pixels(starts[some]), viewport.to_pixels(ends[some]), with_pen
+        )
 
 
 def _paint_candidates(

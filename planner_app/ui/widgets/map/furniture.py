@@ -86,7 +86,8 @@ def paint_scale(
         bottom -= 17
     if content.unit is None:
         return taken
-    pixels, text = scale_bar(viewport, content)
+    length, text = scale_bar(viewport, content)
+    pixels = round(length)
     width = pixels + painter.fontMetrics().horizontalAdvance(text) + 20
     box = _card(painter, QRectF(right - width, bottom - 17, width, 17), colours)
     painter.drawText(box.adjusted(6, 0, 0, 0), _LEFT, text)

@@ -28,7 +28,7 @@ def site_radius(count: int) -> float:
 def paint_sites(painter: QPainter, viewport: Viewport, content: Content, colours: Colours) -> None:
     sites = content.opened[viewport.touching(viewport.area, content.sites[content.opened])]
     pixels, radius = viewport.to_pixels(content.sites[sites]), site_radius(len(sites))
-    rim = np.where(content.forced[sites], radius + 3.5, radius + 1.5)
+    rim = np.where(content.forced[sites], radius + 4, radius + 2)
     draw_shapes(painter, "site", pixels, rim, 0, (colours.text,), colours.surface)
     ink = content.site_ink[sites]
     draw_shapes(painter, "site", pixels, radius - 0.5, ink, inks(colours), colours.surface)

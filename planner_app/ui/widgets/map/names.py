@@ -36,7 +36,7 @@ class Room:
         """Whether a name centred there would be lost among the dots."""
         column, row = int(x // _CROWD_CELL), int(y // _CROWD_CELL)
         near = self._dots[max(0, column - 3) : column + 4, max(0, row - 1) : row + 2]
-        return np.count_nonzero(near) > 2
+        return int(np.count_nonzero(near)) > 2
 
     @staticmethod
     def _cells(box: Box, margin: float = 0) -> tuple[slice, int]:
@@ -88,13 +88,12 @@ def paint_names(
     labels = _Labels(painter, room, colours.text, tinted(colours.surface, 0.82))
     for name, (x, y) in zip(names, pixels, strict=True):
         labels.put(name, x, y, gap=edge + 2)
+    small_font(painter, 10)
     for outlines in content.outlines:
         if outlines.name_at is not None:
+            x, y = viewport.to_pixels(outlines.name_at)
             colour, paper = getattr(colours, outlines.colour), tinted(colours.surface, 0.6)
-            _Labels(painter, room, colour, paper).put(
-                outlines.name, *viewport.to_pixels(outlines.name_at)
-            )
-    small_font(painter, 10)
+            _Labels(painter, room, colour, paper).put(outlines.name, x, y, margin=6)
     labels = _Labels(painter, room, colours.muted, None)
     for name, x, y in towns:
         if name not in names and not room.is_crowded(x, y - _TOWN_RISE):

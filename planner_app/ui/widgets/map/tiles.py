@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from platformdirs import user_cache_path
-from PySide6.QtCore import QObject, QPointF, QRectF, QUrl, Signal
+from PySide6.QtCore import QDateTime, QObject, QPointF, QRectF, QUrl, Signal
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtNetwork import (
     QNetworkAccessManager,
@@ -78,10 +78,10 @@ class StreetTiles(QObject):
         self._awaited: dict[QNetworkReply, Tile] = {}
         self._network = QNetworkAccessManager(self)
         self._network.setTransferTimeout(_TIMEOUT_MILLISECONDS)
-        cache = QNetworkDiskCache(self)
-        cache.setCacheDirectory(str(cache_folder()))
-        cache.setMaximumCacheSize(_CACHE_BYTES)
-        self._network.setCache(cache)
+        self._cache = QNetworkDiskCache(self)
+        self._cache.setCacheDirectory(str(cache_folder()))
+        self._cache.setMaximumCacheSize(_CACHE_BYTES)
+        self._network.setCache(self._cache)
         self._network.finished.connect(self._arrived)
 
     @property
@@ -111,18 +111,33 @@ class StreetTiles(QObject):
                 painter.drawImage(QRectF(corner.x(), corner.y(), side, side), image)
 
     def _image(self, tile: Tile) -> QImage | None:
-        if tile in self._images:
-            self._images.move_to_end(tile)
-            return None if self._images[tile].isNull() else self._images[tile]
-        if tile not in self._awaited.values():
-            request = QNetworkRequest(self.source.url(tile))
-            request.setHeader(QNetworkRequest.KnownHeaders.UserAgentHeader, "Planner")
-            request.setAttribute(
-                QNetworkRequest.Attribute.CacheLoadControlAttribute,
-                QNetworkRequest.CacheLoadControl.PreferCache.value,
-            )
-            self._awaited[self._network.get(request)] = tile
-        return None
+        if tile not in self._images and tile not in self._awaited.values():
+            url = self.source.url(tile)
+            # Left to itself, Qt would ask again for every tile that came with no date of expiry.
+            expiry = self._cache.metaData(url).expirationDate()
+            expired = expiry.isValid() and expiry < QDateTime.currentDateTime()
+            if not expired and not (stored := self._stored(url)).isNull():
+                self._keep(tile, stored)
+            else:
+                request = QNetworkRequest(url)
+                request.setHeader(QNetworkRequest.KnownHeaders.UserAgentHeader, "Planner")
+                self._awaited[self._network.get(request)] = tile
+        if tile not in self._images or self._images[tile].isNull():
+            return None
+        self._images.move_to_end(tile)
+        return self._images[tile]
+
+    def _stored(self, url: QUrl) -> QImage:
+        if (file := self._cache.data(url)) is None:
+            return QImage()
+        file.deleteLater()
+        return QImage.fromData(file.readAll())
+
+    def _keep(self, tile: Tile, image: QImage) -> None:
+        self._images[tile] = image
+        self._failed |= image.isNull()
+        if len(self._images) > _TILES_IN_MEMORY:
+            self._images.popitem(last=False)
 
     def _drop_requests_except(self, level: int) -> None:
         for reply in [reply for reply, tile in self._awaited.items() if tile[0] != level]:
@@ -134,8 +149,8 @@ class StreetTiles(QObject):
         if (tile := self._awaited.pop(reply, None)) is None:
             return
         loaded = reply.error() == QNetworkReply.NetworkError.NoError
-        self._images[tile] = QImage.fromData(reply.readAll()) if loaded else QImage()
-        self._failed |= self._images[tile].isNull()
-        if len(self._images) > _TILES_IN_MEMORY:
-            self._images.popitem(last=False)
+        self._keep(
+            tile,
+            QImage.fromData(reply.readAll()) if loaded else self._stored(reply.request().url()),
+        )
         self.changed.emit()
