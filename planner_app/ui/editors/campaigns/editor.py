@@ -1,5 +1,6 @@
 """Puts the campaign views together."""
 
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -14,7 +15,6 @@ from ....core.case import Case
 from ....core.control import Control
 from ....core.messages import Message
 from ....core.text import cell_text, counted
-from ...document import Document
 from ...pictures import picture_exports
 from ...widgets.basics import action
 from ..base import Editor, ExportChoice, Extras, Writer
@@ -28,13 +28,15 @@ from .why_not import WhyNotPage
 
 
 class CampaignEditor(Editor):
-    def __init__(self, document: Document) -> None:
-        super().__init__(document)
-        study = self.study = Study(document)
+    def build(self) -> Iterator[None]:
+        study = self.study = Study(self.document)
+        yield
         self.calendar, self.limits = CalendarPage(study), LimitsPage(study)
+        yield
         self.conflicts, self.what_if = ConflictsPage(study), WhatIfPage(study)
+        yield
         self.why_not, self.panel = WhyNotPage(study), Details(study)
-        self._rolling = document.new_job()
+        self._rolling = self.document.new_job()
         self._roll = action(self, "Roll forward…", self._ask_to_roll)
         self.limits.what_if_requested.connect(self._show_what_if)
         study.watch(self._refresh)

@@ -19,7 +19,7 @@ from ....campaigns.rules import (
 )
 from ....campaigns.tables import ACTIVITIES, CONFLICT_RULES, CONSTRAINTS
 from ....core.case import Case
-from ....core.schema import Table
+from ....core.schema import Field, Kind, Table
 from ....core.values import convert, is_blank
 
 
@@ -27,6 +27,7 @@ from ....core.values import convert, is_blank
 class Outline:
     """Rules are listed by their row; those with a blank or unreadable cell are left out."""
 
+    source: list[pd.DataFrame]
     tables: dict[str, pd.DataFrame]
     names: list[str]
     calendar: Contacts
@@ -41,6 +42,7 @@ class Outline:
         constraints = read_constraints(_complete(tables, CONSTRAINTS))
         conflict_rules = read_conflict_rules(_complete(tables, CONFLICT_RULES))
         return cls(
+            source=[case.tables[name] for name in tables],
             tables=tables,
             names=activities["Activity"].astype("str").fillna("").tolist(),
             calendar=Contacts.of(activities),
@@ -48,6 +50,9 @@ class Outline:
             constraints={rule.row: rule for rule in constraints},
             conflict_rules={rule.row: rule for rule in conflict_rules},
         )
+
+    def describes(self, case: Case) -> bool:
+        return all(case.tables[n] is f for n, f in zip(self.tables, self.source, strict=True))
 
     @cached_property
     def period(self) -> tuple[float, float]:
@@ -68,7 +73,15 @@ class Outline:
 
 def _readable(case: Case, table: Table) -> pd.DataFrame:
     frame = case.tables[table.name]
-    return pd.DataFrame({c.name: convert(frame[c.name], c)[0] for c in table.columns})
+    return pd.DataFrame({c.name: _typed(frame[c.name], c) for c in table.columns})
+
+
+def _typed(column: pd.Series, field: Field) -> pd.Series:
+    """Only a column with an unreadable cell is still text, and needs converting."""
+    is_text = isinstance(column.dtype, pd.StringDtype)
+    if column.dtype.kind in "fMb" or (is_text and field.kind is Kind.TEXT):
+        return column
+    return convert(column, field)[0]
 
 
 def _complete(tables: dict[str, pd.DataFrame], table: Table) -> pd.DataFrame:

@@ -27,7 +27,7 @@ class Study(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.document = document
-        self.outline = Outline.of(document.case)
+        self._outline = Outline.of(document.case)
         self.prices: dict[int, float] = {}
         self.gain = ""
         self._studied: Result | None = None
@@ -36,6 +36,12 @@ class Study(QObject):
         document.changed.connect(self._result_changed)
         document.state_changed.connect(self._state_changed)
         self._state_changed()
+
+    @property
+    def outline(self) -> Outline:
+        if not self._outline.describes(self.document.case):
+            self._outline = Outline.of(self.document.case)
+        return self._outline
 
     @property
     def result(self) -> Result | None:
@@ -66,7 +72,6 @@ class Study(QObject):
 
     def _table_changed(self, table: str, edit: object) -> None:
         if table not in (ELIGIBILITY.name, HISTORY.name):
-            self.outline = Outline.of(self.document.case)
             self.changed.emit()
 
     def _result_changed(self) -> None:
