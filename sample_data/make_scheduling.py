@@ -30,13 +30,13 @@ A1 | Develop the purity method     | 4 | C2             |       | Analyst, HPLC
 A2 | Validate the purity method    | 3 | A1             |       | Analyst, HPLC, Quality auditor
 A3 | Identify impurities           | 3 | C4             |       | Analyst, Mass spectrometer
 A4 | Develop the plasma assay      | 5 | C2             |       | Analyst, Mass spectrometer
-A5 | Validate the plasma assay     | 3 | A4             |       | 2 Analyst, Mass spectrometer
+A5 | Validate the plasma assay     | 3 | A4             |       | Analyst, Mass spectrometer
 F1 | Measure solubility            | 2 | C5 SS+2        |       | Analyst, HPLC
 F2 | Develop the formulation       | 5 | F1; C5         |       | 2 Chemist
 F3 | Test stability under stress   | 8 | F2; A2         |       | HPLC
 F4 | Prepare dosing solutions      | 2 | F2; C7         |       | Chemist
 B1 | Grow the cell lines           | 6 | P1             |       | Biologist, Cell lab
-B2 | Measure potency in cells      | 4 | B1; C4         |       | 2 Biologist, Cell lab
+B2 | Measure potency in cells      | 4 | B1; C4         |       | Biologist, Cell lab
 B3 | Screen for off-target effects | 5 | B2             |       | Biologist, Cell lab
 B4 | Test liver metabolism         | 4 | B1; C8         |       | Biologist, Mass spectrometer
 B5 | Test heart channel safety     | 3 | B1; C4         |       | Biologist, Cell lab

@@ -19,7 +19,7 @@ def report(result: Result, control: Control) -> Report:
     rows = np.flatnonzero(~np.isnan(insight.plan.start))
     schedule = schedule.assign(
         Critical=np.where(insight.critical[rows], "yes", ""),
-        **{"Held back by": [" ".join(hold.text for hold in insight.holds(i)) for i in rows]},
+        **{"Held back by": [" ".join(hold.text for hold in insight.holds(int(i))) for i in rows]},
     ).sort_values(["Start", "Finish"], kind="stable")
     sheets = [
         Sheet("Schedule", schedule, "When and where each activity runs, and what it waits for."),

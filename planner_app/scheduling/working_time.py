@@ -46,34 +46,31 @@ class Calendar:
 
     def moment(self, time: float, finish: bool = False) -> datetime:
         """A `finish` between two days is the evening of the first, not the morning after."""
-        assert self.start is not None
         days = time * self.days_in(self.unit)
         whole = math.ceil(days - _ROUNDING) - 1 if finish else math.floor(days + _ROUNDING)
         whole = max(whole, 0) if time >= 0 else whole
-        day = np.busday_offset(self.start, whole, "forward", busdaycal=self._workdays)
         hours = self.opening_hour + max(0.0, days - whole) * self.hours_per_day
         seconds = min(round(hours * 3600), 24 * 3600 - 1)
-        midnight = datetime.combine(min(day, _LAST_DATE).item(), datetime.min.time())
+        midnight = datetime.combine(self.days(np.array([whole]))[0], datetime.min.time())
         return midnight + timedelta(seconds=seconds)
 
     def time(self, moment: datetime, finish: bool = False) -> float:
         """Working time at a moment. A bare date is its morning, or as a `finish` its evening."""
         assert self.start is not None
-        days = np.is_busday(moment.date(), busdaycal=self._workdays) * float(finish)
+        days = float(finish and self.is_working(moment.date()))
         hours = moment.hour + moment.minute / 60 + moment.second / 3600
         if hours and self.is_working(moment.date()):
             days = min(1.0, max(0.0, (hours - self.opening_hour) / self.hours_per_day))
         first, last = sorted((self.start, moment.date()))
-        between = np.busday_count(first, last, busdaycal=self._workdays)
+        between = int(np.busday_count(first, last, busdaycal=self._workdays))
         days += between if first == self.start else -between
         return round(float(days / self.days_in(self.unit)), 9)
 
     def days(self, numbers: np.ndarray) -> list[date]:
         """The dates of working days, counted from 0."""
         assert self.start is not None
-        days = np.busday_offset(
-            self.start, numbers.astype(int), "forward", busdaycal=self._workdays
-        )
+        first = np.array([self.start], "datetime64[D]")
+        days = np.busday_offset(first, numbers.astype(int), "forward", busdaycal=self._workdays)
         return np.minimum(days, _LAST_DATE).tolist()
 
     def is_working(self, day: date) -> bool:

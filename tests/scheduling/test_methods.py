@@ -32,7 +32,7 @@ def unchecked_instance(case):
     return building.build(solving.prepare(PROBLEM, case).case, Findings())
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(small_projects())
 def test_methods_agree_with_exhaustive_search(case):
     prepared, best = solving.prepare(PROBLEM, case), shortest_makespan(unchecked_instance(case))

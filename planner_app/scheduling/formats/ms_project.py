@@ -25,7 +25,9 @@ SITE_FIELD = (188743731, "Text1", "Site")
 ACTIVITY_FIELD = (188743734, "Text2", "Planner activity")
 PLANNED_NOTE = "Held at the start that Planner chose."
 
-_OFFICE_HOURS = ((8.0, 12.0), (13.0, 17.0))
+Shifts = tuple[tuple[float, float], ...]
+
+_OFFICE_HOURS: Shifts = ((8.0, 12.0), (13.0, 17.0))
 _LONGEST_BREAK = 3_660  # days
 
 
@@ -51,7 +53,7 @@ class ProjectCalendar:
     """The project's own calendar, and what Planner's cannot express of it."""
 
     calendar: Calendar
-    shifts: tuple[tuple[float, float], ...]  # hours of the usual working day
+    shifts: Shifts  # hours of the usual working day
     losses: list[str] = field(default_factory=list)
 
     def time(self, when: datetime) -> float:
@@ -103,7 +105,7 @@ def read_project_calendar(project: Element) -> ProjectCalendar:
     return ProjectCalendar(calendar, usual.most_common(1)[0][0], list(dict.fromkeys(losses)))
 
 
-def _shifts(day: Element) -> tuple[tuple[float, float], ...]:
+def _shifts(day: Element) -> Shifts:
     def hour(shift: Element, tag: str) -> float:
         hours, minutes, *_ = (shift.findtext(tag) or "0:0").split(":")
         return int(hours) + int(minutes) / 60

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.kernels import inner_kernel, lean_kernel, stopped
-from .builder import BACKWARD, DURATION, FORWARD, build
+from .builder import BACKWARD, DURATION, FORWARD, build, signed
 
 BREED, IMPROVE, ADOPT = range(3)  # a draft is improved by justifying, or adopted with its units
 
@@ -32,7 +32,7 @@ class Tools(NamedTuple):
 @inner_kernel
 def _draw(state: Any) -> int:
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(state[0] >> np.uint64(33))
+    return signed(state[0] >> np.uint64(33))
 
 
 @inner_kernel
@@ -158,9 +158,9 @@ def _relocate(links: Any, choices: Any, random: Any, draft: Any, at: int) -> Non
     """Send an activity to another site, perhaps with those linked or listed next to it."""
     count, activity = len(draft.order), draft.order[at]
     old = draft.site[activity]
-    site = choices[activity, 1 + _below(random, np.int64(choices[activity, 0]))]
+    site = choices[activity, 1 + _below(random, signed(choices[activity, 0]))]
     if site == old:
-        site = choices[activity, 1 + _below(random, np.int64(choices[activity, 0]))]
+        site = choices[activity, 1 + _below(random, signed(choices[activity, 0]))]
     draft.site[activity] = site
     style = _chance(random)
     if style < _COMPANY:
@@ -202,7 +202,7 @@ def breed(
     random, count, several = tools.random, len(draft.order), len(lines.end) > 1
     links, times, choices = project.links, project.times, project.site_choices
     for _ in range(children):
-        member, direction, threshold = place, np.int64(FORWARD), np.inf
+        member, direction, threshold = place, signed(FORWARD), np.inf
         passes, open_sites = 1 if task == ADOPT else 3, several and task == IMPROVE
         if task == BREED:
             if stopped(flag):

@@ -13,10 +13,13 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from ...core.kernels import inner_kernel
+from ...core.kernels import inline_kernel, inner_kernel
 from .model import NEVER
 
 FORWARD, BACKWARD = 0, 1
+
+# Gives a literal or an unsigned number the usual type, lest a kernel be compiled for each.
+signed: Any = np.int64
 
 _LATENESS_WEIGHT = 100.0
 _KEPT, _FIXED, _BOUND_HERE, _FREE = range(4)  # kinds of unit, the best to take first
@@ -107,30 +110,28 @@ def _split(lines: Any, site: int, segment: int, time: int) -> None:
 
 
 @inner_kernel
-def _occupy(lines: Any, site: int, at: int, start: int, end: int, units: Any, row: int) -> None:
-    """Take a row of `units` from `start`, which lies in or before the segment `at`, to `end`.
+def _occupy(lines: Any, site: int, start: int, end: int, units: Any, row: int) -> None:
+    """Take a row of `units` from `start`, which is not after the site's cursor, to `end`.
     A milestone gets a segment of no length, which hinders only what would run through it."""
-    times, words, counted = lines.times, lines.words, len(lines.end) == 1
+    times, words, at = lines.times, lines.words, lines.cursor[site]
     while times[np.uint64(at)] > start:
         at -= 1
-    if times[at] < start:
-        _split(lines, site, at, start)
-        at += 1
     while True:
-        following = times[np.uint64(at + 1)]
-        if following > end:
-            _split(lines, site, at, end)
-        for word in range(words.shape[1]):
-            old, change = words[np.uint64(at), word], units[row, word]
-            words[np.uint64(at), word] = old - change if counted else old | change
-        if following >= end:
-            return
+        before, following = times[np.uint64(at)] < start, times[np.uint64(at + 1)]
+        if before or following > end:
+            _split(lines, site, at, start if before else end)
+        if not before:
+            for word in range(words.shape[1]):
+                old, change = words[np.uint64(at), word], units[row, word]
+                words[np.uint64(at), word] = old - change if len(lines.end) == 1 else old | change
+            if following >= end:
+                return
         at += 1
 
 
 @inner_kernel
-def _place_counted(demand: Any, lines: Any, activity: int, duration: int, start: int) -> int:
-    times, words, guards, site = lines.times, lines.words, len(demand) - 1, np.int64(0)
+def _first_counted_gap(demand: Any, lines: Any, activity: int, duration: int, start: int) -> int:
+    times, words, guards, site = lines.times, lines.words, len(demand) - 1, signed(0)
     first = at = _segment_at(lines, site, start)
     while True:
         short = demand[guards, 0] & ~(words[np.uint64(at), 0] - demand[activity, 0])
@@ -139,12 +140,12 @@ def _place_counted(demand: Any, lines: Any, activity: int, duration: int, start:
         at += 1
         following = times[np.uint64(at)]
         # Arithmetic in place of branches, which the processor could not predict here.
-        blocked = -np.int64(short != 0)
+        blocked = -signed(short != 0)
         first += (at - first) & blocked
         start += (following - start) & blocked
         if (following - start - duration) | blocked >= 0:
             break
-    _occupy(lines, site, first, start, start + duration, demand, activity)
+    lines.cursor[site] = first
     return start
 
 
@@ -186,7 +187,7 @@ def _first_gap(
 def _mobile_units_needed(units: Any, lines: Any, activity: int, site: int, start: int) -> int:
     at, total = _segment_at(lines, site, start), 0
     for need in range(units.first[activity], units.first[activity + 1]):
-        lacking = np.int64(units.needs[need, 1])
+        lacking = signed(units.needs[need, 1])
         for word in range(units.needs[need, 2], units.needs[need, 3]):
             free = units.bits[units.needs[need, 0], word] & ~lines.words[at, word]
             lacking -= _bit_count(free & ~units.bits[-1, word])
@@ -243,7 +244,7 @@ def _choose_units(
             liking += 1
 
 
-@inner_kernel
+@inline_kernel
 def build(
     project: Any,
     lines: Any,
@@ -262,6 +263,7 @@ def build(
     order, sites, open_site, starts, held = draft
     times, pins, links, travel, site_choices, empty, demand, units, late_fee, price = project
     several = len(lines.end) > 1
+    taken = held if several else demand
     for site, first in enumerate(lines.first):
         lines.end[site], lines.times[first], lines.times[first + 1] = first + 1, -NEVER, NEVER
         for word in range(lines.words.shape[1]):
@@ -276,10 +278,10 @@ def build(
         if direction == BACKWARD:
             release = max(0, horizon - latest - duration)
         choices = site_choices[activity, 0] if open_site[activity] else 0
-        best_start = best_cost = np.int64(NEVER)
-        best_site = np.int64(sites[activity])
+        best_start = best_cost = signed(NEVER)
+        best_site = signed(sites[activity])
         for choice in range(1 + (0 if placed else choices)):
-            site = np.int64(site_choices[activity, choice] if choice else sites[activity])
+            site = signed(site_choices[activity, choice] if choice else sites[activity])
             if choice and site == sites[activity]:
                 continue
             start = release
@@ -296,24 +298,24 @@ def build(
             cost = start
             if choices > 1 and start < best_cost:
                 mobile = _mobile_units_needed(units, lines, activity, site, start)
-                cost += np.int64(thrift * price * mobile)
+                cost += signed(thrift * price * mobile)
             if cost < best_cost:
                 best_cost, best_start, best_site = cost, start, site
+        travelling = 0
         if placed:
             best_start = max(best_start, starts[activity])
         elif several:
             _choose_units(units, lines, held, activity, duration, best_site, best_start, keep_units)
-            travelling = 0
             for word in range(held.shape[1]):
                 travelling |= held[activity, word] & units.bits[-1, word]
-            # A mobile unit is also lost to every other site, for the trips there and back.
-            for other in range(len(lines.end)):
-                if other == best_site or travelling:
-                    leaves = best_start - travel[direction, other, best_site, 1]
-                    back = best_start + duration + travel[direction, best_site, other, 1]
-                    _occupy(lines, other, lines.cursor[other], leaves, back, held, activity)
         else:
-            best_start = _place_counted(demand, lines, activity, duration, best_start)
+            best_start = _first_counted_gap(demand, lines, activity, duration, best_start)
+        # A mobile unit is also lost to every other site, for the trips there and back.
+        for other in range(0 if placed else len(lines.end)):
+            if other == best_site or travelling:
+                leaves = best_start - travel[direction, other, best_site, 1]
+                back = best_start + duration + travel[direction, best_site, other, 1]
+                _occupy(lines, other, leaves, back, taken, activity)
         starts[activity], sites[activity] = best_start, best_site
         makespan = max(makespan, best_start + duration)
         if direction == FORWARD and listed:

@@ -70,7 +70,7 @@ def _wish(instance: Instance, activity: int, start: float, site: int) -> Instanc
         text = f"It cannot start{where} before {moment(soonest[activity])}"
         raise _refusal(instance, activity, f"{text}: {why_not_sooner(wish, activity)}.")
     latest = np.fmin(wish.deadline - wish.duration, fixed_start)
-    for late in np.flatnonzero(np.fmax(soonest, fixed_start) > latest + TOLERANCE):
+    for late in np.flatnonzero(np.fmax(soonest, fixed_start) > latest + TOLERANCE).tolist():
         raise _refusal(instance, activity, _missed(instance, late))
     return wish
 

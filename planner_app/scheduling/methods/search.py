@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -128,6 +129,6 @@ class Search:
         sort_by_key(self._packed.project.links, self._tools, draft.order, FORWARD)
         self._breed(draft, people, task, member, 1, 0.0, _NO_STOP)
 
-    def _breed(self, draft: Draft, people: Population, *arguments: object) -> None:
+    def _breed(self, draft: Draft, people: Population, *arguments: Any) -> None:
         packed = self._packed
         breed(packed.project, packed.lines, self._tools, draft, self._best, people, *arguments)

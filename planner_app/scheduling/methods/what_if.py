@@ -18,8 +18,13 @@ from .model import model_of
 NO_SHARING = "No units shared between sites"
 
 
-def what_ifs(instance: Instance, plan: Plan, seconds: float, control: Control) -> pd.DataFrame:
-    """A row for the project as it is and one for each change, solved for `seconds` at most each."""
+def what_ifs(
+    instance: Instance, plan: Plan, seconds: float, control: Control, bound: float | None = None
+) -> pd.DataFrame:
+    """A row for the project as it is and one for each change, solved for `seconds` at most each.
+
+    `bound` is what is known already of the project as it is.
+    """
     changes = list(_extra_units(instance))
     shares = len(instance.sites) > 1 and instance.mobile_units.any()
     rows: list[tuple[str, float, str]] = []
@@ -37,8 +42,8 @@ def what_ifs(instance: Instance, plan: Plan, seconds: float, control: Control) -
                 (title, np.nan, "Impossible" if outcome.infeasible else "No plan was found")
             )
             return None
-        gap = None if outcome.bound is None else relative_gap(score.objective, outcome.bound)
-        rows.append((title, score.objective, quality_text(gap)))
+        least = max(outcome.bound or 0, bound or 0) if changed is instance else outcome.bound or 0
+        rows.append((title, score.objective, quality_text(relative_gap(score.objective, least))))
         return outcome.plan
 
     # The same effort for the project as it is, or mere searching would pass for a gain.

@@ -42,13 +42,14 @@ class BoxEditor(QFrame):
         super().__init__(network.viewport())
         self._network, self._activity = network, NOTHING
         self.setProperty("role", "card")
-        self.name = QLineEdit(placeholderText="Name", accessibleName="Name")
-        self.duration = QLineEdit(accessibleName="Duration")
+        self.name = QLineEdit(placeholderText="Name")
+        self.duration = QLineEdit(placeholderText="Duration")
         self.name.setFixedWidth(170)
         self.duration.setFixedWidth(52)
         self.unit = label(role="muted")
         self.setLayout(row(self.name, self.duration, self.unit, margin=(8, 10), spacing=5))
         for line in (self.name, self.duration):
+            line.setAccessibleName(line.placeholderText())
             line.installEventFilter(self)
         self.hide()
 
@@ -58,14 +59,19 @@ class BoxEditor(QFrame):
         self.duration.setText(duration)
         self.unit.setText(unit)
         self.adjustSize()
-        box = self._network.transform().mapRect(self._network.chart.box(activity))
+        self.follow_box()
+        self.show()
+        self.name.setFocus()
+        self.name.selectAll()
+
+    def follow_box(self) -> None:
+        if not 0 <= self._activity < len(self._network.chart.titles):
+            return
+        box = self._network.transform().mapRect(self._network.chart.box(self._activity))
         room = self._network.viewport().width() - self.width() - 4
         self.move(
             max(4, min(round(box.left()) - 4, room)), round(box.center().y() - self.height() / 2)
         )
-        self.show()
-        self.name.setFocus()
-        self.name.selectAll()
 
     def finish(self, keep: bool = True) -> None:
         activity, self._activity = self._activity, NOTHING
@@ -138,6 +144,10 @@ class Network(Canvas):
             bar.setRange(0, math.floor(length * self.scale + 2 * _MARGIN - seen))
             bar.setPageStep(seen)
             bar.setSingleStep(30)
+        self.scrollContentsBy(0, 0)
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        self.editor.follow_box()
         self.viewport().update()
 
     def _scroll_by(self, by: QPointF) -> None:

@@ -34,7 +34,7 @@ def lay_out(count: int, links: Sequence[Link]) -> Layout:
         chains.append([link.before, *range(len(layer), len(layer) + len(crossed)), link.after])
         layer.extend(crossed)
     middle = _heights(count, layer, [pair for chain in chains for pair in pairwise(chain)])
-    left = [number * (WIDTH + GAP) for number in layer]
+    left = [number * float(WIDTH + GAP) for number in layer]
     routes = [
         [(left[node] + side, middle[node]) for node in chain for side in (0, WIDTH)][1:-1]
         for chain in chains

@@ -107,7 +107,8 @@ class NetworkPainter:
         if terms := link_text(link._replace(before=0), [""]).strip():
             middle = curve(self.chart.layout.routes[index][-2:]).pointAtPercent(0.45)
             tag = QRectF(0, 0, painter.fontMetrics().horizontalAdvance(terms) + 4, 14)
-            tag.moveCenter(middle)
+            is_twin = index > 0 and self.chart.links[index - 1][:2] == link[:2]
+            tag.moveCenter(middle + QPointF(0, 14 * is_twin))
             painter.fillRect(tag, faded(self.colours.surface, 0.9))
             write(painter, tag.adjusted(2, 0, 2, 0), terms, self.colours.muted)
 

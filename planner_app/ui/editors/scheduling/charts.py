@@ -53,7 +53,8 @@ def gantt_chart(
 ) -> GanttChart:
     """`other` is the plan to show as shadows."""
     instance, plan = insight.instance, insight.plan
-    bars = [(i, plan.start[i], insight.finish[i], i) for i in np.flatnonzero(~np.isnan(plan.start))]
+    planned = np.flatnonzero(~np.isnan(plan.start)).tolist()
+    bars: list[Span] = [(i, plan.start[i], insight.finish[i], i) for i in planned]
     trips: list[Span] = []
     if grouping == "unit":
         rows, bars, trips = _by_unit(insight)
@@ -90,7 +91,8 @@ def _spans(spans: list[Span]) -> Spans:
 
 def _by_site(insight: Insight, bars: list[Span]) -> tuple[list[Row], list[Span]]:
     """Each site gets as many lanes as it has activities at once."""
-    rows, placed = [], []
+    rows: list[Row] = []
+    placed = []
     for site, name in enumerate(insight.instance.sites):
         free_from = [0.0]
         here = (bar for bar in bars if insight.plan.site[bar[3]] == site)
@@ -105,7 +107,8 @@ def _by_site(insight: Insight, bars: list[Span]) -> tuple[list[Row], list[Span]]
 
 
 def _by_unit(insight: Insight) -> tuple[list[Row], list[Span], list[Span]]:
-    instance, rows, row_of = insight.instance, [], {}
+    instance, row_of = insight.instance, {}
+    rows: list[Row] = []
     for k, homes in enumerate(instance.homes):
         for unit, home in enumerate(homes.tolist()):
             # A large pool's idle units would only be empty rows.

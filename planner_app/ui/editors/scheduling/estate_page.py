@@ -19,7 +19,8 @@ class EstatePage(Page):
             Grid("Units", 30),
             Grid("Needs", 12),
         )
-        self.both_ways = QCheckBox("Same time both ways", checked=True)
+        self.both_ways = QCheckBox("Same time both ways")
+        self.both_ways.setChecked(True)
         self.add_site = button("Add site", self._add_site, "link")
         self.add_resource = button("Add resource", self._add_resource, "link")
         self._remove_site = button("Remove", self._remove_selected_site, "link")

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QComboBox, QMenu, QStackedLayout, QWidget
 
-from ....core.messages import InputError
+from ....core.messages import InputError, Message
 from ...jobs import Job
 from ...pictures import Drawing
 from ...widgets.basics import EmptyState, action, column, label, literal, row, tool_button
@@ -41,7 +41,8 @@ class GanttPage(Page):
         self.groupings["activity"].setChecked(True)
         self._links.setChecked(True)
         self._pin = local_action(self.gantt, "Pin", project.toggle_pin, "P", "pin")
-        self.load = QComboBox(accessibleName="Resource whose load is shown")
+        self.load = QComboBox()
+        self.load.setAccessibleName("Resource whose load is shown")
         self.load.setFixedWidth(140)
         self._load_title = label("Load", "muted")
         choices = row(*map(tool_button, self.groupings.values()), spacing=0)
@@ -61,7 +62,7 @@ class GanttPage(Page):
         self.gantt.move_requested.connect(project.move)
         self.gantt.customContextMenuRequested.connect(self._open_menu)
         self._preparing.failed.connect(self.document.tell)
-        project.refused.connect(self.gantt.say)
+        project.refused.connect(self._name_clash)
         project.selection_changed.connect(self._follow_selection)
         self.document.state_changed.connect(self._show_state)
 
@@ -162,6 +163,12 @@ class GanttPage(Page):
         self._show_pin()
         if self.document.selection.by is not self:
             self.gantt.reveal(self.gantt.selected)
+
+    def _name_clash(self, clash: Message) -> None:
+        if self.isVisible():
+            self.gantt.say(clash.text)
+        else:
+            self.document.tell(clash)
 
     def _open_menu(self, at: QPoint) -> None:
         if (selected := self.project.selected) == NOTHING:

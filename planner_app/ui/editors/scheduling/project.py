@@ -10,7 +10,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame
 
 from ....core.control import Control
-from ....core.messages import Message
+from ....core.messages import InputError, Message
 from ....scheduling.insight import Insight
 from ....scheduling.links import Link
 from ....scheduling.plan import Plan
@@ -23,7 +23,7 @@ from .outline import ACTIVITIES, Outline, texts
 class Project(QObject):
     changed = Signal()  # the tables, the check or the plan
     selection_changed = Signal()
-    refused = Signal(str)
+    refused = Signal(Message)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -33,7 +33,6 @@ class Project(QObject):
         self._estate: Estate | None = None
         self._insight: Insight | None = None
         self._moving = document.new_job()
-        self._moving.failed.connect(self._refuse)
         document.edited.connect(self._forget)
         document.changed.connect(self._refresh)
         document.selection_changed.connect(self._selection_changed)
@@ -88,7 +87,7 @@ class Project(QObject):
 
     def select(self, row: int, by: object = None) -> None:
         self.link = None
-        self.document.select(*(() if row == NOTHING else (ACTIVITIES, [row])), by=by)
+        self.document.select("" if row == NOTHING else ACTIVITIES, [row] * (row != NOTHING), by)
         self.selection_changed.emit()
 
     def select_link(self, link: Link | None) -> None:
@@ -98,13 +97,18 @@ class Project(QObject):
     def move(self, activity: int, start: float, site: int) -> None:
         instance, plan = self.document.instance, self.document.plan
 
-        def work(control: Control) -> Plan:
+        def work(control: Control) -> Plan | Message:
             self.document.problem.method("auto").load()
             repair = import_module("planner_app.scheduling.methods.repair")
-            return repair.moved(instance, plan, activity, start, site)
+            try:
+                return repair.moved(instance, plan, activity, start, site)
+            except InputError as clash:
+                return clash.messages[0]
 
-        def done(moved: Plan) -> None:
-            if self.document.instance is instance and self.is_movable:
+        def done(moved: Plan | Message) -> None:
+            if isinstance(moved, Message):
+                self.refused.emit(moved)
+            elif self.document.instance is instance and self.is_movable:
                 self.document.set_plan(moved, f"Move {instance.labels[activity]}")
 
         if self.is_movable:
@@ -137,9 +141,6 @@ class Project(QObject):
                 start = float(np.nanmax([plan.start[row], *ready]))
                 moves[instance.sites[site]] = partial(self.move, row, start, site)
         return moves
-
-    def _refuse(self, messages: list[Message]) -> None:
-        self.refused.emit(messages[0].text)
 
     def _forget(self) -> None:
         self._outline = self._estate = None

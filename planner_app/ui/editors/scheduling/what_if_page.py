@@ -56,12 +56,13 @@ class WhatIfPage(Page):
     def work_out(self, seconds: float = 0) -> None:
         """`seconds` is for each question."""
         instance, plan = self.document.instance, self.document.plan
+        bound = self.document.result.bound if self.document.result else None
         self._seconds = seconds = seconds or float(np.clip(instance.count / 40, 1, 5))
 
         def work(control: Control) -> tuple[Instance, pd.DataFrame]:
             self.document.problem.method("auto").load()
             module = import_module("planner_app.scheduling.methods.what_if")
-            return instance, module.what_ifs(instance, plan, seconds, control)
+            return instance, module.what_ifs(instance, plan, seconds, control, bound)
 
         self._job.start(work, self._take, "Working out what-ifs")
 
