@@ -12,7 +12,7 @@ from .towns import CREDIT, towns
 
 ABOUT = f"""Austria needs seven new landfills, as far as possible from where people live.
 Left alone, all seven would go to the far west. So the states have agreed that none takes more \
-than two, and that Lower Austria and Styria take at least one each.
+than two.
 The plots and the agreement are invented. Each plot lies a few kilometres from a real village.
 {CREDIT}"""
 
@@ -46,7 +46,6 @@ def make() -> Case:
         }
     )
     regions = pd.DataFrame({"Region": STATES.values(), "Max open": 2})
-    regions["Min open"] = regions["Region"].isin(["Lower Austria", "Styria"]).astype(int)
     tables = {
         "Clients": clients[["Client", "Latitude", "Longitude", "Demand"]],
         "Sites": sites,

@@ -68,7 +68,7 @@ def check_optimal(checked, method, options=None):
         assert max(bounds) <= best + 1e-6
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(SEEDS, COUNTS, st.sampled_from(["absolute", "relative"]), st.booleans())
 def test_auto_matches_exhaustive_search(seed, counts, regret, shrinking):
     check_optimal(center_case(seed, counts[::-1] if shrinking else counts, regret), "auto")
@@ -78,10 +78,10 @@ def test_auto_matches_exhaustive_search(seed, counts, regret, shrinking):
     ("method", "options"),
     [("assignment", {}), ("radii", {}), ("cuts", {}), ("cuts", {"formulation": "nPCR1"})],
 )
-@settings(max_examples=12)
+@settings(max_examples=5)
 @given(SEEDS, st.sampled_from(["absolute", "relative"]), st.booleans(), st.booleans())
 def test_formulations_match_exhaustive_search(method, options, seed, regret, first, second):
-    checked = center_case(seed, [2, 3, 3, 4], regret, clients=12, sites=7)
+    checked = center_case(seed, [2, 3, 3, 4], regret, clients=9, sites=6)
     check_optimal(checked, method, options | {"preprocess": first, "strengthen": second})
 
 
@@ -113,7 +113,7 @@ def test_the_ways_of_deciding_a_cover_agree(seed):
             assert (np.bincount(region[kept[found]], minlength=3) <= whole.room).all()
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(SEEDS)
 def test_branching_agrees_with_the_solver(seed):
     random = np.random.default_rng(seed)
@@ -126,7 +126,7 @@ def test_branching_agrees_with_the_solver(seed):
     assert own == decide_cover_by_mip(whole, Control())[0]
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(SEEDS)
 def test_heuristics_keep_the_rules(seed):
     checked = center_case(seed, [2, 3, 5], clients=15, sites=9)

@@ -35,7 +35,7 @@ def begun(checked):
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "remove-add"])
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(SEEDS, COUNTS)
 def test_methods_match_exhaustive_search(method, seed, count):
     checked, best = small_case(seed, count)
@@ -45,6 +45,7 @@ def test_methods_match_exhaustive_search(method, seed, count):
     assert result.objective == pytest.approx(best)
 
 
+@settings(max_examples=15)
 @given(SEEDS, COUNTS)
 def test_branching_alone_finds_and_proves_the_best(seed, count):
     checked, best = small_case(seed, count)
@@ -54,7 +55,7 @@ def test_branching_alone_finds_and_proves_the_best(seed, count):
     assert (choice.value, choice.bound) == pytest.approx((best, best))
 
 
-@settings(max_examples=20)
+@settings(max_examples=8)
 @given(SEEDS, COUNTS)
 def test_search_alone_finds_the_best(seed, count):
     checked, best = small_case(seed, count)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ....core.control import Control
-from ....core.kernels import in_threads, inner_kernel, kernel, stopped
+from ....core.kernels import in_threads, inner_kernel, lean_kernel, stopped
 from ...likeness import finite, likeness
 from ...rules import RuleArrays, free_rules
 from .radius_search import LargestRatio
@@ -39,7 +39,7 @@ class Annealer:
                 return
             for order in [study.nested.order, *self._runs(heat, control)]:
                 study.offer(order)
-                self._clients += [ground.nearest(order[:n]).argmax() for n in study.counts]
+                self._clients += [int(ground.nearest(order[:n]).argmax()) for n in study.counts]
 
     def _runs(self, heat: float, control: Control) -> list[np.ndarray]:
         study, goal = self._study, self._study.nested.goal
@@ -47,14 +47,14 @@ class Annealer:
         if not self._clients:
             return []
         block = study.ground.between(np.arange(study.ground.site_count), np.array(self._clients))
-        distance = np.ascontiguousarray(finite(block), np.float32)
+        bits = np.ascontiguousarray(finite(block), np.float32).view(np.int32)
         if largest := isinstance(goal, LargestRatio):
             weight = 1 / np.maximum(study.best_radii, 1e-9)
         else:
             weight = study.periods.astype(float)
         moves = _MOVES_A_SITE * int(study.counts[-1])
         case = (
-            distance,
+            bits,
             self._neighbours,
             study.ground.rules.arrays,
             study.counts,
@@ -63,8 +63,12 @@ class Annealer:
         )
 
         def run(seed: int) -> np.ndarray:
-            start = study.nested.order.copy()
-            return _anneal(*case, start, heat * study.nested.value, moves, seed, control.flag)
+            order, best = study.nested.order.copy(), study.nested.order.copy()
+            scratch = np.empty_like(bits[0]), np.empty_like(study.ground.rules.least)
+            _anneal(
+                *case, order, best, *scratch, heat * study.nested.value, moves, seed, control.flag
+            )
+            return best
 
         return in_threads(run, self._random.integers(2**31, size=2).tolist(), control.threads)
 
@@ -113,28 +117,27 @@ def _obeys(rules: RuleArrays, order: np.ndarray, first_count: int, used: np.ndar
     return True
 
 
-@kernel
+@lean_kernel
 def _anneal(
-    distance: np.ndarray,
+    bits: np.ndarray,
     neighbours: np.ndarray,
     rules: RuleArrays,
     counts: np.ndarray,
     weight: np.ndarray,
     largest: bool,
     order: np.ndarray,
+    best_order: np.ndarray,
+    nearest: np.ndarray,
+    used: np.ndarray,
     heat: float,
     moves: int,
     seed: int,
     flag: np.ndarray,
-) -> np.ndarray:
+) -> None:
     np.random.seed(seed)
-    bits = distance.view(np.int32)
-    nearest = np.empty(distance.shape[1], np.int32)
-    used = np.empty(len(rules.least), np.int64)
-    best_order = order.copy()
-    current = best = _value(bits, order, counts, weight, largest, nearest)
+    current = best = np.inf
     cooling = _COOLING ** (-1.0 / moves)
-    for _ in range(moves):
+    for move in range(moves):
         if stopped(flag):
             break
         heat *= cooling
@@ -143,10 +146,12 @@ def _anneal(
         if kind < 0.1:
             new = order[int(pick * len(order))]
         elif kind < 0.25:
-            new = int(pick * len(distance))
+            new = int(pick * len(bits))
         else:
             new = neighbours[old, int(pick * pick * neighbours.shape[1])]
-        if new == old or rules.forced[old] or rules.forced[new] or rules.closed[new]:
+        if move == 0:
+            new = old  # to learn what the start is worth
+        elif new == old or rules.forced[old] or rules.forced[new] or rules.closed[new]:
             continue
         traded = place
         for other in range(len(order)):
@@ -157,17 +162,18 @@ def _anneal(
         value = np.inf
         if _obeys(rules, order, counts[0], used):
             value = _value(bits, order, counts, weight, largest, nearest)
-        if value <= current - heat * np.log(1.0 - np.random.random()):
+        if value < current - heat * np.log(1.0 - np.random.random()):
             current = value
             if value < best:
-                best, best_order = value, order.copy()
+                best = value
+                for place in range(len(order)):
+                    best_order[place] = order[place]
         else:
             order[traded] = new
             order[place] = old
-    return best_order
 
 
 def warm_up() -> None:
-    distance, order = np.ones((1, 1), np.float32), np.zeros(1, np.int64)
-    case = (distance, order[None], free_rules(1), order + 1, np.ones(1), False)
-    _anneal(*case, order, 1.0, 1, 0, Control().flag)
+    bits, order = np.ones((1, 1), np.int32), np.zeros(1, np.int64)
+    case = (bits, order[None], free_rules(1), order + 1, np.ones(1), False)
+    _anneal(*case, order, order.copy(), bits[0].copy(), order.copy(), 1.0, 1, 0, Control().flag)

@@ -1,17 +1,17 @@
 """Covering problems as bitsets, and the rows and columns that they can do without.
 
 `by_column[c]` holds the rows that column c covers and `by_row[r]` the columns that cover row r.
-`rows` and `columns` are the sets still in play.
+`rows` and `columns` are the sets still in play, and `lists` is scratch from `scratch_lists`.
 """
 
 from typing import Any
 
-import numba
 import numpy as np
+from numba import int64, uint64
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-from ....core.kernels import kernel, lean_kernel
+from ....core.kernels import inner_kernel, lean_kernel
 
 ONE = np.uint64(1)
 UNLIMITED_REGION = 0
@@ -19,6 +19,10 @@ UNLIMITED_REGION = 0
 
 def words_for(count: int) -> int:
     return (count + 63) // 64
+
+
+def scratch_lists(row_count: int, column_count: int) -> np.ndarray:
+    return np.empty((3, max(row_count, column_count) + 1), np.uint32)
 
 
 def packed(flags: np.ndarray) -> np.ndarray:
@@ -38,28 +42,28 @@ def _ones(typing_context: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
 
-    return numba.int64(numba.uint64), generate
+    return int64(uint64), generate
 
 
-@lean_kernel
+@inner_kernel
 def remove(bits: np.ndarray, item: int) -> None:
     bits[item >> 6] &= ~(ONE << np.uint64(item & 63))
 
 
-@lean_kernel
+@inner_kernel
 def members(bits: np.ndarray, among: np.ndarray, found: np.ndarray) -> int:
     """Lists the items of both sets in `found`, and returns their number."""
     count = 0
     for at in range(len(among)):
         word = bits[at] & among[at]
         while word:
-            found[count] = 64 * at + np.int64(trailing_zeros(word))
+            found[count] = 64 * at + int64(trailing_zeros(word))
             count += 1
             word &= word - ONE
     return count
 
 
-@lean_kernel
+@inner_kernel
 def size(bits: np.ndarray, among: np.ndarray) -> int:
     count = 0
     for at in range(len(among)):
@@ -67,7 +71,7 @@ def size(bits: np.ndarray, among: np.ndarray) -> int:
     return count
 
 
-@kernel
+@lean_kernel
 def drop_dominated_columns(
     by_column: np.ndarray,
     by_row: np.ndarray,
@@ -76,15 +80,14 @@ def drop_dominated_columns(
     group: np.ndarray,
     region: np.ndarray,
     heir: np.ndarray,
+    lists: np.ndarray,
 ) -> None:
     """Drops each column for which another, its `heir`, can stand in."""
-    live = np.empty(len(by_column), np.uint32)
-    covered = np.empty(len(by_row), np.uint32)
-    choices = np.empty(len(by_row), np.int64)
+    live, covered, choices = lists[0], lists[1], lists[2]
     for k in range(members(rows, rows, covered)):
         choices[covered[k]] = size(by_row[covered[k]], columns)
     for k in range(members(columns, columns, live)):
-        column = np.int64(live[k])
+        column = int64(live[k])
         count = members(by_column[column], rows, covered)
         if count == 0:
             remove(columns, column)
@@ -100,7 +103,7 @@ def drop_dominated_columns(
             at = (offset + (column >> 6)) % len(columns)  # its like are listed close to it
             word = by_row[rarest, at] & columns[at]
             while word and found < 0:
-                other = 64 * at + np.int64(trailing_zeros(word))
+                other = 64 * at + int64(trailing_zeros(word))
                 word &= word - ONE
                 if other == column or group[other] != group[column]:
                     continue
@@ -116,21 +119,23 @@ def drop_dominated_columns(
             remove(columns, column)
 
 
-@kernel
+@lean_kernel
 def drop_implied_rows(
     by_column: np.ndarray,
     by_row: np.ndarray,
     rows: np.ndarray,
     columns: np.ndarray,
     weight: np.ndarray,
+    lists: np.ndarray,
+    common: np.ndarray,
 ) -> None:
-    """Drops each row that is covered whenever some other is. That other takes over its weight."""
-    live = np.empty(len(by_row), np.uint32)
-    implied = np.empty(len(by_row), np.uint32)
-    covering = np.empty(len(by_column), np.uint32)
-    common = np.empty(len(rows), np.uint64)
+    """Drops each row that is covered whenever some other is. That other takes over its weight.
+
+    `common` is scratch like `rows`.
+    """
+    live, implied, covering = lists[0], lists[1], lists[2]
     for k in range(members(rows, rows, live)):
-        row = np.int64(live[k])
+        row = int64(live[k])
         if not rows[row >> 6] >> np.uint64(row & 63) & ONE:
             continue
         for w in range(len(rows)):
@@ -145,4 +150,4 @@ def drop_implied_rows(
                 break
         for r in range(members(common, rows, implied)):
             weight[row] += weight[implied[r]]
-            remove(rows, np.int64(implied[r]))
+            remove(rows, int64(implied[r]))

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.kernels import kernel, lean_kernel
+from ....core.kernels import inner_kernel, lean_kernel
 from .bitsets import (
     ONE,
     drop_dominated_columns,
     drop_implied_rows,
     members,
     packed,
+    scratch_lists,
     unpacked,
     words_for,
 )
@@ -43,10 +44,11 @@ class Cover:
         rows = packed(np.ones(row_count, bool))
         columns = packed((self.slots[self.group] > 0) & (self.room[self.region] > 0))
         heir, sets = np.arange(column_count), (self.by_column, self.by_row, rows, columns)
+        lists = scratch_lists(row_count, column_count)
         for _ in range(_MOST_REDUCTIONS):
-            drop_dominated_columns(*sets, self.group, self.region, heir)
+            drop_dominated_columns(*sets, self.group, self.region, heir, lists)
             before = rows.copy()
-            drop_implied_rows(*sets, np.zeros(row_count))
+            drop_implied_rows(*sets, np.zeros(row_count), lists, rows.copy())
             if np.array_equal(rows, before):
                 break
         while not np.array_equal(heir, further := heir[heir]):
@@ -55,12 +57,12 @@ class Cover:
         chosen = np.flatnonzero(kept)
         by_column = np.zeros((len(chosen), words_for(needed.sum())), np.uint64)
         by_row = np.zeros((needed.sum(), words_for(len(chosen))), np.uint64)
-        _copy_part(self.by_column, chosen, rows, np.cumsum(needed) - 1, by_column, by_row)
+        _copy_part(self.by_column, chosen, rows, np.cumsum(needed) - 1, by_column, by_row, lists[0])
         part = Cover(by_column, by_row, self.group[kept], self.region[kept], self.slots, self.room)
         return part, chosen, np.where(kept, np.cumsum(kept) - 1, -1)[heir]
 
 
-@kernel
+@lean_kernel
 def _copy_part(
     whole: np.ndarray,
     chosen: np.ndarray,
@@ -68,29 +70,14 @@ def _copy_part(
     new_row: np.ndarray,
     by_column: np.ndarray,
     by_row: np.ndarray,
+    covered: np.ndarray,
 ) -> None:
-    covered = np.empty(len(new_row), np.uint32)
     for column in range(len(chosen)):
         for k in range(members(whole[chosen[column]], rows, covered)):
             link(by_column, by_row, new_row[covered[k]], column)
 
 
-@lean_kernel
+@inner_kernel
 def link(by_column: np.ndarray, by_row: np.ndarray, row: int, column: int) -> None:
     by_column[column, row >> 6] |= ONE << np.uint64(row & 63)
     by_row[row, column >> 6] |= ONE << np.uint64(column & 63)
-
-
-@lean_kernel
-def list_rows(
-    by_column: np.ndarray,
-    rows: np.ndarray,
-    listed: np.ndarray,
-    count: int,
-    starts: np.ndarray,
-    entries: np.ndarray,
-) -> None:
-    """The rows of the first `count` of the `listed` columns, one column after another."""
-    starts[0] = 0
-    for k in range(count):
-        starts[k + 1] = starts[k] + members(by_column[listed[k]], rows, entries[starts[k] :])

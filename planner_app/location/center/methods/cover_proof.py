@@ -4,10 +4,13 @@ Give the rows any weights. If the heaviest columns that fit into the slots weigh
 together, there is no cover; and a column too light to make up the difference is in none.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from numba import int64
 
 from ....core.control import Control
-from ....core.kernels import kernel, stopped
+from ....core.kernels import inner_kernel, lean_kernel, stopped
 from ....core.linear import LinearModel
 from .bitsets import (
     drop_dominated_columns,
@@ -15,10 +18,11 @@ from .bitsets import (
     members,
     packed,
     remove,
+    scratch_lists,
     size,
     unpacked,
 )
-from .cover import COVERED, IMPOSSIBLE, UNDECIDED, Cover, list_rows
+from .cover import COVERED, IMPOSSIBLE, UNDECIDED, Cover
 
 _REMEMBERED_DEPTHS = 64
 _ROUNDING = 1e-9
@@ -28,20 +32,47 @@ _MEMORY = 0.7  # of the last step's direction
 _PATIENCE = 6  # steps without progress before they shorten
 
 
+class _Tree(NamedTuple):
+    """By depth: what is still in play, the weights last used, and the column taken."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    weights: np.ndarray
+    path: np.ndarray
+
+
+class _Scratch(NamedTuple):
+    listed: np.ndarray  # the node's rows, its columns, and where each column's entries start
+    entries: np.ndarray
+    lists: np.ndarray
+    common: np.ndarray
+    wholes: np.ndarray
+    reals: np.ndarray
+
+
 def decide_cover(cover: Cover, effort: int, flag: np.ndarray) -> tuple[int, np.ndarray]:
     """The verdict, and the columns of a cover if there is one."""
     row_count, column_count = len(cover.by_row), len(cover.by_column)
     depths = min(int(cover.slots.sum()), row_count) + 1
-    rows = np.tile(packed(np.ones(row_count, bool)), (depths, 1))
-    columns = np.tile(packed(np.ones(column_count, bool)), (depths, 1))
     choices = np.bitwise_count(cover.by_row).sum(axis=1)
-    weights = np.tile(1.0 / np.maximum(choices, 1), (min(depths, _REMEMBERED_DEPTHS), 1))
-    entries = np.empty(int(choices.sum()), np.uint32)
-    path = np.full(depths, -1)
-    sets = (cover.by_column, cover.by_row, rows, columns, cover.group, cover.region)
-    limits = (cover.slots.copy(), cover.room.copy())
-    verdict = _branch(*sets, *limits, weights, entries, path, effort, flag)
-    return verdict, path[path >= 0]
+    tree = _Tree(
+        rows=np.tile(packed(np.ones(row_count, bool)), (depths, 1)),
+        columns=np.tile(packed(np.ones(column_count, bool)), (depths, 1)),
+        weights=np.tile(1.0 / np.maximum(choices, 1), (min(depths, _REMEMBERED_DEPTHS), 1)),
+        path=np.full(depths, -1),
+    )
+    longest = max(row_count, column_count, cover.slots.sum(), len(cover.slots), len(cover.room))
+    scratch = _Scratch(
+        listed=scratch_lists(row_count, column_count),
+        entries=np.empty(int(choices.sum()), np.uint32),
+        lists=scratch_lists(row_count, column_count),
+        common=tree.rows[0].copy(),
+        wholes=np.zeros((4, longest + 1), np.int64),
+        reals=np.zeros((6, longest)),
+    )
+    sets = (cover.by_column, cover.by_row, cover.group, cover.region)
+    verdict = _branch(*sets, cover.slots.copy(), cover.room.copy(), tree, scratch, effort, flag)
+    return verdict, tree.path[tree.path >= 0]
 
 
 def decide_cover_by_mip(cover: Cover, control: Control) -> tuple[int, np.ndarray]:
@@ -58,59 +89,60 @@ def decide_cover_by_mip(cover: Cover, control: Control) -> tuple[int, np.ndarray
     return IMPOSSIBLE if solution.status == "infeasible" else UNDECIDED, taken[:0]
 
 
-@kernel
+@lean_kernel
 def _branch(
     by_column: np.ndarray,
     by_row: np.ndarray,
-    rows_at: np.ndarray,
-    columns_at: np.ndarray,
     group: np.ndarray,
     region: np.ndarray,
     slots: np.ndarray,
     room: np.ndarray,
-    weights: np.ndarray,
-    entries: np.ndarray,
-    path: np.ndarray,
+    tree: _Tree,
+    scratch: _Scratch,
     effort: int,
     flag: np.ndarray,
 ) -> int:
-    live_rows = np.empty(len(by_row), np.uint32)
-    live = np.empty(len(by_column), np.uint32)
-    starts = np.empty(len(by_column) + 1, np.uint32)
-    heir = np.empty(len(by_column), np.int64)
-    worth = np.empty(len(by_column), np.float64)
-    depth, fresh, steps = 0, False, np.int64(_ROOT_STEPS)
+    rows_at, columns_at, weights, path = tree
+    live_rows, live, starts = scratch.listed[0], scratch.listed[1], scratch.listed[2]
+    heir, worth = scratch.wholes[0], scratch.reals[0]
+    depth, steps = 0, int64(_ROOT_STEPS)
     while effort > 0 and not stopped(flag):
         rows, columns = rows_at[depth], columns_at[depth]
         weight = weights[min(depth, len(weights) - 1)]
-        if size(rows, rows) == 0:
-            return COVERED
-        if fresh:
-            for k in range(members(columns, columns, live)):
-                if slots[group[live[k]]] == 0 or room[region[live[k]]] == 0:
-                    remove(columns, np.int64(live[k]))
-        count = members(columns, columns, live)
-        list_rows(by_column, rows, live, count, starts, entries)
         row_count = members(rows, rows, live_rows)
+        if row_count == 0:
+            return COVERED
+        count, starts[0] = 0, 0
+        for k in range(members(columns, columns, live)):
+            column = int64(live[k])
+            if slots[group[column]] == 0 or room[region[column]] == 0:
+                remove(columns, column)
+                continue
+            listed = members(by_column[column], rows, scratch.entries[starts[count] :])
+            live[count], starts[count + 1] = column, starts[count] + listed
+            count += 1
+        effort -= 8 * int64(starts[count]) + 1000
         possible, work = _weigh(
-            live_rows[:row_count], live[:count], starts, entries, group, region,
-            slots, room, weight, worth, columns, steps, flag,
-        )  # fmt: skip
-        effort -= work + 8 * np.int64(starts[count]) + 1000
-        steps = _NODE_STEPS
+            scratch, row_count, count, group, region, slots, room, weight, columns, steps, flag
+        )
+        effort, steps = effort - work, _NODE_STEPS
         column = -1
         if possible:
-            drop_dominated_columns(by_column, by_row, rows, columns, group, region, heir)
-            drop_implied_rows(by_column, by_row, rows, columns, weight)
+            drop_dominated_columns(
+                by_column, by_row, rows, columns, group, region, heir, scratch.lists
+            )
+            drop_implied_rows(
+                by_column, by_row, rows, columns, weight, scratch.lists, scratch.common
+            )
             hardest, fewest = 0, len(by_column) + 1
             for k in range(members(rows, rows, live_rows)):
-                row = np.int64(live_rows[k])
+                row = int64(live_rows[k])
                 choices = size(by_row[row], columns)
                 if choices < fewest:
                     hardest, fewest = row, choices
             for k in range(members(by_row[hardest], columns, live)):
                 if column < 0 or worth[live[k]] > worth[column]:
-                    column = np.int64(live[k])
+                    column = int64(live[k])
         fresh = column >= 0
         if fresh:
             remove(columns, column)  # for the way back
@@ -132,38 +164,33 @@ def _branch(
     return UNDECIDED
 
 
-@kernel
+@inner_kernel
 def _weigh(
-    rows: np.ndarray,
-    live: np.ndarray,
-    starts: np.ndarray,
-    entries: np.ndarray,
+    scratch: _Scratch,
+    row_count: int,
+    count: int,
     group: np.ndarray,
     region: np.ndarray,
     slots: np.ndarray,
     room: np.ndarray,
     weight: np.ndarray,
-    worth: np.ndarray,
     columns: np.ndarray,
     steps: int,
     flag: np.ndarray,
 ) -> tuple[bool, int]:
     """Subgradient steps on the weights, dropping light columns on the way. Returns whether a cover
     is still possible, and the work done. A region's room is charged for through a `toll`."""
-    first_slot = np.full(len(slots) + 1, 0, np.int64)
+    listed, entries, wholes, reals = scratch.listed, scratch.entries, scratch.wholes, scratch.reals
+    rows, live, starts = listed[0][:row_count], listed[1], listed[2]
+    first_slot, left = wholes[1], wholes[2]
     for g in range(len(slots)):
         first_slot[g + 1] = first_slot[g] + slots[g]
-    top = np.empty(first_slot[-1], np.int64)
-    top_score = np.empty(first_slot[-1], np.float64)
-    count = len(live)
-    left = np.empty(len(live), np.int64)
-    score = np.empty(len(live), np.float64)
-    excess = np.full(len(weight), 0.0, np.float64)
-    toll = np.full(len(room), 0.0, np.float64)
-    spare = np.full(len(room), 0.0, np.float64)
+    top, top_score = wholes[3][: first_slot[len(slots)]], reals[1]
+    worth, score, excess, toll, spare = reals[0], reals[2], reals[3], reals[4], reals[5]
     for k in range(count):
-        left[k] = k
-        worth[live[k]] = 0.0
+        left[k], worth[live[k]] = k, 0.0
+    for r in range(len(room)):
+        toll[r] = 0.0
     total, work = 0.0, 0
     for row in rows:
         total += weight[row]
@@ -179,7 +206,7 @@ def _weigh(
             value = -toll[region[column]]
             for at in range(starts[k], starts[k + 1]):
                 value += weight[entries[at]]
-            work += np.int64(starts[k + 1] - starts[k]) + 4
+            work += int64(starts[k + 1] - starts[k]) + 4
             score[k] = value
             first, slot = first_slot[group[column]], first_slot[group[column] + 1] - 1
             if value > top_score[slot]:
@@ -207,7 +234,7 @@ def _weigh(
         kept = 0
         for n in range(count):
             k = left[n]
-            column = np.int64(live[k])
+            column = int64(live[k])
             shortfall = top_score[first_slot[group[column] + 1] - 1] - score[k]
             worth[column] = 0.8 * worth[column] - shortfall
             if shortfall > surplus:

@@ -1,10 +1,13 @@
 """Looking for a cover by swapping columns, with rows that grow heavier while they are missed."""
 
 import numpy as np
+from numba import int64
 
-from ....core.kernels import kernel, lean_kernel, stopped
-from .bitsets import members, packed
-from .cover import Cover, list_rows
+from ....core.kernels import inner_kernel, lean_kernel, stopped
+from .bitsets import members, scratch_lists
+from .cover import Cover
+
+_LONGEST_TENURE = 2  # steps for which a column that has left stays out
 
 
 def search_cover(
@@ -17,18 +20,19 @@ def search_cover(
     for group, first in enumerate(first_slot[:-1]):
         own = start[cover.group[start] == group]
         held[first : first + len(own)] = own
-    starts = np.zeros(column_count + 1, np.uint32)
+    starts = np.append(0, np.bitwise_count(cover.by_column).sum(axis=1).cumsum()).astype(np.uint32)
     entries = np.empty(cover.entry_count, np.uint32)
-    rows, listed = packed(np.ones(row_count, bool)), np.arange(column_count, dtype=np.uint32)
-    list_rows(cover.by_column, rows, listed, column_count, starts, entries)
     room = cover.room - np.bincount(cover.region[start], minlength=len(cover.room))
-    lists = (cover.by_row, starts, entries, cover.group, cover.region)
-    found = _swap_until_covered(*lists, room, first_slot, held, effort, seed, flag)
+    sets = (cover.by_column, cover.by_row, starts, entries, cover.group, cover.region)
+    tallies = np.zeros((6, max(row_count, column_count, len(held) + 2)), np.int64)
+    scratch = (tallies, scratch_lists(row_count, column_count))
+    found = _swap_until_covered(*sets, room, first_slot, held, *scratch, effort, seed, flag)
     return held[held >= 0] if found else None
 
 
-@kernel
+@lean_kernel
 def _swap_until_covered(
+    by_column: np.ndarray,
     by_row: np.ndarray,
     starts: np.ndarray,
     entries: np.ndarray,
@@ -37,27 +41,28 @@ def _swap_until_covered(
     room: np.ndarray,
     first_slot: np.ndarray,
     held: np.ndarray,
+    tallies: np.ndarray,
+    lists: np.ndarray,
     effort: int,
     seed: int,
     flag: np.ndarray,
 ) -> bool:
     np.random.seed(seed)
     row_count, slot_count = len(by_row), len(held)
-    weight = np.full(row_count, 1, np.int64)
-    times = np.full(row_count, 0, np.int64)
-    slot_sum = np.full(row_count, 0, np.int64)  # names the slot of a row that is covered once
+    weight, times, moved_at = tallies[0], tallies[1], tallies[2]
+    slot_sum = tallies[3]  # names the slot of a row that is covered once
+    loss, saved = tallies[4], tallies[5]  # by account
     # Where a row's weight counts: at its only slot, among the missed rows, or nowhere.
-    account = np.empty(row_count, np.uint32)
-    missed_account, no_account = slot_count, slot_count + 1
-    loss = np.empty(slot_count + 2, np.int64)
-    saved = np.full(slot_count + 2, 0, np.int64)
-    moved_at = np.full(len(group), -9, np.int64)
-    missed = np.empty(row_count, np.uint32)
-    options = np.empty(len(group), np.uint32)
+    account, missed_account, no_account = lists[0], slot_count, slot_count + 1
+    missed, options = lists[1], lists[2]
+    for row in range(row_count):
+        weight[row] = 1
+    for column in range(len(group)):
+        members(by_column[column], by_column[column], entries[starts[column] :])
     for slot in range(slot_count):
         if held[slot] >= 0:
-            _count(starts, entries, held[slot], slot, np.int64(1), times, slot_sum)
-    step = 0
+            _count(starts, entries, held[slot], slot, int64(1), times, slot_sum)
+    step = _LONGEST_TENURE
     while effort > 0 and not stopped(flag):
         step += 1
         missed_count = 0
@@ -74,11 +79,11 @@ def _swap_until_covered(
         if missed_count == 0:
             return True
         target = by_row[missed[int(np.random.random() * missed_count)]]
-        tenure = 1 + int(np.random.random() * 2)
+        tenure = 1 + int(np.random.random() * _LONGEST_TENURE)
         best, best_age, best_column, best_slot = -(2**62), 0, -1, -1
         effort -= row_count + 50
         for k in range(members(target, target, options)):
-            column = np.int64(options[k])
+            column = int64(options[k])
             if step - moved_at[column] <= tenure:
                 continue
             first, last = first_slot[group[column]], first_slot[group[column] + 1]
@@ -87,7 +92,7 @@ def _swap_until_covered(
                 saved[slot] = 0
             for at in range(starts[column], starts[column + 1]):
                 saved[account[entries[at]]] += weight[entries[at]]
-            effort -= np.int64(starts[column + 1] - starts[column]) + last - first
+            effort -= int64(starts[column + 1] - starts[column]) + last - first
             full = room[region[column]] == 0
             for slot in range(first, last):
                 gain = saved[missed_account] + saved[slot] - loss[slot]
@@ -98,23 +103,23 @@ def _swap_until_covered(
                     continue
                 if old >= 0 and step - moved_at[old] <= 1:
                     continue
-                age = -moved_at[column] - (moved_at[old] if old >= 0 else -9)
+                age = -moved_at[column] - (moved_at[old] if old >= 0 else 0)
                 if gain > best or age > best_age:
                     best, best_age, best_column, best_slot = gain, age, column, slot
         if best_column < 0:
             continue
         old = held[best_slot]
         if old >= 0:
-            _count(starts, entries, old, best_slot, np.int64(-1), times, slot_sum)
+            _count(starts, entries, old, best_slot, int64(-1), times, slot_sum)
             room[region[old]] += 1
             moved_at[old] = step
-        _count(starts, entries, best_column, best_slot, np.int64(1), times, slot_sum)
+        _count(starts, entries, best_column, best_slot, int64(1), times, slot_sum)
         room[region[best_column]] -= 1
         held[best_slot], moved_at[best_column] = best_column, step
     return False
 
 
-@lean_kernel
+@inner_kernel
 def _count(
     starts: np.ndarray,
     entries: np.ndarray,

@@ -116,7 +116,9 @@ class Ground:
                 eligible = self._eligible(placed, promised, count - len(order))
                 if preferred is not None and len(left := np.intersect1d(eligible, preferred)):
                     eligible = left
-                new = eligible[: 1 if len(rules.regions) else count - len(order)]
+                # Once the time is up, an even pick of the sites has to do.
+                at_once = 1 if len(rules.regions) else min(count - len(order), len(eligible))
+                new = eligible[np.arange(at_once) * len(eligible) // at_once]
                 for _ in range(0 if control.stopped else 3):
                     client = int(np.argmax(np.where(untried, nearest, -1)))
                     distance = self.to_sites(client)[eligible]

@@ -97,7 +97,7 @@ class RadiusSearch:
             return
         kept = ~(self._reached >= radii).all(axis=1)
         self._reached = np.vstack([self._reached[kept], radii])
-        self._orders = [old for old, keep in zip(self._orders, kept, strict=True) if keep] + [order]
+        self._orders = [self._orders[at] for at in np.flatnonzero(kept)] + [order]
         self._choose()
 
     def aim_at(self, goal: Goal, least: np.ndarray) -> None:

@@ -69,7 +69,7 @@ def _best_change(
         within_limits = ((rules.least <= used) & (used <= rules.most)).all()
         if within_limits and rules.forced[changed].sum() == rules.forced.sum():
             distance = study.ground.nearest(changed)
-            score = (distance.max(), np.count_nonzero(distance == distance.max()))
+            score = (distance.max(), int(np.count_nonzero(distance == distance.max())))
             if score < least:
                 best, least = part, score
     return best

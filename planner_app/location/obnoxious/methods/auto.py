@@ -34,6 +34,8 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[np.nd
         control.say("Working out how much better a plan could be")
         bounds = bounds or ceiling.Ceiling(state, patches.cluster)
         bounds.lower(effort)
+        if not state.done:
+            patches.polish()
         rounds += 1
         quiet = control.elapsed > 2 * state.improved_at + _PATIENCE
         if quiet and rounds >= _FEWEST_ROUNDS and control.time_limit is None:

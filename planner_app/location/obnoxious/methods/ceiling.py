@@ -8,6 +8,7 @@ lowers them again.
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
 from ....core.kernels import inner_kernel, kernel, stopped
 from ...rules import RuleArrays, free_rules
@@ -145,7 +146,7 @@ def _explore(
     path = np.full(count, -1, np.int64)
     used = np.full(len(rules.least), 0, np.int64)
     tally = np.full(len(rules.least), 0, np.int64)
-    depth = np.int64(0)
+    depth = int64(0)
     while effort > 0 and not stopped(flag):
         reach, need, pick, changed = reach_at[depth], count - depth, -1, False
         effort -= 100 + case.links.size

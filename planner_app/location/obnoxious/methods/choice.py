@@ -88,7 +88,7 @@ class Choice:
         row, site = np.nonzero(self.links)
         model.add_terms(model.add_rows(len(self.links), lower=1)[row], taken[site])
         solution = model.solve(self.control, parameters="limits/solutions = 1")
-        self.infeasible = solution.status == "infeasible"
+        self.infeasible |= solution.status == "infeasible"
         return None if solution.values is None else np.flatnonzero(solution.values > 0.5)
 
     def reaches_all(self, chosen: np.ndarray) -> bool:

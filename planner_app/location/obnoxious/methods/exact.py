@@ -9,10 +9,12 @@ from ....core.result import Outcome
 from ...median.instance import Instance
 from .choice import Choice, warm_up
 from .model import best_sites
+from .starts import diverse_starts
 
 __all__ = ["run", "warm_up"]
 
 _BYTES_A_PAIR = 1_500
+_STARTS = 8
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[np.ndarray]:
@@ -23,6 +25,9 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[np.nd
     choice.begin()
     if choice.done:
         return choice.outcome()
+    for order in diverse_starts(choice, _STARTS, np.random.default_rng(control.seed)):
+        if (sites := choice.valid(order)) is not None:
+            choice.offer(sites)
 
     def solve() -> tuple[np.ndarray | None, float | None]:
         worth = demand[:, None] * choice.distances(np.arange(site_count))

@@ -33,7 +33,7 @@ def best_sites(
     ladder = np.take_along_axis(worth, order, axis=1)
     client, place = np.nonzero(ladder[:, :-1] < ladder[:, -1:])
     require_memory(_BYTES_A_PAIR * len(client), "The integer model", "Use the method auto.")
-    keys = np.random.default_rng(0).integers(2**64, size=site_count, dtype=np.uint64)
+    keys = np.random.default_rng(0).integers(2**64, size=(site_count,), dtype=np.uint64)
     sets = keys[order].cumsum(axis=1)[client, place]
     _, first, variable = np.unique(sets, return_index=True, return_inverse=True)
 

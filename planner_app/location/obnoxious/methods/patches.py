@@ -62,7 +62,10 @@ class Patches:
         leading = max((patch.value for patch in refined), default=0)
         hopeful = [patch for patch in refined if patch.value >= leading - _HOPELESS * abs(leading)]
         self._each(partial(self._refine, True, 25), self._distinct(hopeful)[:_FINALISTS])
-        self._each(partial(self._refine, True, 40), [choice.best] * 2)
+
+    def polish(self) -> None:
+        """Two more tries at the edge of the best plan."""
+        self._each(partial(self._refine, True, 40), [self._choice.best] * 2)
 
     def _each(
         self, work: Callable[[np.ndarray, np.random.Generator], Patch], items: Sequence[np.ndarray]
@@ -123,7 +126,8 @@ class Patches:
 
     def _distinct(self, patches: list[Patch]) -> list[np.ndarray]:
         """The best of each kind, best first."""
-        kept, profiles = [], []
+        kept: list[np.ndarray] = []
+        profiles: list[np.ndarray] = []
         for patch in sorted(patches, key=lambda patch: -patch.value):
             profile = self._sums[patch.sites].min(axis=0)
             if all(np.abs(profile - other).sum() > _ALIKE * profile.sum() for other in profiles):

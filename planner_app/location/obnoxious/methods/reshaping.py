@@ -7,6 +7,7 @@ swaps while that pays. Sites behind the edge of a patch cost nothing, so single 
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
 from ....core.kernels import inner_kernel, kernel, stopped
 from ...rules import RuleArrays, free_rules
@@ -80,7 +81,7 @@ def _find_second(board: Board, state: _State, client: int) -> None:
     for place in range(state.size[0]):
         site = state.order[place]
         if board.by_client[client, site] < distance and site != first:
-            found, distance = np.int64(site), np.float64(board.by_client[client, site])
+            found, distance = int64(site), np.float64(board.by_client[client, site])
     state.second[client], state.next_near[client] = found, distance
 
 
@@ -141,17 +142,17 @@ def _best_flip(
     limits. With `left` at 0 the limits are ignored."""
     owed = 0
     for region in range(len(board.least)):
-        used = np.int64(state.used[region])
+        used = int64(state.used[region])
         owed += max(0, board.least[region] - used if opening else used - board.most[region])
-    size = np.int64(state.size[0])
+    size = int64(state.size[0])
     found, least = -1, np.inf
     for place in range(size if opening else 0, len(state.order) if opening else size):
-        site = np.int64(state.order[place])
+        site = int64(state.order[place])
         price = state.harm[site] if opening else -state.gain[site]
         if price >= least:
             continue
         region = board.region[site]
-        used = np.int64(state.used[region])
+        used = int64(state.used[region])
         room = board.most[region] - used if opening else used - board.least[region]
         needed = used < board.least[region] if opening else used > board.most[region]
         price += _BARRED if barred[site] == move else 0.0
@@ -193,7 +194,7 @@ def _search(
         _book(board, state, client, 1.0)
         scale += abs(board.weight[client]) * board.cap[client]
     barred = np.full(sites, -1, np.int64)
-    unbarred, no_limits, one = np.int64(-2), np.int64(0), np.int64(1)
+    unbarred, no_limits, one = int64(-2), int64(0), int64(1)
     best_value, kept_value = state.value[0], -np.inf
     for move in range(moves + 1):
         opening = np.random.random() < 0.5
@@ -204,10 +205,10 @@ def _search(
             if opening and step == 0:
                 site = -1
                 for _ in range(1 + int(np.random.random() * 8)):
-                    drawn = np.int64(state.order[count + int(np.random.random() * (sites - count))])
+                    drawn = int64(state.order[count + int(np.random.random() * (sites - count))])
                     site = drawn if site < 0 or state.harm[drawn] < state.harm[site] else site
             elif not opening and state.first[client] < sites:
-                site = np.int64(state.first[client])
+                site = int64(state.first[client])
             else:
                 site = _best_flip(board, state, opening, no_limits, barred, unbarred)
             barred[site] = move

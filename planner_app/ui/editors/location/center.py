@@ -26,12 +26,14 @@ class View(ProblemView):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.slider = QSlider(Qt.Orientation.Horizontal, minimum=1, maximum=1, pageStep=1)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(1, 1)
+        self.slider.setPageStep(1)
         self.slider.setAccessibleName("Period")
         self.slider.setFixedWidth(_SLIDER_PIXELS)
         self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
         self.caption, self._strip = ElidedLabel(), QWidget()
-        self._strip.setLayout(row(label("Period", "muted"), self.slider, self.caption))
+        self._strip.setLayout(row(label("Period", "muted"), self.slider, self.caption, None))
         self._period = 0  # a plain number, since scenes may be made on a job's thread
         self._counts: tuple[int, ...] = ()
         self.slider.valueChanged.connect(self._slid)

@@ -1,0 +1,94 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from planner_app.ui.editors.location.scene import Circles, Rings
+from tests.location.territories import case_of
+from tests.ui.location.mouse import click, drag, site_pixel
+
+CLIENTS = {"Client": list("abcd"), "X": [0, 30, 70, 100], "Y": [10, 50, 50, 10]}
+SITES = {"Site": ["west", "middle", "east", "north"], "X": [0, 50, 90, 50], "Y": [30, 30, 30, 70]}
+
+
+@pytest.fixture
+def solved(open_map, settle):
+    def opened(problem, **settings):
+        editor = open_map(case_of(problem, settings, Clients=CLIENTS, Sites=SITES))
+        editor.document.solve()
+        settle(editor.document)
+        return editor.document, editor
+
+    return opened
+
+
+def shown(editor):
+    return set(editor.document.instance.territory.sites[editor.picture.scene.opened])
+
+
+def periods(document, column="Period"):
+    return document.result.tables["Open"].set_index("Site")[column].to_dict()
+
+
+def overlay(editor, kind):
+    return next(drawn for drawn in editor.picture.scene.overlays if isinstance(drawn, kind))
+
+
+def test_the_slider_shows_each_periods_sites_and_radius(solved):
+    document, editor = solved("center", Open="1; 3")
+    assert shown(editor) == {"west", "middle", "east"}
+    QTest.keyClick(editor.view.slider, Qt.Key.Key_Left)
+    assert shown(editor) == {"middle"}
+    assert overlay(editor, Circles).radius == document.result.tables["Periods"]["Radius"][0]
+    assert overlay(editor, Rings).label == "Opens later"
+    assert editor.view.caption.text().startswith("1 of 2: 1 site")
+
+
+def test_one_period_needs_no_slider(solved):
+    _, editor = solved("center", Open="2")
+    assert not editor.view.slider.isVisible()
+    assert len(overlay(editor, Circles).sites) == 2
+
+
+def test_a_dragged_site_keeps_its_periods_and_undoes(solved, settle):
+    document, editor = solved("center", Open="1; 3")
+    before = document.result.objective
+    editor.view.slider.setValue(1)
+    drag(editor, site_pixel(editor, "middle"), site_pixel(editor, "west"))
+    settle(document)
+    assert periods(document) == {"west": 1, "middle": 2, "east": 2}
+    assert document.result.evaluation.feasible
+    assert document.result.objective > before
+    document.history.undo()
+    settle(document)
+    assert document.result.objective == before
+
+
+def test_a_click_changes_the_period_shown_and_keeps_the_plan_nested(solved, settle):
+    document, editor = solved("center", Open="1; 3")
+    editor.view.slider.setValue(1)
+    click(editor, site_pixel(editor, "middle"))
+    settle(document)
+    assert periods(document)["middle"] == 2
+    assert document.result.evaluation.broken[0].text.startswith("Period 1: The plan has 0")
+    click(editor, site_pixel(editor, "east"))
+    settle(document)
+    assert periods(document)["east"] == 1
+    assert document.result.evaluation.feasible
+
+
+def test_closing_a_site_of_a_shrinking_network_keeps_it_in_earlier_periods(solved, settle):
+    document, editor = solved("center", Open="3; 1", Regret="relative")
+    editor.view.slider.setValue(2)
+    for name in ("middle", "west"):
+        click(editor, site_pixel(editor, name))
+        settle(document)
+    assert periods(document, "Last period") == {"west": 2, "middle": 1, "east": 1}
+    assert document.result.objective > 0
+
+
+def test_the_obnoxious_map_names_the_nearest_client(solved):
+    document, editor = solved("obnoxious", Open=1)
+    assert shown(editor) == {"west"}
+    assert overlay(editor, Rings).label == "Nearest client, 20 away"
+    lines = editor.view.site_lines(document.instance, document.plan, 3)
+    assert lines == ["Nearest client: b, 28.28", "Opening it would lose 76.17"]
