@@ -11,7 +11,7 @@ from ..core.schema import Field, Kind
 from ..core.text import cell_text, listed, slug, split_list, suggestion
 from .clashes import report_clashes
 from .instance import MOBILE, Instance
-from .links import Link, bare_name, find_loop, loop_text, read_links
+from .links import Link, Names, bare_name, find_loop, loop_text, read_links
 from .tables import ACTIVITIES, REQUIREMENTS
 from .working_time import Calendar, read_calendar
 
@@ -54,7 +54,9 @@ def build(case: Case, findings: Findings) -> Instance:
 def site_names(tables: Tables) -> tuple[str, ...]:
     """Transport and Resources say which sites there are."""
     ends = tables["Transport"][["From", "To"]].to_numpy().ravel().tolist()
-    named = [name for name in map(cell_text, ends + tables["Resources"]["Site"].tolist()) if name]
+    named = [name for name in map(cell_text, ends) if name]
+    homes, connected = map(cell_text, tables["Resources"]["Site"].tolist()), Names(named)
+    named += [name for name in homes if name and connected.find(name) is None]
     if not named:
         activities = tables["Activities"]
         cells = map(cell_text, activities["Sites"].tolist() + activities["Fixed site"].tolist())
@@ -66,9 +68,10 @@ def _units(
     rows: pd.DataFrame, sites: tuple[str, ...]
 ) -> tuple[tuple[str, ...], tuple[np.ndarray, ...]]:
     homes: dict[str, list[int]] = {}
+    known = Names(sites)
     for resource, count, site in zip(rows["Resource"], rows["Units"], rows["Site"], strict=True):
-        home = MOBILE if pd.isna(site) else sites.index(site)
-        homes.setdefault(resource, []).extend([home] * int(count))
+        home = known.find(cell_text(site))
+        homes.setdefault(resource, []).extend([MOBILE if home is None else home] * int(count))
     return tuple(homes), tuple(np.array(units, np.int64) for units in homes.values())
 
 
@@ -100,7 +103,7 @@ def _times(column: pd.Series, calendar: Calendar, findings: Findings) -> np.ndar
 def _links(
     cells: pd.Series, names: tuple[str, ...], calendar: Calendar, findings: Findings
 ) -> tuple[Link, ...]:
-    known = {name: row for row, name in enumerate(names)}
+    known = Names(names)
     items = [read_links(cell, row, known, calendar) for row, cell in enumerate(cells)]
     unknown = [[bare_name(item) for item in row if isinstance(item, str)] for row in items]
 
@@ -146,14 +149,14 @@ def _transport(rows: pd.DataFrame, sites: tuple[str, ...], findings: Findings) -
 
 
 def _allowed(activities: pd.DataFrame, sites: tuple[str, ...], findings: Findings) -> np.ndarray:
-    allowed = np.ones((len(activities), len(sites)), bool)
+    allowed, known = np.ones((len(activities), len(sites)), bool), Names(sites)
     for column in ("Sites", "Fixed site"):
         for row, cell in enumerate(activities[column]):
             if not cell or (slug(cell) == "all" and cell not in sites):
                 continue
             named = split_list(cell, sites)
-            allowed[row] &= [site in named for site in sites]
-            if unknown := [name for name in named if name not in sites]:
+            allowed[row] &= [site in map(known.find, named) for site in range(len(sites))]
+            if unknown := [name for name in named if known.find(name) is None]:
                 text = f'The site "{unknown[0]}" is in neither Transport nor Resources. Choose'
                 advice = f"{listed(sites, 'or')}.{suggestion(unknown[0], sites)}"
                 findings.error(f"{text} {advice}", "Activities", row, column)

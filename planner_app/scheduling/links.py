@@ -1,8 +1,8 @@
 """Links between activities: as planners write them, and as a graph."""
 
 import re
-from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, deque
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..core.text import cell_text, split_list
@@ -33,26 +33,38 @@ class Link(NamedTuple):
         return leaves + self.lag - (duration[self.after] if self.kind[1] == "F" else 0)
 
 
-def read_links(
-    cell: str, after: int, known: Mapping[str, int], calendar: Calendar
-) -> list[Link | str]:
+class Names:
+    """Finds a name's number, in any letter case where that leaves no doubt."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._exact = {name: number for number, name in enumerate(names) if name}
+        counts = Counter(name.casefold() for name in self._exact)
+        self._loose = {
+            n.casefold(): at for n, at in self._exact.items() if counts[n.casefold()] == 1
+        }
+
+    def find(self, name: str) -> int | None:
+        return self._exact.get(name, self._loose.get(name.casefold()))
+
+
+def read_links(cell: str, after: int, known: Names, calendar: Calendar) -> list[Link | str]:
     """The links in a Predecessors cell. An item that names no known activity stays text."""
     if whole := _read_link(cell.strip(), after, known, calendar):
         return [whole]
     return [_read_link(item, after, known, calendar) or item for item in split_list(cell)]
 
 
-def _read_link(text: str, after: int, known: Mapping[str, int], calendar: Calendar) -> Link | None:
+def _read_link(text: str, after: int, known: Names, calendar: Calendar) -> Link | None:
     """A name may itself end like a lag or a kind, so the longest known name wins."""
     readings = [(text, 0.0)]
     if (lagged := _LAG.fullmatch(text)) and (unit := unit_named(lagged[4] or calendar.unit)):
         lag = float(lagged[3]) * (calendar.days_in(unit) / calendar.days_in(calendar.unit))
         readings.append((lagged[1], lag if lagged[2] == "+" else -lag))
     for rest, lag in readings:
-        if rest in known:
-            return Link(known[rest], after, "FS", lag)
-        if (typed := _KIND.fullmatch(rest)) and typed[1] in known:
-            return Link(known[typed[1]], after, typed[2].upper(), lag)
+        if (before := known.find(rest)) is not None:
+            return Link(before, after, "FS", lag)
+        if (typed := _KIND.fullmatch(rest)) and (before := known.find(typed[1])) is not None:
+            return Link(before, after, typed[2].upper(), lag)
     return None
 
 

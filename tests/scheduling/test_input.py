@@ -5,7 +5,7 @@ import pytest
 
 import planner_app as planner
 from planner_app.scheduling.insight import Insight
-from planner_app.scheduling.links import Link, link_text, read_links
+from planner_app.scheduling.links import Link, Names, link_text, read_links
 from planner_app.scheduling.working_time import Calendar, week_named
 from tests.scheduling.projects import EXAMPLE, errors_of, instance_of, project
 
@@ -22,12 +22,13 @@ CRANE, TWO_SITES = [("Crane", 1, None)], [("X", "Y", 2)]
         ("A3-1", [(1, "FS", 0)]),
         ("A3 FS-1", [(0, "FS", -1)]),
         ("Mix, stir+1", [(2, "FS", 1)]),
+        ("a3 ff", [(0, "FF", 0)]),
         ("STAFF", [(3, "FS", 0)]),
     ],
 )
 def test_links_as_planners_write_them(cell, expected):
     names = ["A3", "A3-1", "Mix, stir", "STAFF"]
-    known = {name: row for row, name in enumerate(names)}
+    known = Names(names)
     links = read_links(cell, 9, known, Calendar())
     assert links == [Link(before, 9, kind, lag) for before, kind, lag in expected]
     written = "; ".join(link_text(link, names) for link in links)
@@ -94,6 +95,11 @@ def test_each_fault_has_its_own_message(case, column, words):
     (message,) = errors_of(case)
     assert words in message.text
     assert message.column == column
+
+
+def test_sites_match_in_any_letter_case():
+    instance = instance_of(project([("A", 1, "", {"Sites": "y"})], [("R", 1, "x")], TWO_SITES))
+    assert (instance.allowed.tolist(), instance.homes[0].tolist()) == ([[False, True]], [0])
 
 
 def test_transport_holds_both_ways_unless_the_reverse_is_listed():

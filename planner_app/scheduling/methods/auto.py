@@ -111,7 +111,7 @@ class _Race:
             last = team.remaining < (1 + _GROWTH / 2) * seconds * (1 + share * (worker == 0))
             if last:
                 seconds = team.remaining / (1 + share * (worker == 0))
-            for _ in search.round(seconds, team, lambda: self.plan):
+            for _ in search.round(seconds, team, lambda: self.plan or search.closest_plan()):
                 self.collect(search)
             if prover:
                 with team.phase(seconds * (2 if self.plan is None else share) + 0.04) as turn:

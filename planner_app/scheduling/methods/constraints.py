@@ -213,7 +213,7 @@ class Constraints:
             return Answer(self.limit + 1)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
             return Answer(self.bound)
-        bound = max(self.bound, min(self.limit, round(solver.best_objective_bound)))
+        bound = round(max(self.bound, min(self.limit, solver.best_objective_bound)))
         plan = None if status == cp_model.UNKNOWN else self._plan(solver)
         return Answer(bound, plan)
 

@@ -17,7 +17,16 @@ from PySide6.QtGui import (
 from .. import theme
 from ..pictures import Drawing
 from .canvas import NOTHING, ZOOM_STEP, Canvas, faded, pen, write
-from .gantt_chart import AXIS_HEIGHT, MARGIN, NO_SITE, GanttChart, Page, frame_height, round_step
+from .gantt_chart import (
+    AXIS_HEIGHT,
+    MARGIN,
+    NO_SITE,
+    GanttChart,
+    Page,
+    Span,
+    frame_height,
+    round_step,
+)
 from .gantt_painting import GanttPainter
 
 _ROW_HEIGHTS = 20, 34
@@ -118,7 +127,7 @@ class Gantt(Canvas):
             across.setSingleStep(30)
         self.viewport().update()
 
-    def bar_at(self, at: QPointF) -> tuple[int, float, float, int] | None:
+    def bar_at(self, at: QPointF) -> Span | None:
         if not self.chart or not (page := self.page()).body.contains(at):
             return None
         bars, time = self.chart.bars, page.time(at.x())

@@ -15,6 +15,8 @@ from ...scheduling.working_time import Calendar, time_text
 AXIS_HEIGHT, LOAD_HEIGHT, LEGEND_HEIGHT, MARGIN = 38, 58, 24, 14
 NO_SITE = -1
 
+Span = tuple[int, float, float, int]  # row, start, end, activity
+
 
 class Spans(NamedTuple):
     row: np.ndarray
@@ -123,7 +125,7 @@ class Page:
         last = min(len(self.chart.rows), self.row(self.body.bottom()) + 1)
         return range(max(0, self.row(AXIS_HEIGHT)), last)
 
-    def in_view(self, spans: Spans) -> list[tuple[int, float, float, int]]:
+    def in_view(self, spans: Spans) -> list[Span]:
         rows = self.rows_in_view
         seen = (spans.row >= rows.start) & (spans.row < rows.stop)
         seen &= (spans.end >= self.time(0)) & (spans.start <= self.time(self.width + MARGIN))

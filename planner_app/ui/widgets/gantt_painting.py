@@ -1,5 +1,6 @@
 """Painting a page of a Gantt chart, on screen or for export."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,11 @@ from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from ..theme import Colours
 from .canvas import NOTHING, arrow_head, blended, faded, pen, write
-from .gantt_chart import AXIS_HEIGHT, LEGEND_HEIGHT, LOAD_HEIGHT, Arrow, Page, axis_ticks
+from .gantt_chart import AXIS_HEIGHT, LEGEND_HEIGHT, LOAD_HEIGHT, Arrow, Page, Span, axis_ticks
 
 _DASHED = Qt.PenStyle.DashLine
+_PALE = 0.45  # bars that have nothing to do with the selected one
+_NARROW = 12  # pixels, below which a bar among hundreds is a plain rectangle, to paint quickly
 _MOST_ARROWS = 250  # in view; beyond that they would hide the bars
 
 
@@ -111,9 +114,34 @@ class GanttPainter:
         self.painter.drawPolygon(QPolygonF([*corners, area.bottomLeft()]))
         self.painter.setBrush(Qt.BrushStyle.NoBrush)
 
+    def _without_narrow(self, spans: list[Span], are_trips: bool = False) -> list[Span]:
+        """Paints the narrow ones of a crowd, a colour at a time, and returns the others."""
+        page, chart, painter = self.page, self.page.chart, self.painter
+        if len(spans) < 150:
+            return spans
+        marked = chart.pinned | chart.broken
+        marked |= np.isin(np.arange(len(marked)), (self.selected, *self.holders))
+        rest, narrow = [], defaultdict(list)
+        for span in spans:
+            row, start, end, activity = span
+            if 0 < (end - start) * page.scale < _NARROW and (are_trips or not marked[activity]):
+                narrow[chart.site[activity]].append(page.bar(row, start, end))
+            else:
+                rest.append(span)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(pen(self.colours.surface, 0))
+        for site, areas in narrow.items():
+            share = 1 if self.selected == NOTHING else _PALE
+            fill = blended(self.site_colour(site), self.colours.surface, share)
+            painter.setBrush(self._travel_colour if are_trips else fill)
+            painter.drawRects(areas)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        return rest
+
     def _trips_and_shadows(self) -> None:
         page = self.page
-        for row, start, end, _ in page.in_view(page.chart.trips):
+        for row, start, end, _ in self._without_narrow(page.in_view(page.chart.trips), True):
             if start < end:
                 self._under_way(page.bar(row, start, end).adjusted(0, 2, 0, -2))
         for row, start, end, _ in page.in_view(page.chart.shadows):
@@ -175,10 +203,10 @@ class GanttPainter:
 
     def _bars(self) -> None:
         painter, page, chart, colours = self.painter, self.page, self.page.chart, self.colours
-        for row, start, end, activity in page.in_view(chart.bars):
+        for row, start, end, activity in self._without_narrow(page.in_view(chart.bars)):
             area, fill = page.bar(row, start, end), self.site_colour(chart.site[activity])
             pale = self.selected not in (NOTHING, activity) and activity not in self.holders
-            fill = blended(fill, colours.surface, 0.45) if pale else fill
+            fill = blended(fill, colours.surface, _PALE) if pale else fill
             outline = pen(colours.surface, 0.5)
             if chart.broken[activity]:
                 outline = pen(colours.bad, 2.5)

@@ -11,13 +11,12 @@ from ....scheduling.insight import Insight
 from ....scheduling.instance import MOBILE, TOLERANCE
 from ....scheduling.links import critical_path, find_loop
 from ...widgets.canvas import NOTHING
-from ...widgets.gantt_chart import Arrow, GanttChart, Load, Row, Spans
+from ...widgets.gantt_chart import Arrow, GanttChart, Load, Row, Span, Spans
 from ...widgets.network_layout import Layout
 from ...widgets.network_painting import NetworkChart
 from .outline import Outline
 
 Grouping = Literal["activity", "site", "unit"]
-Span = tuple[int, float, float, int]
 
 ALL_RESOURCES = -1
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ....core.text import cell_text
 from ....scheduling.instance import TOLERANCE, Instance
-from ....scheduling.links import Link, link_text, read_links, route
+from ....scheduling.links import Link, Names, link_text, read_links, route
 from ....scheduling.plan import Plan
 from ....scheduling.working_time import Calendar, unit_named
 from ...document import Document
@@ -50,8 +50,8 @@ class Outline:
 
     @cached_property
     def _items(self) -> list[list[Link | str]]:
-        cells = texts(self.frame["Predecessors"])
-        return [read_links(cell, row, self.rows, self.calendar) for row, cell in enumerate(cells)]
+        cells, known = texts(self.frame["Predecessors"]), Names(self.names)
+        return [read_links(cell, row, known, self.calendar) for row, cell in enumerate(cells)]
 
     @cached_property
     def links(self) -> list[Link]:
