@@ -28,8 +28,8 @@ def prepare_application() -> QApplication:
         font.setFamilies([*_FONTS, font.family()])
     if font.pointSizeF() < 10:
         font.setPixelSize(_FONT_PIXELS)
-    application.setFont(font)
     theme.apply(theme.LOOKS.get(preferences.look()))
+    application.setFont(font)  # after the style, which brings back the system's fonts for lists
     if not application.findChild(Housekeeper):
         Housekeeper(application)
     return application
