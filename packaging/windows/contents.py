@@ -14,7 +14,7 @@ _UNUSED = re.compile(
     r"""
       (^|/)tests/ | ^[^/]+\.data/
     | \.(a|c|cc|cmake|cpp|h|hpp|lib|pxd|pxi|pyi|pyx)$
-    | ^pyqtgraph/examples/
+    | ^pyqtgraph/examples/ | ^shiboken6/(concrt|vcamp|vccorlib)
     | ^pyarrow/[^/]*(flight|substrait|cpp_tests)
     | ^PySide6/(doc|glue|include|lib|metatypes|qml|resources|scripts|translations|typesystems)/
     | ^PySide6/[^/]+\.exe$
@@ -34,8 +34,8 @@ _OF_WINDOWS = re.compile(
     | d3d11 | d3d12 | dbghelp | dnsapi | dwmapi | dwrite | dxgi | gdi32 | icuuc | imm32 | iphlpapi
     | kernel32 | mpr | mscms | msvcrt | ncrypt | netapi32 | ntdll | ole32 | oleaut32 | pdh
     | powrprof | propsys | psapi | rpcrt4 | secur32 | setupapi | shell32 | shlwapi
-    | uiautomationcore | user32 | userenv | uxtheme | version | winhttp | wininet | winmm | ws2_32
-    | wtsapi32 )\.dll""",
+    | uiautomationcore | user32 | userenv | uxtheme | version | webservices | winhttp | wininet
+    | winmm | ws2_32 | wtsapi32 )\.dll""",
     re.VERBOSE,
 )
 # Numba tries this one only for parallel loops, which Planner has none of.

@@ -7,8 +7,7 @@ import sys
 import time
 import traceback
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -21,6 +20,7 @@ from ..files.user_folder import user_folder
 
 PASSED, FAILED, BAD_USAGE = 0, 1, 2
 
+_AWKWARD_NAME = "Planner été Łódź "
 # Planner imports these only when a case calls for them, which no sample may.
 _LATE_LIBRARIES = ("charset_normalizer", "pyproj", "scipy.sparse.csgraph", "scipy.spatial")
 
@@ -60,7 +60,7 @@ def run_self_test(arguments: Namespace, has_display: bool) -> int:
         return BAD_USAGE
     if not has_display:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    with file, _scratch() as scratch:
+    with file, TemporaryDirectory(prefix=_AWKWARD_NAME, ignore_cleanup_errors=True) as scratch:
         log = Log(file)
         log.say(
             f"Python {platform.python_version()} on {platform.platform()}; Planner in {PACKAGE}"
@@ -68,7 +68,7 @@ def run_self_test(arguments: Namespace, has_display: bool) -> int:
         log.check("libraries", _import_everything)
         try:
             if not log.failed:
-                _check_the_product(log, arguments, scratch)
+                _check_the_product(log, arguments, Path(scratch))
         except InputError as fault:
             log.say(str(fault))
             return BAD_USAGE
@@ -88,18 +88,6 @@ def _check_the_product(log: Log, arguments: Namespace, scratch: Path) -> None:
         log.check("manual", window.try_manual)
         for sample in samples or [one for problem in all_problems() for one in problem.samples]:
             log.check(sample.name, partial(window.try_sample, sample, arguments.time_limit))
-
-
-@contextmanager
-def _scratch() -> Iterator[Path]:
-    """A folder with an awkward name, which also stands in for the user's own."""
-    before = os.environ.get("PLANNER_HOME", "")
-    with TemporaryDirectory(prefix="Planner été Łódź ", ignore_cleanup_errors=True) as folder:
-        os.environ["PLANNER_HOME"] = folder
-        try:
-            yield Path(folder)
-        finally:
-            os.environ["PLANNER_HOME"] = before
 
 
 def _import_everything() -> str:

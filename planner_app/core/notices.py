@@ -1,6 +1,7 @@
 """Whose work Planner is built on, and on what terms. Uses the standard library alone, because the
 Windows build runs it on libraries that are made for another system."""
 
+import csv
 import re
 import tomllib
 from dataclasses import dataclass
@@ -72,10 +73,12 @@ def _described(library: metadata.Distribution) -> Library:
     classifiers = (line.split(" :: ") for line in facts.get_all("Classifier", ()))
     classified = (parts[-1] for parts in classifiers if parts[0] == "License")
     names = [*facts.get_all("License-Expression", ()), *classified, *facts.get_all("License", ())]
+    # Not `library.files`, which asks the disk about each of thousands.
+    listed = csv.reader((library.read_text("RECORD") or "").splitlines())
     files = (
-        Path(str(file.locate()))
-        for file in library.files or ()
-        if _LICENCE_FILE.search(str(file)) and file.suffix not in _PROGRAM_SUFFIXES
+        Path(str(library.locate_file(name)))
+        for name, *_ in filter(None, listed)
+        if _LICENCE_FILE.search(name) and not name.endswith(_PROGRAM_SUFFIXES)
     )
     licence = names[0].partition("\n")[0] if names else "See its terms"
     return Library(library.name, library.version, licence, tuple(filter(Path.is_file, files)))

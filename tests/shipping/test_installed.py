@@ -1,0 +1,30 @@
+import subprocess
+import sys
+from pathlib import Path
+
+from planner_app.core.kernel_cache import folder_for
+
+WITHOUT_A_CONSOLE = """
+import sys
+sys.stdout = sys.stderr = None
+from planner_app.cli import run
+run()
+"""
+
+
+def test_each_release_has_its_own_kernels_in_the_first_writable_place(tmp_path):
+    (closed := tmp_path / "a file, so that not even root can make a folder in it").touch()
+    places = (closed, tmp_path / "Zoë's cache", tmp_path / "unused")
+    old, new = (Path(folder_for(release, places)) for release in ("1", "2"))
+    assert old != new
+    assert old.parent == new.parent == places[1]
+    assert list(old.iterdir()) == []
+    assert folder_for("1", (closed,)) == ""
+
+
+def test_without_a_console_the_output_goes_to_a_log(user_folder):
+    command = [sys.executable, "-c", WITHOUT_A_CONSOLE, "solve", "no such café.xlsx"]
+    ended = subprocess.run(command, capture_output=True, cwd=Path(__file__).parents[2])
+    assert (ended.returncode, ended.stdout, ended.stderr) == (2, b"", b"")
+    assert "error: " in (log := (user_folder / "planner.log").read_text("utf-8"))
+    assert log.count("no such café.xlsx") == 2
