@@ -7,7 +7,6 @@ from argparse import Namespace
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import asdict, replace
-from importlib import metadata
 from typing import Any
 
 from ..api import apply_overrides
@@ -176,7 +175,9 @@ def _list(arguments: Namespace) -> int:
 
 
 def _version(arguments: Namespace) -> int:
-    print("Planner", metadata.version("planner-app"))
+    from ..core.notices import version
+
+    print("Planner", version())
     return OK
 
 

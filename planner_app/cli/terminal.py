@@ -3,7 +3,6 @@
 import signal
 import sys
 import threading
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -14,7 +13,7 @@ from ..core.messages import Message
 from ..core.result import quality_text, relative_gap
 from ..core.text import number_text
 
-_LOG_SECONDS = 2.0
+_LINE_SECONDS, _LOG_SECONDS = 0.1, 2.0
 
 
 def tell(messages: Iterable[Message]) -> None:
@@ -42,23 +41,26 @@ def watched(
     A terminal gets one line that is rewritten; a log gets a new line now and then.
     """
     line = tqdm(bar_format="[{elapsed}] {desc}", leave=False, disable=None, dynamic_ncols=True)
-    last_logged = time.monotonic()
+    control, ended = Control(time_limit, seed, threads), threading.Event()
 
-    def show(progress: Progress) -> None:
-        nonlocal last_logged
-        if not line.disable:
-            line.set_description_str(describe(progress), refresh=False)
-            line.update(0)
-        elif time.monotonic() - last_logged >= _LOG_SECONDS:
-            last_logged = time.monotonic()
-            print(describe(progress), file=sys.stderr)
+    def show() -> None:
+        """By the clock, since the longest waits, such as compiling, report only their start."""
+        logged = ""
+        while not ended.wait(_LOG_SECONDS if line.disable else _LINE_SECONDS):
+            text = describe(control.progress)
+            if not line.disable:
+                line.set_description_str(text)
+            elif text != logged:
+                print(logged := text, file=sys.stderr)
 
-    control = Control(time_limit, seed, threads, show)
+    (showing := threading.Thread(target=show, daemon=True)).start()
     on_main_thread = threading.current_thread() is threading.main_thread()
     before = signal.signal(signal.SIGINT, lambda *_: control.stop()) if on_main_thread else None
     try:
         yield control
     finally:
+        ended.set()
+        showing.join()
         line.close()
         if before is not None:
             signal.signal(signal.SIGINT, before)

@@ -1,7 +1,9 @@
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+from planner_app.cli import terminal
 from planner_app.core.kernel_cache import folder_for
 
 WITHOUT_A_CONSOLE = """
@@ -28,3 +30,11 @@ def test_without_a_console_the_output_goes_to_a_log(user_folder):
     assert (ended.returncode, ended.stdout, ended.stderr) == (2, b"", b"")
     assert "error: " in (log := (user_folder / "planner.log").read_text("utf-8"))
     assert log.count("no such café.xlsx") == 2
+
+
+def test_a_wait_that_reports_only_its_start_is_explained(monkeypatch, capsys):
+    monkeypatch.setattr(terminal, "_LOG_SECONDS", 0.01)
+    with terminal.watched() as control:
+        control.say("Compiling")
+        said = next(filter(None, (time.sleep(0.01) or capsys.readouterr().err for _ in range(999))))
+    assert said.startswith("Compiling")
