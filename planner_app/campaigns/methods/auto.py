@@ -20,7 +20,7 @@ from .tiny import tiny_instance
 SMALL_CASE_OFFERS = 5_000
 LARGE_CASE_GAP = 1e-4
 
-_FIRST_REPAIR_OFFERS = 150_000
+_FIRST_REPAIR_OFFERS = 60_000
 _FIRST_MIP_OFFERS, _LARGEST_MIP_OFFERS = 250, 50_000
 _PROOF_SECONDS = 60.0  # with no time limit
 
@@ -72,7 +72,8 @@ class Search:
             self.tighten(pricing.bound)
             if control.remaining < min(reserve, 0.5 + 10 * pricing.pass_seconds):
                 break
-            if going and show_plans and pricing.pass_count > next_shown:
+            nearly_there = pricing.gap < 5 * self.gap * abs(pricing.bound)
+            if going and show_plans and pricing.pass_count > next_shown and not nearly_there:
                 next_shown = 3 * pricing.pass_count
                 self.offer(trim(self.blocks, self._draw()))
 

@@ -1,12 +1,12 @@
 """Customers in blocks, and running a kernel over the blocks on several threads."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.control import Control
-from ...core.kernels import in_threads
 from . import passes
 from .customer import choose
 from .model import Model
@@ -33,7 +33,9 @@ class Draft:
 
 class Blocks:
     def __init__(self, model: Model, threads: int) -> None:
-        self.model, self.threads = model, threads
+        self.model = model
+        # Kept between passes: new threads take a while to find a core of their own.
+        self._pool = ThreadPoolExecutor(threads)
         # More blocks take fewer passes, and make the master programme slower.
         self.count = min(128 if len(model.limits.limit) < 24 else 256, model.customer_count)
         self.edges = np.arange(self.count + 1) * model.customer_count // self.count
@@ -87,7 +89,7 @@ class Blocks:
             )
 
         tasks = np.split(customers, np.searchsorted(customers, cuts))
-        in_threads(task, tasks, min(self.threads, task_count))
+        list((self._pool.map if task_count > 1 else map)(task, tasks))
         return totals
 
     def uses(self, totals: np.ndarray) -> np.ndarray:

@@ -27,11 +27,12 @@ def choose(
     flag: np.ndarray,
 ) -> None:
     """Each customer's best set, when an offer is worth its profit less its activity's `charges`
-    per contact and per sale, and less its own `surcharge` if those are given.
+    per contact and per sale, and less its own `surcharge` if one is given for each of these
+    customers' offers.
 
     Every use goes through this one entry point, so that the search is compiled only once.
     """
-    filled = 0
+    filled = passed = 0
     for index in range(len(customers)):
         if stopped(flag):
             return
@@ -41,9 +42,10 @@ def choose(
             offer = np.uint64(start + position)  # unsigned, to spare the test for negative indices
             activity = np.uint64(offers.activity[offer])
             charge = charges[activity, 0] + charges[activity, 1] * offers.probability[offer]
-            charge += surcharge[offer] if len(surcharge) else 0.0
+            charge += surcharge[passed + position] if len(surcharge) else 0.0
             worth = -np.inf if offers.barred[offer] else offers.profit[offer] - charge
             scratch.worth[position] = worth
+        passed += end - start
         count, room, owed, lost = _gather(offers, rules, scratch, customer)
         best, bound, size = _search(rules, scratch, count, room, owed)
         if bound > best:

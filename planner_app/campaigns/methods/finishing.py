@@ -151,9 +151,9 @@ def _regrets(
     lure = 2 * np.bincount(owner, spread + rules.penalty[soft].sum())[owner] + 1
     held = draft.chosen[offers]
     regret = blocks.choose(customers, charges, control).worth[owner] + lure * (~held - 1e-12)
-    surcharge = np.zeros(len(draft.chosen))
-    for now in (np.flatnonzero(position == at) for at in range(position.max(initial=-1) + 1)):
-        surcharge[offers[now]] = np.where(held[now], np.inf, -lure[now])
+    counts = np.bincount(owner)[owner]
+    for at in range(position.max(initial=-1) + 1):
+        now, theirs = position == at, counts > at
+        surcharge = np.where(now, np.where(held, np.inf, -lure), 0.0)[theirs]
         regret[now] -= blocks.choose(customers[owner[now]], charges, control, surcharge).bound
-        surcharge[offers[now]] = 0
     return np.maximum(regret, 0)

@@ -25,13 +25,14 @@ def settle(
 ) -> Draft:
     """Repair and fill a draft in place, changing the sets of the given customers only."""
     model, limits = blocks.model, blocks.model.limits
-    no_charges, surcharge = np.zeros((len(model.rules.rank), 2)), np.zeros(len(draft.chosen))
+    no_charges = np.zeros((len(model.rules.rank), 2))
     batches = np.array_split(customers, 1 + len(customers) // _CUSTOMERS_PER_BATCH)
 
     def sweep(buy: np.ndarray, sell: np.ndarray) -> None:
         slopes = np.column_stack([np.minimum(buy, limits.penalty), np.maximum(sell, 0)])
         for batch in batches:
             held = blocks.held(batch, draft.chosen)
+            surcharge = np.empty(len(held.offer))
             _charge_offers(model.offers, limits, slopes, batch, held, draft.used, surcharge)
             wanted = blocks.choose(batch, no_charges, control, surcharge)
             if control.stopped:
@@ -144,10 +145,12 @@ def _charge_offers(
     surcharge: np.ndarray,
 ) -> None:
     """Charge each offer as if its customer had nothing else."""
+    filled = 0
     for index in range(len(customers)):
         _use_set(offers, limits, slopes, held, index, -1.0, used)
         for offer in range(offers.first[customers[index]], offers.first[customers[index] + 1]):
-            surcharge[offer] = _charge(offers, limits, slopes, offer, 1.0, used)
+            surcharge[filled] = _charge(offers, limits, slopes, offer, 1.0, used)
+            filled += 1
         _use_set(offers, limits, slopes, held, index, 1.0, used)
 
 
