@@ -32,14 +32,7 @@ def problem_named(name: str) -> Problem[Any, Any]:
 
 @cache
 def all_problems() -> tuple[Problem[Any, Any], ...]:
-    from pathlib import Path
-
-    here = Path(__file__).parent
-    return tuple(
-        problem_named(name)
-        for name, (package, _) in _REGISTRY.items()
-        if (here / package.replace(".", "/") / "problem.py").exists()
-    )
+    return tuple(map(problem_named, _REGISTRY))
 
 
 def editor_module(problem: Problem[Any, Any]) -> str:

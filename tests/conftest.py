@@ -22,3 +22,20 @@ def user_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("user")
     monkeypatch.setenv("PLANNER_HOME", str(folder))
     return folder
+
+
+# Tests that use the same kernels go to the same worker, so that nothing is compiled twice.
+_WORKER_OF = {
+    "first": ("campaigns", "scheduling", "shell", "command_line", "core", "help", "projects"),
+    "second": ("location",),
+}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        path = item.nodeid.partition("::")[0]
+        for worker, words in _WORKER_OF.items():
+            if any(word in path for word in words):
+                item.add_marker(pytest.mark.xdist_group(worker))
+                break
