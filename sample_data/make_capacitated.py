@@ -83,7 +83,7 @@ def delivery_times() -> tuple[Case, str]:
     tables = {
         "Clients": clients[["Client", *POSITION, "Demand"]],
         "Sites": sites,
-        "Links": links[links["Time"] <= 480],
+        "Links": links[links["Time"] <= 240],
     }
     return Case("tradeoff", tables, {"Against": "bottleneck"}), about
 

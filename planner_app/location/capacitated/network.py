@@ -17,6 +17,7 @@ TOLERANCE = 1e-8  # costs closer than this fraction count as equal
 
 _BLOCK_PAIRS = 200_000
 _BYTES_PER_PAIR = 40
+_MOST_THREAD_PAIRS = 30_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,10 @@ class Network:
     def constrained(self) -> bool:
         """Whether opening one site can rule out or call for another."""
         return self.count is not None or self.budget < np.inf or self.regional
+
+    def affordable_threads(self, threads: int) -> int:
+        """Each thread of a search needs arrays as large as the table of costs."""
+        return min(threads, max(2, _MOST_THREAD_PAIRS // self.cost.size))
 
     def allows(self, opened: np.ndarray) -> bool:
         """Whether these sites keep the rules and could hold the total demand."""

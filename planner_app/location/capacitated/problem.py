@@ -13,7 +13,7 @@ _METHODS = "planner_app.location.capacitated.methods"
 
 PROBLEM = Problem(
     name="capacitated",
-    title="Sites with limited room",
+    title="Capacity and cost",
     question="Which sites serve everyone at the least cost, within their capacities?",
     maximise=False,
     tables=TERRITORY_TABLES,

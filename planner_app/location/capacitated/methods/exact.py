@@ -18,7 +18,8 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
         return Outcome(None)
     record, formulation = Record(network, on_better=control.improved), Formulation(network)
     record.consider(control.start_from)
-    hint = record.plan and (np.arange(len(formulation.cost)), formulation.values(record.plan))
+    every = np.arange(len(formulation.cost))
+    hint = (every, formulation.values(record.plan)) if record.plan else None
     control.say("Solving the whole model")
     solution = formulation.model().solve(control, gap=options["gap"], hint=hint, parameters=PRECISE)
     if solution.values is not None:

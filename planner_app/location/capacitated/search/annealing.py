@@ -100,12 +100,12 @@ def _anneal(
     site_of, best, members, size, place, excess, penalty = state
     sites, clients = cost.shape
     total, least, work, floor = 0.0, np.inf, 0, 0.02 * penalty[0]
-    for client in range(clients):
-        site = site_of[client]
-        members[site, size[site]], place[client] = client, size[site]
+    for member in range(clients):
+        site = site_of[member]
+        members[site, size[site]], place[member] = member, size[site]
         size[site] += 1
-        excess[site] += demand[client]
-        total += cost[site, client]
+        excess[site] += demand[member]
+        total += cost[site, member]
     overloaded = 0
     for site in range(sites):
         overloaded += excess[site] > 0
@@ -117,8 +117,8 @@ def _anneal(
                 was_feasible = True
                 if total < least:
                     least = total - 1e-12 * abs(total)
-                    for client in range(clients):
-                        best[client] = site_of[client]
+                    for member in range(clients):
+                        best[member] = site_of[member]
             client, new = np.uint64(move_client[move]), np.uint64(move_site[move])
             old = np.uint64(site_of[client])
             if old == new:
@@ -127,7 +127,7 @@ def _anneal(
             old_rate, new_rate = worth[old] + penalty[old], worth[new] + penalty[new]
             old_left, new_left = excess[old] - demand[client], excess[new] + demand[client]
             change = old_rate * max(old_left, 0.0) + new_rate * max(new_left, 0.0)
-            partner, first, count = -1, 0, min(size[new], _PARTNERS)
+            partner, first, count = np.int64(-1), np.int64(0), min(size[new], _PARTNERS)
             if size[new] > count:
                 first = np.int64(seed >> np.uint64(33)) % (size[new] - count + 1)
             for k in range(first, first + count):

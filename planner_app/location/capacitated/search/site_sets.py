@@ -46,8 +46,9 @@ class SiteSets:
         """The set, unless it holds no better plan than the record or takes too much work to price,
         and the work done."""
         network, key = self._network, opened.astype(np.int32).tobytes()
-        if (known := self._known.get(key, False)) is not False:
-            return known, 0
+        with self._lock:
+            if key in self._known:
+                return self._known[key], 0
         if not len(opened) or not network.allows(opened):
             return None, 0
         opening = network.fixed[opened].sum()

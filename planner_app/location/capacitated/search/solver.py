@@ -76,6 +76,7 @@ class Solver:
                 raise
 
         failed: list[bool] = []
+        threads = self.record.network.affordable_threads(threads)
         in_threads(search, self._random.spawn(threads), threads)
 
     def _step(self, explorer: Explorer, random: np.random.Generator) -> None:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.control import Control
+from ....core.messages import Message
 from ....core.result import Outcome
+from ....core.text import counted
 from ...capacitated.methods.concluding import impossible
 from ...capacitated.network import TOLERANCE, Network, grain_of, network_of, pair_table
 from ...capacitated.plan import Plan
@@ -113,6 +115,7 @@ class Archive:
         if not self.points:
             return impossible(instance) if complete else Outcome(None, bound)
         if complete:
-            return Outcome(self.front, self.points[0].first)
+            text = f"The front is proven complete, with {counted(len(self.points), 'plan')}."
+            return Outcome(self.front, self.points[0].first, messages=(Message(text, "note"),))
         text = "The front is not proven complete: further or better plans may exist"
         return Outcome(self.front, bound, unproven=text)

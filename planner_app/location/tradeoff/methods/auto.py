@@ -30,8 +30,8 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Front
     if (objectives := objectives_of(instance, control)) is None:
         return Outcome(None)
     search = _Search(Archive(objectives, control), options["gap"], control)
-    randoms = np.random.default_rng(control.seed).spawn(control.threads)
-    in_threads(search.work, randoms, control.threads)
+    threads = objectives.network.affordable_threads(control.threads)
+    in_threads(search.work, np.random.default_rng(control.seed).spawn(threads), threads)
     bound = search.gaps.probes.get(np.inf, Probe()).bound
     return search.archive.outcome(instance, bound, complete=not search.gaps.open())
 

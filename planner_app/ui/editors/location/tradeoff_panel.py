@@ -1,0 +1,89 @@
+"""The front as a chart, with what sets the chosen point apart from its neighbour."""
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QWidget
+
+from ....core.text import counted, listed, number_text
+from ....location.tradeoff.changes import Changes
+from ....location.tradeoff.instance import Instance
+from ...widgets.basics import action, button, column, label, row, tool_button
+from ...widgets.chart import Chart, Series
+
+_TEXT_LINES = 5
+
+
+class FrontPanel(QWidget):
+    """Places count along the front from 0, the best on the first objective."""
+
+    chosen = Signal(int)
+    kept = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart = Chart()
+        self.chart.has_legend = False
+        self.chart.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.title, self.text = label(role="strong"), label(role="muted", wrap=True)
+        self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.text.setFixedHeight(_TEXT_LINES * self.text.fontMetrics().lineSpacing() + 4)
+        self.keep = button("Keep this plan", self.kept.emit)
+        # The first objective falls to the right.
+        self.left = action(self, "Next point", lambda: self._step(1), "]", "left")
+        self.right = action(self, "Previous point", lambda: self._step(-1), "[", "right")
+        steps = [tool_button(does, with_text=False) for does in (self.left, self.right)]
+        heading = row(*steps, 4, self.title, None, self.keep, spacing=0)
+        self.setLayout(
+            column(self.chart, column(heading, self.text, margin=(10, 0), spacing=4), spacing=2)
+        )
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Front")
+        self.setMinimumWidth(330)
+        self._place = 0
+        self.chart.point_clicked.connect(self._clicked)
+
+    def _clicked(self, series: int, point: int) -> None:
+        self.setFocus()
+        if series == 0:
+            self.chosen.emit(point)
+
+    def _step(self, by: int) -> None:
+        self.chosen.emit(self._place + by)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        does = {Qt.Key.Key_Left: self.left, Qt.Key.Key_Right: self.right}.get(Qt.Key(event.key()))
+        does.trigger() if does else super().keyPressEvent(event)
+
+    def draw(self, instance: Instance | None, front: np.ndarray, marked: np.ndarray | None) -> None:
+        """`front` has the first and second objective of each point, and `marked` those of one."""
+        if instance is not None:
+            unit = f" ({instance.second_unit})" if instance.second_unit else ""
+            self.chart.set_titles(instance.names[1] + unit, instance.names[0])
+        first, second = front.T
+        series = [Series("Plans", second, first, "points", 0)]
+        series.append(Series("", second[::-1], first[::-1], "steps", 0, dashed=True))
+        if marked is not None:
+            series.append(Series("Shown", marked[1:], marked[:1], "marks", 1))
+        self.chart.show_series(*series)
+
+    def describe(self, title: str, text: str, place: int, count: int, may_keep: bool) -> None:
+        self._place = place
+        self.title.setText(title)
+        self.text.setText(text)
+        self.left.setEnabled(place + 1 < count)
+        self.right.setEnabled(place > 0 and count > 0)
+        self.keep.setEnabled(may_keep)
+
+
+def difference_text(instance: Instance, number: int, gained: np.ndarray, changed: Changes) -> str:
+    """How a plan differs from point `number`, by `gained` on the two objectives."""
+    sites, units = instance.territory.sites, ("", f" {instance.second_unit}".rstrip())
+    costs = [
+        f"{name.lower()} {'+' if amount >= 0 else '−'}{number_text(abs(amount))}{unit}"
+        for name, amount, unit in zip(instance.names, gained, units, strict=True)
+    ]
+    moves = [f"Opens {listed(sites[changed.opened], most=3)}."] * bool(len(changed.opened))
+    moves += [f"Closes {listed(sites[changed.closed], most=3)}."] * bool(len(changed.closed))
+    moves.append(f"Moves {counted(len(changed.moved), 'client')}.")
+    return f"From point {number}: {', '.join(costs)}.\n{' '.join(moves)}"
