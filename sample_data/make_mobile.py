@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import cdist
 
 from planner_app.core.case import Case
 from planner_app.core.control import Control
@@ -35,6 +36,9 @@ def mobile_clinics() -> tuple[Case, str]:
     visits = places["Population"] ** 0.6 / 25 * westward * random.uniform(0.7, 1.3, len(places))
     clients = places.rename(columns={"Name": "Client"}).assign(Demand=visits.round())
     sites = places[places["Population"] >= 5_000].rename(columns={"Name": "Site"})
+    km = sites[POSITION].to_numpy() * (111, 75)
+    beside_a_larger = np.tril(cdist(km, km) < 12, -1).any(axis=1)
+    sites = sites[~beside_a_larger | sites["Site"].isin([site for site, _ in CLINICS.values()])]
     facilities = pd.DataFrame(
         [(name, *clinic) for name, clinic in CLINICS.items()],
         columns=["Facility", "Site", "Move cost"],

@@ -1,6 +1,7 @@
 """Quick placing of clients without a solver, for hand edits and for completing a plan."""
 
 import numpy as np
+import pandas as pd
 
 from .instance import FULL, Instance
 
@@ -41,6 +42,23 @@ def place_clients(instance: Instance, opened: np.ndarray, site_of: np.ndarray) -
                 best = fits[_gain(capacity[fits], load[fits], added[fits]).argmax()]
                 site_of[client] = opened[best]
                 load[best] += added[best]
+    return site_of
+
+
+def make_room(instance: Instance, opened: np.ndarray, site_of: np.ndarray) -> np.ndarray:
+    """For clients that fit nowhere: they, and enough others, go where they bring least.
+    If even that fails, the assignment comes back as it was."""
+    capacity, brought = instance.territory.capacity, brought_loads(instance, site_of)
+    blocks = np.array_split(np.arange(len(site_of)), 1 + len(site_of) // _BLOCK_CLIENTS)
+    lightest = np.concatenate([instance.loads(b[:, None], opened).argmin(axis=1) for b in blocks])
+    order = np.argsort(-brought)
+    filled = pd.Series(brought[order]).groupby(site_of[order]).cumsum().to_numpy()[order.argsort()]
+    for share in (0.98, 0.9, 0.5, 0):
+        stays = (site_of >= 0) & (filled <= share * capacity[site_of])
+        trial = np.where(stays, site_of, opened[lightest])
+        load = site_loads(instance, trial, instance.loads(np.arange(len(trial)), trial))
+        if (load <= FULL * capacity).all():
+            return trial
     return site_of
 
 

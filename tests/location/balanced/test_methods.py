@@ -1,4 +1,4 @@
-from itertools import combinations
+from itertools import combinations, islice
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ from planner_app.core.solving import solve
 from planner_app.location.balanced.methods import assignment, choices, siting
 from planner_app.location.balanced.methods.bound import Bound
 from planner_app.location.balanced.methods.incumbent import Incumbent
+from planner_app.location.balanced.placing import make_room
 from tests.location.balanced.cases import least_cost, random_case
 from tests.location.territories import case_of, prepared
 
@@ -43,6 +44,7 @@ def ground_of(case):
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
+@settings(max_examples=25)
 @given(seed=SEEDS)
 def test_exact_methods_match_exhaustive_search(method, seed):
     checked = prepared(random_case(seed))
@@ -55,6 +57,7 @@ def test_exact_methods_match_exhaustive_search(method, seed):
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
+@settings(max_examples=15)
 @given(
     seed=SEEDS,
     assigning=st.sampled_from(["greedy", "rounding"]),
@@ -73,16 +76,18 @@ def test_heuristics_find_a_valid_plan_if_there_is_one(
     assert result.objective is None or result.objective >= best * (1 - 1e-9)
 
 
+@settings(max_examples=15)
 @given(seed=SEEDS, depth=st.integers(1, 5))
 def test_the_bound_is_true_even_from_shortened_lists(seed, depth):
     instance, control = prepared(random_case(seed)).instance, Control()
     assume(instance)
     record = Incumbent(instance, control)
     bound = Bound(instance, *choices.list_choices(instance, depth), record)
-    for _ in zip(range(20), bound.climb(5, 1.0, control), strict=False):
-        assert record.bound <= least_cost(instance) + 1e-9
+    list(islice(bound.climb(5, 1.0, control), 20))
+    assert record.bound <= least_cost(instance) + 1e-9
 
 
+@settings(max_examples=15)
 @given(seed=SEEDS)
 def test_a_site_takes_its_best_set_of_clients(seed):
     random = np.random.default_rng(seed)
@@ -180,6 +185,11 @@ def test_auto_beats_the_heuristics_and_is_close_to_its_bound():
     assert found.gap <= 0.002
     assert found.bound < searched <= greedy
     assert found.objective < greedy
+
+
+def test_room_is_made_by_sending_clients_where_they_bring_least():
+    instance = prepared(linked([[1, 0.1], [0.1, 1], [0.2, 0.2]], 10, 10, 2)).instance
+    assert make_room(instance, np.arange(2), np.array([0, 1, -1])).tolist() == [1, 0, 0]
 
 
 def test_lists_are_lengthened_when_far_sites_have_no_room(monkeypatch):

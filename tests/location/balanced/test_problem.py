@@ -1,15 +1,13 @@
+import re
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
 
 import planner_app as planner
 from planner_app.core.control import Control
-from planner_app.core.solving import prepare
 from planner_app.location.balanced import instance as building
 from planner_app.location.balanced.outlook import all_kept
 from planner_app.location.balanced.plan import Plan
@@ -41,6 +39,11 @@ def test_the_example_plan_has_its_published_objective():
     verdict = planner.evaluate(planner.load(EXAMPLE / "input"), tables)
     assert verdict.feasible
     assert verdict.objective == pytest.approx(145.237734)
+
+
+def test_the_report_is_written_for_a_case_with_no_distances(tmp_path):
+    planner.solve(small()).export(tmp_path / "plan.xlsx")
+    assert "Sites kept" in openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames
 
 
 def test_blank_preferences_come_from_the_decay_curves():
@@ -84,13 +87,11 @@ def test_warnings_about_the_curves():
     assert "are for kilometres" in warnings
 
 
-@given(seed=st.integers(0, 10**6))
-def test_only_impossible_cases_are_refused_for_lack_of_room(seed):
-    checked = prepared(random_case(seed))
-    assume(any("room" in m.text or "too little" in m.text for m in checked.messages))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(building, "_check_room", lambda *_: None)
-        assert least_cost(prepare(checked.problem, checked.case).instance) == np.inf
+def test_only_impossible_cases_are_refused_for_lack_of_room(monkeypatch):
+    cases = map(random_case, range(30))
+    refused = [case for case in cases if re.search("room|too little", messages(case))]
+    monkeypatch.setattr(building, "_check_room", lambda *_: None)
+    assert {least_cost(prepared(case).instance) for case in refused} == {np.inf}
 
 
 @pytest.mark.parametrize(
@@ -131,14 +132,13 @@ def test_the_plan_before_has_every_site_whatever_the_rules():
     assert all_kept(instance, Control()).site_of.tolist() == [0, 1]
 
 
-def test_the_sample_is_solved_and_reported(tmp_path):
+def test_the_sample_is_solved_and_reported():
     case = planner.load(sample_named("balanced").path)
     result = planner.solve(case, options={"gap": 0.005})
     assert result.gap <= 0.005
     assert planner.evaluate(case, result.tables).objective == pytest.approx(result.objective)
-    result.export(tmp_path / "plan.xlsx")
-    assert "Utilisation" in openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames
-    sheets = {sheet.name: sheet.frame for sheet in result.problem.report(result, Control()).sheets}
+    report = result.problem.report(result, Control())
+    sheets = {sheet.name: sheet.frame for sheet in report.sheets[-3:]}
     compared = sheets["Before and after"].set_index(["Area", "Plan"])
     assert compared[ACCESS]["Rural", "Before"] > compared[ACCESS]["Rural", "After"]
     assert compared[AVERAGE]["All", "Before"] < compared[AVERAGE]["All", "After"]

@@ -12,54 +12,51 @@ SITES = {"Site": list("PQR"), "X": [0, 5, 9], "Y": 0, "Capacity": 300}
 
 
 @pytest.fixture
-def window(open_window, settle):
-    window = open_window(case_of("balanced", {"Open": 2}, Clients=CLIENTS, Sites=SITES))
-    window.document.set_plan(Plan(np.array([0, 2]), np.array([0, 0, 2, 2])), "Start")
-    settle(window.document)
-    return window
+def editor(open_map, settle):
+    editor = open_map(case_of("balanced", {"Open": 2}, Clients=CLIENTS, Sites=SITES))
+    editor.document.set_plan(Plan(np.array([0, 2]), np.array([0, 0, 2, 2])), "Start")
+    settle(editor.document)
+    return editor
 
 
-def served_by(window, settle):
-    settle(window.document)
-    return "".join(window.document.result.tables["Assignments"]["Site"])
+def served_by(editor, settle):
+    settle(editor.document)
+    return "".join(editor.document.result.tables["Assignments"]["Site"])
 
 
-def test_sites_are_coloured_by_utilisation(window):
-    scene = window.editor.picture.scene
+def test_sites_are_coloured_by_utilisation(editor):
+    scene = editor.picture.scene
     assert scene.colour_by_level
     assert scene.levels[[0, 2]] == pytest.approx(
-        window.document.result.tables["Open"]["Utilisation"]
+        editor.document.result.tables["Open"]["Utilisation"]
     )
-    assert "Utilisation" in window.editor.gestures.hover_text(
-        site_pixel(window.editor, "P").toPointF()
-    )
+    assert "Utilisation" in editor.gestures.hover_text(site_pixel(editor, "P").toPointF())
 
 
-def test_closing_a_site_reassigns_its_clients_at_once(window, settle):
-    click(window.editor, site_pixel(window.editor, "R"))
-    assert window.document.plan.site_of.tolist() == [0, 0, 0, 0]
-    assert served_by(window, settle) == "PPPP"
-    assert window.document.result.evaluation.feasible
+def test_closing_a_site_reassigns_its_clients_at_once(editor, settle):
+    click(editor, site_pixel(editor, "R"))
+    assert editor.document.plan.site_of.tolist() == [0, 0, 0, 0]
+    assert served_by(editor, settle) == "PPPP"
+    assert editor.document.result.evaluation.feasible
 
 
-def test_opening_a_site_draws_clients_and_may_break_the_budget(window, settle):
-    click(window.editor, site_pixel(window.editor, "Q"))
-    assert served_by(window, settle) == "PQQR"
-    assert "Open is 2" in window.document.result.evaluation.broken[0].text
+def test_opening_a_site_draws_clients_and_may_break_the_budget(editor, settle):
+    click(editor, site_pixel(editor, "Q"))
+    assert served_by(editor, settle) == "PQQR"
+    assert "Open is 2" in editor.document.result.evaluation.broken[0].text
 
 
-def test_sites_and_clients_can_be_dragged(window, settle):
-    editor = window.editor
+def test_sites_and_clients_can_be_dragged(editor, settle):
     drag(editor, site_pixel(editor, "R"), site_pixel(editor, "Q"))
-    assert served_by(window, settle) == "PQQQ"
+    assert served_by(editor, settle) == "PPQQ"
     drag(editor, client_pixel(editor, "d"), site_pixel(editor, "P"))
-    assert served_by(window, settle) == "PQQP"
+    assert served_by(editor, settle) == "PPQP"
 
 
-def test_before_and_after_keeps_rural_and_urban_apart(window, settle):
-    page = window.editor.view.comparison
-    window.workspace.tabs.setCurrentWidget(page)
-    settle(window.document)
+def test_before_and_after_keeps_rural_and_urban_apart(editor, settle):
+    page = editor.view.comparison
+    page.show()
+    settle(editor.document)
 
     def access(group):
         return [float(page.cells[ACCESS, group, plan].text()) for plan in ("Before", "After")]
@@ -71,9 +68,9 @@ def test_before_and_after_keeps_rural_and_urban_apart(window, settle):
     assert np.sum(page.chart.series[1].y) == 2
 
 
-def test_the_chart_against_the_number_of_sites_has_a_line_for_each_area(window, settle):
-    counts = window.editor.count_chart
+def test_the_chart_against_the_number_of_sites_has_a_line_for_each_area(editor, settle):
+    counts = editor.count_chart
     counts.start_button.click()
-    settle(window.document)
+    settle(editor.document)
     assert [series.name for series in counts.chart.series[:3]] == ["All", "Rural", "Urban"]
     assert list(counts.chart.series[0].y) == sorted(counts.chart.series[0].y)

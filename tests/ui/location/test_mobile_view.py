@@ -8,23 +8,23 @@ FACILITIES = {"Facility": ["F", "G"], "Site": ["a", "a"], "Move cost": [2, 1]}
 
 
 @pytest.fixture
-def window(open_window):
-    return open_window(case_of("mobile", {}, Clients=CLIENTS, Facilities=FACILITIES))
+def editor(open_map):
+    return open_map(case_of("mobile", {}, Clients=CLIENTS, Facilities=FACILITIES))
 
 
-def destinations(window, settle):
-    settle(window.document)
-    return window.document.result.tables["Moves"]["To"].tolist()
+def destinations(editor, settle):
+    settle(editor.document)
+    return editor.document.result.tables["Moves"]["To"].tolist()
 
 
-def test_todays_places_show_before_there_is_a_plan(window):
-    assert window.editor.picture.scene.badges == {0: "2"}
-    assert window.editor.view.summary.text() == "Staying put costs 80."
+def test_todays_places_show_before_there_is_a_plan(editor):
+    assert editor.picture.scene.badges == {0: "2"}
+    assert editor.view.summary.text() == "Staying put costs 80."
 
 
-def test_dragging_shows_the_costs_and_leaves_an_arrow(window, settle):
-    editor, document, previews = window.editor, window.document, []
-    editor.view.stay.trigger()
+def test_dragging_shows_the_costs_and_leaves_an_arrow(editor, settle):
+    document, previews = editor.document, []
+    editor.view.stay.click()
     settle(document)
     document.preview_changed.connect(lambda: previews.append(document.preview))
     drag(editor, site_pixel(editor, "a"), site_pixel(editor, "d"))
@@ -32,7 +32,7 @@ def test_dragging_shows_the_costs_and_leaves_an_arrow(window, settle):
     assert figures["Moving cost"] == 13
     assert figures["Travel cost"] == pytest.approx(5 + 17**0.5)
     assert figures["Saving over staying"] == pytest.approx(80 - figures["Total cost"])
-    assert destinations(window, settle) == ["a", "d"]
+    assert destinations(editor, settle) == ["a", "d"]
     (arrows,) = editor.picture.scene.overlays
     assert (list(arrows.origins), list(arrows.targets)) == ([0], [3])
     assert "G comes from a (13, cost 13)" in editor.view.site_lines(
@@ -40,15 +40,15 @@ def test_dragging_shows_the_costs_and_leaves_an_arrow(window, settle):
     )
 
 
-def test_a_click_brings_a_facility_and_another_sends_it_back(window, settle):
+def test_a_click_brings_a_facility_and_another_sends_it_back(editor, settle):
     for expected in (["a", "d"], ["a", "a"]):
-        click(window.editor, site_pixel(window.editor, "d"))
-        assert destinations(window, settle) == expected
+        click(editor, site_pixel(editor, "d"))
+        assert destinations(editor, settle) == expected
 
 
-def test_a_facility_can_be_dropped_on_empty_ground(window, settle):
-    window.document.solve()
-    assert destinations(window, settle) == ["a", "d"]
-    drag(window.editor, site_pixel(window.editor, "d"), pixel(window.editor, 9, 1))
-    assert destinations(window, settle)[1].startswith("New site")
-    assert window.document.result.evaluation.feasible
+def test_a_facility_can_be_dropped_on_empty_ground(editor, settle):
+    editor.document.solve()
+    assert destinations(editor, settle) == ["a", "d"]
+    drag(editor, site_pixel(editor, "d"), pixel(editor, 9, 1))
+    assert destinations(editor, settle)[1].startswith("New site")
+    assert editor.document.result.evaluation.feasible

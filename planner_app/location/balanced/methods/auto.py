@@ -54,6 +54,8 @@ def _improve(
     with control.phase() as team:
         searches = [Search(instance, choices, record, team, seed) for seed in helpers(team)]
         last = Search(instance, choices, record, team, control.seed)
+        if record.plan is None:
+            next(last.rounds())
 
         def proof() -> Iterator[None]:
             yield from last.cool(record.plan or last.first_plan(), last.first_work)

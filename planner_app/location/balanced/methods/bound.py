@@ -74,6 +74,7 @@ class Bound:
         choose_in_order(rules, np.argsort(worth).astype(np.int32), len(chosen), chosen)
         count_taken(self._sacks, chosen, slope)
         bound = choices.capacity.sum() - price.sum() + worth[chosen].sum()
+        bound -= 1e-13 * abs(price).sum()  # what rounding may have added
         return Priced(price, float(bound), slope, worth, chosen)
 
     def climb(self, patience: int, step: float, control: Control) -> Iterator[None]:

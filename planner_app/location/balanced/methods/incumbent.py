@@ -12,7 +12,7 @@ from ....core.text import counted
 from ...selection.record import Record
 from ..evaluate import evaluate
 from ..instance import FULL, Instance
-from ..placing import brought_loads, place_clients, site_loads
+from ..placing import brought_loads, make_room, place_clients, site_loads
 from ..plan import Plan
 
 
@@ -34,11 +34,14 @@ class Incumbent(Record):
         site_of = place_clients(instance, opened, site_of)
         if (site_of < 0).any():
             self.stranded = True
-            return
+            if self.plan is not None:
+                return
+            site_of = make_room(instance, opened, site_of)
         load = site_loads(instance, site_of, brought_loads(instance, site_of))
         cost = float((capacity - load) ** 2 @ (1 / capacity))
+        valid = (site_of >= 0).all() and (load <= capacity * (FULL + 1e-8)).all()
         with self._plan_lock:
-            if cost < self.cost * (1 - 1e-12) and (load <= capacity * (FULL + 1e-8)).all():
+            if cost < self.cost * (1 - 1e-12) and valid:
                 self.plan = Plan(self._needed(opened, site_of), site_of)
                 self.offer(opened, cost)
                 self._control.improved(self.plan, cost)

@@ -15,11 +15,12 @@ from ..instance import Instance, build
 from ..placing import brought_loads
 from ..plan import Plan
 from ..tables import SETTINGS, TABLES
-from .annealing import BEST, COST, anneal, new_state, recount
+from .annealing import BEST, COST, PENALTY, anneal, new_state, recount
 from .choices import Choices, owners
 from .incumbent import Incumbent
 
 _STAGES = 40
+_FORBIDDING = 1e6  # the penalty on overloads while clients are first placed
 _FIRST_WORK = 2_000  # for each client
 _SLICE_WORK = 4_000_000
 _HOT, _COLD = 0.02, 0.0004  # as parts of what a site, and what a client, typically gains
@@ -77,7 +78,9 @@ class Search:
             if state.sums[BEST] < min(best, self.record.cost * (1 + 1e-5)):
                 self.record.consider(opened.copy(), np.where(site_of < none, site_of, -1))
 
+        usual_penalty, state.sums[PENALTY] = state.sums[PENALTY], _FORBIDDING
         run(0.0, 0)
+        state.sums[PENALTY] = usual_penalty
         yield
         # Where the sites are nearly full, what is left to gain is the better yardstick.
         gained = choices.capacity.sum() - state.sums[COST]

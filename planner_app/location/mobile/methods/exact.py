@@ -11,7 +11,11 @@ from ...site_kernels import valid_choice
 from ..instance import Instance
 from .ground import Ground
 from .model import Model, Pairs
-from .run import Run, offer_sites, tiny_instance
+from .run import Run
+from .search import Search
+from .swapping import warm_up
+
+__all__ = ["run", "warm_up"]
 
 _BYTES_PER_PAIR, _BYTES_PER_TERM = 4000, 300
 
@@ -31,12 +35,9 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[np.nd
         else:
             record.whole = False  # the relaxation's own value is what was asked for
             bound, share = model.relax(control)
-            offer_sites(ground, record, valid_choice(ground.rules, np.argsort(-share), count))
+            rounded = valid_choice(ground.rules, np.argsort(-share), count)
+            Search(ground, record, control, control.seed).improve(rounded)
         if bound is not None:
             record.prove(bound)
 
     return Run(instance, control, options["gap"]).on_whole_case(solve)
-
-
-def warm_up() -> None:
-    Run(tiny_instance(), Control()).first_sites()

@@ -31,7 +31,8 @@ class BeforeAndAfter(QFrame):
         self._before_is_for: Instance | None = None
         self.group = QComboBox(accessibleName="Sites to show")
         self.group.addItems([f"{group} sites" for group in _GROUPS])
-        self.chart = Chart("Utilisation", "Open sites", x_unit="%")
+        self.chart = Chart("Utilisation", "Open sites")
+        self.chart.getAxis("bottom").setTicks([[(at, f"{at} %") for at in range(0, 101, 20)]])
         self.cells: dict[tuple[str, str, str], QLabel] = {}
         self._by_area: list[QWidget] = [self.group]
         self._note = label(role="muted", wrap=True)

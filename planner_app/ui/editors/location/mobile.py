@@ -7,7 +7,7 @@ from ....core.text import counted, listed, number_text
 from ....location.mobile.instance import Instance
 from ....location.plans import nearest_service
 from ...document import Document
-from ...widgets.basics import ElidedLabel, action, row, tool_button
+from ...widgets.basics import ElidedLabel, button, row
 from .scene import Arrows, Scene
 from .view import ProblemView
 
@@ -18,7 +18,7 @@ class View(ProblemView):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.summary = ElidedLabel(role="muted")
-        self.stay = action(self, "Start from today's places", self._stay_put)
+        self.stay = button("Start from today's places", self._stay_put, "link")
         self.stay.setToolTip("Put every facility where it stands now, ready for dragging")
         document.changed.connect(self._describe)
         document.state_changed.connect(self._describe)
@@ -26,7 +26,7 @@ class View(ProblemView):
 
     def controls(self) -> QWidget:
         strip = QWidget()
-        strip.setLayout(row(self.summary, None, tool_button(self.stay)))
+        strip.setLayout(row(self.summary, None, self.stay))
         return strip
 
     def _describe(self) -> None:

@@ -79,9 +79,12 @@ def _draw_arrows(
     length = np.hypot(*(ends - starts).T)
     long = length > 14
     along = (ends - starts)[long] / length[long, None]
-    tip, across = ends[long] - 9 * along, along[:, ::-1] * (4, -4)
-    base = tip - 9 * along
-    draw_lines(painter, starts[long], base, pen(colour, 1.8))
+    draw_lines(painter, starts[long], ends[long] - 18 * along, pen(colour, 1.8))
+    # A site's label may cover the head, so a long arrow has a second one halfway.
+    twice = length[long] > 90
+    tip = np.concatenate([ends[long] - 9 * along, ((starts + ends) / 2)[long][twice]])
+    along = np.concatenate([along, along[twice]])
+    base, across = tip - 11 * along, along[:, ::-1] * (5, -5)
     painter.fillPath(
         path_of(np.stack([tip, base + across, base - across], axis=1), True), QColor(colour)
     )
