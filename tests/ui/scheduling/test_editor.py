@@ -219,6 +219,7 @@ def test_a_large_plan_is_drawn_in_every_grouping(open_window, settle):
     for grouping, bars in (("activity", 200), ("site", 200), ("unit", len(document.plan.uses))):
         page.group_by(grouping)
         settle(document)
+        page.gantt.fit()
         page.gantt.zoom(5)
         activity = page.gantt.chart.bars.activity[-1]
         document.select()
