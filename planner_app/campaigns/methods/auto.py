@@ -51,7 +51,7 @@ class Search:
         if objective <= self.objective + 1e-12 * abs(objective) or objective == -np.inf:
             return False
         self.best, self.objective = draft, objective
-        self.plan = Plan(np.flatnonzero(draft.chosen))
+        self.plan = Plan(self.blocks.listed(draft.chosen))
         self.control.improved(self.plan, objective)
         return True
 

@@ -1,5 +1,6 @@
 """Customers in blocks, and running a kernel over the blocks on several threads."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -12,7 +13,8 @@ from .customer import choose
 from .model import Model
 from .scratch import Choices, new_choices, new_scratch
 
-_OFFERS_PER_TASK = 30_000
+_OFFERS_FOR_TWO_TASKS = 30_000
+_OFFERS_PER_SCAN = 1 << 20
 _MOST_TASKS = 64
 _WIDEST_BEAM = 4096
 _NO_SURCHARGE, _NO_BITS = np.zeros(0), np.zeros(0, np.int64)
@@ -75,12 +77,18 @@ class Blocks:
         customers: np.ndarray,
         decide: Callable[[np.ndarray], Choices],
         bits: np.ndarray = _NO_BITS,
+        finely: bool = False,
     ) -> np.ndarray:
-        """Each block's totals of what `decide` gives the customers, who must be in order."""
+        """Each block's totals of what `decide` gives the customers, who must be in order.
+
+        It is called for runs of blocks, and for as many as is reasonable if `finely`.
+        """
         model = self.model
         totals = np.zeros((self.count, passes.TOTALS + 2 * len(model.rules.rank)))
         offers = len(model.offers.activity) * len(customers) // model.customer_count
-        task_count = min(1 + offers // _OFFERS_PER_TASK, _MOST_TASKS, self.count)
+        # Each task has a cost in Python, and the last one leaves a thread idle: this balances them.
+        task_count = max(1, 2 * math.isqrt(offers // _OFFERS_FOR_TWO_TASKS))
+        task_count = min(_MOST_TASKS if finely else task_count, _MOST_TASKS, self.count)
         cuts = self.edges[np.arange(1, task_count) * self.count // task_count]
 
         def task(some: np.ndarray) -> None:
@@ -91,6 +99,14 @@ class Blocks:
         tasks = np.split(customers, np.searchsorted(customers, cuts))
         list((self._pool.map if task_count > 1 else map)(task, tasks))
         return totals
+
+    def listed(self, chosen: np.ndarray) -> np.ndarray:
+        """The chosen offers' numbers."""
+        starts = range(0, len(chosen), _OFFERS_PER_SCAN)
+        parts = self._pool.map(
+            lambda at: at + np.flatnonzero(chosen[at:][:_OFFERS_PER_SCAN]), starts
+        )
+        return np.concatenate(list(parts))
 
     def uses(self, totals: np.ndarray) -> np.ndarray:
         contacts, sales = np.split(totals[..., passes.TOTALS :], 2, axis=-1)

@@ -160,7 +160,7 @@ class PriceSearch:
             prices = np.clip(self.prices + reach * direction, 0, self.model.limits.penalty)
             return self.blocks.choose(some, charges_at(self.model, prices), control)
 
-        totals = self.blocks.total(self.customers, decide, bits)
+        totals = self.blocks.total(self.customers, decide, bits, finely=True)
         if not control.stopped:
             self._keep(totals[:, passes.VALUE], self.blocks.uses(totals), bits)
         return not control.stopped

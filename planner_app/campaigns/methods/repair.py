@@ -82,7 +82,7 @@ def trim(blocks: Blocks, draft: Draft) -> Draft:
     model = blocks.model
     if not model.excess(draft.used)[model.hard].any():
         return draft
-    offers = np.flatnonzero(draft.chosen)
+    offers = blocks.listed(draft.chosen)
     _drop_excess(model.offers, model.limits, offers, draft.chosen, draft.used.copy())
     return blocks.draft(draft.chosen)
 
