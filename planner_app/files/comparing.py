@@ -18,7 +18,7 @@ from .manifest import fingerprint
 
 MOST_LISTED = 20_000  # changes of one table
 
-_Change = tuple[str, str, str, str, str]  # table, row, column, before, after
+_Change = tuple[str, ...]  # table, row, column, before, after
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def compare(first: Side, second: Side, control: Control) -> Comparison:
     )
     plan = None
     if first.result and second.result and first.result.tables and second.result.tables:
-        plans = [
+        old, new = [
             {
                 table.name: _declared(side.tables[table.name], table)
                 for table in first.problem.plan_tables
@@ -69,7 +69,7 @@ def compare(first: Side, second: Side, control: Control) -> Comparison:
             }
             for side in (first.result, second.result)
         ]
-        plan = _differences(first.problem.plan_tables, *plans, names, control, [], [])
+        plan = _differences(first.problem.plan_tables, old, new, names, control, [], [])
     return Comparison((first, second), figures_table((first, second), True), inputs, plan)
 
 

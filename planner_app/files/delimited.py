@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import chain
 from pathlib import Path
@@ -85,10 +85,14 @@ def _decoding(path: Path, encoding: str) -> Iterator[None]:
         raise refusal(path.name, text) from fault
 
 
-def _blocks(path: Path, encoding: str) -> Iterator[tuple[str, float]]:
+def _blocks(path: Path, encoding: str) -> Generator[tuple[str, float], None, None]:
     """Whole rows, and the share of the file that has been read."""
     size = max(1, path.stat().st_size)
-    with _decoding(path, encoding), path.open(encoding=encoding, newline="") as file:
+    with (
+        _decoding(path, encoding),
+        path.open("rb") as raw,
+        io.TextIOWrapper(raw, encoding, newline="") as file,
+    ):
         while text := file.read(_BLOCK_CHARACTERS):
             parts = [text, file.readline(_LONGEST_LINE)]
             if len(parts[1]) == _LONGEST_LINE:
@@ -98,7 +102,7 @@ def _blocks(path: Path, encoding: str) -> Iterator[tuple[str, float]]:
             while quotes % 2 and added < _BLOCK_CHARACTERS and (line := file.readline(1 << 20)):
                 parts.append(line)
                 quotes, added = quotes + line.count('"'), added + len(line)
-            yield "".join(parts), min(1.0, file.buffer.tell() / size)
+            yield "".join(parts), min(1.0, raw.tell() / size)
 
 
 def _delimiter(start: str, expected: Sequence[Field]) -> str:

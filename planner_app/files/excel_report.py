@@ -22,6 +22,7 @@ from .excel_sheets import ACCENT, INK, MUTED, Styles, insert_chart, new_workbook
 from .sources import INPUT_PREFIX
 
 _LABEL_WIDTH, _VALUE_WIDTH, _NOTE_WIDTH = 34, 20, 56
+_LINE_HEIGHT = 17
 _INPUT_TAB = "#9AA5B1"
 
 
@@ -90,6 +91,7 @@ class _Page:
         self.paragraph(title, bold=True, font_color=ACCENT, bottom=1, bottom_color=ACCENT)
 
     def fact(self, label: str, value: float | str, note: str = "", bold: bool = False) -> None:
+        self.page.set_row(self.row, _LINE_HEIGHT)
         self.page.write_string(self.row, 0, label, self.styles(bold=bold))
         if isinstance(value, str) or not math.isfinite(value):
             self.page.write_string(self.row, 1, cell_text(value), self.styles(align="right"))
@@ -137,6 +139,7 @@ def _write_summary(
         *contents,
         ("Inputs", INPUT_PREFIX + SETTINGS, about_inputs),
     ):
+        sheet.set_row(page.row, _LINE_HEIGHT)
         link = styles(font_color=ACCENT, underline=1)
         sheet.write_url(page.row, 0, f"internal:'{target}'!A1", link, label)
         sheet.write_string(page.row, 1, description, styles(font_color=MUTED))

@@ -34,7 +34,9 @@ class _Match:
             for f in self.table.columns
             if f.name in self.columns
         }
-        return described(self.profile, columns, self.only_where and self.only_where.heading)
+        return described(
+            self.profile, columns, self.only_where.heading if self.only_where else None
+        )
 
 
 def described(profile: Profile, columns: dict[str, str], only_where: str | None) -> TableMapping:

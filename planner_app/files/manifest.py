@@ -86,10 +86,10 @@ def fingerprint(frame: pd.DataFrame) -> str:
     for name, column in frame.items():
         digest.update(repr((name, str(column.dtype), len(column))).encode())
         if isinstance(column.dtype, np.dtype) and column.dtype != object:
-            digest.update(np.ascontiguousarray(column.to_numpy()).view(np.uint8))
+            digest.update(np.ascontiguousarray(column.to_numpy()).view(np.uint8).data)
             continue
         names = column if column.dtype == "category" else as_names(column)
-        digest.update(np.ascontiguousarray(names.array.codes).view(np.uint8))
+        digest.update(np.ascontiguousarray(names.array.codes).view(np.uint8).data)
         labels = flat_text(names.cat.categories.astype("str"))
         for buffer in labels.take(np.arange(len(labels))).buffers()[1:]:  # a copy with no slack
             digest.update(buffer or b"")

@@ -59,7 +59,8 @@ def _rows(name: str, events: Events, step: Callable[[], None]) -> Iterator[Row]:
             continue
         step()
         above = {at: value for at, (last, value) in merged.items() if last > number}
-        cells, at = {}, 0
+        cells: dict[int, object] = {}
+        at = 0
         for cell in element:
             repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
             if cell.tag == f"{_TABLE}table-cell" and (value := _value(cell)) != "":

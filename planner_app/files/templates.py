@@ -32,7 +32,7 @@ _INTRODUCTION = (
 def write_template(problem: Problem[Any, Any], path: Path) -> None:
     case, shown = _example(problem)
     settings = (*problem.settings, *READING_SETTINGS)
-    rows = [("Problem", problem.name, problem.question)]
+    rows: list[tuple[str, Any, str]] = [("Problem", problem.name, problem.question)]
     rows += [(field.name, case.settings.get(field.name), field.help) for field in settings]
     frame = pd.DataFrame(rows, columns=["Setting", "Value", "Meaning"], dtype=object)
     with new_workbook(path) as (book, styles):

@@ -25,7 +25,7 @@ def xlsx_sheets(path: Path, package: zipfile.ZipFile) -> dict[str, Callable[[Con
         for link in links
         if link.get("Type", "").endswith("/worksheet")
     }
-    sheets = {}
+    sheets: dict[str, Callable[[Control], Grid]] = {}
     for entry in ElementTree.fromstring(package.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         link = next(value for key, value in entry.items() if key.endswith("}id"))
         if link in parts:

@@ -175,7 +175,8 @@ class MainWindow(QMainWindow):
             for document in list(self._workspaces):
                 self._drop_workspace(document)
             self.session.deleteLater()
-        self.session, self.autosave, self.workspace = session, session and Autosave(session), None
+        self.session, self.workspace = session, None
+        self.autosave = Autosave(session) if session else None
         self.status.show_written(None)
         if session:
             session.changed.connect(self._show_title)

@@ -97,8 +97,9 @@ class ScenarioCommands(QObject):
         from .pictures import Drawing, png_bytes
 
         workspace = self._window.workspace
-        comparison = workspace and workspace.comparison and workspace.comparison.comparison
-        if not (workspace and comparison):
+        view = workspace.comparison if workspace else None
+        comparison = view.comparison if view else None
+        if not (workspace and view and comparison):
             return
         everyone = [side_of(document) for document in self._session.documents]
         first, second = (side.name for side in comparison.sides)
@@ -106,7 +107,7 @@ class ScenarioCommands(QObject):
         for title, picture in list(workspace.tabs.pictures.items())[:1]:
             workspace.tabs.setCurrentWidget(picture)  # a picture draws only when it is seen
             images[title] = Drawing.of(picture).image()
-            workspace.tabs.setCurrentWidget(workspace.comparison)
+            workspace.tabs.setCurrentWidget(view)
 
         def write(path: Path, control: Control) -> None:
             about = f"{second}, with what differs from {first}"

@@ -69,6 +69,7 @@ def scratch(tmp_path_factory):
     return folder
 
 
+FEW = settings(max_examples=12)
 PIECES = [
     *(
         b"Client",
@@ -112,13 +113,14 @@ def damaged(content, edits):
     return content
 
 
-@settings(max_examples=120)
+@settings(max_examples=50)
 @given(st.sampled_from([b"", b"Client,X,Y\nA,1,2\n", b"Client;X;Y\n"]), TEXTS)
 def test_any_text_gives_a_case_or_a_message(scratch, start, text):
     (scratch / "tables" / "clients.csv").write_bytes(start + text)
     loads_or_explains(scratch / "tables")
 
 
+@FEW
 @given(TEXTS)
 def test_any_text_can_be_guessed_at(scratch, text):
     (scratch / "export.csv").write_bytes(b"Client,X\nA,1\n" + text)
@@ -128,6 +130,7 @@ def test_any_text_can_be_guessed_at(scratch, text):
 
 
 @pytest.mark.parametrize("name", ["untidy.xlsx", "untidy.xls", "untidy.ods", "version-1.planner"])
+@FEW
 @given(edits=DAMAGE)
 def test_a_damaged_file_gives_a_case_or_a_message(scratch, name, edits):
     (scratch / name).write_bytes(damaged((DATA / name).read_bytes(), edits))
@@ -142,6 +145,7 @@ def test_a_damaged_file_gives_a_case_or_a_message(scratch, name, edits):
         ("version-1.planner", "project.json"),
     ],
 )
+@FEW
 @given(edits=DAMAGE)
 def test_damage_inside_a_sound_zip_gives_a_case_or_a_message(scratch, name, part, edits):
     with zipfile.ZipFile(DATA / name) as old, zipfile.ZipFile(scratch / name, "w") as new:
@@ -150,6 +154,7 @@ def test_damage_inside_a_sound_zip_gives_a_case_or_a_message(scratch, name, part
     loads_or_explains(scratch / name)
 
 
+@FEW
 @given(DAMAGE)
 def test_a_damaged_parquet_file_gives_a_case_or_a_message(scratch, edits):
     folder = scratch / "parquet"

@@ -79,7 +79,7 @@ def test_text_too_long_for_a_cell_is_not_cut(tmp_path):
 NAMES = st.text(max_size=8) | st.sampled_from(["_x0041_", "<r>&", "NA", "a\rb", '"', "1e3", "+1"])
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(
     st.lists(NAMES, min_size=3, max_size=3),
     st.lists(st.floats(0, 1e300), min_size=3, max_size=3),

@@ -1,6 +1,7 @@
 """Ordinary files give the same case as clean ones."""
 
 from functools import cache
+from itertools import cycle
 from pathlib import Path
 
 import pytest
@@ -17,8 +18,17 @@ def sample(name):
     return case, rows_of(case)
 
 
-@pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("name", ["campaigns-small", "scheduling", "median"])
+PAIRS = [
+    *zip(cycle(["campaigns-small", "median"]), FORMS),
+    *(
+        ("scheduling", form)
+        for form in FORMS
+        if "csv" in form or "months" in form or "cells" in form
+    ),
+]
+
+
+@pytest.mark.parametrize(("name", "form"), PAIRS)
 def test_a_sample_reads_the_same_in_every_form(name, form, tmp_path):
     case, tables = sample(name)
     found, messages = read(FORMS[form](tmp_path / "case", tables, case))

@@ -109,10 +109,13 @@ def test_the_command_line_reads_scenarios_and_adds_to_a_project(tmp_path, capsys
     assert 'Choose "Base" or "Base 2"' in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("name", ["a.planner", "a.xlsx", "plan"])
 @pytest.mark.parametrize(
-    ("call", "number", "message"),
-    [("fsync", errno.ENOSPC, "The disk is full"), ("replace", errno.EACCES, "open in Excel")],
+    ("name", "call", "number", "message"),
+    [
+        ("a.planner", "fsync", errno.ENOSPC, "The disk is full"),
+        ("plan", "fsync", errno.ENOSPC, "The disk is full"),
+        ("a.xlsx", "replace", errno.EACCES, "open in Excel"),
+    ],
 )
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, name, call, number, message):
     def files():

@@ -73,12 +73,14 @@ class ImportDialog(QDialog):
         self._table_form, self._settings_form = _scroller(), _scroller()
         self.table = FrameTable(with_filter=False)
         self.table.model.rounds = False
-        self.messages = QListWidget(wordWrap=True)
+        self.messages = QListWidget()
+        self.messages.setWordWrap(True)
         self.messages.setIconSize(QSize(16, 16))
         self.messages.setAccessibleName("Messages")
         self.messages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verdict = ElidedLabel(role="muted")
-        self.remember = QCheckBox("Remember for files like these", checked=True)
+        self.remember = QCheckBox("Remember for files like these")
+        self.remember.setChecked(True)
         self.remember.setToolTip("They then open directly, on the command line too")
         self.import_button = button("Import", self._finish, "primary")
         self._lay_out()
@@ -217,7 +219,7 @@ class ImportDialog(QDialog):
             now, source = files, chosen
             if chosen and header_row:
                 now, source = files.with_header(chosen, header_row, mapping, control)
-            mapped = source and guess_table(source, table, now.profiles)
+            mapped = guess_table(source, table, now.profiles) if source else None
             return now, replace(mapping, tables={**mapping.tables, table.name: mapped})
 
         self.job.start(work, self._adopt)

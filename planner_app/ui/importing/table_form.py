@@ -41,7 +41,8 @@ class TableForm(QWidget):
         if mapped is None or self._profile is None:
             self._layout.addRow(label(table.help, "muted", wrap=True))
             return
-        self.header_row = QSpinBox(minimum=1, keyboardTracking=False)
+        self.header_row = QSpinBox(minimum=1)
+        self.header_row.setKeyboardTracking(False)
         self.header_row.setMaximum(max(TOP_ROWS, self._profile.header.row))
         self.header_row.setValue(self._profile.header.row)
         self.header_row.setAccessibleName("Row of the headings")
