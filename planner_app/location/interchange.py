@@ -77,16 +77,6 @@ def assign_all(distance: np.ndarray, nearest: Nearest, opened: np.ndarray, count
 
 
 @kernel
-def swap_sites(
-    distance: np.ndarray, nearest: Nearest, opened: np.ndarray, slot: int, entering: int
-) -> None:
-    """Replace the site in one slot of `opened`, all of which are open."""
-    leaving, opened[slot] = opened[slot], entering
-    open_site(distance, nearest, entering)
-    close_site(distance, nearest, leaving, opened, len(opened))
-
-
-@kernel
 def swap_prices(
     distance: np.ndarray,
     weight: np.ndarray,
@@ -111,11 +101,3 @@ def swap_prices(
         else:
             loss[first[client]] += weight[client] * (min(length, second_distance[client]) - now)
     return saving
-
-
-@kernel
-def weighted_total(weight: np.ndarray, nearest: Nearest) -> float:
-    total = 0.0
-    for client in range(len(weight)):
-        total += weight[client] * nearest.first_distance[client]
-    return total

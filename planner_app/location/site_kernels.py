@@ -37,8 +37,17 @@ def choose_in_order(rules: RuleArrays, order: np.ndarray, count: int, chosen: np
 
     Returns how many that made. With all sites ordered by a cost, it is the cheapest valid choice.
     """
-    used = np.zeros(len(rules.least), np.int64)
-    size = 0
+    return choose_counting(rules, order, chosen[:count], np.empty(len(rules.least), np.int64))
+
+
+@lean_kernel
+def choose_counting(
+    rules: RuleArrays, order: np.ndarray, chosen: np.ndarray, used: np.ndarray
+) -> int:
+    """`choose_in_order` for lean kernels: it fills `chosen`, counting regions in `used`."""
+    for region in range(len(used)):
+        used[region] = 0
+    count, size = len(chosen), 0
     for site in range(len(rules.forced)):
         if rules.forced[site] and size < count:
             chosen[size] = site
@@ -65,4 +74,4 @@ def valid_choice(rules: RuleArrays, preferred: np.ndarray, count: int) -> np.nda
     order = np.concatenate([preferred, np.arange(len(rules.forced))]).astype(np.int32)
     order = order[np.sort(np.unique(order, return_index=True)[1])]
     chosen = np.empty(count, np.int64)
-    return chosen[: choose_in_order(rules, order, count, chosen)]
+    return chosen[: choose_counting(rules, order, chosen, rules.least.copy())]

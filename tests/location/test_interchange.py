@@ -14,8 +14,10 @@ def test_swaps_cost_what_they_were_priced_at(seed, count):
     interchange.assign_all(distance, nearest, opened, count)
     for slot in random.integers(count, size=5):
         entering = random.choice(np.setdiff1d(range(6), opened))
-        expected = interchange.weighted_total(weight, nearest)
+        expected = weight @ nearest.first_distance
         expected -= interchange.swap_prices(distance, weight, nearest, entering, opened, loss)
         expected += loss[opened[slot]]
-        interchange.swap_sites(distance, nearest, opened, slot, entering)
+        leaving, opened[slot] = opened[slot], entering
+        interchange.open_site(distance, nearest, entering)
+        interchange.close_site(distance, nearest, leaving, opened, count)
         assert weight @ distance[opened].min(axis=0) == pytest.approx(expected)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.control import Control
 from ..rules import RuleArrays
-from ..site_kernels import choose_in_order
+from ..site_kernels import choose_counting
 from .model import solve_model
 from .offers import Offers, client_costs, collect, owners
 from .record import Record
@@ -85,7 +85,7 @@ class Proof:
     def _most_used(self, relaxed: Relaxation, rules: RuleArrays) -> np.ndarray:
         order = np.lexsort((relaxed.worth, -relaxed.usage)).astype(np.int32)
         chosen = np.empty(self.count, np.int64)
-        choose_in_order(rules, order, self.count, chosen)
+        choose_counting(rules, order, chosen, rules.least.copy())
         return chosen
 
     def _remainder(self, kept: np.ndarray, fallback: np.ndarray) -> Offers | None:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.kernels import inner_kernel, kernel, stopped
+from ...core.kernels import inner_kernel, lean_kernel, stopped
 from ..rules import RuleArrays
-from ..site_kernels import choose_in_order
+from ..site_kernels import choose_counting
 from .offers import Offers, as_index, client_costs, sort_together
 
 _MOMENTUM = 0.7
@@ -82,7 +82,11 @@ def relax(
     chosen = np.zeros(count, np.int64)
     order = np.flatnonzero(~rules.closed & ~rules.forced).astype(np.int32)
     limits = (float(target), float(cutoff), steps, float(step), patience)
-    bound, step = _ascend(offers, rules, order, scale, best, worth, chosen, usage, *limits, flag)
+    scratch = np.zeros(len(order)), np.zeros(len(price)), rules.least.copy()
+    now = best.copy(), worth.copy(), chosen.copy(), *scratch
+    bound, step = _ascend(
+        offers, rules, order, scale, now, best, worth, chosen, usage, *limits, flag
+    )
     return Relaxation(bound, best, worth, chosen, usage, step)
 
 
@@ -102,12 +106,13 @@ def _site_worth(offers: Offers, price: np.ndarray, worth: np.ndarray) -> float:
     return total
 
 
-@kernel
+@lean_kernel
 def _ascend(
     offers: Offers,
     rules: RuleArrays,
     order: np.ndarray,
     scale: np.ndarray,
+    now: tuple[np.ndarray, ...],
     best_price: np.ndarray,
     best_worth: np.ndarray,
     best_chosen: np.ndarray,
@@ -120,15 +125,14 @@ def _ascend(
     flag: np.ndarray,
 ) -> tuple[float, float]:
     _, _, _, fallback, site_start, clients, cost_by_site = offers
-    price, worth, chosen = best_price.copy(), best_worth.copy(), best_chosen.copy()
-    keys, direction = np.zeros(len(order)), np.zeros(len(price))
+    price, worth, chosen, keys, direction, used = now
     best, idle, rounds = -np.inf, 0, 0.0
     for turn in range(steps):
         bound = _site_worth(offers, price, worth)
         for index in range(len(order)):
             keys[index] = worth[order[index]]
         sort_together(keys, order, as_index(0), len(order))
-        if choose_in_order(rules, order, len(chosen), chosen) < len(chosen):
+        if choose_counting(rules, order, chosen, used) < len(chosen):
             return np.inf, step
         rounds += turn + 1
         for site in chosen:
@@ -159,7 +163,7 @@ def _ascend(
             )
             if at_limit:
                 direction[client] = 0.0
-            norm += scale[client] * direction[client] ** 2
+            norm += scale[client] * direction[client] * direction[client]
         if norm <= 0:
             break
         length = step * (target - bound) / norm

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.control import Control
 from ..rules import RuleArrays
+from .dice import new_dice
 from .offers import Offers, client_costs
 from .record import Record
 from .swaps import Layout, explore, new_layout
@@ -19,12 +20,12 @@ class Search:
         self, offers: Offers, rules: RuleArrays, record: Record, control: Control, seed: int
     ) -> None:
         self.offers, self.rules, self.record, self.control = offers, rules, record, control
-        self._random = np.random.default_rng(seed % 2**63)
+        self._dice = new_dice(seed)
         self._noise = 1e-12 * float(offers.fallback.max(initial=0))
 
     def improve(self, opened: np.ndarray) -> None:
         """Descend from these sites, and offer the result."""
-        self._explore(new_layout(self.offers, self.rules, opened), 0, 0.0)
+        self._explore(new_layout(self.offers, self.rules, opened, self._dice), 0, 0.0)
 
     def slices(self) -> Iterator[None]:
         """Rounds of annealing from the best plan, each longer than the last."""
@@ -32,7 +33,7 @@ class Search:
         per_slice = int(np.clip(_SLICE_WORK * count / (30 * len(self.offers.cost) + 1), 1, 500))
         kicks, cooling = max(count, 10), [0.0]
         while True:
-            layout = new_layout(self.offers, self.rules, self.record.opened)
+            layout = new_layout(self.offers, self.rules, self.record.opened, self._dice)
             for share in cooling:
                 for done in range(0, kicks, per_slice):
                     temperature = share * self.record.cost / count
@@ -41,7 +42,7 @@ class Search:
             kicks, cooling = min(kicks * 3 // 2, 50 * count), list(_COOLING)
 
     def _explore(self, layout: Layout, kicks: int, temperature: float) -> None:
-        best, seed = layout.opened.copy(), int(self._random.integers(2**31))
-        pace = kicks, float(temperature), self._noise, seed
+        best = layout.opened.copy()
+        pace = kicks, float(temperature), self._noise
         explore(self.offers, self.rules, layout, best, *pace, self.control.flag)
         self.record.offer(best, float(client_costs(self.offers, best).sum()))

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.kernels import inner_kernel, lean_kernel, stopped
 from ..rules import RuleArrays
 from ..site_kernels import may_swap
+from .dice import below
 from .offers import Offers, as_index
 
 
@@ -27,9 +28,10 @@ class Layout(NamedTuple):
     touched: np.ndarray  # the sites with a relief
     cheapest: np.ndarray  # see `_least_missed`
     kept: np.ndarray  # the open sites to go back to
+    dice: np.ndarray
 
 
-def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray) -> Layout:
+def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray, dice: np.ndarray) -> Layout:
     sites, clients = len(rules.forced), len(offers.fallback)
     layout = Layout(
         opened.copy(),
@@ -46,6 +48,7 @@ def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray) -> Layout:
         np.empty(len(opened) + 3, np.int64),
         np.empty(len(rules.least) + 1, np.int64),
         opened.copy(),
+        dice,
     )
     for slot, site in enumerate(opened.tolist()):
         _set(offers, rules, layout, site, slot)
@@ -123,7 +126,7 @@ def _descend(
     none, change = len(slot), 0.0
     _least_missed(rules, layout, cheapest)
     while pending[none] and not stopped(flag):
-        pick = np.random.randint(pending[none])
+        pick = below(layout.dice, pending[none])
         entering = pending[pick]
         pending[none] -= 1
         pending[pick] = pending[pending[none]]
@@ -158,26 +161,26 @@ def _descend(
 @inner_kernel
 def _kick(offers: Offers, rules: RuleArrays, layout: Layout) -> float:
     """A few random swaps close together; now and then a site comes from afar."""
-    client, change = np.random.randint(len(offers.fallback)), 0.0
+    client, change = below(layout.dice, len(offers.fallback)), 0.0
     reach = 1 + 2 * len(layout.slot) // len(layout.opened)
-    for _ in range(1 + np.random.randint(3)):
+    for _ in range(1 + below(layout.dice, 3)):
         start, end = offers.client_start[client], offers.client_start[client + 1]
         if start == end:
             break
         tied = offers.cost[start] == offers.cost[end - 1]
         choices = end - start if tied else min(end - start, reach)
-        entering = as_index(offers.site[start + np.random.randint(choices)])
+        entering = as_index(offers.site[start + below(layout.dice, choices)])
         leaving = as_index(layout.first[client])
-        if leaving == len(layout.slot) or np.random.random() < 0.35:
-            leaving = layout.opened[np.random.randint(len(layout.opened))]
-            for _ in range(np.random.randint(4)):
-                other = layout.opened[np.random.randint(len(layout.opened))]
+        if leaving == len(layout.slot) or below(layout.dice, 100) < 35:
+            leaving = layout.opened[below(layout.dice, len(layout.opened))]
+            for _ in range(below(layout.dice, 4)):
+                other = layout.opened[below(layout.dice, len(layout.opened))]
                 if layout.loss[other] < layout.loss[leaving]:
                     leaving = other
         if layout.slot[entering] < 0 and may_swap(rules, layout.used, leaving, entering):
             change += _swap(offers, rules, layout, leaving, entering)
         start, end = offers.site_start[entering], offers.site_start[entering + 1]
-        client = as_index(offers.client[start + np.random.randint(end - start)])
+        client = as_index(offers.client[start + below(layout.dice, end - start)])
     return change
 
 
@@ -190,11 +193,9 @@ def explore(
     kicks: int,
     temperature: float,
     noise: float,
-    seed: int,
     flag: np.ndarray,
 ) -> None:
     """Descend, then kick and descend again, keeping what annealing accepts and noting the best."""
-    np.random.seed(seed)
     opened, kept, pending, none = layout.opened, layout.kept, layout.pending, len(layout.slot)
     level, lowest = 0.0, np.inf
     for kick in range(kicks + 1):
@@ -202,7 +203,9 @@ def explore(
             break
         change = _kick(offers, rules, layout) if kick else 0.0
         change += _descend(offers, rules, layout, noise, flag)
-        if not kick or change <= noise - temperature * np.log(1 - np.random.random()):
+        if not kick or change <= noise - temperature * np.log(
+            (1 + below(layout.dice, 10_000)) / 10_000
+        ):
             level += change
             for slot in range(len(opened)):
                 kept[slot] = opened[slot]

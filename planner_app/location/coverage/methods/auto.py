@@ -63,4 +63,4 @@ def warm_up() -> None:
     control, rules, only = Control(), free_rules(1), np.zeros(1, np.int32)
     offers = collect([(only, only, np.zeros(1))], np.ones(1), 1, control)
     assert offers is not None
-    shrink(offers, rules, new_cover(offers, rules, np.arange(1)), 2, 100, 0, control.flag)
+    shrink(offers, rules, new_cover(offers, rules, np.arange(1), 0), 2, 100, control.flag)

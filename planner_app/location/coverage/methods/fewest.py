@@ -15,7 +15,7 @@ from .dominance import reduced
 from .reach import completed, solve_cover
 from .weighting import new_cover, shrink
 
-_SLICE_WORK = 5_000_000
+_SLICE_WORK, _COVERS_PER_SLICE = 5_000_000, 20
 _MODEL_PAIRS = 600_000
 
 
@@ -32,16 +32,14 @@ def fewest_sites(whole: Offers, rules: RuleArrays, record: Record, control: Cont
 def _search(
     offers: Offers, rules: RuleArrays, record: Record, control: Control, seed: int
 ) -> Iterator[None]:
-    random, cover = np.random.default_rng(seed % 2**63), new_cover(offers, rules, record.opened)
+    cover = new_cover(offers, rules, record.opened, seed)
     while True:
-        pace = int(record.cost), _SLICE_WORK, int(random.integers(2**31))
-        if not shrink(offers, rules, cover, *pace, control.flag):
-            yield
-            continue
-        plan = completed(rules, cover.opened[: cover.opened[-1]])
-        record.offer(plan, len(plan))
-        if random.random() < 0.05:
-            yield
+        for _ in range(_COVERS_PER_SLICE):
+            if not shrink(offers, rules, cover, int(record.cost), _SLICE_WORK, control.flag):
+                break
+            plan = completed(rules, cover.opened[: cover.opened[-1]])
+            record.offer(plan, len(plan))
+        yield
 
 
 def _proof(offers: Offers, rules: RuleArrays, record: Record, control: Control) -> Iterator[None]:

@@ -1,6 +1,6 @@
 """Searching for a smaller cover: clients that stay uncovered weigh more with every step.
 
-After the row weighting local search of Gao, Yao, Weise and Li (2015).
+The idea is that of row weighting local search (Gao, Yao, Weise and Li, 2015).
 """
 
 from typing import NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from ....core.kernels import inner_kernel, lean_kernel, stopped
 from ...rules import RuleArrays
+from ...selection.dice import below, new_dice
 from ...selection.offers import Offers, as_index
 
 
@@ -25,9 +26,10 @@ class Cover(NamedTuple):
     weight: np.ndarray
     score: np.ndarray  # by site: the weight that opening it gains, or that closing it loses
     changed: np.ndarray  # by site: the step at which it last did; the last entry counts the steps
+    dice: np.ndarray
 
 
-def new_cover(offers: Offers, rules: RuleArrays, opened: np.ndarray) -> Cover:
+def new_cover(offers: Offers, rules: RuleArrays, opened: np.ndarray, seed: int) -> Cover:
     sites, clients = len(rules.forced), len(offers.fallback)
     cover = Cover(
         np.zeros(sites + 1, np.int64),
@@ -40,6 +42,7 @@ def new_cover(offers: Offers, rules: RuleArrays, opened: np.ndarray) -> Cover:
         np.ones(clients, np.int64),
         np.diff(offers.site_start),
         np.zeros(sites + 1, np.int64),
+        new_dice(seed),
     )
     for site in opened.tolist():
         _toggle(offers, rules, cover, site)
@@ -101,7 +104,7 @@ def _least_needed(rules: RuleArrays, cover: Cover, region: int, spared: int) -> 
 def _most_useful(offers: Offers, cover: Cover, client: int) -> int:
     """The site to open for a client: not one that has just closed, if there is a choice."""
     best, best_key = -1, (-2, 0)
-    recent = cover.changed[-1] - 1 - np.random.randint(3)
+    recent = cover.changed[-1] - 1 - below(cover.dice, 3)
     for offer in range(offers.client_start[client], offers.client_start[client + 1]):
         site = as_index(offers.site[offer])
         key = (cover.score[site] if cover.changed[site] < recent else -1, -cover.changed[site])
@@ -117,12 +120,10 @@ def shrink(
     cover: Cover,
     size_to_beat: int,
     work: int,
-    seed: int,
     flag: np.ndarray,
 ) -> bool:
     """Search until the open sites cover everyone and are fewer than `size_to_beat`, counting what
     regions are owed. Returns False if about `work` operations do not get there."""
-    np.random.seed(seed)
     anywhere, entering = as_index(-1), as_index(-1)
     while work > 0 and not stopped(flag):
         size = 0
@@ -147,7 +148,7 @@ def shrink(
                 cover.score[offers.site[offer]] += 1
         cover.changed[-1] += 1
         entering = _most_useful(
-            offers, cover, cover.uncovered[np.random.randint(cover.uncovered[-1])]
+            offers, cover, cover.uncovered[below(cover.dice, cover.uncovered[-1])]
         )
         _toggle(offers, rules, cover, entering)
         work -= 8 * (offers.site_start[entering + 1] - offers.site_start[entering])

@@ -75,7 +75,7 @@ class MapEditor(Editor):
         self._box.setCheckable(True)
         self._solve = action(self, "Solve again", document.solve)
         self._recount = action(self, "", self._accept_count)
-        self.page = MapPage(self.canvas, self.commands, self._box, view.controls())
+        self.page = MapPage(self.canvas, self.commands, self._box, view)
         self.panel = Details(self.commands, view.details())
         has_count = find("Open", document.problem.settings)
         self.count_chart = CountChart(view) if has_count else None

@@ -20,6 +20,7 @@ from ...widgets.basics import (
 from ...widgets.map.canvas import ZOOM_STEP, MapCanvas
 from ...widgets.map.content import Links
 from .commands import Commands
+from .view import ProblemView
 
 _LINKS: dict[Links, str] = {
     "lines": "Assignment lines",
@@ -40,7 +41,7 @@ class MapPage(QStackedWidget):
     """The canvas with its tools and a banner over it, or else advice on what is missing."""
 
     def __init__(
-        self, canvas: MapCanvas, commands: Commands, box: QAction, controls: QWidget | None
+        self, canvas: MapCanvas, commands: Commands, box: QAction, view: ProblemView
     ) -> None:
         super().__init__()
         self.canvas, self.links_chosen = canvas, False
@@ -63,10 +64,13 @@ class MapPage(QStackedWidget):
         tools = _card()
         tools.setLayout(column(*buttons, margin=3, spacing=0))
         canvas.setLayout(row(column(self.banner, None), None, column(tools, None), margin=8))
-        shown = QWidget()
+        shown, controls, middle = QWidget(), view.controls(), row(spacing=0)
+        middle.addWidget(canvas, 3)
+        if beside := view.beside():
+            middle.addWidget(beside, 2)
         strip = [row(controls, margin=(12, 4))] if controls else []
-        shown.setLayout(layout := column(*strip, canvas, spacing=0))
-        layout.setStretchFactor(canvas, 1)
+        shown.setLayout(layout := column(*strip, spacing=0))
+        layout.addLayout(middle, 1)
         self.addWidget(self.empty)
         self.addWidget(shown)
 

@@ -36,6 +36,10 @@ class ProblemView(Editor):
         """One line above the map."""
         return None
 
+    def beside(self) -> QWidget | None:
+        """A panel to the right of the map."""
+        return None
+
     def scene(self, instance: Any, plan: Any) -> Scene:
         """For a large case this runs on a job's thread, so it must touch no widget."""
         return Scene(plan, nearest_service(instance.territory, plan))
