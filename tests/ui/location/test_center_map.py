@@ -46,6 +46,7 @@ def test_the_slider_shows_each_periods_sites_and_radius(solved):
 def test_one_period_needs_no_slider(solved):
     _, editor = solved("center", Open="2")
     assert not editor.view.slider.isVisible()
+    assert editor.view.hint.isVisible()
     assert len(overlay(editor, Circles).sites) == 2
 
 

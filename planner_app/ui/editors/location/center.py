@@ -33,7 +33,11 @@ class View(ProblemView):
         self.slider.setFixedWidth(_SLIDER_PIXELS)
         self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
         self.caption, self._strip = ElidedLabel(), QWidget()
-        self._strip.setLayout(row(label("Period", "muted"), self.slider, self.caption, None))
+        self._title, self.hint = label("Period", "muted"), ElidedLabel(role="muted")
+        self.hint.setText(
+            "To open sites in stages, enter several numbers under Open, as in 3; 4; 5."
+        )
+        self._strip.setLayout(row(self._title, self.slider, self.caption, self.hint, None))
         self._period = 0  # a plain number, since scenes may be made on a job's thread
         self._counts: tuple[int, ...] = ()
         self.slider.valueChanged.connect(self._slid)
@@ -57,7 +61,9 @@ class View(ProblemView):
             self.slider.setMaximum(len(self._counts))
             self.slider.setValue(self._period + 1)
             self.slider.blockSignals(False)
-        self._strip.setHidden(len(self._counts) < 2)
+        for part in (self._title, self.slider, self.caption):
+            part.setHidden(len(self._counts) < 2)
+        self.hint.setHidden(len(self._counts) > 1)
         if instance is None:
             return
         sites = counted(self._counts[self._period], "site")
