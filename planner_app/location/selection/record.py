@@ -33,7 +33,7 @@ class Record:
 
     def __post_init__(self) -> None:
         self._started = self._advanced = self._awaited = time.perf_counter()
-        self._milestone = self.cost, self.bound
+        self._milestone, self._worked = (self.cost, self.bound), time.process_time()
 
     def offer(self, opened: np.ndarray, cost: float) -> None:
         with self._lock:
@@ -67,11 +67,14 @@ class Record:
         cost, bound = self._milestone
         if self.cost - self.bound < 0.9 * (cost - bound) or self.cost < cost * (1 - 1e-4):
             self._milestone, self._advanced = (self.cost, self.bound), time.perf_counter()
+            self._worked = time.process_time()
 
     @property
     def stalled(self) -> bool:
         """Whether nothing much has been gained for as long as it took to get this far."""
         quiet = time.perf_counter() - max(self._advanced, self._awaited)
+        # On a busy computer, time may pass with little work done.
+        quiet = min(quiet, time.process_time() - self._worked)
         return quiet > max(_QUIET_SECONDS, self._advanced - self._started)
 
     def model_seconds(self, control: Control) -> float:

@@ -16,7 +16,7 @@ from .reach import completed, solve_cover
 from .weighting import new_cover, shrink
 
 _SLICE_WORK, _COVERS_PER_SLICE = 5_000_000, 20
-_MODEL_PAIRS = 600_000
+_QUICK_MODEL_PAIRS, _MODEL_PAIRS = 5_000, 600_000
 
 
 def fewest_sites(whole: Offers, rules: RuleArrays, record: Record, control: Control) -> None:
@@ -43,7 +43,8 @@ def _search(
 
 
 def _proof(offers: Offers, rules: RuleArrays, record: Record, control: Control) -> Iterator[None]:
-    yield from _prices(offers, rules, record)
+    if len(offers.site) > _QUICK_MODEL_PAIRS:
+        yield from _prices(offers, rules, record)
     if len(offers.site) > _MODEL_PAIRS:
         return
     start = record.opened if record.cost <= len(rules.forced) else None

@@ -130,7 +130,8 @@ class _Solver:
         everything = len(scope.clients) * len(scope.sites) <= _ALL_PAIRS and self._share > 0.1
         limit = np.full(len(scope.clients), np.inf if everything else 0.0)
         while not control.stopped:
-            limit = np.maximum(1.1 * limit, self._reach(scope, opened))
+            # Wider by a whole number, so that whole costs stay whole.
+            limit = np.maximum(limit + np.floor(limit / 10), self._reach(scope, opened))
             offers = scope.offers(limit, control)
             if offers is None:
                 break

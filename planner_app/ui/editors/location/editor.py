@@ -47,13 +47,6 @@ from .view import ProblemView
 
 _NONE = np.arange(0)
 _MOST_RULES = 2
-_HOW_TO = (
-    "On the map",
-    "Drag an open site to move it.",
-    "Click a site to open or close it.",
-    "Right-click to force, forbid or add one.",
-    "Hold Shift and drag to select.",
-)
 
 
 def create_editor(document: Document) -> Editor:
@@ -312,7 +305,9 @@ class MapEditor(Editor):
         ):
             known = selection.rows[0] < len(picture.stage.territory.shapes)
             lines = facts.about_region(picture, int(selection.rows[0])) if known else []
-        hints = [*_HOW_TO, *["Drag a client to another site."] * self.view.drags_clients]
+        hints = ["On the map", "Drag an open site to move it.", self.view.click_hint]
+        hints += ["Right-click to force, forbid or add one.", "Hold Shift and drag to select."]
+        hints += ["Drag a client to another site."] * self.view.drags_clients
         self.panel.show_lines(lines or (hints if picture else ()))
         self.tool_changed()
 

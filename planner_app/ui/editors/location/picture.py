@@ -60,6 +60,12 @@ class Stage:
             territory, projection, projection.to_world(clients), projection.to_world(sites), regions
         )
 
+    @property
+    def shows_candidates(self) -> bool:
+        """Not where every client is one, since their squares would hide the clients."""
+        namesakes = np.count_nonzero(self.territory.distances.site_as_client >= 0)
+        return bool(namesakes < len(self.clients) or len(self.sites) > namesakes)
+
     def with_last_site(self, territory: Territory) -> Self:
         """For `Territory.with_site`."""
         new = self.projection.to_world(territory.coordinates.sites[-1:])
@@ -137,7 +143,7 @@ def compose(
         opened=opened,
         pair_client=service.client,
         pair_site=service.site,
-        shows_candidates=territory.site_table == "Sites",
+        shows_candidates=stage.shows_candidates,
         levels=None if scene.colour_by_level else scene.levels,
         badges=scene.badges,
         outlines=[*regions, *(item for item in drawn if isinstance(item, Outlines))],
@@ -231,9 +237,10 @@ def _keys(stage: Stage, scene: Scene, unserved: bool) -> list[Key]:
     wanted = {
         Key("site", "Open site", first): is_open and not by_level,
         **dict.fromkeys(reversed(bands), by_level),
-        Key("forced", "Must open", first): is_open and rules.forced.any(),
+        Key("forced", "Must open", first): rules.forced[scene.opened].any(),
         Key("gauge", scene.level_name): gauges and not by_level,
-        Key("candidate", "Candidate site"): territory.site_table == "Sites",
+        Key("candidate", "Candidate site"): stage.shows_candidates,
+        Key("pinned", "Must open", "text"): rules.forced.sum() > rules.forced[scene.opened].sum(),
         Key("closed", "Forbidden site"): rules.closed.any(),
         Key("dot", sized, first): True,
         Key("dot", scene.unserved_name, PLAIN_INK): unserved,

@@ -30,6 +30,7 @@ class ProblemView(Editor):
     map_requested = Signal()
 
     drags_clients = False
+    click_hint = "Click a site to open or close it."
     draws_lines = True  # whether assignment lines show at first
 
     def controls(self) -> QWidget | None:

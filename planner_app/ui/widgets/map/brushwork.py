@@ -33,7 +33,7 @@ def draw_shape(
 ) -> None:
     if shape == "square":
         painter.setPen(QPen(QColor(colour), 1))
-        painter.setBrush(tinted(paper, 0.85))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(QRectF(at.x() - radius, at.y() - radius, 2 * radius, 2 * radius))
     elif shape == "ring":
         painter.setPen(pen(colour, 2 if radius > 4 else 1.2))

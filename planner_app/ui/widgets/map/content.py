@@ -17,7 +17,9 @@ _SECTORS = 64
 _LEVELS = ("#E9C33B", "#8CC555", "#2FA889", "#2F7FA8", "#5B4FA8")
 
 Links = Literal["lines", "areas", "none"]
-Symbol = Literal["dot", "site", "forced", "candidate", "closed", "gauge", "ring", "line", "area"]
+Symbol = Literal[
+    "dot", "site", "forced", "candidate", "pinned", "closed", "gauge", "ring", "line", "area"
+]
 
 
 def inks(colours: Colours) -> tuple[str, ...]:

@@ -55,8 +55,10 @@ def _symbol(painter: QPainter, key: Key, at: QPointF, colours: Colours) -> None:
             draw_shape(painter, "site", at, 4.5, colour, colours.surface)
         case "dot" | "ring":
             draw_shape(painter, key.symbol, at, 4.5, colour, colours.surface)
-        case "candidate":
-            draw_shape(painter, "square", at, 3, colour, colours.surface)
+        case "candidate" | "pinned":
+            draw_shape(
+                painter, "square", at, 5 if key.symbol == "pinned" else 3, colour, colours.surface
+            )
         case "closed":
             draw_crosses(painter, centre, 3.5, colours)
         case "gauge":
