@@ -34,7 +34,7 @@ def build(case: Case, findings: Findings) -> Instance:
         names=names,
         labels=tuple(long or short for long, short in zip(activities["Name"], names, strict=True)),
         duration=activities["Duration"].to_numpy(float),
-        links=_links(activities["Predecessors"], names, calendar, findings),
+        links=_links(activities, names, calendar, findings),
         earliest=np.fmax(earliest, 0),
         deadline=np.where(np.isnan(deadline), np.inf, deadline),
         fixed_start=fixed_start,
@@ -101,9 +101,9 @@ def _times(column: pd.Series, calendar: Calendar, findings: Findings) -> np.ndar
 
 
 def _links(
-    cells: pd.Series, names: tuple[str, ...], calendar: Calendar, findings: Findings
+    activities: pd.DataFrame, names: tuple[str, ...], calendar: Calendar, findings: Findings
 ) -> tuple[Link, ...]:
-    known = Names(names)
+    cells, known = activities["Predecessors"], Names(names, activities["Name"].tolist())
     items = [read_links(cell, row, known, calendar) for row, cell in enumerate(cells)]
     unknown = [[bare_name(item) for item in row if isinstance(item, str)] for row in items]
 

@@ -34,14 +34,14 @@ class Link(NamedTuple):
 
 
 class Names:
-    """Finds a name's number, in any letter case where that leaves no doubt."""
+    """Finds a name's number. Any letter case, or its label, will do where that leaves no doubt."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], labels: Sequence[str] = ()) -> None:
         self._exact = {name: number for number, name in enumerate(names) if name}
-        counts = Counter(name.casefold() for name in self._exact)
-        self._loose = {
-            n.casefold(): at for n, at in self._exact.items() if counts[n.casefold()] == 1
-        }
+        spellings = {*self._exact.items(), *((label, at) for at, label in enumerate(labels))}
+        loose = {(text.casefold(), number) for text, number in spellings if text}
+        counts = Counter(text for text, _ in loose)
+        self._loose = {text: number for text, number in loose if counts[text] == 1}
 
     def find(self, name: str) -> int | None:
         return self._exact.get(name, self._loose.get(name.casefold()))

@@ -97,6 +97,11 @@ def test_each_fault_has_its_own_message(case, column, words):
     assert message.column == column
 
 
+def test_a_predecessor_may_go_by_its_long_name():
+    instance = instance_of(project([("A", 1, "", {"Name": "Assemble"}), ("B", 1, "assemble+2")]))
+    assert instance.links == (Link(0, 1, "FS", 2),)
+
+
 def test_sites_match_in_any_letter_case():
     instance = instance_of(project([("A", 1, "", {"Sites": "y"})], [("R", 1, "x")], TWO_SITES))
     assert (instance.allowed.tolist(), instance.homes[0].tolist()) == ([[False, True]], [0])

@@ -96,7 +96,9 @@ def test_a_project_is_drawn_from_nothing_solved_moved_and_exported(open_window, 
     type_in("Crew")
     fill(estate.transport, 1, 1, "2")
     fill(estate.needs, 0, 1, "1")
-    fill(estate.needs, 2, 1, "1")
+    type_in("")
+    type_in("1")
+    assert column_of(document, "Requirements", "Activity") == ["A1", "A3"]
     document.solve()
     settle(document)
     assert (document.instance.sites, document.instance.transport[0, 1]) == (("Yard", "Site 2"), 2)

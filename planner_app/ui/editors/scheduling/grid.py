@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QKeyEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableView, QWidget
 
 from ... import theme
 
@@ -100,9 +100,23 @@ class Grid(QTableView):
         self.setCurrentIndex(self._model.index(row, column))
         self.edit(self.currentIndex())
 
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache:  # by Enter
+            self._move_down()
+
+    def _move_down(self) -> None:
+        index = self.currentIndex()
+        if (below := index.siblingAtRow(index.row() + 1)).isValid():
+            self.setCurrentIndex(below)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         index = self.currentIndex()
         if event.key() == Qt.Key.Key_Delete and index.column() > 0 and index.data() is not None:
             self._model.setData(index, "")
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            # An open editor passes its Enter on, and moves down when it closes.
+            if self.state() != QAbstractItemView.State.EditingState:
+                self._move_down()
         else:
             super().keyPressEvent(event)

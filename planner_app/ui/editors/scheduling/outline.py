@@ -50,7 +50,7 @@ class Outline:
 
     @cached_property
     def _items(self) -> list[list[Link | str]]:
-        cells, known = texts(self.frame["Predecessors"]), Names(self.names)
+        cells, known = texts(self.frame["Predecessors"]), Names(self.names, self.labels)
         return [read_links(cell, row, known, self.calendar) for row, cell in enumerate(cells)]
 
     @cached_property
