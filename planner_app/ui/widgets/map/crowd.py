@@ -131,7 +131,9 @@ def _paint_candidates(
     free = seen[~content.closed[seen] & (content.shows_candidates | content.forced[seen])]
     pixels, ink = viewport.to_pixels(sites[free]), content.forced[free].astype(int)
     sizes = np.where(ink, radius + 2, radius)
-draw_shapes(painter, "square", pixels, sizes, ink, (colours.muted, colours.text), colours.surface)
+    draw_shapes(
+        painter, "square", pixels, sizes, ink, (colours.muted, colours.text), colours.surface
+    )
     draw_crosses(
         painter, viewport.to_pixels(sites[seen[content.closed[seen]]]), radius + 1, colours
     )
