@@ -147,7 +147,7 @@ class _Guesser:
         lacking = [f.name for f in required if f.name not in match.columns]
         is_likely = (
             sure >= max(1 if title > 0.5 or len(table.columns) == 1 else 2, 0.6 * len(required))
-            and len(lacking) <= len(required) // 4
+            and len(lacking) <= len(required) // 3
         )
         match.score = match.score if is_named or is_likely else 0.0
         return match

@@ -1,6 +1,7 @@
 """An import under way: the files, a guess at their mapping, and a preview of any mapping."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -82,9 +83,10 @@ class Import:
             self.sources, mapping, self.problems, control, None, PREVIEW_ROWS
         )
         control.step("Checking the tables")
+        passed_over = (*self.unreadable, *self._unused(mapping))
         if complete:
             prepared = prepare(problem, case)
-            return Preview(prepared.case, (*prepared.messages, *self.unreadable), True)
+            return Preview(prepared.case, _advised(prepared.messages) + passed_over, True)
         cut = {name for name, frame in case.tables.items() if len(frame) >= PREVIEW_ROWS}
 
         def unbound(field: Field) -> Field:
@@ -96,7 +98,23 @@ class Import:
 
         tables = [replace(t, columns=tuple(map(unbound, t.columns))) for t in problem.tables]
         checked, findings = check_case(case, tables, problem.settings)
-        return Preview(checked, (*findings.messages, *self.unreadable), False)
+        return Preview(checked, _advised(findings.messages) + passed_over, False)
+
+    def _unused(self, mapping: ImportMapping) -> list[Message]:
+        used = {table.source for table in mapping.used.values()}
+        text = "This is not used. If it holds one of the tables, choose it as that table's source."
+        return [
+            Message(text, "warning", place=found.source.name)
+            for found in self.profiles
+            if found.rows and len(found.columns) > 1 and found.source.name not in used
+        ]
+
+
+def _advised(messages: Iterable[Message]) -> tuple[Message, ...]:
+    """While importing, what is missing can be chosen instead of added to the file."""
+    cure = r"\1 Choose the one that holds it, or add it to the file."
+    missing = r"^((?:This table|The column .*?) is missing\.) Add .*"
+    return tuple(replace(m, text=re.sub(missing, cure, m.text)) for m in messages)
 
 
 def begin_import(

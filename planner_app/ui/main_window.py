@@ -196,7 +196,7 @@ class MainWindow(QMainWindow):
             self.building.run(self._build(self.session))
 
     def _show(self, workspace: "Workspace | None") -> None:
-        self.workspace = workspace
+        before, self.workspace = self.workspace, workspace
         self._pages.setCurrentWidget(workspace or self.start_page)
         if workspace:
             workspace.tabs.setFocus()
@@ -204,6 +204,8 @@ class MainWindow(QMainWindow):
             self.start_page.show_recent(preferences.recent())
         self.menus.attach(workspace)
         self._show_comparison()
+        if before and workspace:
+            workspace.show_tab_of(before)
         self._show_title()
 
     def _build(self, session: Session, solve: bool = False) -> Iterator[None]:

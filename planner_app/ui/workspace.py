@@ -18,7 +18,7 @@ from .panels.comparison import ComparisonView
 from .panels.headline import Headline
 from .panels.navigator import Navigator
 from .panels.solve_panel import SolvePanel
-from .panels.tabs import Tabs
+from .panels.tabs import Tabs, plan_tables
 from .widgets.basics import ElidedLabel, button, column, row, tooltip
 
 
@@ -140,6 +140,15 @@ class Workspace(QSplitter):
         self.comparison = view
         if view:
             self.tabs.insertTab(len(self.tabs.pictures), view, "Comparison")
+
+    def show_tab_of(self, other: "Workspace") -> None:
+        """Turn to what another scenario was showing, if this one has it too."""
+        table, title = other.tabs.current_table, other.tabs.tabText(other.tabs.currentIndex())
+        if table in self.document.inputs.drafts or table in plan_tables(self.document):
+            self.tabs.open_table(table)
+        for index in range(self.tabs.count()):
+            if self.tabs.tabText(index) == title:
+                self.tabs.setCurrentIndex(index)
 
     def focus_next_panel(self) -> None:
         """The way out of a table by keyboard, where Tab moves between cells."""

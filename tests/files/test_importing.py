@@ -73,10 +73,12 @@ def test_a_matrix_is_known_by_its_headings(tmp_path):
         "Towns": [["Town", "Population"], ["Aa", 5], ["Bb", 6]],
         "Depots": [["Depot"], ["D1"], ["D2"]],
         "Sheet3": [[None, "D1", "D2"], ["Aa", 1, 2], ["Bb", 3, 4]],
+        "Prices": [["Fuel", "Price"], ["diesel", 1.6]],
     }
     files, mapping = guessed(write_book(tmp_path / "export.xlsx", tables))
-    links = files.preview(mapping, Control()).case.tables["Links"]
-    assert links["Distance"].tolist() == [1, 2, 3, 4]
+    preview = files.preview(mapping, Control())
+    assert preview.case.tables["Links"]["Distance"].tolist() == [1, 2, 3, 4]
+    assert str(preview.messages[-1]).startswith("Prices: This is not used.")
 
 
 def test_tomorrows_files_are_read_as_todays_were(tmp_path):

@@ -115,11 +115,20 @@ def test_an_ambiguous_value_must_be_decided_in_the_dialog(open_window, rest, tmp
     assert window.document.case.tables["Clients"]["Demand"].tolist() == [1.234]
 
 
-def test_a_report_opens_with_its_plan(open_window, tmp_path):
+def test_a_report_opens_with_its_plan_and_edits_to_it_are_guarded(
+    open_window, rest, monkeypatch, tmp_path
+):
     export(opened(depots(), "007"), tmp_path / "plan.xlsx", Control())
     window = open_window(tmp_path / "plan.xlsx")
     assert window.document.result.objective == pytest.approx(8.7)
     assert not window.document.out_of_date and not window.session.modified
+
+    window.document.set_plan(opened(depots(), "=1+1").plan, "Move the depot")
+    rest(window)
+    monkeypatch.setattr(dialogs, "confirm_discard", lambda *_: False)
+    window.workspace.problem_chosen.emit("center")
+    rest(window)
+    assert window.document.problem.name == "median" and window.session.modified
 
 
 def test_scenarios_are_copied_queued_and_compared(two_scenarios, rest, save_as, tmp_path):
@@ -129,7 +138,7 @@ def test_scenarios_are_copied_queued_and_compared(two_scenarios, rest, save_as, 
     rest(window)
     view = window.workspace.comparison
     assert view.inputs.summary.text() == "Settings: Open changed."
-    assert view.figures.table.model.draft.frame["Change"][0] == -18
+    assert view.figures.table.model.draft.frame["Change"][0] == "-18"
     assert copy.compared is base.result
     save_as(tmp_path / "both.xlsx")
     view.export_button.click()
@@ -139,6 +148,7 @@ def test_scenarios_are_copied_queued_and_compared(two_scenarios, rest, save_as, 
     window.menus.scenarios.next.trigger()
     rest(window)
     assert window.document is base and base.compared is copy.result and copy.compared is None
+    assert window.workspace.tabs.currentWidget() is window.workspace.comparison
     window.session.remove(base)
     rest(window)
     assert window.document is copy and window.workspace.comparison is None

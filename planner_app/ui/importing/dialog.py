@@ -50,6 +50,11 @@ from .table_form import TableForm
 
 _ORDER = {"error": 0, "warning": 1, "note": 2}
 _SIDE_WIDTH = 370
+_AUTOMATIC = "automatic"
+_READING_FIELDS = [
+    replace(field, default=_AUTOMATIC, choices=(_AUTOMATIC, *field.choices))
+    for field in READING_SETTINGS
+]
 
 
 class ImportDialog(QDialog):
@@ -179,7 +184,7 @@ class ImportDialog(QDialog):
 
     def _show_settings(self, files: Import) -> None:
         """What the files' own Settings say cannot be changed here, but in the window afterwards."""
-        fields = [*(field for field in self.problem.settings if field.required), *READING_SETTINGS]
+        fields = [*(field for field in self.problem.settings if field.required), *_READING_FIELDS]
         self.settings = Form(fields)
         own = {
             field.name: value
@@ -194,7 +199,8 @@ class ImportDialog(QDialog):
         self._settings_form.setWidget(self.settings)
 
     def _set(self, name: str, text: str) -> None:
-        settings = {n: value for n, value in {**self.mapping.settings, name: text}.items() if value}
+        given = {**self.mapping.settings, name: text}
+        settings = {n: value for n, value in given.items() if value not in ("", _AUTOMATIC)}
         self.mapping = replace(self.mapping, settings=settings)
         headings = (h for table in self.mapping.used.values() for h in table.headings)
         if name == ENCODING.name and not all(map(str.isascii, headings)):

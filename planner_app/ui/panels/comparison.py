@@ -5,6 +5,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
+from ...core.schema import Field, Kind, Table
+from ...core.text import number_text
 from ...files.comparing import Comparison, Differences, Side, compare, figures_table, standing
 from ..document import Document
 from ..jobs import Job
@@ -27,9 +29,9 @@ class _Part(QWidget):
         self.setLayout(column(column(self.summary, margin=(12, 8)), self.table, spacing=0))
         self.layout().setStretchFactor(self.table, 1)  # type: ignore[union-attr]
 
-    def say(self, text: str, frame: pd.DataFrame) -> None:
+    def say(self, text: str, frame: pd.DataFrame, declared: Table | None = None) -> None:
         self.summary.setText(text)
-        self.table.show_frame(frame)
+        self.table.show_frame(frame, declared)
         self.table.fit_columns()
 
     def show_differences(self, found: Differences | None, if_same: str) -> None:
@@ -103,6 +105,12 @@ class ComparisonView(QWidget):
         names = [side.name for side in comparison.sides]
         rest = [side_of(d) for d in self._session.documents if d.name not in names]
         figures = figures_table([*comparison.sides, *rest], with_change=True)
-        self.figures.say("\n".join(f"{s.name}: {standing(s)}." for s in comparison.sides), figures)
+        numbers = tuple(Field(name, Kind.NUMBER, "") for name in figures.columns[2:])
+        shown = figures.assign(**{f.name: figures[f.name].map(number_text) for f in numbers})
+        self.figures.say(
+            "\n".join(f"{side.name}: {standing(side)}." for side in comparison.sides),
+            shown if any(figures["Unit"]) else shown.drop(columns="Unit"),
+            Table("Figures", "", numbers),
+        )
         self.inputs.show_differences(comparison.inputs, "The inputs are the same.")
         self.plan.show_differences(comparison.plan, "The plans are the same.")
