@@ -60,7 +60,7 @@ class Instance:
         preference[blank] = self.decay.preference(self.urban[links.client[blank]], distance)
         return preference
 
-    def loads(self, clients: ArrayLike, sites: ArrayLike) -> np.ndarray:
+    def loads(self, clients: np.ndarray, sites: np.ndarray | int) -> np.ndarray:
         """What each client would bring to its site; infinite where it cannot go or cannot fit."""
         load = self.territory.demand[clients] * self.preference(clients, sites)
         return np.where(load <= FULL * self.territory.capacity[sites], load, np.inf)
@@ -154,7 +154,7 @@ def _least_loads(instance: Instance, sites: np.ndarray) -> np.ndarray:
 
 def _check_room(instance: Instance, findings: Findings) -> None:
     territory, allowed = instance.territory, instance.territory.rules.allowed
-    room = territory.capacity[_largest_sites(instance)].sum()
+    room = territory.capacity[largest_sites(instance)].sum()
     # A few sites are nearly always enough to show that all is well.
     if _least_loads(instance, allowed[:: -(-len(allowed) // _PROBES)]).sum() <= FULL * room:
         return
@@ -180,7 +180,7 @@ def _check_room(instance: Instance, findings: Findings) -> None:
         )
 
 
-def _largest_sites(instance: Instance) -> np.ndarray:
+def largest_sites(instance: Instance) -> np.ndarray:
     """The valid choice of sites with the most capacity."""
     rules, capacity = instance.territory.rules, instance.territory.capacity
     order = rules.allowed[np.lexsort((-capacity[rules.allowed], ~rules.forced[rules.allowed]))]

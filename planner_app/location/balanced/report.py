@@ -51,10 +51,7 @@ def _before_and_after(instance: Instance, plans: dict[str, Plan]) -> Sheet:
         .swaplevel()
         .sort_index(level="Area", sort_remaining=False)
     )
-    text = (
-        "Before is with every site open. Access is the share of people who use the site they are "
-        "sent to. The spread is a standard deviation. A site is urban if most of its load is."
-    )
+    text = "Access and utilisation with every site open and in this plan, rural and urban apart."
     formats = dict.fromkeys(frame.columns[1:], _PERCENT)
     return Sheet("Before and after", frame.reset_index(), text, formats)
 

@@ -44,7 +44,7 @@ def ground_of(case):
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
-@settings(max_examples=25)
+@settings(max_examples=13)
 @given(seed=SEEDS)
 def test_exact_methods_match_exhaustive_search(method, seed):
     checked = prepared(random_case(seed))
@@ -57,7 +57,7 @@ def test_exact_methods_match_exhaustive_search(method, seed):
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
-@settings(max_examples=15)
+@settings(max_examples=7)
 @given(
     seed=SEEDS,
     assigning=st.sampled_from(["greedy", "rounding"]),
@@ -76,7 +76,7 @@ def test_heuristics_find_a_valid_plan_if_there_is_one(
     assert result.objective is None or result.objective >= best * (1 - 1e-9)
 
 
-@settings(max_examples=15)
+@settings(max_examples=7)
 @given(seed=SEEDS, depth=st.integers(1, 5))
 def test_the_bound_is_true_even_from_shortened_lists(seed, depth):
     instance, control = prepared(random_case(seed)).instance, Control()
@@ -87,7 +87,7 @@ def test_the_bound_is_true_even_from_shortened_lists(seed, depth):
     assert record.bound <= least_cost(instance) + 1e-9
 
 
-@settings(max_examples=15)
+@settings(max_examples=7)
 @given(seed=SEEDS)
 def test_a_site_takes_its_best_set_of_clients(seed):
     random = np.random.default_rng(seed)

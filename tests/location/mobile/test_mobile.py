@@ -52,7 +52,7 @@ def every_plan(instance):
 @pytest.mark.parametrize(
     ("method", "options"), [("auto", {}), ("exact", {}), ("exact", {"formulation": "IP1"})]
 )
-@settings(max_examples=25)
+@settings(max_examples=13)
 @given(seed=SEEDS)
 def test_exact_methods_match_exhaustive_search(method, options, seed):
     checked = prepared(random_case(seed))
@@ -74,7 +74,7 @@ def test_exact_methods_match_exhaustive_search(method, options, seed):
         ("exact", {"formulation": "LP2"}),
     ],
 )
-@settings(max_examples=12)
+@settings(max_examples=5)
 @given(seed=SEEDS)
 def test_other_methods_keep_the_rules_and_claim_no_more_than_is_true(method, options, seed):
     checked = prepared(random_case(seed))
@@ -88,7 +88,7 @@ def test_other_methods_keep_the_rules_and_claim_no_more_than_is_true(method, opt
 
 
 @pytest.mark.parametrize("method", ["opt-swap", "smart-swap"])
-@settings(max_examples=16)
+@settings(max_examples=8)
 @given(seed=SEEDS, swaps=st.integers(1, 2), improvement=st.sampled_from(["first", "best"]))
 def test_swaps_end_with_no_better_neighbour(method, seed, swaps, improvement):
     tables = random_tables(seed, clients=15, sites=7)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ....core.kernels import inline_kernel, inner_kernel, lean_kernel, stopped
 from ...rules import RuleArrays
+from ...selection.offers import as_index
 from ...site_kernels import may_swap
 from .choices import Choices
 
@@ -170,7 +171,7 @@ def _place(choices: Choices, state: State, client: int, at: int) -> None:
     if (state.is_open[old] or old == none) and staying <= least:
         site, least = old, staying
     for choice in range(choices.start[client], choices.start[client + 1]):
-        other, added = np.int64(choices.site[choice]), choices.load[choice]
+        other, added = as_index(choices.site[choice]), choices.load[choice]
         if -2 * added >= least:  # no load gains more than twice itself
             break
         state.counts[WORK] += 1
@@ -204,7 +205,7 @@ def _pull(choices: Choices, state: State, site: int, most: int, at: int) -> None
     size = choices.suitor_start[site + 1] - first
     place = _below(size) if size > most or np.random.random() < 0.3 else 0
     for _ in range(min(size, most)):
-        client, added = np.int64(choices.suitor[first + place]), choices.suitor_load[first + place]
+        client, added = as_index(choices.suitor[first + place]), choices.suitor_load[first + place]
         place = place + 1 if place + 1 < size else 0
         old = state.site_of[client]
         if old != site and client != state.counts[KICKED]:
@@ -221,7 +222,7 @@ def _penalised(state: State) -> float:
 
 @inline_kernel
 def _settle(choices: Choices, state: State) -> None:
-    at, everyone = np.int64(0), len(state.site_of)
+    at, everyone = as_index(0), len(state.site_of)
     while at < state.counts[QUEUED]:
         site, task = state.queue[at] >> 2, state.queue[at] & 3
         at += 1
@@ -311,7 +312,7 @@ def anneal(
     """
     np.random.seed(seed)
     clients, none, count = len(state.site_of), len(state.slot), len(best_opened)
-    counts, sums, zero = state.counts, state.sums, np.int64(0)
+    counts, sums, zero = state.counts, state.sums, as_index(0)
     state.queue[0], counts[QUEUED], counts[KICKED] = 4 * none + _PUSH_ALL, 1, -1
     counts[WORK], next_copy, leaving, entering = 0, zero, zero - 1, zero - 1
     before, tolerated, apart = np.inf, 0.0, False
@@ -351,7 +352,7 @@ def anneal(
         choice = _some_choice(choices, state, client, draw >= _SITE_KICKS, count)
         if choice < 0:
             continue
-        entering, own = np.int64(choices.site[choice]), state.site_of[client]
+        entering, own = as_index(choices.site[choice]), state.site_of[client]
         if draw >= _SITE_KICKS:
             counts[KICKED] = client
             _move(choices, state, client, entering, choices.load[choice], zero)

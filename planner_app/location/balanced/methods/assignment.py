@@ -124,7 +124,7 @@ def _round(made: Assignment, site_of: np.ndarray) -> None:
                 made.site_of[client] = other = fits[preference[fits, client].argmax()]
                 made.load[other] += added[other]
 
-    for site in np.flatnonzero(made.load > limit):
+    for site in np.flatnonzero(made.load > limit).tolist():
         relieve(site, False)
         relieve(site, True)
 

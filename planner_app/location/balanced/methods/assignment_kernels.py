@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.kernels import inner_kernel, lean_kernel
-from ...selection.offers import sort_together
+from ...selection.offers import as_index, sort_together
 from ..instance import FULL
 
 
@@ -55,7 +55,7 @@ def assign_greedily(
     """Algorithm 3, for the clients without a site. Those that fit nowhere stay without."""
     preference, _, _, keys, queue, favourite = ground
     while True:
-        size = np.int64(0)
+        size = as_index(0)
         for client in range(len(site_of)):
             if site_of[client] >= 0:
                 continue
@@ -69,9 +69,9 @@ def assign_greedily(
                 size += 1
         if size == 0:
             return
-        sort_together(keys, queue, np.int64(0), size)
+        sort_together(keys, queue, as_index(0), size)
         for place in range(size):
-            client = np.int64(queue[place])
+            client = as_index(queue[place])
             site = favourite[client]
             if _change(ground, load, site, _brings(ground, client, site)) < np.inf:
                 _move(ground, site_of, load, client, site)
@@ -82,7 +82,7 @@ def attract(
     ground: Ground, site: int, site_of: np.ndarray, load: np.ndarray, robbed: np.ndarray
 ) -> None:
     """Lines 7 to 15 of algorithm 9. Marks the sites that lose a client in `robbed`."""
-    keys, queue, size = ground.keys, ground.queue, np.int64(0)
+    keys, queue, size = ground.keys, ground.queue, as_index(0)
     # Each move makes the later ones less attractive, so only those that pay now need sorting.
     for client in range(len(site_of)):
         if (
@@ -91,9 +91,9 @@ def attract(
         ):
             keys[size], queue[size] = -ground.preference[site, client], client
             size += 1
-    sort_together(keys, queue, np.int64(0), size)
+    sort_together(keys, queue, as_index(0), size)
     for place in range(size):
-        client = np.int64(queue[place])
+        client = as_index(queue[place])
         if _move_change(ground, load, client, site_of[client], site) < 0:
             if site_of[client] >= 0:
                 robbed[site_of[client]] = True

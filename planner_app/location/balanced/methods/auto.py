@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
 from ...selection.solver import helpers, work_until
-from ..instance import Instance
+from ..instance import Instance, largest_sites
 from ..plan import Plan
 from .bound import Bound
 from .choices import list_choices, usual_depth
@@ -34,6 +36,8 @@ def _solve(instance: Instance, record: Incumbent, control: Control) -> None:
     territory = instance.territory
     if (earlier := control.start_from) is not None:
         record.resume(earlier)
+    # The sites that have to stay closed cost their whole capacity.
+    record.prove(float(np.delete(territory.capacity, largest_sites(instance)).sum()))
     depth, deepest = usual_depth(instance), _MOST_PAIRS // len(territory.clients)
     if len(territory.clients) * depth > 500_000 and territory.links is None:
         control.say("Making a first plan")

@@ -66,7 +66,7 @@ class Search:
         nearby = nearby.astype(np.int64) if len(nearby) else fleet.places.copy()
         entering = [nearby]
         nearest = np.argsort(ground.serve[fleet.places, client])
-        for rank in range(min(count, random.integers(1, 4))):
+        for rank in range(min(count, int(random.integers(1, 4)))):
             facility = nearest[rank if random.random() < 0.75 else random.integers(count)]
             site = nearby[random.integers(len(nearby), size=1)]
             entering.append(np.array([fleet.places[facility], ground.home[facility]]))

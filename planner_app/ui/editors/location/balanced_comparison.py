@@ -29,7 +29,8 @@ class BeforeAndAfter(QFrame):
         self.document, self._job = document, document.new_job()
         self._before: Plan | None = None
         self._before_is_for: Instance | None = None
-        self.group = QComboBox(accessibleName="Sites to show")
+        self.group = QComboBox()
+        self.group.setAccessibleName("Sites to show")
         self.group.addItems([f"{group} sites" for group in _GROUPS])
         self.chart = Chart("Utilisation", "Open sites")
         self.chart.getAxis("bottom").setTicks([[(at, f"{at} %") for at in range(0, 101, 20)]])
