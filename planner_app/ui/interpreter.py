@@ -10,22 +10,34 @@ from PySide6.QtWidgets import QApplication
 from .jobs import threads_running
 
 _SWITCH_SECONDS = 0.0003
-_NEVER = 2**30
+_YOUNG_MILLISECONDS = 100
 _WORTH_COLLECTING_BYTES = 200e6
 
 
 class Housekeeper(QTimer):
-    """A full garbage collection stops every thread for up to half a second once kernels have been
-    compiled. So it waits until the user is in another program, unless memory is running short."""
+    """Collects garbage on the window's thread only, since a collection on a job's thread could
+    destroy Qt objects there.
+
+    A full collection stops every thread for up to half a second once kernels have been compiled.
+    So it waits until the user is in another program, unless memory is running short.
+    """
 
     def __init__(self, application: QApplication) -> None:
         super().__init__(application, interval=3000)
         # A call from Qt into Python waits this long whenever a job is busy in Python.
         sys.setswitchinterval(_SWITCH_SECONDS)
-        gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
+        gc.disable()
+        self._young = QTimer(self, interval=_YOUNG_MILLISECONDS)
+        self._young.timeout.connect(self._collect_young)
+        self._young.start()
         self._least_bytes = _bytes_in_use()
         self.timeout.connect(self._tidy)
         self.start()
+
+    def _collect_young(self) -> None:
+        new_objects, young_collections, _ = gc.get_count()
+        if new_objects > gc.get_threshold()[0]:
+            gc.collect(1 if young_collections else 0)
 
     def _tidy(self) -> None:
         self._least_bytes = min(self._least_bytes, used := _bytes_in_use())
