@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,11 @@ def run(
     result = planner.solve(case, method, **(usual | changes))
     if arguments.keep and result.plan is not None:
         folder = arguments.keep / (name if method == "auto" else f"{name}-{method}")
-        write_case(case, folder / "input", Control())
+        needed = [table.name for table in result.problem.tables if table.required]
+        filled = {
+            name: frame for name, frame in case.tables.items() if len(frame) or name in needed
+        }
+        write_case(replace(case, tables=filled), folder / "input", Control())
         result.export(folder / "plan")
     return result
 
