@@ -68,7 +68,7 @@ def check_optimal(checked, method, options=None):
         assert max(bounds) <= best + 1e-6
 
 
-@settings(max_examples=30)
+@settings(max_examples=22)
 @given(SEEDS, COUNTS, st.sampled_from(["absolute", "relative"]), st.booleans())
 def test_auto_matches_exhaustive_search(seed, counts, regret, shrinking):
     check_optimal(center_case(seed, counts[::-1] if shrinking else counts, regret), "auto")

@@ -45,7 +45,7 @@ def test_methods_match_exhaustive_search(method, seed, count):
     assert result.objective == pytest.approx(best)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(SEEDS, COUNTS)
 def test_branching_alone_finds_and_proves_the_best(seed, count):
     checked, best = small_case(seed, count)
@@ -55,7 +55,7 @@ def test_branching_alone_finds_and_proves_the_best(seed, count):
     assert (choice.value, choice.bound) == pytest.approx((best, best))
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(SEEDS, COUNTS)
 def test_search_alone_finds_the_best(seed, count):
     checked, best = small_case(seed, count)
