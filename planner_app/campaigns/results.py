@@ -12,6 +12,8 @@ from .instance import Instance
 from .rules import day_value
 from .wording import constraint_sentence, price_sentence
 
+_NEARLY_BEST = 0.01  # only a plan this close to the bound shows that a miss could not be helped
+
 
 def totals_of(evaluation: Evaluation | None) -> CampaignEvaluation:
     assert isinstance(evaluation, CampaignEvaluation)
@@ -47,27 +49,29 @@ def left_over(usage: Usage) -> float:
     return max(0.0, usage.used - rule.bound if rule.type.is_minimum else rule.bound - usage.used)
 
 
-def advice(usage: Usage, prices: Mapping[int, float], reach: float | None = None) -> str:
-    """What the constraint costs, or why it is missed. `reach` is the use if every offer counted."""
-    rule = usage.constraint
+def advice(result: Result, usage: Usage, prices: Mapping[int, float]) -> str:
+    """What the constraint costs, or why it is missed."""
+    rule, reach = usage.constraint, _reach_of(result.instance, usage)
     if usage.missed and rule.hard:
         return "This hard rule is broken. Solve again to meet it"
     if rule.type.per_customer:
         if usage.missed:
             short = counted(usage.customers, "customer")
-            return f"Missed for {short}, at {number_text(usage.penalty)} in penalties"
+            return f"Missed for {short} ({number_text(usage.penalty)} in penalties)"
         return "Met for every customer"
     if usage.missed:
-        cost = f"{number_text(usage.penalty)} in penalties"
-        if rule.type.is_minimum and reach is not None and reach < rule.bound:
-            return f"Missed at {cost}: all the offers together give only {number_text(reach)}"
+        miss = f"Missed by {number_text(usage.missed)} ({number_text(usage.penalty)} in penalties)"
+        if reach is not None and reach < rule.bound:
+            return f"{miss}: all the offers together give only {number_text(reach)}"
+        if result.gap is None or result.gap > _NEARLY_BEST:
+            return f"{miss}: solving for longer may get closer"
         why = "the other rules allow no more, or " if rule.type.is_minimum else ""
         penalty = number_text(rule.penalty)
-        return f"Missed at {cost}: {why}getting closer would cost over {penalty} for each one"
+        return f"{miss}: {why}getting closer would cost over {penalty} for each one"
     return price_sentence(rule, prices[rule.row]) if rule.row in prices else ""
 
 
-def reach_of(instance: Instance, usage: Usage) -> float | None:
+def _reach_of(instance: Instance, usage: Usage) -> float | None:
     """For a missed business minimum: its use if every offer were taken."""
     rule = usage.constraint
     if not usage.missed or not rule.type.is_minimum or rule.type.per_customer:
@@ -88,7 +92,7 @@ def constraint_results(result: Result, prices: Mapping[int, float]) -> pd.DataFr
         "Missed": [usage.missed for usage in usages],
         "Penalty": [usage.penalty for usage in usages],
         "Price": [prices.get(rule.row, np.nan) for rule in rules],
-        "What it means": [advice(usage, prices, reach_of(instance, usage)) for usage in usages],
+        "What it means": [advice(result, usage, prices) for usage in usages],
         "Rule": [constraint_sentence(rule, instance.dated) for rule in rules],
     }
     return pd.DataFrame(columns)

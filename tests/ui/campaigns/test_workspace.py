@@ -124,3 +124,47 @@ def test_every_view_copes_with_blank_and_unreadable_rows(window, settle):
         for page in window.editor.pictures().values():
             assert not show(window, page).grab().isNull()
     assert len(window.editor.calendar.calendar.cards) == 7
+
+
+def test_a_missed_target_counts_its_offers_by_reason(window, settle):
+    document = window.document
+    target = window.editor.limits.new_rule() | {"Type": "Minimum assignment", "Bound": 5_000}
+    rows = document.insert_rows("Constraints", [target])
+    settle(document)
+    document.solve()
+    settle(document)
+    document.select("Constraints", rows)
+    settle(document)
+    heading, *lines = window.editor.panel.summary.text().split("\n\n")[-1].splitlines()
+    offers = len(document.instance.activity)
+    assert heading == f"It counts {offers:,} offers."
+    assert f"Contacted: {len(document.result.plan.offers)}" in lines
+    assert sum(int(line.split(": ")[1]) for line in lines) == offers
+
+
+def test_a_limit_without_a_scope_says_so_and_is_filled_in_one_step(window, settle):
+    document, page = window.document, show(window, window.editor.limits)
+    assert not page.fill.isVisible()
+    cells = {"Type": "Budget", "Bound": 90, "Channels": "email", "Name": "March"}
+    document.insert_rows("Constraints", [cells])
+    settle(document)
+    assert page.entries[-1].title == "March"
+    assert page.entries[-1].detail.endswith("Start day, End day and Target products")
+    page.fill.click()
+    settle(document)
+    rule = document.instance.constraints[-1]
+    assert (rule.start, rule.end) == window.editor.study.outline.period
+    assert (rule.channels, rule.products) == ("email", "ALL")
+    document.history.undo()
+    settle(document)
+    assert page.entries[-1].detail.endswith("Start day, End day and Target products")
+
+
+def test_a_poor_plan_does_not_blame_the_rules_for_a_miss(window, settle):
+    document, page = window.document, show(window, window.editor.limits)
+    document.insert_rows("Constraints", [page.new_rule() | {"Type": "Minimum assignment"}])
+    settle(document)
+    document.set_plan_tables({"Assignments": document.result.tables["Assignments"][:0]}, "Clear")
+    settle(document)
+    (added,) = (entry for entry in page.entries if entry.row == 5)
+    assert added.detail.endswith("solving for longer may get closer")

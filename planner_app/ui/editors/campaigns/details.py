@@ -1,11 +1,13 @@
-"""The panel under Solve: the selected activity, or what the plan gains."""
+"""The panel under Solve: the selected activity or limit, or what the plan gains."""
 
 from collections import defaultdict
 
 from PySide6.QtWidgets import QWidget
 
-from ....campaigns.tables import ACTIVITIES
-from ....campaigns.wording import conflict_sentence
+from ....campaigns import results
+from ....campaigns.tables import ACTIVITIES, CONSTRAINTS
+from ....campaigns.wording import conflict_sentence, constraint_sentence
+from ....core.result import Result
 from ....core.text import counted, listed, number_text
 from ...widgets.basics import column, label
 from ...widgets.form import Form
@@ -35,10 +37,29 @@ class Details(QWidget):
         self._row = row
         for part in self.form, self.conflicts_title, self.conflicts:
             part.setVisible(row is not None)
-        if row is None:
+        limit, result = study.selected(CONSTRAINTS.name), study.settled
+        if row is not None:
+            self._show_activity(row)
+        elif result and limit is not None and limit < len(result.instance.constraints):
+            self._show_limit(result, limit)
+        else:
             self.title.setText("What the solver gains" if study.gain else "")
             self.summary.setText(study.gain)
-            return
+
+    def _show_limit(self, result: Result, row: int) -> None:
+        instance, usage = result.instance, results.totals_of(result.evaluation).usages[row]
+        rule = usage.constraint
+        advice = results.advice(result, usage, self.study.prices)
+        parts = [f"{text}." for text in (constraint_sentence(rule, instance.dated), advice) if text]
+        if usage.missed and rule.type.is_minimum and (reasons := self.study.reasons()) is not None:
+            counts = reasons[rule.covers(instance.calendar)].drop(columns="Activity").sum()
+            lines = [f"{why}: {n:,}" for why, n in counts.sort_values(ascending=False).items() if n]
+            parts.append("\n".join([f"It counts {counted(counts.sum(), 'offer')}.", *lines]))
+        self.title.setText(rule.label)
+        self.summary.setText("\n\n".join(parts))
+
+    def _show_activity(self, row: int) -> None:
+        study = self.study
         name = study.outline.names[row]
         self.title.setText(name)
         self.summary.setText(self._summary(name))
@@ -62,9 +83,7 @@ class Details(QWidget):
             return ""
         eligible = int(instance.audience[instance.activities.get_loc(name)])
         if not eligible:
-            return (
-                "Nobody is eligible yet. Add rows for it to Eligibility, or copy a like activity."
-            )
+            return "Nobody is eligible yet. Add rows for it to Eligibility, or copy a similar one."
         if total := activity_totals(self.study.result).get(name):
             return (
                 f"Goes to {total[0]:,} of {counted(eligible, 'eligible customer')}, for an "

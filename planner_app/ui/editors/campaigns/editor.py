@@ -46,7 +46,7 @@ class CampaignEditor(Editor):
             "Calendar": self.calendar,
             "Limits": self.limits,
             "Conflicts": self.conflicts,
-            "What-if": self.what_if,
+            "What if": self.what_if,
             "Why not": self.why_not,
         }
 

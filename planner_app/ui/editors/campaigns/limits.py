@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import Signal
 
 from ....campaigns import results
@@ -10,8 +11,10 @@ from ....campaigns.evaluate import Usage
 from ....campaigns.rules import day_value
 from ....campaigns.tables import ALL, CONSTRAINTS, Type
 from ....campaigns.wording import constraint_sentence
-from ....core.text import counted, number_text
-from ...widgets.basics import action, column, label, row, tool_button
+from ....core.result import Result
+from ....core.text import cell_text, counted, listed, number_text
+from ....core.values import is_blank
+from ...widgets.basics import action, button, column, label, row, tool_button
 from .rule_page import INCOMPLETE, Entry, RulePage
 from .sentence import Sentence
 from .study import Study
@@ -31,7 +34,7 @@ _WORDING = {
 class _LimitSentence(Sentence):
     def __init__(self, study: Study) -> None:
         super().__init__(CONSTRAINTS)
-        self._after_bound, self._otherwise = label(), label("or pay for each one missed")
+        self._after_bound, self._otherwise = label(), label("or pay per miss")
         first = row(
             self.choice("Type", {kind.value: words[0] for kind, words in _WORDING.items()}),
             self.line("Bound", 84),
@@ -45,11 +48,11 @@ class _LimitSentence(Sentence):
         )
         second = row(
             *(label("from"), self.line("Start day", 92), label("to"), self.line("End day", 92)),
-            self.line("Name", 150, "Name (optional)"),
+            *(label("called"), self.line("Name", 124, "(optional)")),
             *(
                 self.tick("Hard", "Must be met"),
                 self._otherwise,
-                self.line("Penalty", 76, "top profit"),
+                self.line("Penalty", 92, "automatic"),
             ),
             None,
         )
@@ -70,30 +73,42 @@ class LimitsPage(RulePage):
     def __init__(self, study: Study) -> None:
         super().__init__(study, CONSTRAINTS, _LimitSentence(study), "limit")
         self.what_if = action(self, "Try other bounds", self._ask_what_if, icon="chart")
+        self.fill = button("Fill in the blanks", self._fill_blanks, "link")
+        self.fill.setToolTip("Where a limit does not say: every day, channel and product")
+        self.bar.addWidget(self.fill)
         self.bar.addWidget(tool_button(self.what_if))
 
     def list_entries(self) -> list[Entry]:
         study, outline = self.study, self.study.outline
         rows = range(len(outline.tables[CONSTRAINTS.name]))
         self.what_if.setEnabled(self.row is not None)
-        if study.result and len(study.result.instance.constraints) == len(rows):
-            return [self._measured(usage) for usage in results.most_pressing_first(study.result)]
+        self.fill.setVisible(any(len(self._blank_rows(name)) for name in self._whole_scope()))
+        if (result := study.result) and len(result.instance.constraints) == len(rows):
+            return [self._measured(result, usage) for usage in results.most_pressing_first(result)]
         return [
             Entry(at, rule.label, constraint_sentence(rule, outline.dated))
             if (rule := outline.constraints.get(at))
-            else Entry(at, f"Constraint {at + 1}", INCOMPLETE, alarming=True)
+            else self._incomplete(at)
             for at in rows
         ]
 
-    def _measured(self, usage: Usage) -> Entry:
-        rule, instance = usage.constraint, self.study.document.instance
-        sentence = constraint_sentence(rule, instance.dated)
-        advice = results.advice(usage, self.study.prices, results.reach_of(instance, usage))
+    def _incomplete(self, row: int) -> Entry:
+        cells = self.study.outline.tables[CONSTRAINTS.name].iloc[row]
+        lacking = [
+            c.name for c in CONSTRAINTS.columns if c.required and not cell_text(cells[c.name])
+        ]
+        title = cell_text(cells["Name"]) or f"Constraint {row + 1}"
+        return Entry(row, title, f"Blank or unreadable: {listed(lacking)}", alarming=True)
+
+    def _measured(self, result: Result, usage: Usage) -> Entry:
+        rule = usage.constraint
+        sentence = constraint_sentence(rule, result.instance.dated)
+        advice = results.advice(result, usage, self.study.prices)
         if not self.study.settled and not (usage.missed and rule.hard):
             advice = ""
         used = number_text(round(usage.used, 0 if usage.used >= 1_000 else 2))
         if rule.type.per_customer:
-            used = f"{'fewest' if rule.type.is_minimum else 'most'} {used}"
+            used = f"{'at least' if rule.type.is_minimum else 'up to'} {used} each"
         bound = f"{'target' if rule.type.is_minimum else 'limit'} {number_text(rule.bound)}"
         return Entry(
             row=rule.row,
@@ -113,11 +128,22 @@ class LimitsPage(RulePage):
         return f"Counts {count:,} of {counted(len(outline.names), 'activity', 'activities')}."
 
     def new_rule(self) -> dict[str, Any]:
+        return {"Type": Type.MAXIMUM_CONTACT.value, "Bound": 3, **self._whole_scope()}
+
+    def _whole_scope(self) -> dict[str, Any]:
         first, last = (
             day_value(day, self.study.outline.dated) for day in self.study.outline.period
         )
-        scope = {"Start day": first, "End day": last, "Channels": ALL, "Target products": ALL}
-        return {"Type": Type.MAXIMUM_CONTACT.value, "Bound": 3, **scope}
+        return {"Start day": first, "End day": last, "Channels": ALL, "Target products": ALL}
+
+    def _blank_rows(self, name: str) -> np.ndarray:
+        return np.flatnonzero(is_blank(self.study.document.case.tables[CONSTRAINTS.name][name]))
+
+    def _fill_blanks(self) -> None:
+        document = self.study.document
+        with document.step("Fill in the blanks"):
+            for name, value in self._whole_scope().items():
+                document.set_cells(CONSTRAINTS.name, self._blank_rows(name), {name: value})
 
     def _ask_what_if(self) -> None:
         self.what_if_requested.emit(self.row)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QShowEvent
 from PySide6.QtWidgets import (
     QFrame,
@@ -23,6 +23,7 @@ from .study import Study
 Index = QModelIndex | QPersistentModelIndex
 
 INCOMPLETE = "This rule has a blank or unreadable cell."
+_WRAP = Qt.TextFlag.TextWordWrap
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class RulePage(QFrame):
         self.list.setItemDelegate(_EntryPainter(self))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setWordWrap(True)
         self.add = action(self, f"Add {noun}", self._add, icon="add")
         self.remove = action(self, "Remove", self._remove, "Del", "remove")
         self.remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
@@ -100,7 +103,7 @@ class RulePage(QFrame):
         rows = [entry.row for entry in self.entries]
         self.list.setCurrentRow(rows.index(self.row) if self.row in rows else -1)
         self.list.blockSignals(False)
-        self.list.viewport().update()
+        self.list.doItemsLayout()
         self.remove.setEnabled(self.row is not None)
         self.sentence.setVisible(self.row is not None)
         if self.row is None:
@@ -132,7 +135,19 @@ class _EntryPainter(QStyledItemDelegate):
         self._page = page
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(100, 2 * option.fontMetrics.height() + 12)
+        return QSize(100, sum(self._heights(option, index)) + 12)
+
+    def _heights(self, option: QStyleOptionViewItem, index: Index) -> tuple[int, int]:
+        """Of the title and the detail. Sentences wrap, since their ends matter most."""
+        metrics, entries = option.fontMetrics, self._page.entries
+        if index.row() >= len(entries):  # the list is being shortened
+            return 0, 0
+        entry, room = entries[index.row()], QRect(0, 0, self._page.list.viewport().width() - 28, 0)
+        title, detail = (
+            max(metrics.height(), metrics.boundingRect(room, _WRAP, text).height())
+            for text in ("" if entry.bar else entry.title, entry.detail)
+        )
+        return title, detail
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         entry, colours = self._page.entries[index.row()], theme.colours()
@@ -141,21 +156,16 @@ class _EntryPainter(QStyledItemDelegate):
             painter.fillRect(option.rect, colours.accent_soft)
         painter.setPen(colours.grid)
         painter.drawLine(option.rect.bottomLeft(), option.rect.bottomRight())
-        upper = QRectF(option.rect).adjusted(14, 5, -14, -option.rect.height() / 2)
-        lower = upper.translated(0, upper.height())
-
-        def write(area: QRectF, text: str, colour: str, right: bool = False) -> None:
-            side = Qt.AlignmentFlag.AlignRight if right else Qt.AlignmentFlag.AlignLeft
-            fitted = painter.fontMetrics().elidedText(
-                text, Qt.TextElideMode.ElideRight, int(area.width())
-            )
-            painter.setPen(colour)
-            painter.drawText(area, side | Qt.AlignmentFlag.AlignVCenter, fitted)
-
+        upper = QRectF(option.rect).adjusted(14, 5, -14, 0)
+        lower, title = QRectF(upper), entry.title
+        upper.setHeight(self._heights(option, index)[0])
+        lower.setTop(upper.bottom() + 1)
         painter.setFont(option.font)
-        write(lower, entry.detail, colours.bad if entry.alarming else colours.muted)
+        painter.setPen(colours.bad if entry.alarming else colours.muted)
+        painter.drawText(lower, _WRAP, entry.detail)
+        painter.setPen(colours.text)
         if entry.bar:
-            write(upper, entry.amounts, colours.text, right=True)
+            painter.drawText(upper, Qt.AlignmentFlag.AlignRight, entry.amounts)
             track = QRectF(upper.right() - 450, upper.center().y() - 4, 220, 8)
             _paint_bar(
                 painter, track, *entry.bar, colours.bad if entry.alarming else colours.accent
@@ -164,7 +174,11 @@ class _EntryPainter(QStyledItemDelegate):
             font = QFont(option.font)
             font.setWeight(QFont.Weight.DemiBold)
             painter.setFont(font)
-        write(upper, entry.title, colours.text)
+            painter.setPen(colours.text)
+            title = painter.fontMetrics().elidedText(
+                title, Qt.TextElideMode.ElideRight, int(upper.width())
+            )
+        painter.drawText(upper, _WRAP, title)
         painter.restore()
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
 
+import pandas as pd
 from PySide6.QtCore import QObject, Signal
 
 from ....campaigns.tables import ELIGIBILITY, HISTORY
@@ -31,7 +32,9 @@ class Study(QObject):
         self.prices: dict[int, float] = {}
         self.gain = ""
         self._studied: Result | None = None
-        self._job = document.new_job(queued=True)
+        self._reasons: pd.DataFrame | None = None
+        self._reasons_asked = False
+        self._job, self._counting = document.new_job(queued=True), document.new_job(queued=True)
         document.table_changed.connect(self._table_changed)
         document.changed.connect(self._result_changed)
         document.state_changed.connect(self._state_changed)
@@ -54,6 +57,15 @@ class Study(QObject):
     def settled(self) -> Result | None:
         """The result, if it is also up to date and no search is running."""
         return None if self.document.solving or self.document.out_of_date else self.result
+
+    def reasons(self) -> pd.DataFrame | None:
+        """Each activity's offers by reason. They are counted on first asking; `changed` follows."""
+        if (result := self._studied) and not self._reasons_asked:
+            self._reasons_asked = True
+            self._counting.start(
+                lambda c: analysis(result, c).reason_totals(result, c), self._counted
+            )
+        return self._reasons
 
     def select(self, table: str, row: int | None) -> None:
         self.document.select(table, [] if row is None else [row])
@@ -83,7 +95,9 @@ class Study(QObject):
         if result is self._studied:
             return
         self._studied, self.prices, self.gain = result, {}, ""
+        self._reasons, self._reasons_asked = None, False
         self._job.cancel()
+        self._counting.cancel()
         if result is not None:
             self._job.start(lambda c: analysis(result, c).prices(result, c), self._priced)
         self.changed.emit()
@@ -93,6 +107,10 @@ class Study(QObject):
         assert result is not None
 
         self._job.start(lambda c: analysis(result, c).gain_over_greedy(result), self._compared)
+        self.changed.emit()
+
+    def _counted(self, reasons: pd.DataFrame) -> None:
+        self._reasons = reasons
         self.changed.emit()
 
     def _compared(self, gain: str) -> None:

@@ -21,7 +21,6 @@ class WhyNotPage(QFrame):
         super().__init__()
         self.study, self.job = study, study.document.new_job(queued=True)
         self._shown: tuple[Result | None, str] = None, ""
-        self._totals: pd.DataFrame | None = None
         self.setProperty("role", "surface")
         self.customer = QLineEdit(accessibleName="Customer", clearButtonEnabled=True)
         self.customer.setFixedWidth(170)
@@ -51,9 +50,8 @@ class WhyNotPage(QFrame):
         result, name = self.study.settled, self.customer.text().strip()
         if not self.isVisible():
             return
-        if result is not self._shown[0]:
-            self._totals = None
-        elif result and name == self._shown[1] and self.stack.currentWidget() is not self.empty:
+        is_shown = result is self._shown[0] and name == self._shown[1]
+        if result and is_shown and self.stack.currentWidget() is not self.empty:
             return
         self._shown = result, name
         self.job.cancel()
@@ -65,13 +63,10 @@ class WhyNotPage(QFrame):
         self.customer.setPlaceholderText(f"such as {result.instance.customers[0]}")
         if name:
             self.job.start(lambda control: _look_up(result, name, control), self._show_offers)
-        elif self._totals is None:
+        elif (totals := self.study.reasons()) is None:
             self._say("Counting the reasons…", "")
-            self.job.start(
-                lambda c: analysis(result, c).reason_totals(result, c), self._show_totals
-            )
         else:
-            self._show_totals(self._totals)
+            self._show_totals(totals)
 
     def _typed(self, text: str) -> None:
         if not text:
@@ -104,7 +99,6 @@ class WhyNotPage(QFrame):
         )
 
     def _show_totals(self, totals: pd.DataFrame) -> None:
-        self._totals = totals
         shown = totals[["Activity", *(name for name in totals.columns[1:] if totals[name].any())]]
         self.totals.show_frame(shown.rename(columns=lambda name: textwrap.fill(name, 11)))
         for place in range(1, shown.shape[1]):
