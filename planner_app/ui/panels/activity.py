@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QListWidgetItem, QWidget
 
 from ...core.messages import Message
@@ -14,6 +14,7 @@ from ..widgets.basics import button, column, label, row
 from .progress import ProgressChart
 
 _MOST_MESSAGES = 300
+_CHART_AFTER_SECONDS = 1.0
 _SEVERITIES = ("error", "warning", "note")
 
 
@@ -84,6 +85,9 @@ class Activity(QFrame):
         super().__init__()
         self.document = document
         self.wanted = True
+        self._has_course = False
+        self._look_again = QTimer(self, interval=250, singleShot=True)
+        self._look_again.timeout.connect(self._follow_search)
         self.messages, self.chart = MessageList(document), ProgressChart(document)
         self.setProperty("role", "surface")
         self.setMinimumHeight(90)
@@ -92,7 +96,8 @@ class Activity(QFrame):
         layout.addWidget(self.chart, 1)
         self.setLayout(layout)
         document.messages_changed.connect(self.refresh)
-        document.search.job.progressed.connect(self._show_parts)
+        document.search.job.progressed.connect(self._follow_search)
+        document.search.finished.connect(self._follow_search)
 
     def set_wanted(self, wanted: bool) -> None:
         self.wanted = wanted
@@ -106,8 +111,17 @@ class Activity(QFrame):
         self.messages.show_messages(messages)
         self._show_parts()
 
+    def _follow_search(self) -> None:
+        """A search that is over in a moment has no course worth the picture's room."""
+        search = self.document.search
+        lasted = bool(search.trace) and search.seconds >= _CHART_AFTER_SECONDS
+        self._has_course = lasted or (search.running and self._has_course)
+        if search.running and not lasted:
+            self._look_again.start()  # it may go on for long without news
+        self._show_parts()
+
     def _show_parts(self) -> None:
-        has_messages, has_course = bool(self.messages.messages), bool(self.document.search.trace)
+        has_messages, has_course = bool(self.messages.messages), self._has_course
         self.messages.setVisible(has_messages)
         self.chart.setVisible(has_course)
         self.setVisible(self.wanted and (has_messages or has_course))

@@ -18,6 +18,8 @@ def change_from(before: Figure | None, now: Figure) -> tuple[str, str]:
         return "", "muted"
     if abs(now.value) >= 10_000 and abs(difference) >= 10:  # no finer than the figure itself
         difference = round(difference, 0)
+    elif abs(now.value) >= 1:
+        difference = round(difference, 2) or difference
     is_good = (difference > 0) == (now.better == "higher")
     role = "muted" if now.better is None else "good" if is_good else "bad"
     return f"{'▲' if difference > 0 else '▼'} {number_text(abs(difference))}", role
@@ -51,7 +53,8 @@ def verdict_of(document: Document) -> tuple[str, str]:
         return result.verdict, "bad"
     if result.method == BY_HAND:
         return f"Edited by hand  ·  {result.verdict}", "muted"
-    return f"✓ {result.verdict}  ·  {result.seconds:,.1f} s", "good"
+    text = f"{result.verdict}  ·  {result.seconds:,.1f} s"
+    return (text, "muted") if result.unproven or result.gap is None else (f"✓ {text}", "good")
 
 
 class _Tile(QWidget):
