@@ -8,11 +8,13 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import psutil
 
 import planner_app as planner
 from planner_app.core.control import Control
 from planner_app.core.text import cell_text
+from planner_app.core.values import is_blank
 from planner_app.files.case_writing import write_case
 
 
@@ -42,13 +44,22 @@ def run(
     result = planner.solve(case, method, **(usual | changes))
     if arguments.keep and result.plan is not None:
         folder = arguments.keep / (name if method == "auto" else f"{name}-{method}")
-        needed = [table.name for table in result.problem.tables if table.required]
-        filled = {
-            name: frame for name, frame in case.tables.items() if len(frame) or name in needed
-        }
-        write_case(replace(case, tables=filled), folder / "input", Control())
+        write_case(replace(case, tables=_without_blanks(result)), folder / "input", Control())
         result.export(folder / "plan")
     return result
+
+
+def _without_blanks(result: planner.Result) -> dict[str, pd.DataFrame]:
+    """The input less its unused optional tables and columns, for other programs to read."""
+    tables = {}
+    for table in result.problem.tables:
+        frame = result.case.tables[table.name]
+        if len(frame) or table.required:
+            unused = [
+                c.name for c in table.columns if not c.required and is_blank(frame[c.name]).all()
+            ]
+            tables[table.name] = frame.drop(columns=unused)
+    return tables
 
 
 class Rows:

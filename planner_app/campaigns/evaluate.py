@@ -91,7 +91,7 @@ def _contact_usage(
     else:
         # History alone may be over the limit; the plan answers only for what it adds.
         used, missed = total.max(), np.clip(total - rule.bound, 0, planned)
-    return Usage(rule, float(used), float(missed.sum()), np.count_nonzero(missed))
+    return Usage(rule, float(used), float(missed.sum()), int(np.count_nonzero(missed)))
 
 
 def _breach(usage: Usage) -> Message:

@@ -37,7 +37,9 @@ def packed(layer: str, outlines: list[np.ndarray]) -> dict[str, np.ndarray]:
     """Each level of detail as steps from point to point, which compress well."""
     arrays = {}
     for level, tolerance in TOLERANCES.items():
-        lines = shapely.simplify([shapely.linestrings(ring) for ring in outlines], tolerance, preserve_topology=False)
+        lines = shapely.simplify(
+            [shapely.linestrings(ring) for ring in outlines], tolerance, preserve_topology=False
+        )
         lines = lines[shapely.get_num_points(lines) > 3]
         points = np.round(shapely.get_coordinates(lines) * STEPS_PER_DEGREE).astype(np.int32)
         arrays[f"{layer}_{level}_steps"] = np.diff(points, axis=0, prepend=np.int32(0)).T.copy()

@@ -113,8 +113,15 @@ class Search:
                 seconds = control.remaining if control.time_limit else _PROOF_SECONDS
             with control.phase(seconds) as phase:
                 found = finish(
-                    *(self.blocks, self.best or self._nearest, self.pricing.prices),
-                    *(self.pricing.bound, cliques, size, self.gap, self._random, phase),
+                    self.blocks,
+                    self.best or self._nearest,
+                    self.pricing.prices,
+                    self.pricing.bound,
+                    cliques,
+                    size,
+                    self.gap,
+                    self._random,
+                    phase,
                 )
             before = self.objective
             if found.draft is not None:
@@ -154,8 +161,8 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
     if search.bound == -np.inf:
         return infeasibility.explain(instance, infeasibility.impossible_by_search, control)
     # In a small case, or at a limit of 0, a whole range of prices fits and these may be too high.
-    is_quotable = len(instance.activity) > SMALL_CASE_OFFERS and blocks.model.limits.limit.all()
-    is_quotable = is_quotable and search.pricing.settled
+    is_degenerate = len(instance.activity) <= SMALL_CASE_OFFERS or 0 in blocks.model.limits.limit
+    is_quotable = search.pricing.settled and not is_degenerate
     details = {"prices": search.pricing.quoted_prices()} if is_quotable else {}
     return Outcome(search.plan, search.bound, details=details)
 

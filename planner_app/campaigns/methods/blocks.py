@@ -62,8 +62,15 @@ class Blocks:
         model, choices = self.model, new_choices(self.model, customers)
         scratch, beam = new_scratch(model, self.beam_width)
         choose(
-            *(model.offers, model.rules, scratch, beam, customers),
-            *(charges, surcharge, choices, control.flag),
+            model.offers,
+            model.rules,
+            scratch,
+            beam,
+            customers,
+            charges,
+            surcharge,
+            choices,
+            control.flag,
         )
         return choices
 

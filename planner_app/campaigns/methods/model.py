@@ -89,9 +89,9 @@ class Model:
 def compile_model(instance: Instance) -> Model:
     business = instance.business_constraints
     weights = _coverage(instance, business) * 1.0
-    for row, rule in enumerate(business):
-        weights[:, row] *= instance.cost if rule.type is Type.BUDGET else 1
-        weights[:, row] *= -1 if rule.type.is_minimum else 1
+    for index, rule in enumerate(business):
+        weights[:, index] *= instance.cost if rule.type is Type.BUDGET else 1
+        weights[:, index] *= -1 if rule.type.is_minimum else 1
     sales = np.array([rule.type.counts_sales for rule in business], bool)
     per_contact, per_sale = weights * ~sales, weights * sales
     first, activity, row = _by_activity(weights)

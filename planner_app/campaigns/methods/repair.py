@@ -38,8 +38,15 @@ def settle(
             if control.stopped:
                 return
             gain, met = _accept(
-                *(model.offers, model.rules, limits, slopes),
-                *(batch, held, wanted, draft.chosen, draft.used),
+                model.offers,
+                model.rules,
+                limits,
+                slopes,
+                batch,
+                held,
+                wanted,
+                draft.chosen,
+                draft.used,
             )
             draft.value += gain
             draft.unmet -= met
@@ -72,8 +79,16 @@ def even_out(pricing: PriceSearch, draft: Draft, customers: np.ndarray, control:
         pricing.draw_for(customers, seed, other)
         held, wanted = blocks.held(customers, draft.chosen), blocks.held(customers, other)
         draft.value += _accept_if_closer(
-            *(model.offers, model.rules, model.limits, pricing.used, weight),
-            *(customers, held, wanted, draft.chosen, draft.used),
+            model.offers,
+            model.rules,
+            model.limits,
+            pricing.used,
+            weight,
+            customers,
+            held,
+            wanted,
+            draft.chosen,
+            draft.used,
         )
 
 

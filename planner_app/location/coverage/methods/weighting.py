@@ -1,6 +1,6 @@
 """Searching for a smaller cover: clients that stay uncovered weigh more with every step.
 
-The idea is that of row weighting local search (Gao, Yao, Weise and Li, 2015).
+The idea is known as row weighting local search.
 """
 
 from typing import NamedTuple

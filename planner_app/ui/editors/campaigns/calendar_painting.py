@@ -46,11 +46,11 @@ def paint_calendar(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for row in sorted(layout.cards, key=lambda row: cards[row].selected):
         area = QRectF(layout.cards[row])
-        lane = sum(lane.bottom <= area.top() for lane in layout.lanes)
+        lanes_above = sum(lane.bottom <= area.top() for lane in layout.lanes)
         if dragged and dragged[0] == row:
             area.moveLeft(layout.x_of(dragged[1]))
         if area.intersects(view):
-            _paint_card(painter, area, cards[row], theme.series_colour(lane), font)
+            _paint_card(painter, area, cards[row], theme.series_colour(lanes_above), font)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
     painter.setFont(font)

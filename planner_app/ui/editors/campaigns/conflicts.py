@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ....campaigns.tables import ALL, CONFLICT_RULES
 from ....campaigns.wording import conflict_sentence
 from ....core.text import counted
@@ -52,7 +50,7 @@ class ConflictsPage(RulePage):
                     rule.forbids(outline.calendar, outline.calendar),
                     conflict_sentence(rule),
                 )
-                touched = counted(np.count_nonzero(pairs.any(axis=0)), "activity", "activities")
+                touched = counted(int(pairs.any(axis=0).sum()), "activity", "activities")
                 reach = f"{counted(pairs.sum() // 2, 'conflict')} among {touched}"
                 entries.append(Entry(at, f"{at + 1}. {sentence}", reach, sentence))
             else:

@@ -42,8 +42,9 @@ class WhatIfPage(QFrame):
         self.constraint = QComboBox()
         self.constraint.setAccessibleName("Constraint")
         self.constraint.setFixedWidth(240)
-        self.low, self.high = QLineEdit(accessibleName="From"), QLineEdit(accessibleName="To")
-        for box in self.low, self.high:
+        self.low, self.high = QLineEdit(), QLineEdit()
+        for box, name in (self.low, "From"), (self.high, "To"):
+            box.setAccessibleName(name)
             box.setFixedWidth(90)
             box.returnPressed.connect(self.draw)
         self.go = button("Draw the curve", self.draw)
@@ -106,7 +107,10 @@ class WhatIfPage(QFrame):
 
         def work(control: Control) -> pd.DataFrame:
             return analysis(result, control).what_if(
-                *(result, rule, bounds_between(rule, *ends), control),
+                result,
+                rule,
+                bounds_between(rule, *ends),
+                control,
                 lambda curve: self._point_found.emit(asked, curve),
             )
 

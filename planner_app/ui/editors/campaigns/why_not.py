@@ -22,7 +22,8 @@ class WhyNotPage(QFrame):
         self.study, self.job = study, study.document.new_job(queued=True)
         self._shown: tuple[Result | None, str] = None, ""
         self.setProperty("role", "surface")
-        self.customer = QLineEdit(accessibleName="Customer", clearButtonEnabled=True)
+        self.customer = QLineEdit(clearButtonEnabled=True)
+        self.customer.setAccessibleName("Customer")
         self.customer.setFixedWidth(170)
         self.note = ElidedLabel(role="muted")
         self.offers, self.totals = FrameTable(with_filter=False), FrameTable(with_filter=False)

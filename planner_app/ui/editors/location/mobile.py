@@ -15,6 +15,8 @@ _MOST_LINES = 4
 
 
 class View(ProblemView):
+    click_hint = "Click a site to bring a facility or send it back."
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.summary = ElidedLabel(role="muted")
