@@ -113,8 +113,9 @@ class Activity(QFrame):
 
     def _follow_search(self) -> None:
         """A search that is over in a moment has no course worth the picture's room."""
-        search = self.document.search
-        lasted = bool(search.trace) and search.seconds >= _CHART_AFTER_SECONDS
+        search, solved = self.document.search, self.document.solved
+        seconds = search.seconds if search.running else solved.seconds if solved else 0.0
+        lasted = bool(search.trace) and seconds >= _CHART_AFTER_SECONDS
         self._has_course = lasted or (search.running and self._has_course)
         if search.running and not lasted:
             self._look_again.start()  # it may go on for long without news

@@ -21,3 +21,13 @@ def test_only_a_search_that_lasts_gets_a_chart(packing, settle, qtbot, monkeypat
         packing.solve()
         settle(packing)
         assert panel.chart.isHidden() == hidden
+
+
+def test_a_quick_search_gets_no_chart_later_on(packing, settle, qtbot, monkeypatch):
+    panel = activity.Activity(packing)
+    qtbot.addWidget(panel)
+    packing.solve()
+    settle(packing)
+    monkeypatch.setattr(activity, "_CHART_AFTER_SECONDS", packing.solved.seconds + 1e-6)
+    packing.search.job.progressed.emit(None)
+    assert panel.chart.isHidden()
