@@ -52,7 +52,10 @@ def verdict_of(document: Document) -> tuple[str, str]:
     if result.plan is None:
         return result.verdict, "bad"
     if result.method == BY_HAND:
-        return f"Edited by hand  ·  {result.verdict}", "muted"
+        # Named, since a point of a trade-off is far from the best in one aim on purpose.
+        aim = result.evaluation.figures[0].label if result.evaluation and result.gap else ""
+        measure = f" ({aim.lower()})" if aim and result.status == "feasible" else ""
+        return f"Edited by hand  ·  {result.verdict}{measure}", "muted"
     text = f"{result.verdict}  ·  {result.seconds:,.1f} s"
     return (text, "muted") if result.unproven or result.gap is None else (f"✓ {text}", "good")
 
