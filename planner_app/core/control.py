@@ -16,6 +16,8 @@ from .messages import Cancelled
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.02
+_GRACE_SECONDS = 0.4
+_OVERRUN = 1.08
 _DETACHED = "planner-detached"
 
 
@@ -161,14 +163,19 @@ class Control:
         thread.start()
         while thread.is_alive() and not self.stopped:
             thread.join(_POLL_SECONDS)
-        give_up = time.perf_counter() + 0.4
+        stopped_at = time.perf_counter()
         # Repeated, since a solver that is still starting up forgets the request.
-        while interrupt and thread.is_alive() and time.perf_counter() < give_up:
+        while interrupt and thread.is_alive() and self._may_wait(stopped_at):
             interrupt()
             thread.join(_POLL_SECONDS)
         if failures:
             raise failures[0]
         return results[0] if results else None
+
+    def _may_wait(self, stopped_at: float) -> bool:
+        """A user's Stop must answer at once, whereas a time limit may be overrun a little."""
+        overrun_allowed = not self.cancelled and self.elapsed < _OVERRUN * (self.time_limit or 0)
+        return overrun_allowed or time.perf_counter() < stopped_at + _GRACE_SECONDS
 
 
 def detached_work_remains() -> bool:
