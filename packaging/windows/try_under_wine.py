@@ -12,7 +12,6 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -36,7 +35,7 @@ int ProcessPrng(void *to, unsigned long long count) { return SystemFunction036(t
 """
 _VISIT_WINDOW = """
 import ctypes, sys, time
-user, deadline, WM_CLOSE = ctypes.windll.user32, time.time() + 600, 0x10
+user, deadline, WM_CLOSE = ctypes.windll.user32, time.time() + 300, 0x10
 while not (window := user.FindWindowW(None, sys.argv[1])) and time.time() < deadline:
     time.sleep(1)
 sys.exit(not window or (sys.argv[2] == "close" and not user.PostMessageW(window, WM_CLOSE, 0, 0)))
@@ -63,19 +62,23 @@ class Wine:
         if self._user:
             shutil.chown(home, **self._user)
 
-    def run(self, *command: str | Path, program: str = "wine") -> tuple[int, str]:
+    def start(self, *command: str | Path, program: str = "wine") -> subprocess.Popen[bytes]:
         """Under wine, Python's standard streams must be pipes."""
-        ended = subprocess.run(
+        return subprocess.Popen(
             [program, *command],
             cwd=self.home,
             env=self._environment,
-            input=b"",
+            stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            timeout=3600,
             **self._user,
         )
-        return ended.returncode, ended.stdout.decode(errors="replace")
+
+    def run(self, *command: str | Path, program: str = "wine") -> tuple[int, str]:
+        """Not while another program is to stay open: wine's services may hold on to the pipe."""
+        process = self.start(*command, program=program)
+        output, _ = process.communicate(timeout=3600)
+        return process.returncode, output.decode(errors="replace")
 
     def require(self, *command: str | Path) -> str:
         status, output = self.run(*command)
@@ -147,16 +150,16 @@ def open_project(wine: Wine, folder: Path, sample: str) -> None:
     """Written by the command line, and opened as by a double click."""
     project, command = on_drive(f"{_PROJECT}.planner"), folder / "bin" / "planner.exe"
     print(wine.require(command, "solve", "--sample", sample, "--time-limit=2", "--out", project))
+    for key in (".planner", "Planner.Project"):  # wine 8 heeds only the machine's associations
+        own, machines = (rf"{hive}\Software\Classes\{key}" for hive in ("HKCU", "HKLM"))
+        wine.require("reg", "copy", own, machines, "/s", "/f")
     visit = (folder / "runtime" / "python.exe", "-c", _VISIT_WINDOW, f"{_PROJECT} – Planner")
-    with ThreadPoolExecutor(1) as pool:
-        window = pool.submit(wine.run, "start", "/wait", project)
-        if wine.run(*visit, "find")[0]:
-            wine.run("--kill", program="wineserver")
-            sys.exit("FAILED: The project did not open.")
-        # With _?= the uninstaller stays in this process, and so its exit status is known.
-        refused, _ = wine.run(folder / "Uninstall.exe", "/S", *f"_?={on_drive(_FOLDER)}".split())
-        wine.run(*visit, "close")
-        require(window.result()[0] == 0, "The window did not close cleanly.")
+    window = wine.start("start", "/wait", project)
+    require(wine.start(*visit, "find").wait() == 0, "The project did not open.")
+    # With _?= the uninstaller stays in this process, and so its exit status is known.
+    refused = wine.start(folder / "Uninstall.exe", "/S", *f"_?={on_drive(_FOLDER)}".split()).wait()
+    wine.start(*visit, "close").wait()
+    require(window.wait(timeout=120) == 0, "The window did not close cleanly.")
     require(refused and command.exists(), "Planner was uninstalled while it was open.")
 
 
