@@ -24,9 +24,20 @@ def user_folder(tmp_path_factory, monkeypatch):
     return folder
 
 
-# Tests that use the same kernels go to the same worker, so that nothing is compiled twice.
+# Tests that use the same kernels go to the same worker, so that nothing is compiled twice. A test
+# follows the first word that its path contains; the two shares take about equally long.
 _WORKER_OF = {
-    "first": ("campaigns", "scheduling", "shell", "command_line", "core", "help", "projects"),
+    "first": (
+        "campaigns",
+        "command_line",
+        "core",
+        "shell",
+        "help",
+        "scheduling",
+        "capacitated",
+        "tradeoff",
+        "balanced",
+    ),
     "second": ("location",),
 }
 
