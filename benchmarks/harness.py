@@ -13,8 +13,8 @@ import psutil
 
 import planner_app as planner
 from planner_app.core.control import Control
+from planner_app.core.schema import Kind
 from planner_app.core.text import cell_text
-from planner_app.core.values import is_blank
 from planner_app.files.case_writing import write_case
 
 
@@ -50,14 +50,13 @@ def run(
 
 
 def _without_blanks(result: planner.Result) -> dict[str, pd.DataFrame]:
-    """The input less its unused optional tables and columns, for other programs to read."""
+    """The input less its unused optional tables and numbers, for other programs to read."""
     tables = {}
     for table in result.problem.tables:
         frame = result.case.tables[table.name]
         if len(frame) or table.required:
-            unused = [
-                c.name for c in table.columns if not c.required and is_blank(frame[c.name]).all()
-            ]
+            optional = [c.name for c in table.columns if not c.required and c.kind is Kind.NUMBER]
+            unused = [name for name in optional if frame[name].isna().all()]
             tables[table.name] = frame.drop(columns=unused)
     return tables
 
