@@ -20,8 +20,7 @@ from ..core.text import cell_text, number_text
 from ..files.case_writing import write_case
 from ..files.csv_writing import write_csv
 from ..files.exporting import export
-from ..files.reading import read_plan_tables
-from .commands import NO_PLAN, OK, open_case, search
+from .commands import NO_PLAN, OK, open_case, open_plan, search
 from .terminal import tell, watched
 
 # By name, what a command has to say. The last table is the one that --out writes.
@@ -35,9 +34,7 @@ def run_campaign_command(arguments: Namespace) -> int:
             f"{arguments.command} is for campaigns, and this is {prepared.problem.name}."
         )
     if arguments.plan:
-        with watched() as control:
-            tables = read_plan_tables(arguments.plan, prepared.problem, control, arguments.scenario)
-        result = solving.judge(prepared, Outcome(solving.read_plan(prepared, tables)), "given")
+        result = solving.judge(prepared, Outcome(open_plan(prepared, arguments)), "given")
         tell(result.messages)
     else:
         result = search(prepared, options, arguments)

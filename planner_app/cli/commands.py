@@ -19,9 +19,10 @@ from ..files.conventions import READING_SETTINGS
 from ..files.exporting import export
 from ..files.reading import read_case, read_plan_tables
 from ..problems import all_problems, problem_named, sample_named
+from . import INTERRUPTED
 from .terminal import tell, watched
 
-OK, BROKEN_RULE, BAD_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
+OK, BROKEN_RULE, BAD_INPUT, NO_PLAN = 0, 1, 2, 3
 
 
 def run_command(arguments: Namespace) -> int:
@@ -51,6 +52,12 @@ def open_case(arguments: Namespace) -> tuple[solving.Prepared, dict[str, Any]]:
         control.step("Checked")
     tell(prepared.messages)
     return prepared, options
+
+
+def open_plan(prepared: solving.Prepared, arguments: Namespace) -> Any:
+    with watched() as control:
+        tables = read_plan_tables(arguments.plan, prepared.problem, control, arguments.scenario)
+    return solving.read_plan(prepared, tables)
 
 
 def search(prepared: solving.Prepared, options: dict[str, Any], arguments: Namespace) -> Result:
@@ -100,9 +107,7 @@ def _check(arguments: Namespace) -> int:
     answer["messages"] = [asdict(message) for message in prepared.messages]
     evaluation = None
     if arguments.plan:
-        with watched() as control:
-            tables = read_plan_tables(arguments.plan, prepared.problem, control, arguments.scenario)
-        scored = prepared.problem.evaluate(prepared.instance, solving.read_plan(prepared, tables))
+        scored = prepared.problem.evaluate(prepared.instance, open_plan(prepared, arguments))
         evaluation = replace(scored, broken=tuple(map(prepared.case.locate, scored.broken)))
         answer |= {
             "objective": _json_number(evaluation.objective),

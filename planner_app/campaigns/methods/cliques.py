@@ -10,10 +10,11 @@ from ...core.problem import Options
 from ...core.result import Outcome
 from ..instance import Instance
 from ..plan import Plan
-from .exact import solve_exactly
-from .model import Model, compile_model
+from .exact import solve_exactly, warm_up
+from .model import Model
 from .patterns import conflict_sets, maximal_cliques
-from .tiny import tiny_instance
+
+__all__ = ["run", "warm_up"]
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]:
@@ -22,7 +23,3 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
 
 def _maximal_sets(model: Model, control: Control) -> Callable[[np.ndarray], np.ndarray]:
     return partial(conflict_sets, maximal_cliques(model.rules.conflict, control))
-
-
-def warm_up() -> None:
-    compile_model(tiny_instance())

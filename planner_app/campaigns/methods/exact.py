@@ -14,6 +14,7 @@ from . import infeasibility
 from .formulation import add_pattern_rows, formulate, offer_columns
 from .model import Model, compile_model
 from .patterns import find_patterns
+from .tiny import tiny_instance
 
 # Given the model, what makes a pattern's conflict rows: set by eligible activity.
 Sets = Callable[[Model, Control], Callable[[np.ndarray], np.ndarray]]
@@ -70,3 +71,7 @@ def _solve(
 
 def _require(needed: float) -> None:
     require_memory(needed, "This exact model", "Use the method auto, which needs far less.")
+
+
+def warm_up() -> None:
+    compile_model(tiny_instance())

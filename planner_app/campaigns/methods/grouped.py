@@ -93,7 +93,8 @@ def _divide(
 ) -> list[_Group]:
     """Up to k groups of a pattern's customers, alike in their expected profits."""
     offers, owner = offers_of(model.offers.first, customers)
-    offers, owner = offers[~model.offers.barred[offers]], owner[~model.offers.barred[offers]]
+    allowed = ~model.offers.barred[offers]
+    offers, owner = offers[allowed], owner[allowed]
     offers = offers[np.lexsort((model.offers.activity[offers], owner))]
     offers = offers.reshape(len(customers), eligible.sum())
     label = np.arange(len(customers))

@@ -32,7 +32,7 @@ def impossible_by_prices(instance: Instance, control: Control) -> bool:
     """With no profit at stake, every plan is worth 0, so a bound below 0 shows there is none."""
     search = PriceSearch(Blocks(_without_profit(instance), control.threads))
     scale = np.abs(search.model.limits.limit)
-    while search.advance(control, 0.0) | (search.pass_count == 1):
+    while search.advance(control, 0.0):
         if search.unmet or search.bound < -1e-7 * (1 + search.prices @ scale):
             break
         if control.stopped or (search.excess <= 1e-7 * scale).all():

@@ -9,9 +9,10 @@ from ...core.problem import Options
 from ...core.result import Outcome
 from ..instance import Instance
 from ..plan import Plan
-from .exact import solve_exactly
-from .model import Model, compile_model
-from .tiny import tiny_instance
+from .exact import solve_exactly, warm_up
+from .model import Model
+
+__all__ = ["run", "warm_up"]
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]:
@@ -25,7 +26,3 @@ def _pairs(model: Model, control: Control) -> Callable[[np.ndarray], np.ndarray]
         return alone[one] | alone[other]
 
     return of_pattern
-
-
-def warm_up() -> None:
-    compile_model(tiny_instance())
