@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.control import Control
+from ...core.dice import new_dice
 from ..rules import RuleArrays
-from .dice import new_dice
 from .offers import Offers, client_costs
 from .record import Record
 from .swaps import Layout, explore, new_layout

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.dice import below
 from ...core.kernels import inner_kernel, lean_kernel, stopped
 from ..rules import RuleArrays
 from ..site_kernels import may_swap
-from .dice import below
 from .offers import Offers, as_index
 
 

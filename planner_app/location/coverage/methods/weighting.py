@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....core.dice import below, new_dice
 from ....core.kernels import inner_kernel, lean_kernel, stopped
 from ...rules import RuleArrays
-from ...selection.dice import below, new_dice
 from ...selection.offers import Offers, as_index
 
 
