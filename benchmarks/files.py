@@ -21,9 +21,9 @@ from planner_app.campaigns.generator import generate
 from planner_app.core.control import Control
 from planner_app.core.text import file_stem
 from planner_app.files.case_writing import write_case
-from planner_app.files.parquet import write_parquet
-from planner_app.files.project import write_project
-from planner_app.files.scenarios import Project, Scenario
+from planner_app.files.formats.parquet import write_parquet
+from planner_app.files.projects.project import write_project
+from planner_app.files.projects.scenarios import Project, Scenario
 
 from .harness import Rows, peak_gigabytes
 

@@ -18,8 +18,8 @@ from ..core.report import Sheet
 from ..core.result import Outcome, Result
 from ..core.text import cell_text, number_text
 from ..files.case_writing import write_case
-from ..files.csv_writing import write_csv
 from ..files.exporting import export
+from ..files.reports.csv_writing import write_csv
 from .commands import NO_PLAN, OK, open_case, open_plan, search
 from .terminal import tell, watched
 

@@ -11,13 +11,13 @@ from ..core.solving import prepare
 from ..core.text import counted, listed, slug
 from ..files.case_writing import write_case
 from ..files.conventions import READING_SETTINGS
-from ..files.guessing import described, guess_table
 from ..files.importing import Import, begin_import
-from ..files.mapping import ImportMapping, Provenance
-from ..files.project import PROJECT_SUFFIX, add_to_project
+from ..files.mappings.guessing import described, guess_table
+from ..files.mappings.mapping import ImportMapping, Provenance
+from ..files.mappings.remembered import forget, remember
+from ..files.projects.project import PROJECT_SUFFIX, add_to_project
+from ..files.projects.scenarios import FIRST_NAME, Scenario
 from ..files.reading import problem_among
-from ..files.remembered import forget, remember
-from ..files.scenarios import FIRST_NAME, Scenario
 from ..problems import all_problems
 from .terminal import tell, watched
 

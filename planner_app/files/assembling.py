@@ -13,13 +13,13 @@ from ..core.messages import InputError, Message
 from ..core.schema import Field, Table, find
 from ..core.text import cell_text, listed, slug, suggestion
 from .conventions import Conventions
-from .gathering import Gathered, decide, finish, gather, kept_rows
-from .grid import Source
-from .headings import find_header
-from .limits import refusal
-from .mapping import FILTER, ImportMapping, TableMapping, says_yes
-from .settings_sheet import SettingsSheet, finish_setting, read_settings
-from .sources import ELSEWHERE, sources_in
+from .formats.grid import Source
+from .formats.headings import find_header
+from .formats.limits import refusal
+from .formats.sources import ELSEWHERE, sources_in
+from .mappings.mapping import FILTER, ImportMapping, TableMapping, says_yes
+from .parsing.gathering import Gathered, decide, finish, gather, kept_rows
+from .parsing.settings_sheet import SettingsSheet, finish_setting, read_settings
 
 
 @dataclass

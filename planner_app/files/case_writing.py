@@ -12,10 +12,10 @@ from ..core.problem import Problem
 from ..core.report import Sheet
 from ..core.schema import SETTINGS
 from ..core.text import file_stem
-from .csv_writing import draft_csv, write_folder
-from .excel_rows import fits_sheet
-from .excel_sheets import new_workbook, write_sheet
-from .sources import ELSEWHERE
+from .formats.sources import ELSEWHERE
+from .reports.csv_writing import draft_csv, write_folder
+from .reports.excel_rows import fits_sheet
+from .reports.excel_sheets import new_workbook, write_sheet
 
 
 def write_case(case: Case, path: Path, control: Control, about: str = "") -> list[str]:

@@ -8,10 +8,10 @@ from ..core.control import Control
 from ..core.messages import InputError
 from ..core.report import Picture, Sheet
 from ..core.result import Result
-from .csv_writing import write_folder
-from .project import PROJECT_SUFFIX, add_to_project
+from .projects.project import PROJECT_SUFFIX, add_to_project
+from .projects.scenarios import FIRST_NAME, SavedPlan, Scenario
+from .reports.csv_writing import write_folder
 from .saving import replacing
-from .scenarios import FIRST_NAME, SavedPlan, Scenario
 
 
 def export(
@@ -24,7 +24,7 @@ def export(
     if result.plan is None:
         raise InputError("There is no plan to export.")
     if path.suffix.lower() == ".xlsx":
-        from .excel_report import write_report
+        from .reports.excel_report import write_report
 
         report = result.problem.report(result, control)
         sheets = {sheet.name: sheet for sheet in (*report.sheets, *extra)}

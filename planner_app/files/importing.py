@@ -15,15 +15,15 @@ from ..core.problem import Problem
 from ..core.schema import SETTINGS_TABLE, Field, find
 from ..core.solving import prepare
 from .conventions import Conventions
-from .grid import Source
-from .guessing import guess_mapping
-from .mapping import ImportMapping
-from .profiles import Profile, profile
+from .formats.grid import Source
+from .formats.sources import TABLE_SUFFIXES, plain_faults, sources_to_import
+from .formats.workbook import WORKBOOK_SUFFIXES
+from .mappings.guessing import guess_mapping
+from .mappings.mapping import ImportMapping
+from .mappings.profiles import Profile, profile
+from .mappings.remembered import recall
+from .parsing.settings_sheet import read_settings
 from .reading import Problems, problem_among, read_mapped
-from .remembered import recall
-from .settings_sheet import read_settings
-from .sources import TABLE_SUFFIXES, plain_faults, sources_to_import
-from .workbook import WORKBOOK_SUFFIXES
 
 PREVIEW_ROWS = 100_000
 IMPORT_SUFFIXES = (*WORKBOOK_SUFFIXES, *TABLE_SUFFIXES)

@@ -15,12 +15,8 @@ from ..core.schema import SETTINGS_TABLE, find
 from ..core.text import listed, slug
 from .assembling import Assembly
 from .conventions import READING_SETTINGS, Conventions
-from .grid import Source
-from .mapping import ImportMapping, Provenance
-from .project import PROJECT_SUFFIX, read_project
-from .remembered import recall
-from .scenarios import FIRST_NAME, SavedPlan, Scenario
-from .sources import (
+from .formats.grid import Source
+from .formats.sources import (
     TABLE_SUFFIXES,
     files_in,
     inputs_of_report,
@@ -30,7 +26,11 @@ from .sources import (
     sources_in,
     sources_to_import,
 )
-from .workbook import WORKBOOK_SUFFIXES
+from .formats.workbook import WORKBOOK_SUFFIXES
+from .mappings.mapping import ImportMapping, Provenance
+from .mappings.remembered import recall
+from .projects.project import PROJECT_SUFFIX, read_project
+from .projects.scenarios import FIRST_NAME, SavedPlan, Scenario
 
 Problems = Sequence[Problem[Any, Any]]
 Settings = Mapping[str, Any]

@@ -18,8 +18,8 @@ from ..core.text import cell_text
 from ..core.values import expectation
 from .case_writing import input_sheet
 from .conventions import READING_SETTINGS
-from .excel_rows import EXCEL_ROWS
-from .excel_sheets import ACCENT, INK, MUTED, Styles, new_workbook, write_sheet
+from .reports.excel_rows import EXCEL_ROWS
+from .reports.excel_sheets import ACCENT, INK, MUTED, Styles, new_workbook, write_sheet
 
 _HELP_WIDTHS = {"Column": 22, "Needed": 9, "Holds": 32, "Meaning": 64, "Example": 22}
 _INTRODUCTION = (

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from ..core.control import Control
 from ..core.messages import Message
-from ..files.recovery import RecoveryCopy
+from ..files.projects.recovery import RecoveryCopy
 from .document import Document
 from .jobs import Job
 from .session import Session

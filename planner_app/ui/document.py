@@ -14,8 +14,8 @@ from ..core.control import Control
 from ..core.messages import Message
 from ..core.result import Evaluation, Result
 from ..core.solving import Prepared
-from ..files.mapping import Provenance
-from ..files.scenarios import FIRST_NAME, SavedPlan, Scenario
+from ..files.mappings.mapping import Provenance
+from ..files.projects.scenarios import FIRST_NAME, SavedPlan, Scenario
 from .drafts import Edit, SetCells
 from .editing import EditableCase
 from .held_plan import BY_HAND, HeldPlan

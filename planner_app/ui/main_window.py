@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 from ..core.control import Control
 from ..core.messages import Message
 from ..core.problem import Method, Problem
+from ..files.projects.recovery import abandoned_copies
 from ..files.reading import openable_suffixes
-from ..files.recovery import abandoned_copies
 from ..problems import all_problems, problem_named
 from . import dialogs, preferences, theme
 from .autosave import Autosave

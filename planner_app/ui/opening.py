@@ -17,12 +17,12 @@ from ..core.problem import Problem, Sample
 from ..core.result import Result
 from ..core.schema import find
 from ..core.solving import Prepared, prepare
-from ..files.mapping import ImportMapping, Provenance
-from ..files.project import PROJECT_SUFFIX, read_project
+from ..files.mappings.mapping import ImportMapping, Provenance
+from ..files.mappings.remembered import remember
+from ..files.projects.project import PROJECT_SUFFIX, read_project
+from ..files.projects.recovery import RecoveryCopy
+from ..files.projects.scenarios import FIRST_NAME, Project, Scenario
 from ..files.reading import ForeignLayout, import_paths, read_again, read_case, read_scenario
-from ..files.recovery import RecoveryCopy
-from ..files.remembered import remember
-from ..files.scenarios import FIRST_NAME, Project, Scenario
 from ..problems import all_problems, editor_module, problem_named
 from . import preferences
 from .document import Document

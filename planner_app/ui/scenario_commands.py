@@ -92,7 +92,7 @@ class ScenarioCommands(QObject):
         self._window.opener.reload(self._session.active)
 
     def export_comparison(self) -> None:
-        from ..files.comparison_report import write_comparison
+        from ..files.reports.comparison_report import write_comparison
         from .panels.comparison import side_of
         from .pictures import Drawing, png_bytes
 

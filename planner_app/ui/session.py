@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ..core.control import Control
-from ..files.recovery import RecoveryCopy
-from ..files.scenarios import Project, free_scenario_name
+from ..files.projects.recovery import RecoveryCopy
+from ..files.projects.scenarios import Project, free_scenario_name
 from .document import Document
 
 State = tuple[tuple[object, ...], ...]

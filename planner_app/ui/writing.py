@@ -14,7 +14,7 @@ from ..core.control import Control
 from ..core.messages import Message
 from ..core.problem import Problem
 from ..files.exporting import export
-from ..files.project import PROJECT_SUFFIX, write_project
+from ..files.projects.project import PROJECT_SUFFIX, write_project
 from ..files.saving import SaveError, free_name
 from . import dialogs, preferences
 from .document import Document

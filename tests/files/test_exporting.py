@@ -13,10 +13,10 @@ import planner_app as planner
 from planner_app.cli import main
 from planner_app.core.control import Control
 from planner_app.core.report import Sheet
-from planner_app.files import excel_report, excel_rows
 from planner_app.files.case_writing import write_case
 from planner_app.files.exporting import export
 from planner_app.files.reading import read_plan_tables
+from planner_app.files.reports import excel_report, excel_rows
 from planner_app.files.templates import write_template
 from planner_app.problems import all_problems
 from tests.files.forms import checked, contents, read

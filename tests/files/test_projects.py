@@ -17,14 +17,14 @@ import planner_app as planner
 from planner_app.cli import main
 from planner_app.core.control import Control
 from planner_app.core.solving import prepare
-from planner_app.files import project as project_file
-from planner_app.files.comparing import Side, compare
-from planner_app.files.comparison_report import write_comparison
 from planner_app.files.exporting import export
-from planner_app.files.project import previous_copy, read_project, write_project
-from planner_app.files.recovery import RecoveryCopy, abandoned_copies
+from planner_app.files.projects import project as project_file
+from planner_app.files.projects.comparing import Side, compare
+from planner_app.files.projects.project import previous_copy, read_project, write_project
+from planner_app.files.projects.recovery import RecoveryCopy, abandoned_copies
+from planner_app.files.projects.scenarios import Project, SavedPlan, Scenario
+from planner_app.files.reports.comparison_report import write_comparison
 from planner_app.files.saving import SaveError
-from planner_app.files.scenarios import Project, SavedPlan, Scenario
 from planner_app.problems import problem_named
 from tests.files.forms import checked, contents
 from tests.files.plans import depots, first_offers, opened
@@ -144,8 +144,8 @@ import sys, time
 from pathlib import Path
 from planner_app.core.control import Control
 from planner_app.files.exporting import export
-from planner_app.files.recovery import RecoveryCopy
-from planner_app.files.scenarios import Project, Scenario
+from planner_app.files.projects.recovery import RecoveryCopy
+from planner_app.files.projects.scenarios import Project, Scenario
 from tests.files.plans import depots, opened
 
 def hang_halfway(progress):

@@ -14,7 +14,7 @@ from planner_app.core.control import Control
 from planner_app.core.problem import Method
 from planner_app.core.result import Outcome
 from planner_app.files.exporting import export
-from planner_app.files.recovery import abandoned_copies
+from planner_app.files.projects.recovery import abandoned_copies
 from planner_app.files.user_folder import user_folder
 from planner_app.ui import dialogs
 from planner_app.ui.importing.dialog import ImportDialog

@@ -13,7 +13,7 @@ from ...core.messages import InputError
 from ...core.result import Result
 from ...core.text import file_stem
 from ...core.values import convert_one, positions
-from ...files.csv_writing import write_csv
+from ...files.reports.csv_writing import write_csv
 from ..evaluate import evaluate
 from ..instance import Instance
 from ..plan import Plan

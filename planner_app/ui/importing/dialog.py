@@ -26,10 +26,10 @@ from ...core.problem import Problem
 from ...core.schema import SETTINGS, Table, find
 from ...core.text import counted, listed
 from ...files.conventions import ENCODING, READING_SETTINGS
-from ...files.guessing import guess_table
 from ...files.importing import IMPORT_SUFFIXES, Import, Preview, begin_import
-from ...files.mapping import ImportMapping, TableMapping
-from ...files.profiles import Profile
+from ...files.mappings.guessing import guess_table
+from ...files.mappings.mapping import ImportMapping, TableMapping
+from ...files.mappings.profiles import Profile
 from ...problems import all_problems, problem_named
 from .. import dialogs, theme
 from ..jobs import Job

@@ -7,10 +7,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QSpinBox, QWidget
 
 from ...core.schema import Table
-from ...files.grid import TOP_ROWS
-from ...files.guessing import described
-from ...files.mapping import TableMapping
-from ...files.profiles import Profile
+from ...files.formats.grid import TOP_ROWS
+from ...files.mappings.guessing import described
+from ...files.mappings.mapping import TableMapping
+from ...files.mappings.profiles import Profile
 from ..widgets.basics import label, set_role, tooltip
 from ..widgets.form import CAPTION_WIDTH, field_help
 

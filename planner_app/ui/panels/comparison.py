@@ -7,7 +7,14 @@ from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
 from ...core.schema import Field, Kind, Table
 from ...core.text import number_text
-from ...files.comparing import Comparison, Differences, Side, compare, figures_table, standing
+from ...files.projects.comparing import (
+    Comparison,
+    Differences,
+    Side,
+    compare,
+    figures_table,
+    standing,
+)
 from ..document import Document
 from ..jobs import Job
 from ..session import Session

@@ -1,0 +1,1 @@
+"""From a path to grids of cells: one reader for each kind of file."""

@@ -1,0 +1,110 @@
+"""Cells as they stand in a sheet or file: the one shape in which every format is handed on."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from ...core.control import Control
+from ...core.messages import Message
+from ...core.schema import Field
+from ...core.text import cell_text
+from ..conventions import Conventions
+
+TOP_ROWS = 50  # filled rows among which the headings are looked for
+
+_BATCH_CELLS = 50_000
+
+Row = tuple[int, dict[int, object]]  # its number from 1, and its filled cells by column from 0
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some rows, by column. A sheet's column that mixes numbers and text is a struct of the two,
+    since the number 1.234 is certain and the text is not."""
+
+    numbers: range | np.ndarray
+    columns: Mapping[int, pa.Array]
+    done: float | None = None  # the share of the whole that has been read
+
+
+@dataclass(frozen=True)
+class Grid:
+    label: str
+    top: Sequence[Row]
+    rest: Callable[[], Iterator[Batch]]
+    delimiter: str = ""  # of a text file
+    widths: Mapping[int, int] = field(default_factory=dict)  # of a text file's top rows, by number
+    headed: bool = False  # whether the first row is known to hold the headings
+    remarks: tuple[Message, ...] = ()
+
+    def below(self, row: int) -> Iterator[Batch]:
+        return chain(batches(entry for entry in self.top if entry[0] > row), self.rest())
+
+
+@dataclass(frozen=True)
+class Source:
+    """A sheet or file that may hold a table. Nothing is read until it is opened, which is told
+    the columns to expect, if any."""
+
+    name: str
+    path: Path
+    open: Callable[[Sequence[Field], Conventions, Control], Grid]
+
+
+def sheet_grid(label: str, rows: Callable[[], Iterator[Row]], last_row: int) -> Grid:
+    """`rows` gives the filled rows afresh each time."""
+    top = list(islice(rows(), TOP_ROWS))
+    return Grid(label, top, lambda: batches(islice(rows(), TOP_ROWS, None), last_row))
+
+
+def batches(rows: Iterable[Row], last_row: int = 0) -> Iterator[Batch]:
+    waiting: list[Row] = []
+    cells = 0
+    for row in rows:
+        waiting.append(row)
+        cells += len(row[1]) + 1
+        if cells >= _BATCH_CELLS and len(waiting) >= 100:
+            yield _batch(waiting, last_row)
+            waiting, cells = [], 0
+    if waiting:
+        yield _batch(waiting, last_row)
+
+
+def _batch(rows: list[Row], last_row: int) -> Batch:
+    used = set().union(*(cells for _, cells in rows))
+    columns = {at: _typed([cells.get(at) for _, cells in rows]) for at in used}
+    numbers = np.array([number for number, _ in rows], np.int64)
+    return Batch(numbers, columns, min(1.0, numbers[-1] / last_row) if last_row else None)
+
+
+def _typed(cells: list[object]) -> pa.Array:
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds == {float} or kinds == {str}:
+        return pa.array(cells, pa.float64() if float in kinds else pa.string())
+    texts = [None if cell is None or type(cell) is float else cell_text(cell) for cell in cells]
+    if float not in kinds:
+        return pa.array(texts, pa.string())
+    numbers = pa.array([cell if type(cell) is float else None for cell in cells], pa.float64())
+    return pa.StructArray.from_arrays([numbers, pa.array(texts, pa.string())], ["number", "text"])
+
+
+def with_merges_filled(rows: Iterable[Row], merges: Iterable[tuple[int, ...]]) -> Iterator[Row]:
+    """A cell merged downwards counts in each row beside it. A merge is its first row, its last row
+    and its column."""
+    starting: dict[int, list[tuple[int, int]]] = {}
+    for first, last, column in merges:
+        if last > first:
+            starting.setdefault(first, []).append((last, column))
+    running: dict[int, tuple[int, object]] = {}
+    for number, cells in rows:
+        if running:
+            running = {column: run for column, run in running.items() if run[0] >= number}
+            cells = {column: value for column, (_, value) in running.items()} | cells
+        for last, column in starting.get(number, ()):
+            if column in cells:
+                running[column] = last, cells[column]
+        yield number, cells

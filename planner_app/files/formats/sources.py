@@ -1,0 +1,107 @@
+"""The sheets and files at a path."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from ...core.control import Control
+from ...core.messages import InputError
+from ...core.schema import SETTINGS
+from .delimited import open_delimited
+from .grid import Source
+from .parquet import open_parquet
+from .workbook import WORKBOOK_SUFFIXES, workbook_sources
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet")
+
+# An exported report has its inputs on sheets of these names, apart from the plan's own.
+INPUT_PREFIX = "Input "
+# The only heading of a sheet that stands in for a table too large for it.
+ELSEWHERE = "This table is too large for Excel. It belongs in this file, beside the workbook:"
+
+
+@contextmanager
+def plain_faults(path: Path) -> Iterator[None]:
+    try:
+        if not path.exists():
+            raise InputError(f"There is no file or folder at {path}. Check the name.")
+        yield
+    except OSError as fault:
+        raise InputError(
+            f"{fault.filename or path} cannot be read ({fault.strerror or fault}). Close any "
+            "program that has it open, and check that you may read it."
+        ) from fault
+    except MemoryError as fault:
+        raise InputError(
+            f"There is not enough free memory to read {path.name}. Close other programs, or leave "
+            "out rows or columns that the plan does not need."
+        ) from fault
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in WORKBOOK_SUFFIXES and not path.is_dir()
+
+
+def files_in(folder: Path, suffixes: Sequence[str] = TABLE_SUFFIXES) -> list[Path]:
+    """Without hidden files and the lock files of Excel."""
+    files = (file for file in sorted(folder.iterdir()) if file.suffix.lower() in suffixes)
+    return [file for file in files if not file.name.startswith((".", "~$")) and file.is_file()]
+
+
+def sources_in(path: Path, control: Control) -> list[Source]:
+    """A workbook's sheets, a folder's table files, or the one table file."""
+    if path.is_dir():
+        return [source for file in files_in(path) for source in sources_in(file, control)]
+    if is_workbook(path):
+        return workbook_sources(path, control)
+    if path.suffix.lower() == ".parquet":
+        return [Source(path.stem, path, lambda *_: open_parquet(path))]
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        return [Source(path.stem, path, partial(open_delimited, path))]
+    raise InputError(
+        f"Planner cannot open {path.name}. Give it a workbook (.xlsx, .xlsm, .xls or .ods), a "
+        "folder of CSV or Parquet files, or a project (.planner)."
+    )
+
+
+def sources_to_import(paths: Sequence[Path], control: Control) -> list[Source]:
+    """Everything in the files and folders, each under a name of its own."""
+    found = []
+    for path in paths:
+        with plain_faults(path):
+            files = files_in(path, TABLE_SUFFIXES + WORKBOOK_SUFFIXES) if path.is_dir() else [path]
+            for file in files:
+                sheets = sources_in(file, control)
+                found += inputs_of_report(sheets) or sheets
+    return distinctly_named(found)
+
+
+def distinctly_named(sources: Sequence[Source]) -> list[Source]:
+    uses = Counter(source.name for source in sources)
+    return [
+        s if uses[s.name] == 1 else replace(s, name=f"{s.path.name}: {s.name}") for s in sources
+    ]
+
+
+def inputs_of_report(sheets: Sequence[Source]) -> list[Source]:
+    """The input sheets under their tables' names, or none if this is no exported report."""
+    if not any(sheet.name == INPUT_PREFIX + SETTINGS for sheet in sheets):
+        return []
+    return renamed(sheets, INPUT_PREFIX)
+
+
+def renamed(sources: Sequence[Source], prefix: str) -> list[Source]:
+    """Those whose name starts with `prefix`, without it."""
+    return [replace(s, name=s.name[len(prefix) :]) for s in sources if s.name.startswith(prefix)]
+
+
+def sources_beside(workbook: Path, control: Control) -> tuple[list[Source], list[Source]]:
+    """The table files that bear the workbook's name, and all that lie beside it."""
+    try:
+        files = sources_in(workbook.parent, control)
+    except PermissionError:
+        return [], []
+    return renamed(files, f"{workbook.stem}_"), files

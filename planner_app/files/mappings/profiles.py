@@ -1,0 +1,107 @@
+"""What the first rows of each sheet or file hold, for guessing what they are."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...core.control import Control
+from ...core.notation import read_dates, read_numbers
+from ...core.schema import Field, Kind, Table
+from ...core.values import as_names, convert, flat_text, out_of_range
+from ..conventions import Conventions
+from ..formats.grid import Source
+from ..formats.headings import Header, find_header
+from ..parsing.gathering import finish, gather
+
+_ROWS = 20_000
+_TESTED_VALUES = 200
+_MOST_COLUMNS = 200
+_DEGREES = {"Latitude": 90, "Longitude": 180}
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnProfile:
+    heading: str
+    is_headed: bool
+    cells: pd.Series  # as names
+
+    @property
+    def names(self) -> pd.Index:
+        return self.cells.cat.categories
+
+    @cached_property
+    def filled(self) -> float:
+        return self.cells.count() / max(1, len(self.cells))
+
+    @cached_property
+    def is_unique(self) -> bool:
+        return len(self.names) >= 0.95 * self.cells.count()
+
+    @cached_property
+    def _tested(self) -> pd.Series:
+        return pd.Series(self.names[:: max(1, len(self.names) // _TESTED_VALUES)])
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        return read_numbers(flat_text(self._tested)).values()
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return bool(len(self.numbers) and np.isfinite(self.numbers).mean() >= 0.7)
+
+    @cached_property
+    def has_fractions(self) -> bool:
+        return self.is_numeric and bool((self.numbers % 1 > 0).any())
+
+    @cached_property
+    def is_dates(self) -> bool:
+        return (
+            bool(len(self.names)) and np.isfinite(read_dates(self._tested).values()).mean() >= 0.7
+        )
+
+    def suits(self, field: Field) -> bool:
+        """Whether most values could stand in such a column."""
+        if not len(self.names):
+            return False
+        if field.kind in (Kind.NUMBER, Kind.WHOLE):
+            wild = out_of_range(pd.Series(self.numbers), field)
+            wild |= np.abs(self.numbers) > _DEGREES.get(field.name, np.inf)
+            return self.is_numeric and wild.mean() <= 0.3
+        if field.kind in (Kind.DATE, Kind.DAY):
+            return self.is_dates or (field.kind is Kind.DAY and self.is_numeric)
+        return field.kind in (Kind.NAME, Kind.TEXT) or convert(self._tested, field)[1].mean() <= 0.3
+
+    def share_in(self, other: "ColumnProfile") -> float:
+        return float(self._tested.isin(other.names).mean()) if len(self.names) else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    source: Source
+    header: Header
+    columns: tuple[ColumnProfile, ...]
+    rows: int
+    complete: bool
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+
+def profile(
+    source: Source,
+    conventions: Conventions,
+    control: Control,
+    table: Table | None = None,
+    header_row: int | None = None,
+) -> Profile:
+    """`table` is the one that the source is thought to hold, if any."""
+    grid = source.open(table.columns if table else (), conventions, control)
+    header = find_header(grid, table, header_row)
+    gathered = gather(grid, header, None, conventions, control, most_rows=_ROWS)
+    frame = finish(gathered, {})[0].iloc[:, :_MOST_COLUMNS]
+    headed = set(header.headings.values())
+    columns = tuple(ColumnProfile(n, n in headed, as_names(cells)) for n, cells in frame.items())
+    return Profile(source, header, columns, len(frame), gathered.complete)

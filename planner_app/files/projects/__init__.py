@@ -1,0 +1,1 @@
+"""Scenarios, their comparison, the project file and the recovery of unsaved work."""

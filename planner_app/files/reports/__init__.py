@@ -1,0 +1,1 @@
+"""Writing tables as workbooks and CSV files."""
