@@ -16,13 +16,15 @@ _MOST_LINES = 6
 _Button = QMessageBox.StandardButton
 
 
-def choose_file(parent: QWidget, suffixes: Sequence[str]) -> Path | None:
-    kinds = f"Projects and tables ({' '.join(f'*{suffix}' for suffix in suffixes)});;All files (*)"
+def choose_file(
+    parent: QWidget, suffixes: Sequence[str], kind: str = "Projects and tables"
+) -> Path | None:
+    kinds = f"{_filter(kind, suffixes)};;All files (*)"
     return _chosen(QFileDialog.getOpenFileName(parent, "Open", str(preferences.folder()), kinds)[0])
 
 
 def choose_files(parent: QWidget, title: str, suffixes: Sequence[str]) -> list[Path]:
-    kinds = f"Workbooks and tables ({' '.join(f'*{suffix}' for suffix in suffixes)})"
+    kinds = _filter("Workbooks and tables", suffixes)
     names = QFileDialog.getOpenFileNames(parent, title, str(preferences.folder()), kinds)[0]
     return [path for name in names if (path := _chosen(name))]
 
@@ -33,7 +35,7 @@ def choose_folder(parent: QWidget, title: str) -> Path | None:
 
 def choose_target(parent: QWidget, title: str, name: str, suffix: str) -> Path | None:
     """Where to write a file, or for an empty `suffix` a folder of files."""
-    kind = f"{title} (*{suffix})" if suffix else ""
+    kind = _filter(title, [suffix]) if suffix else ""
     dialog = QFileDialog(parent, title, str(preferences.folder()), kind)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)
@@ -113,6 +115,10 @@ def _box(parent: QWidget, headline: str, text: str, buttons: _Button) -> QMessag
     box.setText(f"{headline}\n\n{text}".strip())
     box.finished.connect(box.deleteLater)
     return box
+
+
+def _filter(kind: str, suffixes: Sequence[str]) -> str:
+    return f"{kind} ({' '.join(f'*{suffix}' for suffix in suffixes)})"
 
 
 def _chosen(name: str) -> Path | None:

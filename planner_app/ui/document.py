@@ -198,10 +198,25 @@ class Document(EditableCase):
         return copy
 
     @property
+    def is_blank(self) -> bool:
+        return not any(map(len, self.inputs.drafts.values()))
+
+    @property
+    def findings(self) -> tuple[Message, ...]:
+        """From the last check. That a blank case lacks everything is no news."""
+        found = self.prepared.messages
+        was_blank = not any(map(len, self.prepared.case.tables.values()))
+        return tuple(m for m in found if not m.table) if was_blank else found
+
+    @property
+    def errors(self) -> list[Message]:
+        return [message for message in self.findings if message.severity == "error"]
+
+    @property
     def messages(self) -> list[Message]:
         fits = self.result and self.result.instance is self.instance
         about_plan = self.result.messages if self.result and fits else ()
-        return [*self.notices, *self.prepared.messages, *about_plan]
+        return [*self.notices, *self.findings, *about_plan]
 
     def tell(self, messages: Message | Iterable[Message]) -> None:
         """Show messages until the next edit or solve, in place of those told before."""

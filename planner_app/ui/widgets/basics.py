@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -43,6 +44,17 @@ def label(text: str = "", role: Role = "", wrap: bool = False) -> QLabel:
     made.setText(text)
     made.setWordWrap(wrap)
     made.setProperty("role", role)
+    return made
+
+
+def frame(
+    role: Literal["surface", "card", "side", "strip", "rule"], layout: QLayout | None = None
+) -> QFrame:
+    """A `rule` is a dividing line, and the others are backgrounds."""
+    made = QFrame()
+    made.setProperty("role", role)
+    if layout:
+        made.setLayout(layout)
     return made
 
 

@@ -1,49 +1,15 @@
-"""What the Gantt chart and the project network share: a scrolling surface that paints itself."""
+"""What the calendar, the Gantt chart and the network share: a scrolling surface to paint on."""
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPen, QPolygonF
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QToolTip
 
 from .. import theme
-from .basics import column, label, tooltip
+from .basics import column, frame, label, tooltip
+from .painting import LEFT, arrow_head, blended, faded, pen, write  # noqa: F401
+from .tools import ZOOM_STEP  # noqa: F401
 
 NOTHING = -1
-ZOOM_STEP = 1.3
-LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-
-
-def pen(colour: QColor | str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap)
-
-
-def faded(colour: QColor | str, opacity: float) -> QColor:
-    made = QColor(colour)
-    made.setAlphaF(opacity)
-    return made
-
-
-def blended(colour: QColor, background: str, share: float) -> QColor:
-    """Paler, yet opaque."""
-    back = QColor(background)
-    mixed = zip(colour.getRgb()[:3], back.getRgb()[:3], strict=True)  # type: ignore[index]
-    return QColor(*(round(share * own + (1 - share) * other) for own, other in mixed))
-
-
-def write(painter: QPainter, area: QRectF, text: str, colour: QColor | str) -> None:
-    """One line, cut short with an ellipsis where it does not fit."""
-    line = " ".join(text.split())
-    fitting = painter.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, int(area.width()))
-    painter.setPen(QColor(colour))
-    painter.drawText(area, LEFT, fitting)
-
-
-def arrow_head(painter: QPainter, tip: QPointF, towards: QPointF, colour: QColor | str) -> None:
-    """`towards` is the direction in which it points, and as long as the head."""
-    base, side = tip - towards, QPointF(-towards.y(), towards.x()) * 0.55
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(QColor(colour))
-    painter.drawPolygon(QPolygonF([tip, base + side, base - side]))
-    painter.setBrush(Qt.BrushStyle.NoBrush)
 
 
 class Canvas(QAbstractScrollArea):
@@ -60,10 +26,9 @@ class Canvas(QAbstractScrollArea):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.viewport().setMouseTracking(True)
         self.notice = label(role="bad", wrap=True)
-        self._card = QFrame(self)
-        self._card.setProperty("role", "card")
+        self._card = frame("card", column(self.notice, margin=(12, 8)))
+        self._card.setParent(self)
         self._card.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._card.setLayout(column(self.notice, margin=(12, 8)))
         self._card.hide()
         theme.notifier().changed.connect(self.viewport().update)
 
