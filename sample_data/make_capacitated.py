@@ -6,7 +6,7 @@ import pandas as pd
 from planner_app.core.case import Case
 from planner_app.core.control import Control
 from planner_app.files.case_writing import write_case
-from planner_app.location.geodesy import kilometres, unit_vectors
+from planner_app.location.geometry.geodesy import kilometres, unit_vectors
 from planner_app.problems import sample_named
 
 from .towns import CREDIT, towns

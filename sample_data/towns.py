@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from planner_app.location import basemap
+from planner_app.location.pictures import basemap
 
 CREDIT = "Towns, their positions and populations: GeoNames (geonames.org), CC BY 4.0."
 

@@ -6,7 +6,7 @@ import pandas as pd
 from ..core.case import Tables
 from ..core.report import Chart, Picture, Sheet
 from ..core.text import number_text
-from .sketch import plan_picture
+from .pictures.sketch import plan_picture
 from .territory import Territory
 
 _MOST_BARS = 60

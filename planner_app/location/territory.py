@@ -11,10 +11,10 @@ from ..core.checking import check_case, check_known
 from ..core.messages import Findings
 from ..core.text import counted, listed, suggestion
 from ..core.values import name_index, positions
-from .coordinates import Coordinates, check_complete, check_degrees, read_coordinates
-from .distances import Distances
-from .metrics import Links, RoadNetwork, StraightLines
-from .regions import containing, read_shapes
+from .geometry.coordinates import Coordinates, check_complete, check_degrees, read_coordinates
+from .geometry.distances import Distances
+from .geometry.metrics import Links, RoadNetwork, StraightLines
+from .geometry.regions import containing, read_shapes
 from .rules import SiteRules
 from .tables import CLIENTS, CLOSED, LINK_MEASURES, MUST_OPEN, REGIONS, SITES
 

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import planner_app as planner
-from planner_app.location.regions import grid_in, read_geojson_regions
+from planner_app.location.geometry.regions import grid_in, read_geojson_regions
 from planner_app.problems import sample_named
 
 TSP = "DIMENSION : 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1.5e0 0\n3 9 0\n"

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 import planner_app as planner
-from planner_app.location.geodesy import kilometres, unit_vectors
-from planner_app.location.schematic import picture_positions
+from planner_app.location.geometry.geodesy import kilometres, unit_vectors
+from planner_app.location.pictures.schematic import picture_positions
 from tests.location.territories import case_of, messages, prepared, random_tables
 
 CLIENTS = {"Client": ["a", "b", "c"], "X": [0, 3, 6], "Y": [0, 4, 8]}

@@ -1,7 +1,7 @@
 """The balanced problem's declaration."""
 
 from ...core.problem import Method, Problem, Sample
-from ..geojson import GEOJSON
+from ..formats.geojson import GEOJSON
 from ..tables import ASSIGNMENTS, OPEN
 from .evaluate import evaluate
 from .instance import build

@@ -10,11 +10,11 @@ from ...core.report import Chart, Picture, Report, Sheet
 from ...core.result import Result
 from ...core.text import counted, number_text
 from ..report import territory_sheets
+from .analysis.outlook import all_kept, by_count
+from .analysis.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation_bands
 from .evaluate import evaluate
 from .instance import Instance
-from .outlook import all_kept, by_count
 from .plan import Plan
-from .usage import ACCESS, AVERAGE, SPREAD, usage, utilisation_bands
 
 _PERCENT = "0.0%"
 _TOKEN_PREFERENCE = 0.01

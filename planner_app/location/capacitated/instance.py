@@ -81,7 +81,7 @@ def _check_total_capacity(instance: Instance, findings: Findings) -> None:
         cure = "Raise a Capacity, add a site, or lower the demand."
         findings.error(f"{text.format(which)} {cure}", territory.site_table, column="Capacity")
     elif instance.count is not None or rules.regional:
-        from ..site_kernels import valid_choice
+        from ..search.site_kernels import valid_choice
 
         largest = np.argsort(-capacity)
         if text := falls_short(valid_choice(rules.arrays, largest, rules.most_open)):

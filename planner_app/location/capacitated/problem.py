@@ -1,7 +1,7 @@
 """The capacitated problem's declaration."""
 
 from ...core.problem import Method, Problem, Sample, gap_option
-from ..geojson import GEOJSON
+from ..formats.geojson import GEOJSON
 from ..tables import ASSIGNMENTS, OPEN, TERRITORY_TABLES
 from .evaluate import evaluate
 from .instance import build

@@ -2,8 +2,8 @@
 
 from ...core.problem import Method, Problem, Sample, gap_option
 from ...core.schema import Field, Kind
-from ..formats import FORMATS
-from ..geojson import GEOJSON
+from ..formats.geojson import GEOJSON
+from ..formats.published import FORMATS
 from ..tables import TERRITORY_TABLES
 from . import tables
 from .evaluate import evaluate

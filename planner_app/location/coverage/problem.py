@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from ...core.problem import Method, Problem, Sample
 from ...core.schema import Field, Kind
-from ..formats import FORMATS
-from ..geojson import GEOJSON
+from ..formats.geojson import GEOJSON
+from ..formats.published import FORMATS
 from ..tables import ASSIGNMENTS, OPEN, OPEN_COUNT, TERRITORY_SETTINGS, TERRITORY_TABLES
 from .evaluate import evaluate
 from .instance import build

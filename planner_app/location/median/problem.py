@@ -1,8 +1,8 @@
 """The median problem's declaration."""
 
 from ...core.problem import Method, Problem, Sample
-from ..formats import FORMATS
-from ..geojson import GEOJSON
+from ..formats.geojson import GEOJSON
+from ..formats.published import FORMATS
 from ..tables import ASSIGNMENTS, OPEN, OPEN_COUNT, TERRITORY_SETTINGS, TERRITORY_TABLES
 from .evaluate import evaluate
 from .instance import build

@@ -10,7 +10,7 @@ from ...core.case import Case
 from ...core.messages import Findings
 from ...core.text import counted, suggestion
 from ...core.values import name_index, positions
-from ..metrics import StraightLines
+from ..geometry.metrics import StraightLines
 from ..tables import FACILITIES
 from ..territory import Territory, build_territory
 

@@ -2,7 +2,7 @@
 
 from ...core.problem import Method, Problem, Sample, gap_option
 from ...core.schema import Field, Kind
-from ..geojson import GEOJSON
+from ..formats.geojson import GEOJSON
 from ..tables import FACILITIES, TERRITORY_SETTINGS, TERRITORY_TABLES
 from .evaluate import evaluate
 from .instance import build

@@ -2,8 +2,8 @@
 
 from ...core.problem import Method, Problem, Sample, gap_option
 from ...core.schema import Field, Kind
-from ..formats import FORMATS
-from ..geojson import GEOJSON
+from ..formats.geojson import GEOJSON
+from ..formats.published import FORMATS
 from ..median.instance import build
 from ..median.plan import read_plan, write_plan
 from ..tables import ASSIGNMENTS, OPEN, OPEN_COUNT, TERRITORY_SETTINGS, TERRITORY_TABLES

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...core.control import Control
 from ..rules import RuleArrays
-from ..site_kernels import choose_counting
+from ..search.record import Record
+from ..search.site_kernels import choose_counting
 from .model import solve_model
 from .offers import Offers, client_costs, collect, owners
-from .record import Record
 from .relaxation import Relaxation, first_prices, price_scale, relax
 from .search import Search
 

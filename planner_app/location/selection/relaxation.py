@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.kernels import inner_kernel, lean_kernel, stopped
 from ..rules import RuleArrays
-from ..site_kernels import choose_counting
+from ..search.site_kernels import choose_counting
 from .offers import Offers, as_index, client_costs, sort_together
 
 _MOMENTUM = 0.7

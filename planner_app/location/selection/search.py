@@ -7,8 +7,8 @@ import numpy as np
 from ...core.control import Control
 from ...core.dice import new_dice
 from ..rules import RuleArrays
+from ..search.record import Record
 from .offers import Offers, client_costs
-from .record import Record
 from .swaps import Layout, explore, new_layout
 
 _SLICE_WORK = 2e7

@@ -9,10 +9,10 @@ import numpy as np
 from ...core.control import Control
 from ...core.kernels import in_threads
 from ..rules import RuleArrays, free_rules
-from ..site_kernels import valid_choice
+from ..search.record import Record
+from ..search.site_kernels import valid_choice
 from .offers import Offers, client_costs, collect
 from .proof import Proof
-from .record import Record
 from .search import Search
 
 _MOST_THREADS = 8

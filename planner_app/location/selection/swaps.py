@@ -7,7 +7,7 @@ import numpy as np
 from ...core.dice import below
 from ...core.kernels import inner_kernel, lean_kernel, stopped
 from ..rules import RuleArrays
-from ..site_kernels import may_swap
+from ..search.site_kernels import may_swap
 from .offers import Offers, as_index
 
 

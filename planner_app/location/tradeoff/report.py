@@ -8,8 +8,8 @@ from ...core.report import Chart, Report, Sheet
 from ...core.result import Result
 from ...core.text import listed, number_text
 from ..capacitated.report import plan_sheets
-from ..geojson import write_geojson
-from .changes import changes
+from ..formats.geojson import write_geojson
+from .analysis.changes import changes
 
 
 def report(result: Result, control: Control) -> Report:

@@ -9,9 +9,9 @@ import pytest
 import planner_app as planner
 from planner_app.core.control import Control
 from planner_app.location.balanced import instance as building
-from planner_app.location.balanced.outlook import all_kept
+from planner_app.location.balanced.analysis.outlook import all_kept
+from planner_app.location.balanced.analysis.usage import ACCESS, AVERAGE, SPREAD, usage
 from planner_app.location.balanced.plan import Plan
-from planner_app.location.balanced.usage import ACCESS, AVERAGE, SPREAD, usage
 from planner_app.problems import sample_named
 from tests.location.balanced.cases import least_cost, random_case
 from tests.location.territories import case_of, messages, prepared

@@ -7,8 +7,8 @@ import pytest
 import planner_app as planner
 from planner_app.core import solving
 from planner_app.core.control import Control
-from planner_app.location.capacitated import edits
-from planner_app.location.capacitated.methods.reassigning import reassign
+from planner_app.location.capacitated.analysis import edits
+from planner_app.location.capacitated.analysis.reassigning import reassign
 from planner_app.location.capacitated.problem import PROBLEM
 
 EXAMPLE = Path(__file__).parent / "example"

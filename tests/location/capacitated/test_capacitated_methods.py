@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 import planner_app as planner
 from planner_app.core import solving
 from planner_app.core.control import Control
+from planner_app.location.capacitated.methods.network import network_of
 from planner_app.location.capacitated.methods.phases import Phases
+from planner_app.location.capacitated.methods.search.knapsack import MOST_STATES, new_sack, pack
+from planner_app.location.capacitated.methods.search.neighbourhoods import draw
+from planner_app.location.capacitated.methods.search.record import Record
+from planner_app.location.capacitated.methods.search.solver import Solver
 from planner_app.location.capacitated.methods.separation import separate
-from planner_app.location.capacitated.network import network_of
 from planner_app.location.capacitated.problem import PROBLEM
-from planner_app.location.capacitated.search.knapsack import MOST_STATES, new_sack, pack
-from planner_app.location.capacitated.search.neighbourhoods import draw
-from planner_app.location.capacitated.search.record import Record
-from planner_app.location.capacitated.search.solver import Solver
 from tests.location.capacitated.cases import every_plan, random_case, solver_for
 
 seeds = st.integers(0, 10**6)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from planner_app.location.balanced.analysis.usage import ACCESS
 from planner_app.location.balanced.plan import Plan
-from planner_app.location.balanced.usage import ACCESS
 from tests.location.territories import case_of
 from tests.ui.location.mouse import click, client_pixel, drag, site_pixel
 

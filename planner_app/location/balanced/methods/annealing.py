@@ -9,8 +9,8 @@ import numpy as np
 
 from ....core.kernels import inline_kernel, inner_kernel, lean_kernel, stopped
 from ...rules import RuleArrays
+from ...search.site_kernels import may_swap
 from ...selection.offers import as_index
-from ...site_kernels import may_swap
 from .choices import Choices
 
 # Places in `State.counts` and `State.sums`.

@@ -8,9 +8,9 @@ import numpy as np
 
 from ....core.control import Control
 from ....core.kernels import inner_kernel, lean_kernel
-from ...ascent import Ascent, Priced
+from ...search.ascent import Ascent, Priced
+from ...search.site_kernels import choose_in_order
 from ...selection.offers import sort_together
-from ...site_kernels import choose_in_order
 from ..instance import Instance
 from ..placing import brought_loads, site_loads
 from .choices import Choices

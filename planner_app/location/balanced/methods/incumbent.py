@@ -9,7 +9,7 @@ from ....core.messages import Message
 from ....core.result import Outcome
 from ....core.schema import SETTINGS
 from ....core.text import counted
-from ...selection.record import Record
+from ...search.record import Record
 from ..evaluate import evaluate
 from ..instance import FULL, Instance
 from ..placing import brought_loads, make_room, place_clients, site_loads

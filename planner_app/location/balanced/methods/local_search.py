@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ...site_kernels import valid_choice
+from ...search.site_kernels import valid_choice
 from ..evaluate import evaluate
 from ..placing import brought_loads, site_loads
 from .assignment import Assignment

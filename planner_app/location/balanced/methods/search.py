@@ -10,7 +10,7 @@ import pandas as pd
 from ....core.case import Case
 from ....core.checking import check_case
 from ....core.control import Control
-from ...site_kernels import valid_choice
+from ...search.site_kernels import valid_choice
 from ..instance import Instance, build
 from ..placing import brought_loads
 from ..plan import Plan

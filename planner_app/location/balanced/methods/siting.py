@@ -10,7 +10,7 @@ from ....core.memory import require_memory
 from ....core.messages import Message
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...site_kernels import valid_choice
+from ...search.site_kernels import valid_choice
 from ..instance import Instance
 from ..plan import Plan
 from .assignment import Assignment, assign

@@ -6,11 +6,11 @@ from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
 from ..instance import Instance
-from ..network import network_of
 from ..plan import Plan
-from ..search.record import Record
-from ..search.solver import Solver, warm_up
 from .concluding import conclude
+from .network import network_of
+from .search.record import Record
+from .search.solver import Solver, warm_up
 
 __all__ = ["run", "warm_up"]
 

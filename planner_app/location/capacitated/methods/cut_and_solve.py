@@ -5,8 +5,8 @@ from ....core.problem import Options
 from ....core.result import Outcome
 from ..instance import Instance
 from ..plan import Plan
-from ..search.solver import warm_up
 from .phases import Phases, run_phases
+from .search.solver import warm_up
 
 __all__ = ["run", "warm_up"]
 

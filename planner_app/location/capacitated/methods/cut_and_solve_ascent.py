@@ -7,9 +7,9 @@ from ....core.problem import Options
 from ....core.result import Outcome
 from ..instance import Instance
 from ..plan import Plan
-from ..search.solver import warm_up
 from .phases import Phases, run_phases
 from .prizes import first_prize, next_prize
+from .search.solver import warm_up
 
 __all__ = ["run", "warm_up"]
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ....core.control import Control
 from ....core.linear import Solution
-from ..network import ROUNDING
 from .formulation import Formulation, Row
+from .network import ROUNDING
 from .separation import separate
 
 _MOST_ROUNDS = 50

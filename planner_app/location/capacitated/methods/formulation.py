@@ -8,8 +8,8 @@ import numpy as np
 from ....core.linear import LinearModel
 from ....core.memory import require_memory
 from ...rules import add_rule_rows
-from ..network import ROUNDING, Network
 from ..plan import Plan
+from .network import ROUNDING, Network
 
 # Tighter than SCIP's own, so that a plan at the edge of a limit is really within it.
 PRECISE = "numerics/feastol = 1e-8"

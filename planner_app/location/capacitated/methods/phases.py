@@ -9,13 +9,13 @@ from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
 from ..instance import Instance
-from ..network import Network, network_of
 from ..plan import Plan
-from ..search.record import Record
-from ..search.solver import Solver
 from .concluding import conclude
 from .cutting import strengthen
 from .formulation import PRECISE, Formulation, Row
+from .network import Network, network_of
+from .search.record import Record
+from .search.solver import Solver
 
 _CUTTING_SHARE, _SITE_SHARE, _CLIENT_SHARE = 0.25, 0.1, 0.03  # of the time
 _USUAL_SECONDS = 100.0  # what those shares are taken of when no limit is given

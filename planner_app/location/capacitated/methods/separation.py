@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.control import Control
 from ....core.linear import LinearModel
-from ..search.knapsack import MOST_STATES, new_sack, pack
+from .search.knapsack import MOST_STATES, new_sack, pack
 
 Inequality = tuple[np.ndarray, float]  # coefficients @ items <= limit
 

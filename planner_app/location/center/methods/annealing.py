@@ -5,8 +5,8 @@ from scipy.spatial import KDTree
 
 from ....core.control import Control
 from ....core.kernels import in_threads, inner_kernel, lean_kernel, stopped
-from ...likeness import finite, likeness
 from ...rules import RuleArrays, free_rules
+from ...search.likeness import finite, likeness
 from .radius_search import LargestRatio
 from .study import Study
 

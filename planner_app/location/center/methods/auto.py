@@ -7,7 +7,7 @@ from ....core.problem import Options
 from ....core.result import Outcome
 from ....core.text import counted
 from ...rules import free_rules
-from ...site_kernels import valid_choice
+from ...search.site_kernels import valid_choice
 from ..instance import Instance
 from ..plan import Plan
 from . import annealing, radius_search, trials

@@ -6,7 +6,7 @@ from math import comb
 
 import numpy as np
 
-from ...site_kernels import valid_choice
+from ...search.site_kernels import valid_choice
 from .study import Study
 
 _MOST_ENUMERATED = 5_000  # with more sets than this, sites are taken one at a time

@@ -8,7 +8,7 @@ from ....core.control import Control
 from ....core.messages import Message
 from ....core.result import Outcome
 from ....core.text import counted
-from ...site_kernels import valid_choice
+from ...search.site_kernels import valid_choice
 from ..instance import Instance
 from ..plan import Plan, nested_plan
 from .centring import centred

@@ -6,9 +6,9 @@ from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
 from ...rules import free_rules
+from ...search.record import Record
 from ...selection import solver
 from ...selection.offers import client_costs, collect
-from ...selection.record import Record
 from ..instance import Instance
 from .fewest import fewest_sites
 from .reach import CANNOT_COVER, covering_offers, first_plan

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from ....core.control import Control
 from ...rules import RuleArrays
+from ...search.record import Record
 from ...selection.offers import Offers
-from ...selection.record import Record
 from ...selection.solver import helpers, work_until
 from .dominance import reduced
 from .reach import completed, solve_cover

@@ -8,9 +8,9 @@ from ....core.memory import require_memory
 from ....core.messages import Message
 from ....core.result import Outcome
 from ...rules import RuleArrays, add_rule_rows
+from ...search.site_kernels import valid_choice
 from ...selection.model import Verdict
 from ...selection.offers import Offers, collect, owners
-from ...site_kernels import valid_choice
 from ..instance import Instance
 
 _BYTES_PER_PAIR = 500

@@ -9,14 +9,14 @@ import numpy as np
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...metrics import StraightLines
+from ...geometry.metrics import StraightLines
+from ...search.record import Record
+from ...search.site_kernels import valid_choice
+from ...selection import coarse
 from ...selection.offers import Offers, client_costs
-from ...selection.record import Record
+from ...selection.scope import Scope, out_of_reach
 from ...selection.solver import is_whole, select, warm_up
-from ...site_kernels import valid_choice
 from ..instance import Instance
-from . import coarse
-from .costs import Scope, out_of_reach
 
 __all__ = ["run", "warm_up"]
 

@@ -5,11 +5,11 @@ import numpy as np
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
+from ...search.site_kernels import valid_choice
 from ...selection.model import solve_model
+from ...selection.scope import Scope, out_of_reach
 from ...selection.solver import warm_up
-from ...site_kernels import valid_choice
 from ..instance import Instance
-from .costs import Scope, out_of_reach
 
 __all__ = ["run", "warm_up"]
 

@@ -5,8 +5,8 @@ import numpy as np
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...median.methods.coarse import merged
-from ...median.methods.costs import Scope
+from ...selection.coarse import merged
+from ...selection.scope import Scope
 from ...selection.solver import helpers, work_until
 from ..instance import Instance
 from .ground import lay_ground

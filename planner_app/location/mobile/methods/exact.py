@@ -6,8 +6,8 @@ from ....core.control import Control
 from ....core.memory import require_memory
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...selection.record import Record
-from ...site_kernels import valid_choice
+from ...search.record import Record
+from ...search.site_kernels import valid_choice
 from ..instance import Instance
 from .ground import Ground
 from .model import Model, Pairs

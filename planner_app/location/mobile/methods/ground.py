@@ -8,8 +8,8 @@ from scipy.optimize import linear_sum_assignment
 
 from ....core.control import Control
 from ....core.memory import require_memory
-from ...median.methods.costs import Scope
 from ...rules import RuleArrays
+from ...selection.scope import Scope
 from ..instance import Instance
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ....core.control import Control
 from ....core.linear import LinearModel
 from ...rules import RuleArrays, add_rule_rows
-from ...selection.record import Record
+from ...search.record import Record
 from .ground import Ground
 from .run import offer_sites
 

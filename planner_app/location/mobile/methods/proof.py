@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 from ....core.control import Control
-from ...ascent import Ascent, Priced
 from ...rules import RuleArrays
+from ...search.ascent import Ascent, Priced
+from ...search.record import Record
+from ...search.site_kernels import valid_choice
 from ...selection.offers import Offers
-from ...selection.record import Record
 from ...selection.relaxation import first_prices, price_scale
-from ...site_kernels import valid_choice
 from .ground import Ground
 from .model import Model, Pairs
 from .relaxation import penalties, relax

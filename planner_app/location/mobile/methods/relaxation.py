@@ -8,10 +8,10 @@ import numpy as np
 
 from ....core.control import Control
 from ....core.kernels import kernel
-from ...ascent import Priced
 from ...rules import RuleArrays
+from ...search.ascent import Priced
+from ...search.site_kernels import choose_in_order
 from ...selection.offers import Offers, collect
-from ...site_kernels import choose_in_order
 from .ground import Ground
 
 

@@ -12,9 +12,9 @@ from ....core.checking import check_case
 from ....core.control import Control
 from ....core.messages import Message
 from ....core.result import Outcome
-from ...median.methods.costs import Scope
-from ...selection.record import Record
-from ...site_kernels import valid_choice
+from ...search.record import Record
+from ...search.site_kernels import valid_choice
+from ...selection.scope import Scope
 from ...tables import FACILITIES, TERRITORY_SETTINGS, TERRITORY_TABLES
 from ..evaluate import evaluate
 from ..instance import Instance, build

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....core.control import Control
+from ...search.record import Record
 from ...selection.offers import Offers
-from ...selection.record import Record
 from .ground import Ground
 from .swaps import (
     Fleet,

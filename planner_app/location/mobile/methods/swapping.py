@@ -7,7 +7,7 @@ import numpy as np
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...selection.record import Record
+from ...search.record import Record
 from ..instance import Instance
 from .ground import Ground
 from .run import Run, tiny_instance

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.kernels import inner_kernel, kernel, stopped
-from ...interchange import Nearest, assign_all, close_site, new_nearest, open_site, swap_prices
 from ...rules import RuleArrays
 from .ground import Ground
+from .interchange import Nearest, assign_all, close_site, new_nearest, open_site, swap_prices
 
 
 class Fleet(NamedTuple):

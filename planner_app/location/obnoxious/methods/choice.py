@@ -14,7 +14,7 @@ from ....core.result import Outcome
 from ....core.text import counted
 from ...median.instance import Instance
 from ...rules import RuleArrays, add_rule_rows, free_rules
-from ...site_kernels import valid_choice
+from ...search.site_kernels import valid_choice
 
 SAME = 1e-10  # relative; values closer than this differ by rounding alone
 

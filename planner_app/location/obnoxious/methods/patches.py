@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ....core.kernels import in_threads
-from ...likeness import likeness
 from ...rules import RuleArrays
-from ...site_kernels import valid_choice
+from ...search.likeness import likeness
+from ...search.site_kernels import valid_choice
 from .choice import SAME, Choice, rules_after
 from .clusters import cluster_sums, k_means, spread_out
 from .reshaping import Board, new_board, reshape

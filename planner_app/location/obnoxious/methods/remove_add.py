@@ -7,9 +7,9 @@ from ....core.control import Control
 from ....core.kernels import in_threads
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...likeness import likeness, map_points
 from ...median.instance import Instance
-from ...site_kernels import valid_choice
+from ...search.likeness import likeness, map_points
+from ...search.site_kernels import valid_choice
 from .choice import SAME, Choice, rules_after, warm_up
 from .clusters import cluster_sums, k_means
 from .model import best_sites

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...likeness import map_points
+from ...search.likeness import map_points
 from .choice import Choice
 from .clusters import spread_out
 

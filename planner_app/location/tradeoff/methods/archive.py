@@ -11,7 +11,7 @@ from ....core.messages import Message
 from ....core.result import Outcome
 from ....core.text import counted
 from ...capacitated.methods.concluding import impossible
-from ...capacitated.network import TOLERANCE, Network, grain_of, network_of, pair_table
+from ...capacitated.methods.network import TOLERANCE, Network, grain_of, network_of, pair_table
 from ...capacitated.plan import Plan
 from ..instance import Instance
 from ..plan import Front

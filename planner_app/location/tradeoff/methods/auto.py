@@ -11,9 +11,9 @@ from ....core.kernels import in_threads
 from ....core.problem import Options
 from ....core.result import Outcome
 from ....core.text import counted
-from ...capacitated.network import Network
-from ...capacitated.search.record import Record
-from ...capacitated.search.solver import Solver, warm_up
+from ...capacitated.methods.network import Network
+from ...capacitated.methods.search.record import Record
+from ...capacitated.methods.search.solver import Solver, warm_up
 from ..instance import Instance
 from ..plan import Front
 from .archive import Archive, objectives_of

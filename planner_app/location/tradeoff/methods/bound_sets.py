@@ -12,7 +12,7 @@ from ....core.problem import Options
 from ....core.result import Outcome
 from ...capacitated.methods.cutting import strengthen
 from ...capacitated.methods.formulation import Row
-from ...capacitated.search.solver import warm_up
+from ...capacitated.methods.search.solver import warm_up
 from ..instance import Instance
 from ..plan import Front
 from .programme import NO_LIMITS, Pair, Programme, Unfinished, normal, run_programme

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...capacitated.network import TOLERANCE
+from ...capacitated.methods.network import TOLERANCE
 from .archive import Archive
 
 _WIDE, _WIDE_AT_THE_END = 1 / 10, 1 / 50  # of the front's extent: such a gap is halved

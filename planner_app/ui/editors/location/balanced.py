@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.result import Result
 from ....core.text import number_text
+from ....location.balanced.analysis.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation
 from ....location.balanced.instance import Instance
 from ....location.balanced.placing import attract_clients, place_clients
 from ....location.balanced.plan import Plan
-from ....location.balanced.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation
 from ....location.plans import single_service
 from ...document import Document
 from .balanced_comparison import BeforeAndAfter

@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QGridLayout, QLabel, QStackedLayout, QWidget
 
+from ....location.balanced.analysis.outlook import all_kept
+from ....location.balanced.analysis.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation_bands
 from ....location.balanced.instance import Instance
-from ....location.balanced.outlook import all_kept
 from ....location.balanced.plan import Plan
-from ....location.balanced.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation_bands
 from ...document import Document
 from ...widgets.basics import EmptyState, column, label, row
 from ...widgets.chart import Chart, Series

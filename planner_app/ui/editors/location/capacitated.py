@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from ....core.control import Control
 from ....core.result import Result
 from ....core.text import number_text
-from ....location.capacitated import edits
+from ....location.capacitated.analysis import edits
 from ....location.capacitated.instance import Instance
 from ....location.capacitated.plan import Plan
 from ....location.capacitated.problem import PROBLEM
@@ -129,7 +129,7 @@ class View(ProblemView):
 
 
 def _reassigned(instance: Instance, plan: Plan, control: Control) -> Plan:
-    from ....location.capacitated.methods.reassigning import reassign
+    from ....location.capacitated.analysis.reassigning import reassign
 
     PROBLEM.method("auto").load()
     return reassign(instance, plan, control)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QMenu
 from ....core.messages import InputError, Message
 from ....core.schema import Field, Kind
 from ....core.text import counted
-from ....location import regions
+from ....location.geometry import regions
 from ....location.report import round_step
 from ....location.tables import CLOSED, MAY_OPEN, MUST_OPEN, REGIONS
 from ... import preferences

@@ -16,7 +16,7 @@ from ....core.control import Control
 from ....core.messages import Message
 from ....core.schema import find
 from ....core.solving import Prepared
-from ....location.regions import containing
+from ....location.geometry.regions import containing
 from ...document import Document
 from ...jobs import Job
 from ...pictures import picture_exports, png_bytes

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ....core.messages import Findings
 from ....core.text import counted
-from ....location.regions import containing
+from ....location.geometry.regions import containing
 from ....location.tables import CLOSED, MUST_OPEN, SITES
 from ....location.territory import Territory, site_rows
 from ...document import Document

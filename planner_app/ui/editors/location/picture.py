@@ -8,10 +8,10 @@ import numpy as np
 
 from ....core.messages import Findings, InputError, Message
 from ....core.solving import Prepared
-from ....location.basemap import mercator
-from ....location.metrics import StraightLines
+from ....location.geometry.metrics import StraightLines
+from ....location.pictures.basemap import mercator
+from ....location.pictures.schematic import distinct_colours, picture_positions
 from ....location.plans import Service
-from ....location.schematic import distinct_colours, picture_positions
 from ....location.territory import Territory, build_territory
 from ...widgets.map.content import (
     ALERT_INK,

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.messages import Message
 from ....core.text import number_text
-from ....location.capacitated import edits
+from ....location.capacitated.analysis import edits
 from ....location.capacitated.plan import Plan
-from ....location.tradeoff.changes import changes
+from ....location.tradeoff.analysis.changes import changes
 from ....location.tradeoff.evaluate import objectives
 from ....location.tradeoff.instance import Instance
 from ....location.tradeoff.plan import Front

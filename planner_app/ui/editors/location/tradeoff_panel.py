@@ -6,7 +6,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from ....core.text import counted, listed, number_text
-from ....location.tradeoff.changes import Changes
+from ....location.tradeoff.analysis.changes import Changes
 from ....location.tradeoff.instance import Instance
 from ...widgets.basics import action, button, column, label, row, tool_button
 from ...widgets.chart import Chart, Series

@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFrame, QWidget
 
-from ....location import basemap
+from ....location.pictures import basemap
 from ... import theme
 from ...pictures import Drawing
 from . import furniture, ground, markers, names

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 
-from ....location.basemap import mercator
+from ....location.pictures.basemap import mercator
 
 _KM_PER_DEGREE = 111.3195
 

@@ -1,0 +1,107 @@
+"""Improving the record by solving a few neighbouring sites and their clients afresh."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...plan import Plan
+from ..network import Network
+from .record import Record
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """A small network, made of `sites` and of the shares that they serve in `plan`."""
+
+    network: Network
+    plan: Plan
+    sites: np.ndarray
+    clients: np.ndarray
+    portion: np.ndarray  # of each client's demand
+    value: float  # what the plan pays for it
+
+    def improve(self, record: Record, part: Plan) -> bool:
+        """Put a plan for the neighbourhood into the record, which may have moved on since."""
+        with record.lock:
+            whole = record.plan or self.plan
+            rest = whole.part(~np.isin(whole.site, self.sites))
+            client = np.append(rest.client, self.clients[part.client])
+            merged = Plan(
+                np.union1d(np.setdiff1d(whole.opened, self.sites), self.sites[part.opened]),
+                client,
+                np.append(rest.site, self.sites[part.site]),
+                np.append(rest.share, part.share * self.portion[part.client]),
+            )
+            return record.consider(merged.part(np.argsort(client, kind="stable")))
+
+
+def draw(
+    network: Network,
+    plan: Plan,
+    price: np.ndarray,
+    size: int,
+    relocate: bool,
+    random: np.random.Generator,
+) -> Neighbourhood | None:
+    """`size` open sites around a random one and, to `relocate`, closed sites that suit them."""
+    cost, rules = network.cost, network.rules
+    opened = _neighbours(network, plan, price, size, random)
+    inside = np.isin(plan.site, opened)
+    portion = np.bincount(plan.client[inside], plan.share[inside], cost.shape[1])
+    clients = np.flatnonzero(portion)
+    if not len(clients):
+        return None
+    portion, sites = portion[clients], opened
+    if relocate:
+        shut = np.setdiff1d(np.flatnonzero(~rules.closed), plan.opened)
+        gain = np.maximum(1.2 * price[clients] - cost[np.ix_(shut, clients)], 0)
+        load = (gain > 0) @ network.demand[clients]
+        held = np.minimum(1, (network.capacity[shut] + 1e-300) / (load + 1e-300))
+        appeal = (
+            gain.sum(axis=1) * held / (network.fixed[shut] + 0.1 * price[clients].mean() + 1e-300)
+        )
+        order = np.argsort(-appeal * random.uniform(0.7, 1, len(shut)))
+        sites = np.union1d(opened, shut[order[: 5 + 3 * size]])
+    outside = np.setdiff1d(plan.opened, opened)
+    used = np.bincount(rules.region[outside], minlength=len(rules.least))
+    limits = rules.of_sites(sites)._replace(
+        least=np.maximum(rules.least - used, 0), most=rules.most - used
+    )
+    small = replace(
+        network,
+        cost=np.ascontiguousarray(cost[np.ix_(sites, clients)] * portion),
+        demand=network.demand[clients] * portion,
+        capacity=network.capacity[sites],
+        fixed=network.fixed[sites],
+        rules=limits if relocate else limits._replace(forced=np.ones(len(sites), bool)),
+        count=None if network.count is None else len(opened),
+        spend=network.spend[sites],
+        budget=network.budget - network.spend[outside].sum(),
+    )
+    service = cost[plan.site[inside], plan.client[inside]] @ plan.share[inside]
+    return Neighbourhood(
+        small, plan, sites, clients, portion, network.fixed[opened].sum() + service
+    )
+
+
+def _neighbours(
+    network: Network, plan: Plan, price: np.ndarray, size: int, random: np.random.Generator
+) -> np.ndarray:
+    """Grows by the site that the clients gathered so far would mind least."""
+    opened = plan.opened
+    if size >= len(opened):
+        return opened
+    row = np.searchsorted(opened, plan.site)
+    margin = price[plan.client] - network.cost[plan.site, plan.client]
+    load = np.bincount(row, network.demand[plan.client] * plan.share, len(opened))
+    rate = np.bincount(row, margin * plan.share, len(opened)) / (load + 1e-300)
+    taken, pull = [int(random.integers(len(opened)))], np.zeros(len(opened))
+    while len(taken) < size:
+        clients = plan.client[row == taken[-1]]
+        priced = network.cost[np.ix_(opened, clients)] + rate[:, None] * network.demand[clients]
+        rank = priced.argsort(axis=0).argsort(axis=0)
+        pull += (np.isfinite(priced) / (1.0 + rank) ** 2).sum(axis=1)
+        score = (pull + 1e-9) * random.uniform(0.3, 1, len(opened))
+        score[taken] = -1
+        taken.append(int(score.argmax()))
+    return np.sort(opened[taken])

@@ -1,0 +1,1 @@
+"""Where clients, sites and regions are, and how far apart."""

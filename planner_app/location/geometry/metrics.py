@@ -1,0 +1,190 @@
+"""The three sources of distance: listed links, roads, and straight lines."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...core.memory import require_memory
+from . import geodesy
+
+_CELL_CLIENTS = 128
+_SHORT_CHORD = 0.05  # of the earth's radius; up to here a wrong rank costs under a millionth
+
+
+class Links:
+    """The rows of the Links table, ordered by site and then client.
+
+    `values` holds each measure that the table gives, with NaN in its blanks; `row` is each link's
+    row in the table.
+    """
+
+    def __init__(
+        self,
+        shape: tuple[int, int],
+        client: np.ndarray,
+        site: np.ndarray,
+        values: dict[str, np.ndarray],
+    ) -> None:
+        self.shape = shape
+        keys = site.astype(np.int64) * shape[0] + client
+        self.row = np.argsort(keys, kind="stable")
+        self._keys = keys[self.row]
+        self.client, self.site = client[self.row], site[self.row]
+        self.values = {measure: column[self.row] for measure, column in values.items()}
+
+    def find(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """Each pair's position among the links, or -1. The two broadcast together."""
+        keys = np.asarray(sites, np.int64) * self.shape[0] + clients
+        at = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
+        return np.where(self._keys[at] == keys, at, -1)
+
+    def pairs(self, measure: str, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """The measure for each pair: infinite if it is not listed, NaN if its cell is blank."""
+        at = self.find(clients, sites)
+        given = self.values[measure][at] if measure in self.values else np.nan
+        return np.where(at >= 0, given, np.inf)
+
+    def matrix(self, measure: str) -> np.ndarray:
+        """As `pairs`, for all clients by all sites."""
+        matrix = np.full(self.shape, np.inf)
+        matrix[self.client, self.site] = self.values.get(measure, np.nan)
+        return matrix
+
+
+class StraightLines:
+    """Euclidean distance, or kilometres on the ellipsoid between (longitude, latitude) points."""
+
+    def __init__(self, client_xy: np.ndarray, site_xy: np.ndarray, geographic: bool) -> None:
+        self.geographic = geographic
+        self._clients, self._sites = self._points(client_xy), self._points(site_xy)
+
+    def _points(self, xy: np.ndarray) -> np.ndarray:
+        return geodesy.unit_vectors(xy) if self.geographic else xy
+
+    def _between(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        if self.geographic:
+            return geodesy.kilometres(first, second)
+        squares = np.square(first[..., 0] - second[..., 0])
+        squares += np.square(first[..., 1] - second[..., 1])
+        return np.sqrt(squares, out=squares)
+
+    def pairs(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        return self._between(self._clients.take(clients, axis=0), self._sites.take(sites, axis=0))
+
+    def between_sites(self, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        return self._between(self._sites[origins, None], self._sites[targets])
+
+    def shortlist(self, sites: np.ndarray, count: int) -> np.ndarray:
+        """For each client, some of `sites` that include its `count` nearest."""
+        from scipy.spatial import KDTree
+
+        scale = (1, 1, 1 - geodesy.FLATTENING) if self.geographic else 1
+        tree, clients = KDTree(self._sites[sites] * scale), self._clients * scale
+        chord, found = tree.query(clients, count)
+        # Chords through the ellipsoid rank points as geodesics do, but for near ties far away.
+        if self.geographic and chord.max() > _SHORT_CHORD:
+            found = tree.query(clients, min(len(sites), count + 1))[1]
+        return sites[found.reshape(len(clients), -1)]
+
+    def cells(self, clients: np.ndarray, size: int) -> list[np.ndarray]:
+        """Positions in `clients`, in compact groups of at most `size`."""
+        points, done, pending = self._clients[clients], [], [np.arange(len(clients))]
+        while pending:
+            cell = pending.pop()
+            if len(cell) <= size:
+                done.append(cell)
+                continue
+            along = points[cell, np.ptp(points[cell], axis=0).argmax()]
+            half = size * -(-len(cell) // (2 * size))
+            pending += np.split(cell[np.argpartition(along, half)], [half])
+        return done
+
+    def neighbourhoods(
+        self, clients: np.ndarray, sites: np.ndarray, limit: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Groups of positions in `clients`, each with those in `sites` that may be within limit."""
+        # No geodesic is shorter than the chord of a sphere with the polar radius.
+        scale = geodesy.EQUATOR_KM * (1 - geodesy.FLATTENING) if self.geographic else 1
+        targets = self._sites[sites].T.copy()
+        for cell in self.cells(clients, _CELL_CLIENTS):
+            points = self._clients[clients[cell]]
+            low, high = points.min(axis=0)[:, None], points.max(axis=0)[:, None]
+            apart = np.sqrt(np.square(targets - targets.clip(low, high)).sum(axis=0))
+            yield cell, np.flatnonzero(apart * scale <= limit[cell].max() * (1 + 1e-9))
+
+
+class RoadNetwork:
+    """Shortest paths, found when a site is first asked for and then remembered."""
+
+    _NODES_AT_ONCE = 50_000  # SciPy holds the GIL for a whole call
+
+    def __init__(
+        self, ends: np.ndarray, length: np.ndarray, client_node: np.ndarray, site_node: np.ndarray
+    ) -> None:
+        self.ends, self.length = ends, length
+        self.client_node, self.site_node = client_node, site_node
+        self._from_site: dict[int, np.ndarray] = {}
+
+    @cached_property
+    def graph(self) -> Any:
+        from scipy.sparse import csr_array
+
+        nodes = int(self.ends.max()) + 1
+        order = np.argsort(self.length)
+        ends = np.concatenate([self.ends[order], self.ends[order, ::-1]], axis=1).reshape(-1, 2)
+        # Of parallel roads the shortest counts; the matrix would add them up.
+        first = np.unique(ends[:, 0].astype(np.int64) * nodes + ends[:, 1], return_index=True)[1]
+        return csr_array((self.length[order][first // 2], tuple(ends[first].T)), (nodes, nodes))
+
+    def _paths(
+        self, sites: np.ndarray, nodes: np.ndarray, limit: float = np.inf
+    ) -> list[np.ndarray]:
+        from scipy.sparse.csgraph import dijkstra
+
+        rows: list[np.ndarray] = []
+        step = max(1, self._NODES_AT_ONCE // self.graph.shape[0])
+        for start in range(0, len(sites), step):
+            sources = self.site_node[sites[start : start + step]]
+            rows.extend(dijkstra(self.graph, indices=sources, limit=limit).take(nodes, axis=1))
+        return rows
+
+    def _to_clients(self, sites: np.ndarray) -> list[np.ndarray]:
+        new = [site for site in sites.tolist() if site not in self._from_site]
+        if (size := 8 * len(new) * len(self.client_node)) > 1e8:
+            what = f"The shortest paths from {len(new):,} sites"
+            require_memory(size, what, "Merge clients, or list fewer sites.")
+        paths = self._paths(np.array(new, int), self.client_node)
+        self._from_site.update(zip(new, paths, strict=True))
+        return [self._from_site[site] for site in sites.tolist()]
+
+    def up_to(self, limit: float, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """Clients by sites, and infinite beyond the limit. Quicker, and not remembered."""
+        return np.stack(self._paths(sites, self.client_node[clients], limit), axis=1)
+
+    def nearest(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By one search that starts from all the sites."""
+        from scipy.sparse.csgraph import dijkstra
+
+        distance, _, source = dijkstra(
+            self.graph, indices=self.site_node[sites], min_only=True, return_predecessors=True
+        )
+        site_at = np.full(len(distance) + 1, -1, np.int32)
+        site_at[self.site_node[sites]] = sites
+        return site_at[np.maximum(source[self.client_node], -1)], distance[self.client_node]
+
+    def pairs(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        if np.ndim(sites) == 1 and np.shape(clients)[1:] == (1,) and len(sites):
+            return np.stack([row[clients[:, 0]] for row in self._to_clients(sites)], axis=1)
+        clients, sites = np.broadcast_arrays(clients, sites)
+        order = np.argsort(sites, axis=None)
+        distinct, starts = np.unique(sites.flat[order], return_index=True)
+        distance = np.empty(clients.shape)
+        for row, at in zip(self._to_clients(distinct), np.split(order, starts)[1:], strict=True):
+            distance.flat[at] = row[clients.flat[at]]
+        return distance
+
+    def between_sites(self, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        paths = self._paths(origins, self.site_node[targets])
+        return np.reshape(paths, (len(origins), len(targets)))

@@ -1,0 +1,1 @@
+"""What drawing a territory needs, with or without the window."""

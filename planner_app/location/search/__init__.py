@@ -1,0 +1,1 @@
+"""What the methods of several location problems are built from."""
