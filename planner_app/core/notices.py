@@ -13,22 +13,15 @@ from .shipped import DISTRIBUTION, PACKAGE, is_installed, shipped
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 _PROGRAM_SUFFIXES = (".py", ".pyc", ".pyi")
 
-_QT = """\
+_REPLACEABLE = """\
 Planner uses Qt and PySide6 under the GNU Lesser General Public License, version 3, and GEOS (in
 shapely) under version 2.1. They are unchanged, and are separate files that you may replace. Their
-sources are at <https://download.qt.io/official_releases/> and <https://libgeos.org>. Qt lists what
-it contains in turn in the folder `sboms` of its package."""
+sources are at <https://download.qt.io/official_releases/> and <https://libgeos.org>."""
 
-_WINDOWS = """\
-This copy of Planner includes CPython, whose terms are in `runtime/LICENSE.txt`, and the Microsoft
-Visual C++ runtime (`msvcp140*.dll`, `vcruntime140*.dll` and their like), which is copyright
-Microsoft Corporation and is redistributed with Qt's packages. The installer is made with NSIS (zlib
-licence), and the two starting programs with MinGW-w64."""
-
-_SOLVERS = """\
-OR-Tools contains further solvers and libraries, among them SCIP, SoPlex and Abseil (Apache-2.0),
-HiGHS (MIT), CBC and CLP (EPL-2.0), Eigen (MPL-2.0), Protocol Buffers and RE2 (BSD-3-Clause), zlib
-and bzip2. Their sources are named at <https://github.com/google/or-tools>."""
+_NESTED = """\
+Some libraries contain others. OR-Tools has the solvers SCIP and SoPlex (Apache-2.0), HiGHS (MIT),
+and Cbc and Clp (Eclipse Public License). On Windows, `THIRD-PARTY-NOTICES.txt` in Planner's folder
+lists such parts with their terms."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +86,7 @@ def summary(found: list[Library], linked: bool = False) -> str:
     ]
     table = "\n".join(["| Library | Version | Licence |", "|---|---|---|", *rows])
     maps = (shipped("resources") / "basemap" / "CREDITS.md").read_text("utf-8")
-    return "\n\n".join(["# Third-party notices", _QT, _SOLVERS, table, f"#{maps}"])
+    return "\n\n".join(["# Third-party notices", _REPLACEABLE, _NESTED, table, f"#{maps}"])
 
 
 def terms(library: Library) -> str:
@@ -105,9 +98,10 @@ def in_full(runtime: Path) -> str:
     found = libraries()
     sections = {f"{one.name} {one.version}": terms(one) for one in found}
     sections["CPython"] = _texts((runtime / "LICENSE.txt",))
-    sections["Qt and PySide6"] = _texts(tuple(sorted((runtime / "licences").iterdir())))
+    supplied = runtime / "licences"
+    sections["What the wheels leave out"] = _texts(tuple(sorted(supplied.glob("*.txt"))))
     parts = (f"{'=' * 80}\n{title}\n{'=' * 80}\n\n{text}" for title, text in sections.items())
-    return "\n\n".join([summary(found), "## On Windows", _WINDOWS, *parts])
+    return "\n\n".join([summary(found), (supplied / "README.md").read_text("utf-8"), *parts])
 
 
 def _texts(files: tuple[Path, ...]) -> str:

@@ -1,5 +1,7 @@
 """The parts of the Windows build that need neither wine nor a download."""
 
+import re
+import shutil
 import struct
 import tomllib
 import zipfile
@@ -9,6 +11,8 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+from planner_app.core import notices
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -42,6 +46,22 @@ def test_the_pins_meet_the_requirements_and_name_no_address(script):
         assert pinned and pinned in wanted.specifier, "Run: python packaging/windows/wheels.py"
     assert text.count("--hash=sha256:") == len(pins)
     assert "://" not in text
+
+
+def test_the_notices_hold_every_supplied_text_and_are_for_the_pinned_wheels(script, tmp_path):
+    shutil.copytree(ROOT / "packaging" / "windows" / "licences", folder := tmp_path / "licences")
+    (tmp_path / "LICENSE.txt").write_text("Python's terms")
+    full, inventory = notices.in_full(tmp_path), (folder / "README.md").read_text("utf-8")
+    parts, origins = inventory.split("### Where the texts come from")
+    for listing in (parts, origins):
+        assert {*re.findall(r"`([\w.-]+\.txt)`", listing)} - {"THIRD-PARTY-NOTICES.txt"} == {
+            file.name for file in folder.glob("*.txt")
+        }
+    assert all(file.read_text("utf-8").strip() in full for file in folder.iterdir())
+    looked_into = re.findall(r"### In (\S+) (\S+)", inventory)
+    assert len(looked_into) >= 4
+    for name, version in looked_into:
+        assert f"{name}=={version} " in script("wheels").PINS.read_text(), f"Look into {name} again"
 
 
 def test_a_library_that_only_wine_would_supply_is_reported(script, tmp_path):
