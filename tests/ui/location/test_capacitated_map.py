@@ -56,13 +56,13 @@ def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(solved, settle):
     box = panel.chart.getPlotItem().getViewBox()
     at = panel.chart.mapFromScene(box.mapViewToScene(QPointF(321, 1523)))
     QTest.mouseClick(panel.chart.viewport(), Qt.MouseButton.LeftButton, pos=at)
-    assert editor.picture.content.open_names == ["S3", "S7"]
+    assert editor.picture.scene.opened.tolist() == [2, 6]
     assert "service cost +15, opening cost −240" in panel.text.text()
     assert "Closes S5." in panel.text.text()
 
     click(editor, site_pixel(editor, "S1"))
     assert len(document.plan) == 7
-    panel.keep.click()
+    panel.keep_button.click()
     settle(document)
     assert document.result.tables["Front"]["Point"].tolist() == [7]
     click(editor, site_pixel(editor, "S1"))
@@ -70,7 +70,7 @@ def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(solved, settle):
     assert document.result.evaluation.figures[1].value == 321 + 360
     assert len(panel.chart.series[0].x) == 7
 
-    panel.right.trigger()
+    panel.previous.trigger()
     settle(document)
     assert (len(document.plan), panel.title.text()) == (7, "Point 6 of 7")
 
@@ -78,7 +78,7 @@ def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(solved, settle):
 def test_the_chart_follows_the_search_and_the_front_table(open_map, settle):
     editor = open_map(planner.load(EXAMPLES / "tradeoff" / "example" / "input"))
     document, panel = editor.document, editor.view.panel
-    assert panel.title.text() == "No plans yet"
+    assert panel.title.text() == "No plan yet"
     document.solve()
     settle(document)
     document.select("Front", [3])

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from planner_app.ui.editors.location.scene import Circles, Rings
+from planner_app.ui.editors.location.overlays import Circles, Rings
 from tests.location.territories import case_of
 from tests.ui.location.mouse import click, drag, site_pixel
 
@@ -40,13 +40,13 @@ def test_the_slider_shows_each_periods_sites_and_radius(solved):
     assert shown(editor) == {"middle"}
     assert overlay(editor, Circles).radius == document.result.tables["Periods"]["Radius"][0]
     assert overlay(editor, Rings).label == "Opens later"
-    assert editor.view.caption.text().startswith("1 of 2: 1 site")
+    assert editor.view.strip.caption.text().startswith("1 of 2: 1 site")
 
 
 def test_one_period_needs_no_slider(solved):
     _, editor = solved("center", Open="2")
     assert not editor.view.slider.isVisible()
-    assert editor.view.hint.isVisible()
+    assert "in stages" in editor.view.strip.caption.text()
     assert len(overlay(editor, Circles).sites) == 2
 
 
@@ -92,4 +92,7 @@ def test_the_obnoxious_map_names_the_nearest_client(solved):
     assert shown(editor) == {"west"}
     assert overlay(editor, Rings).label == "Nearest client, 20 away"
     lines = editor.view.site_lines(document.instance, document.plan, 3)
-    assert lines == ["Nearest client: b, 28.28", "Opening it would lose 76.17"]
+    assert lines == [
+        "Nearest client: b, 28.28 away",
+        "Opening it would lose 76.17 in demand × distance",
+    ]

@@ -11,8 +11,8 @@ from PySide6.QtTest import QTest
 import planner_app as planner
 from benchmarks.median import invented
 from planner_app.core.control import Control
-from planner_app.ui.editors.location.questions import Question
-from planner_app.ui.widgets.map.furniture import scale_bar
+from planner_app.ui.widgets.map.scale_bar import scale_bar
+from planner_app.ui.widgets.question import Question
 from planner_app.ui.writing import export_choices
 from tests.location.territories import case_of
 from tests.ui.location.mouse import LEFT, click, client_pixel, drag, pixel, site_pixel
@@ -107,8 +107,8 @@ def test_a_click_opens_and_closes_and_the_broken_rule_is_shown(solved, settle):
     document, editor = solved()
     click(editor, site_pixel(editor, "middle"))
     settle(document)
-    assert editor.page.banner_text.text() == "The plan has 3 open sites, but Open is 2."
-    editor.page.remedy.click()
+    assert editor.page.banner.text.text() == "The plan has 3 open sites, but Open is 2."
+    editor.page.banner.remedy.click()
     settle(document)
     assert (document.case.settings["Open"], document.result.status) == (3, "feasible")
     assert editor.page.banner.isHidden()
@@ -133,7 +133,7 @@ def test_a_status_that_makes_an_error_can_be_taken_back_on_the_map(solved, settl
     document, editor = solved(case_of(Clients=CLIENTS, Sites=sites))
     choose(editor, site_pixel(editor, "east"), "Force")
     settle(document)
-    assert "2 sites must open" in editor.page.banner_text.text()
+    assert "2 sites must open" in editor.page.banner.text.text()
     choose(editor, site_pixel(editor, "east"), "Leave")
     settle(document)
     assert document.result.evaluation.feasible
@@ -145,7 +145,7 @@ def test_selection_goes_both_ways_and_hovering_tells(solved):
     shift = Qt.KeyboardModifier.ShiftModifier
     drag(editor, pixel(editor, -3, 53), pixel(editor, 20, 8), modifier=shift)
     assert (document.selection.table, document.selection.rows.tolist()) == ("Clients", [0, 1])
-    assert editor.selected_sites.tolist() == [0]
+    assert editor.selected.sites.tolist() == [0]
     document.select("Open", [1])
     assert editor.panel.title.text() == "east"
     hovered = editor.gestures.hover_text(QPointF(client_pixel(editor, "d")))
@@ -154,13 +154,13 @@ def test_selection_goes_both_ways_and_hovering_tells(solved):
 
 def test_a_drawn_region_limits_its_sites_and_takes_a_grid(solved, settle):
     document, editor = solved()
-    editor.commands.draw.trigger()
+    editor.commands.regions.draw.trigger()
     for corner in ((-3, 15), (30, 15), (30, 45), (-3, 45)):
         click(editor, pixel(editor, *corner))
     QTest.keyClick(editor.canvas, Qt.Key.Key_Return)
     answer(editor, Region="Old town", Max_open=0)
     settle(document)
-    assert 'Region "Old town" has 1 open site' in editor.page.banner_text.text()
+    assert 'Region "Old town" has 1 open site' in editor.page.banner.text.text()
     choose(editor, pixel(editor, 20, 30), "Grid")
     assert "wider spacing" in answer(editor, Spacing=0.001).fault.text()
     answer(editor, Spacing=12)
@@ -178,7 +178,7 @@ def test_regions_come_from_geojson(solved, settle, tmp_path):
         "geometry": shapely.box(80, 0, 120, 60).__geo_interface__,
     }
     (path := tmp_path / "regions.geojson").write_text(json.dumps(feature))
-    editor.commands.load_regions(path)
+    editor.commands.regions.read_file(path)
     settle(document)
     assert document.instance.territory.site_region.tolist() == ["", "", "East"]
 
@@ -204,17 +204,15 @@ def test_the_chart_of_counts_is_solved_adopted_and_exported(solved, settle, tmp_
 
 def test_another_scenario_is_marked(solved):
     document, editor = solved()
-    document.compare_with(planner.solve(case_of(Clients=CLIENTS, Sites=SITES)))
-    assert {"Open only here", "Served by another site"} <= {
-        k.text for k in editor.picture.content.keys
-    }
+    document.compare_with(planner.solve(case_of(Clients=CLIENTS, Sites=SITES)), "Lean")
+    assert {"Not open in Lean", "Site changed"} <= {k.text for k in editor.picture.content.keys}
 
 
 def test_coverage_greys_out_whoever_is_beyond_the_radius(solved):
     case = case_of("coverage", {"Open": 1, "Radius": 25}, Clients=CLIENTS, Sites=SITES)
     _, editor = solved(case)
     assert editor.picture.scene.service.client.tolist() == [2, 3]
-    assert "another 3" in editor.gestures.hover_text(QPointF(site_pixel(editor, "west")))
+    assert "gain 3 in demand" in editor.gestures.hover_text(QPointF(site_pixel(editor, "west")))
 
 
 def test_a_case_still_without_open_is_drawn_and_one_without_clients_is_explained(open_map):

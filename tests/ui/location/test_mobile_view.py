@@ -19,13 +19,11 @@ def destinations(editor, settle):
 
 def test_todays_places_show_before_there_is_a_plan(editor):
     assert editor.picture.scene.badges == {0: "2"}
-    assert editor.view.summary.text() == "Staying put costs 80."
+    assert editor.view.strip.caption.text() == "Staying put costs 80."
 
 
 def test_dragging_shows_the_costs_and_leaves_an_arrow(editor, settle):
     document, previews = editor.document, []
-    editor.view.stay.click()
-    settle(document)
     document.preview_changed.connect(lambda: previews.append(document.preview))
     drag(editor, site_pixel(editor, "a"), site_pixel(editor, "d"))
     figures = {figure.label: figure.value for figure in [*filter(None, previews)][-1].figures}

@@ -4,9 +4,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from PySide6.QtGui import QColor, QImage
 
-from planner_app.ui.editors.location.questions import Question
 from planner_app.ui.pictures import png_bytes
 from planner_app.ui.widgets.map import tiles
+from planner_app.ui.widgets.question import Question
 from tests.location.territories import case_of
 
 TOWNS = {"Client": ["a", "b"], "Latitude": [50, 52], "Longitude": [8, 10]}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFrame, QSpinBox, QStackedWidget
 
 from ....core import report
@@ -17,9 +18,10 @@ from ....core.text import counted, listed
 from ...held_plan import with_tables
 from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
 from ...widgets.chart import Chart, Series
-from .view import ProblemView
+from .view import ChartValues, ProblemView
 
 _MOST_POINTS = 25
+_START = "Work it out"
 _X_TITLE = "Number of sites"
 
 
@@ -28,7 +30,7 @@ class Point:
     """The best plan found for one number of sites. It holds no instance, which may be large."""
 
     count: int
-    figures: dict[str, dict[str, float]]
+    figures: ChartValues
     verdict: str
     proven: bool
     tables: dict[str, pd.DataFrame]
@@ -50,6 +52,8 @@ def _solve_with(
 class CountChart(QFrame):
     """Solves the case once for each number in a range. A click on a point adopts its plan."""
 
+    adopted = Signal()
+
     def __init__(self, view: ProblemView) -> None:
         super().__init__()
         self.setProperty("role", "surface")
@@ -58,18 +62,19 @@ class CountChart(QFrame):
         self._pending: list[int] = []
         self._missed: list[int] = []
         self._case: Case | None = None  # what the points were worked out for
+        self._suggested = 0, 0
         self._job = self.document.new_job()
         self.low, self.high, self.seconds = (QSpinBox(minimum=1, maximum=10**6) for _ in range(3))
         self.seconds.setSuffix(" s each")
         self.seconds.setValue(3)
         for box, name in ((self.low, "From"), (self.high, "To"), (self.seconds, "Time limit")):
             box.setAccessibleName(name)
-        self.start_button = button("Compare", self._start_or_stop)
+        self.start_button = button(_START, self._start_or_stop, "primary")
         self.measure, self.note = QComboBox(), ElidedLabel(role="muted")
         self.measure.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.measure.setAccessibleName("Figure to show")
         self.chart, self._pages = Chart(_X_TITLE, whole_x=True), QStackedWidget()
-        advice = "Compare solves the case once for each number of sites in the range above."
+        advice = "Planner solves the case once for each number of sites in the range above."
         self._pages.addWidget(EmptyState("How many sites are worth having?", advice))
         self._pages.addWidget(self.chart)
         inputs = label("From", "muted"), self.low, label("to", "muted"), self.high
@@ -81,29 +86,39 @@ class CountChart(QFrame):
             None,
             self.measure,
         )
-        self.setLayout(column(top, self._pages, self.note, margin=(12, 8), spacing=4))
+        self.setLayout(column(top, self._pages, self.note, margin=(14, 8), spacing=4))
         self._job.busy_changed.connect(self._draw)
         self.measure.activated.connect(self._draw)
         self.chart.point_clicked.connect(self._adopt)
-        self.document.checked.connect(self._case_checked)
-        self._case_checked()
+        self.document.checked.connect(self._case_changed)
+        self.document.search.finished.connect(self._case_changed)
+        self._case_changed()
 
     def _open_now(self) -> int | None:
         setting = self.document.case.settings.get("Open")
         last = str(setting).replace(",", ";").split(";")[-1].strip()
         return int(last) if last.isdecimal() else None
 
-    def _case_checked(self) -> None:
+    def _case_changed(self) -> None:
         if self._case and not _same_but_for_open(self._case, self.document.case):
             self._job.cancel()
             self.points, self._missed, self._case = [], [], None
-        if not (self.points or self._job.busy) and self.document.instance:
-            rules = self.document.instance.territory.rules
-            now = self._open_now() or min(8, rules.most_open)
-            reach = max(4, now // 2)
-            self.low.setValue(max(1, rules.fewest_open, now - reach))
-            self.high.setValue(min(rules.most_open, now + reach))
+        if self.document.instance and not (self.points or self._job.busy):
+            self._suggest_range()
         self._draw()
+
+    def _suggest_range(self) -> None:
+        """Around the number in use. A range that was typed stays until that number changes."""
+        rules, result = self.document.instance.territory.rules, self.document.result
+        figures = result.evaluation.figures if result and result.evaluation else ()
+        in_plan = next((int(f.value) for f in figures if f.label == "Open sites"), 0)
+        now = self._open_now() or in_plan or min(8, rules.most_open)
+        reach = max(4, now // 2)
+        suggested = max(1, rules.fewest_open, now - reach), min(rules.most_open, now + reach)
+        if suggested != self._suggested:
+            self._suggested = suggested
+            self.low.setValue(suggested[0])
+            self.high.setValue(suggested[1])
 
     def _start_or_stop(self) -> None:
         if self._job.busy:
@@ -119,10 +134,7 @@ class CountChart(QFrame):
         if not (self._pending and self._case):
             return
         count, problem, seconds = self._pending.pop(0), self.document.problem, self.seconds.value()
-        case, figures = (
-            self._case.with_settings(self.view.count_settings(count)),
-            self.view.count_figures,
-        )
+        case, figures = self._case.with_settings({"Open": count}), self.view.count_figures
 
         def work(control: Control) -> Point | None:
             if (result := _solve_with(problem, case, seconds, control)) is None:
@@ -142,7 +154,7 @@ class CountChart(QFrame):
         self._job.start(work, done, f"Solving with {counted(count, 'site')}")
 
     def _draw(self) -> None:
-        self.start_button.setText("Stop" if self._job.busy else "Compare")
+        self.start_button.setText("Stop" if self._job.busy else _START)
         self.start_button.setEnabled(self._job.busy or self.document.instance is not None)
         self._pages.setCurrentIndex(bool(self.points))
         self.measure.setVisible(bool(self.points))
@@ -177,10 +189,9 @@ class CountChart(QFrame):
         point = self.points[index]
         text = f"Use the plan with {counted(point.count, 'site')}"
         with self.document.step(text):
-            for name, value in self.view.count_settings(point.count).items():
-                self.document.set_setting(name, value)
+            self.document.set_setting("Open", point.count)
             self.document.set_plan_tables(point.tables, text)
-        self.view.map_requested.emit()
+        self.adopted.emit()
 
     def sheets(self) -> list[report.Sheet]:
         if not self.points:

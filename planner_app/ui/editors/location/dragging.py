@@ -7,7 +7,8 @@ import numpy as np
 
 from ....core.result import Evaluation
 from . import edits
-from .picture import Picture, Stage, compose
+from .picture import Picture, compose
+from .stage import Stage
 from .view import ProblemView
 
 
@@ -24,8 +25,7 @@ class Drag:
     def __init__(self, view: ProblemView, start: Picture, site: int = -1, client: int = -1) -> None:
         self.view, self.start, self.site, self.client = view, start, site, client
         self.trial: Trial | None = None
-        territory = start.stage.territory
-        self._new_name = edits.unused_names("New site", 1, territory.sites, territory.clients)[0]
+        self._new_name = edits.new_site_names(start.territory)[0]
 
     def try_site(self, target: int) -> None:
         """The pointer has snapped to a site."""
@@ -42,41 +42,33 @@ class Drag:
 
     def try_ground(self, xy: np.ndarray) -> None:
         """The pointer is over empty ground, where a site would be made."""
-        stage = self.start.stage
-        territory = stage.territory.with_site(self._new_name, xy, self.site)
-        instance = self.view.with_new_site(self.start.instance, territory)
-        target = len(stage.sites)
-        plan = self.view.move_site(instance, self.start.plan, self.site, target)
-        self._try(stage.with_last_site(territory), instance, plan, target)
+        start, target = self.start, len(self.start.stage.sites)
+        stage = start.stage.with_site(self._new_name, xy, self.site)
+        instance = replace(start.instance, territory=stage.territory)
+        plan = self.view.move_site(instance, start.plan, self.site, target)
+        self._try(stage, instance, plan, target)
 
     def _try(self, stage: Stage, instance: Any, plan: Any, target: int) -> None:
-        if plan is None or plan is self.start.plan:
+        if plan is None:
             self.trial = None
             return
-        evaluation, inks = self.view.preview(instance, plan), self.start.inks
-        names = stage.territory.sites
-        if self.site >= 0 and target not in self.start.content.opened:
+        evaluation = self.view.document.problem.evaluate(instance, plan)
+        names, inks = stage.territory.sites, self.start.inks
+        if self.site >= 0 and not self.start.is_open(target):
             inks = inks | {names[target]: inks[names[self.site]]}
         scene = self.view.scene(instance, plan)
         picture = compose(stage, instance, plan, scene, evaluation.broken, inks)
-        # The legend holds still under the pointer.
-        content = replace(picture.content, keys=self.start.content.keys)
-        self.trial = Trial(replace(picture, content=content), evaluation, target)
+        self.trial = Trial(picture, evaluation, target)
 
-    def drop(self) -> None:
-        if self.trial is None:
-            return
-        document, picture, target = self.view.document, self.trial.picture, self.trial.target
-        before, territory = self.start.stage.territory, picture.stage.territory
+    def keep(self, trial: Trial) -> None:
+        document, picture = self.view.document, trial.picture
+        before, territory = self.start.territory, picture.territory
         held = territory.clients[self.client] if self.client >= 0 else territory.sites[self.site]
-        text = f"Move {held} to {territory.sites[target]}"
+        text = f"Move {held} to {territory.sites[trial.target]}"
         if territory is before:
             document.set_plan(picture.plan, text)
             return
+        tables = document.problem.write_plan(picture.instance, picture.plan)
         with document.step(text):
-            edits.add_sites(
-                document, before, [self._new_name], territory.coordinates.sites[-1:], self.site
-            )
-            document.set_plan_tables(
-                document.problem.write_plan(picture.instance, picture.plan), text
-            )
+            edits.add_sites(document, before, territory.coordinates.sites[-1:], like=self.site)
+            document.set_plan_tables(tables, text)

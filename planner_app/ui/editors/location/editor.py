@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QAction
@@ -13,44 +15,35 @@ from PySide6.QtWidgets import QWidget
 
 from ....core import report
 from ....core.control import Control
-from ....core.messages import Message
 from ....core.schema import find
 from ....core.solving import Prepared
 from ....location.geometry.regions import containing
 from ...document import Document
 from ...jobs import Job
 from ...pictures import picture_exports, png_bytes
-from ...widgets.basics import action
 from ...widgets.map.canvas import MapCanvas
 from ...widgets.map.content import Marks, Strokes
-from ...widgets.map.crowd import MANY
 from ..base import Editor, ExportChoice, Extras
 from . import facts
 from .commands import Commands
-from .comparison import with_differences
 from .counts import CountChart
+from .details import Details
+from .differences import compared_with
 from .dragging import Drag, Trial
 from .gestures import Gestures
-from .page import Details, MapPage
-from .picture import (
-    CLIENT_RING,
-    EMPTY_SCENE,
-    SITE_RING,
-    Picture,
-    Stage,
-    compose,
-    is_quick,
-    territory_of,
-)
-from .selection import selected_places
+from .overlays import Rings
+from .page import MapPage
+from .picture import Picture, compose
+from .scene import EMPTY_SCENE
+from .selection import Places, selected_places
+from .stage import Stage, is_quick, territory_of
 from .view import ProblemView
 
-_NONE = np.arange(0)
-_MOST_RULES = 2
+_DRAWING = "Click the corners of the region, and double-click the last. Esc cancels."
 
 
 def create_editor(document: Document) -> Editor:
-    module = f"{__package__}.{document.problem.name}"
+    module = f"{__package__}.views.{document.problem.name}"
     kind = import_module(module).View if find_spec(module) else ProblemView
     return MapEditor(document, kind(document))
 
@@ -60,50 +53,44 @@ class MapEditor(Editor):
         super().__init__(document)
         self.view, self.canvas = view, MapCanvas()
         self.picture: Picture | None = None
-        self.selected_sites, self.selected_clients = _NONE, _NONE
+        self.selected = Places()
         self._pictured: Prepared | None = None
+        self._pictured_plan: Any = None  # the document's, so None where the view's first is shown
         self._job = Job(self, queued=True)
-        self.commands, self.gestures = Commands(self), Gestures(self)
-        self._box = action(self, "Select with a box (Shift)", self._toggle_box, icon="select")
-        self._box.setCheckable(True)
-        self._solve = action(self, "Solve again", document.solve)
-        self._recount = action(self, "", self._accept_count)
-        self.page = MapPage(self.canvas, self.commands, self._box, view)
-        self.panel = Details(self.commands, view.details())
-        has_count = find("Open", document.problem.settings)
-        self.count_chart = CountChart(view) if has_count else None
+        self.gestures = Gestures(self)
+        self.commands = Commands(self)
+        self.page = MapPage(self.canvas, self.commands, view)
+        self.panel = Details(self.commands.for_sites)
+        self.count_chart = CountChart(view) if find("Open", document.problem.settings) else None
+        if self.count_chart:
+            self.count_chart.adopted.connect(self.show_map)
         self._job.failed.connect(document.tell)
+        self.gestures.tool_changed.connect(self._describe)
         document.changed.connect(self._redraw)
         document.selection_changed.connect(self._selection_changed)
         document.state_changed.connect(self._describe)
         view.changed.connect(self._redraw)
-        view.map_requested.connect(self.show_map)
-        view.picture_requested.connect(self.picture_requested)
         self._redraw()
 
     def pictures(self) -> dict[str, QWidget]:
         counts = {"Number of sites": self.count_chart} if self.count_chart else {}
-        return {"Map": self.page, **self.view.pictures(), **counts}
+        return {"Map": self.page, **self.view.pictures, **counts}
 
     def details(self) -> QWidget:
         return self.panel
 
     def actions(self) -> list[QAction]:
         own = self.commands
-        return [*self.view.actions(), own.next_site, *own.for_sites, *own.for_regions, own.tiles]
+        return [*self.view.actions, own.next_site, *own.for_sites, *own.regions.actions, own.tiles]
 
     def exports(self) -> list[ExportChoice]:
-        return [*picture_exports("Map", self.canvas.drawing), *self.view.exports()]
+        return [*picture_exports("Map", self.canvas.drawing), *self.view.exports]
 
     def report_extras(self) -> Extras:
-        image, own = self.canvas.drawing("whole").image(), self.view.report_extras()
+        image = self.canvas.drawing(whole=True).image()
         counts = self.count_chart.sheets() if self.count_chart else []
         text = "The open sites, each in one colour with its clients."
-        return lambda control: [
-            report.Picture("Map", png_bytes(image), text),
-            *counts,
-            *own(control),
-        ]
+        return lambda _: [report.Picture("Map", png_bytes(image), text), *counts]
 
     def show_map(self) -> None:
         self.picture_requested.emit(self.page)
@@ -116,70 +103,69 @@ class MapEditor(Editor):
 
     @property
     def editable(self) -> bool:
-        """Whether the plan on the map is the document's, so that it may be edited."""
-        picture, document = self.picture, self.document
-        if picture is None or picture.instance is None or document.solving:
+        """Whether the plan on the map is the document's, and may be edited now."""
+        document = self.document
+        current = self.up_to_date and self._pictured_plan is document.plan
+        if not current or document.instance is None or document.solving:
             return False
-        same_inputs = picture.instance is document.instance
-        return same_inputs and picture.plan is document.plan and not document.checking
+        return not self.view.why_locked()
 
     @property
     def rows_match(self) -> bool:
         """Whether the sites on the map are still the rows of their table, errors or not."""
         if self.picture is None:
             return False
-        tables, names = self.document.case.tables, self.picture.stage.territory.sites
+        tables, names = self.document.case.tables, self.picture.territory.sites
         listed = tables["Sites"]["Site"] if len(tables["Sites"]) else tables["Clients"]["Client"]
-        return self.up_to_date or names.equals(names.__class__(listed.astype("str")))
+        return self.up_to_date or names.equals(pd.Index(listed.astype("str")))
+
+    @property
+    def may_add_sites(self) -> bool:
+        straight = self.picture is not None and self.picture.territory.distances.from_coordinates
+        return straight and self.rows_match
 
     def _redraw(self) -> None:
-        self.gestures.cancel()
         document, view, last = self.document, self.view, self.picture
         prepared, plan, result = document.prepared, document.plan, document.result
-        compared = document.compared
-        instance, same = prepared.instance, last and self._pictured is prepared
+        instance, compared, other = prepared.instance, document.compared, document.compared_name
+        staged = last.stage if last and self._pictured is prepared else None
         judged = result.evaluation if result and plan is not None and result.plan is plan else None
+        if self.gestures.drag or not staged:  # a pan or an outline outlasts a better plan
+            self.gestures.cancel()
 
         def work(control: Control | None) -> Picture | None:
-            territory = territory_of(prepared)
-            if territory is None:
+            if (territory := territory_of(prepared)) is None:
                 return None
-            stage = last.stage if last and same else Stage.of(territory)
-            scene = None
+            shown, scene = None, EMPTY_SCENE
             if instance is not None:
-                scene = view.idle_scene(instance) if plan is None else view.scene(instance, plan)
-            if scene and plan is not None and compared:
-                scene = with_differences(scene, territory, compared.tables)
-            broken = judged.broken if judged else ()
-            return compose(
-                stage, instance, plan, scene or EMPTY_SCENE, broken, last.inks if last else {}
-            )
+                shown = view.first_plan(instance) if plan is None else plan
+                scene = view.scene(instance, shown)
+            if plan is not None and compared:
+                scene = compared_with(scene, territory, other, compared.tables)
+            broken, inks = judged.broken if judged else (), last.inks if last else {}
+            return compose(staged or Stage.of(territory), instance, shown, scene, broken, inks)
 
         def done(picture: Picture | None) -> None:
+            has_clients = len(prepared.case.tables["Clients"]) > 0
             if picture:
-                self._pictured = prepared
-            self._show(picture or (last and replace(last, instance=None, plan=None)))
+                self._pictured, self._pictured_plan = prepared, plan
+            elif last and has_clients:  # while a cell is being mended
+                picture = replace(last, instance=None, plan=None)
+            else:
+                self._pictured = None
+            self.picture = picture
+            if picture:
+                self.page.show_content(picture.content)
+            else:
+                self.page.show_nothing(has_clients)
+            self._read_selection()
 
-        if is_quick(prepared, bool(same)):
+        if is_quick(prepared, staged is not None):
             self._job.cancel()
             done(work(None))
         else:
-            self.page.empty.say("Drawing the map…")
+            self.page.show_waiting()
             self._job.start(work, done)
-
-    def _show(self, picture: Picture | None) -> None:
-        self.picture = picture
-        self.page.setCurrentIndex(picture is not None)
-        if picture is None:
-            advice = "Fill in the Clients table, and mend whatever the messages below point to."
-            self.page.empty.say("Nothing to draw yet", advice)
-        else:
-            few = len(picture.stage.clients) <= MANY
-            self.page.suggest_links(
-                "lines" if few and self.view.draws_lines else "areas" if not few else "none"
-            )
-            self.canvas.show_content(picture.content)
-        self._read_selection()
 
     def show_trial(self, trial: Trial | None, trail: Sequence[Marks | Strokes] = ()) -> None:
         """The map and the headline figures in mid-drag; without a trial, as they were."""
@@ -190,7 +176,7 @@ class MapEditor(Editor):
         self.canvas.selected = trail
         self.canvas.update()
         if trail:
-            self._warn(trial.evaluation.broken if trial else ())
+            self.page.banner.warn(trial.evaluation.broken if trial else ())
         else:
             self._read_selection()
 
@@ -200,7 +186,7 @@ class MapEditor(Editor):
             return
         self.picture = replace(drag.start, inks=drag.trial.picture.inks)
         self.canvas.selected = ()
-        drag.drop()
+        drag.keep(drag.trial)
         if drag.client >= 0:
             self.document.select("Clients", [drag.client], self)
         else:
@@ -217,15 +203,21 @@ class MapEditor(Editor):
         else:
             self.document.select()
 
+    def may_toggle(self, site: int) -> bool:
+        if (picture := self.picture) is None or not self.editable:
+            return False
+        return not picture.is_open(site) or self.view.may_close(
+            picture.instance, picture.plan, site
+        )
+
     def toggle(self, site: int) -> None:
-        picture = self.picture
-        if picture is None or not self.editable:
+        picture, view = self.picture, self.view
+        if picture is None or not self.may_toggle(site):
             return
-        closing = picture.plan is not None and site in picture.content.opened
-        edit = self.view.close_site if closing else self.view.open_site
+        closes = picture.is_open(site)
+        edit, text = (view.close_site, view.closing) if closes else (view.open_site, view.opening)
         if (plan := edit(picture.instance, picture.plan, site)) is not None:
-            name = picture.stage.territory.sites[site]
-            self.document.set_plan(plan, f"{'Close' if closing else 'Open'} {name}")
+            self.document.set_plan(plan, text.format(picture.territory.sites[site]))
 
     def select_sites(self, sites: ArrayLike) -> None:
         table = "Sites" if len(self.document.case.tables["Sites"]) else "Clients"
@@ -235,14 +227,13 @@ class MapEditor(Editor):
         """The tables can show only one kind, the clients; the map keeps the sites as well."""
         if self.picture:
             stage, view = self.picture.stage, self.canvas.viewport
-            clients, sites = (
-                view.touching(box, at, margin=0) for at in (stage.clients, stage.sites)
-            )
-            self.document.select(
-                *(("Clients", clients) if len(clients) else ("Sites", sites)), self
-            )
-            self.selected_clients, self.selected_sites = clients, sites
-            self._mark_selection()
+            sites = view.touching(box, stage.sites, margin=0)
+            clients = view.touching(box, stage.clients, margin=0)
+            if len(clients):
+                self.document.select("Clients", clients, self)
+            else:
+                self.select_sites(sites)
+            self._mark(Places(sites, clients))
 
     def coordinates_at(self, at: QPointF) -> np.ndarray:
         """With no more decimals than the pointer can mean."""
@@ -254,99 +245,39 @@ class MapEditor(Editor):
     def region_at(self, at: QPointF) -> int:
         if self.picture is None or not self.picture.stage.regions or not self.up_to_date:
             return -1
-        return int(
-            containing(self.picture.stage.territory.shapes, self.coordinates_at(at)[None])[0]
-        )
+        return int(containing(self.picture.territory.shapes, self.coordinates_at(at)[None])[0])
 
     def _selection_changed(self) -> None:
         self._read_selection()
         if self.picture:
-            stage = self.picture.stage
-            points = stage.sites[self.selected_sites], stage.clients[self.selected_clients]
-            self.canvas.bring_into_view(np.concatenate(points))
+            stage, (sites, clients) = self.picture.stage, self.selected
+            self.canvas.bring_into_view(np.vstack([stage.sites[sites], stage.clients[clients]]))
 
     def _read_selection(self) -> None:
-        self.selected_sites, self.selected_clients = _NONE, _NONE
-        if self.picture:
-            self.selected_sites, self.selected_clients = selected_places(
-                self.document, self.picture
-            )
-        self._mark_selection()
+        picture = self.picture
+        self._mark(selected_places(self.document, picture.territory) if picture else Places())
 
-    def _mark_selection(self) -> None:
+    def _mark(self, places: Places) -> None:
+        self.selected = places
         if self.picture:
-            stage, sites, clients = self.picture.stage, self.selected_sites, self.selected_clients
-            self.canvas.selected = (
-                Marks(stage.clients[clients], "accent", CLIENT_RING if len(clients) < 30 else 4),
-                Marks(stage.sites[sites], "accent", SITE_RING + 2 if len(sites) < 8 else 6),
-            )
+            self.canvas.selected = Rings("", "accent", *places).drawn(self.picture.stage)
             self.canvas.update()
         self._describe()
 
     def _describe(self) -> None:
+        picture, selection = self.picture, self.document.selection
         if self.gestures.drag:
             return
         self.commands.refresh()
-        picture, sites, clients = self.picture, self.selected_sites, self.selected_clients
-        selection, lines = self.document.selection, []
-        if picture and len(sites) and (len(sites) > 1 or len(clients) <= 1):
-            lines += facts.about_sites(picture, self.view, sites)
-        if (
-            picture
-            and len(clients)
-            and not (len(sites) == 1 and sites[0] in picture.content.opened and len(clients) == 1)
-        ):
-            lines += [""] * bool(lines) + facts.about_clients(picture, self.view, clients)
-        if (
-            picture
-            and selection.table == "Regions"
-            and len(selection.rows) == 1
-            and self.up_to_date
-        ):
-            known = selection.rows[0] < len(picture.stage.territory.shapes)
-            lines = facts.about_region(picture, int(selection.rows[0])) if known else []
-        hints = ["On the map", "Drag an open site to move it.", self.view.click_hint]
-        hints += ["Right-click to force, forbid or add one.", "Hold Shift and drag to select."]
-        hints += ["Drag a client to another site."] * self.view.drags_clients
-        self.panel.show_lines(lines or (hints if picture else ()))
-        self.tool_changed()
-
-    def _toggle_box(self) -> None:
-        self.gestures.use("box" if self.gestures.tool != "box" else "move")
-
-    def tool_changed(self) -> None:
-        document, tool = self.document, self.gestures.tool
-        self._box.setChecked(tool == "box")
-        errors = [message for message in document.prepared.messages if message.severity == "error"]
-        result = document.result if document.plan is not None else None
-        if tool == "draw":
-            self.page.say(
-                "Click the corners of the region, and double-click the last. Esc cancels."
-            )
-        elif errors:
-            self._warn(errors)
-        elif result and result.evaluation and result.evaluation.broken and not document.solving:
-            broken = result.evaluation.broken
-            self._warn(broken, self._remedy(broken))
+        if picture is None:
+            self.panel.show_lines(())
+            return
+        lines = facts.about_places(picture, self.view, self.selected)
+        regions = selection.rows[selection.rows < len(picture.territory.shapes)]
+        if selection.table == "Regions" and len(regions) == 1 and self.up_to_date:
+            lines = facts.about_region(picture, int(regions[0]))
+        self.panel.show_lines(lines or facts.hints(picture, self.view))
+        if self.gestures.tool == "draw":
+            self.page.banner.say(_DRAWING)
         else:
-            self.page.say("")
-
-    def _warn(self, broken: Sequence[Message], remedy: QAction | None = None) -> None:
-        lines = [message.text for message in broken[:_MOST_RULES]]
-        lines += ["There is more in the messages below."] * (len(broken) > _MOST_RULES)
-        self.page.say("\n".join(lines), "bad", remedy)
-
-    def _remedy(self, broken: Sequence[Message]) -> QAction:
-        """Where only the number of sites is wrong, the user may well mean it."""
-        count = len(self.picture.content.opened) if self.picture else 0
-        plain = str(self.document.case.settings.get("Open")).isdecimal()
-        if count and plain and [message.column for message in broken] == ["Open"]:
-            self._recount.setText(f"Set Open to {count}")
-            return self._recount
-        return self._solve
-
-    def _accept_count(self) -> None:
-        if picture := self.picture:
-            with self.document.step(text := self._recount.text()):
-                self.document.set_setting("Open", len(picture.content.opened))
-                self.document.set_plan(picture.plan, text)
+            self.page.banner.show_faults(len(picture.scene.opened))

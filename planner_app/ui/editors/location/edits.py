@@ -14,6 +14,8 @@ from ....location.tables import CLOSED, MUST_OPEN, SITES
 from ....location.territory import Territory, site_rows
 from ...document import Document
 
+_NEW_SITE = "New site"
+
 
 def unused_names(stem: str, count: int, *taken: pd.Index) -> list[str]:
     names = (f"{stem} {number}" for number in itertools.count(1))
@@ -36,11 +38,22 @@ def set_status(document: Document, territory: Territory, sites: np.ndarray, stat
         document.set_cells("Sites", sites, {"Status": status})
 
 
+def new_site_names(territory: Territory, count: int = 1, stem: str = _NEW_SITE) -> list[str]:
+    return unused_names(stem, count, territory.sites, territory.clients)
+
+
 def add_sites(
-    document: Document, territory: Territory, names: list[str], xy: np.ndarray, like: int
+    document: Document,
+    territory: Territory,
+    xy: np.ndarray,
+    stem: str = _NEW_SITE,
+    like: int | None = None,
 ) -> None:
-    """They take the capacity and the fixed cost of the site `like`. A site in a region's shape
-    needs no Region of its own."""
+    """They take the capacity and the fixed cost of the site `like`, or else of the one nearest to
+    their middle. A site in a region's shape needs no Region of its own."""
+    if like is None:
+        like = int(np.square(territory.coordinates.sites - xy.mean(axis=0)).sum(axis=1).argmin())
+    names = new_site_names(territory, len(xy), stem)
     inside = containing(territory.shapes, xy) >= 0
     capacity, cost = territory.capacity[like], territory.fixed_cost[like]
     rows = pd.DataFrame(xy, columns=list(territory.coordinates.columns)).assign(

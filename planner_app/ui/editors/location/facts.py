@@ -4,36 +4,50 @@ import numpy as np
 
 from ....core.text import counted, listed, number_text
 from .picture import Picture
+from .selection import Places
 from .view import ProblemView
+from .wording import length_text
 
-_MOST_SHARES = 4
-
-
-def _length(picture: Picture, distance: float) -> str:
-    return f"{number_text(distance)} {picture.stage.territory.unit}".strip()
+_MOST_SITES = 4
 
 
-def _trips(picture: Picture, pairs: np.ndarray) -> list[str]:
-    service = picture.scene.service
-    distance = service.distance[pairs]
-    demand = picture.stage.territory.demand[service.client[pairs]] * service.share[pairs]
-    if not (demand.sum() and np.isfinite(distance).all()):
-        return []
-    average = _length(picture, demand @ distance / demand.sum())
-    return [f"Average distance {average}", f"Longest distance {_length(picture, distance.max())}"]
+def about_places(picture: Picture, view: ProblemView, places: Places) -> list[str]:
+    """An open site speaks for the client under it, and many clients for one site among them."""
+    sites, clients = places
+    if len(sites) == 1 and len(clients) > 1:
+        return _about_clients(picture, view, clients)
+    first = _about_sites(picture, view, sites) if len(sites) else []
+    if not len(clients) or (len(sites) == 1 and picture.is_open(sites[0])):
+        return first
+    second = _about_clients(picture, view, clients)
+    if first[:1] == second[:1]:
+        return [*first, *second[1:]]
+    return [*first, "", *second] if first else second
 
 
-def _served(picture: Picture, sites: np.ndarray) -> list[str]:
-    service = picture.scene.service
-    pairs = np.flatnonzero(np.isin(service.site, sites))
-    load = picture.stage.territory.demand[service.client[pairs]] @ service.share[pairs]
-    clients = counted(len(np.unique(service.client[pairs])), "client")
-    return [f"Serves {clients}, demand {number_text(load)}", *_trips(picture, pairs)]
+def about_region(picture: Picture, row: int) -> list[str]:
+    rules = picture.territory.rules
+    sites, opened = (rules.by_region(some)[row] for some in (rules.allowed, picture.scene.opened))
+    limits = [f"At least {rules.least[row]} must open"] * bool(rules.least[row])
+    limits += [f"At most {rules.most[row]} may open"] * bool(rules.most[row] < len(rules.sites))
+    return [rules.regions[row], f"{counted(sites, 'site')}, {opened:,} open", *limits]
 
 
-def about_sites(picture: Picture, view: ProblemView, sites: np.ndarray) -> list[str]:
-    territory, opened = picture.stage.territory, np.intersect1d(sites, picture.content.opened)
-    served = _served(picture, opened) if len(opened) else []
+def hints(picture: Picture, view: ProblemView) -> list[str]:
+    """For when nothing is selected."""
+    edits = [view.drag_hint] * bool(len(picture.scene.opened)) + [view.click_hint]
+    edits += ["Drag a client to another site."] * (view.drags_clients and len(edits) > 1)
+    if picture.instance is None:
+        edits = []
+    elif reason := view.why_locked():
+        edits = [reason]
+    always = "Right-click to force, forbid or add a site.", "Hold Shift and drag to select."
+    return ["On the map", *edits, *always]
+
+
+def _about_sites(picture: Picture, view: ProblemView, sites: np.ndarray) -> list[str]:
+    territory, opened = picture.territory, np.intersect1d(sites, picture.scene.opened)
+    served = _served(picture, view, opened) if len(opened) else []
     if len(sites) > 1:
         return [f"{counted(len(sites), 'site')}, {len(opened):,} open", *served]
     site, rules = int(sites[0]), territory.rules
@@ -44,30 +58,45 @@ def about_sites(picture: Picture, view: ProblemView, sites: np.ndarray) -> list[
     return [territory.sites[site], ", ".join(state), *served, *own]
 
 
-def about_clients(picture: Picture, view: ProblemView, clients: np.ndarray) -> list[str]:
-    territory, service = picture.stage.territory, picture.scene.service
+def _about_clients(picture: Picture, view: ProblemView, clients: np.ndarray) -> list[str]:
+    territory, service = picture.territory, picture.scene.service
     demand = f"Demand {number_text(territory.demand[clients].sum())}"
     pairs = np.flatnonzero(np.isin(service.client, clients))
     if len(clients) > 1:
-        sites = listed(territory.sites[np.unique(service.site[pairs])], most=4)
-        served = [f"Served by {sites}", *_trips(picture, pairs)] if len(pairs) else []
+        sites = listed(territory.sites[np.unique(service.site[pairs])], most=_MOST_SITES)
+        served = [f"{view.served_by} {sites}", *_trips(picture, pairs)] if len(pairs) else []
         return [counted(len(clients), "client"), demand, *served]
     lines = [territory.clients[clients[0]], demand]
-    for pair in pairs[:_MOST_SHARES]:
+    for pair in pairs[:_MOST_SITES]:
         share, distance = service.share[pair], service.distance[pair]
-        served_by = "Served by" if share > 1 - 1e-9 else f"{100 * share:.3g} % served by"
-        away = f", {_length(picture, distance)} away" if np.isfinite(distance) else ""
-        lines.append(f"{served_by} {territory.sites[service.site[pair]]}{away}")
-    if not len(pairs) and len(picture.content.opened):
+        part = "" if share > 1 - 1e-9 else f" ({100 * share:.3g} %)"
+        away = f", {length_text(territory, distance)} away" if np.isfinite(distance) else ""
+        lines.append(f"{view.served_by} {territory.sites[service.site[pair]]}{part}{away}")
+    if not len(pairs) and len(picture.scene.opened):
         lines.append(picture.scene.unserved_name)
     if picture.instance is not None:
         lines += view.client_lines(picture.instance, picture.plan, int(clients[0]))
     return lines
 
 
-def about_region(picture: Picture, row: int) -> list[str]:
-    rules = picture.stage.territory.rules
-    sites, opened = (rules.by_region(some)[row] for some in (rules.allowed, picture.content.opened))
-    limits = [f"At least {rules.least[row]} must open"] * bool(rules.least[row])
-    limits += [f"At most {rules.most[row]} may open"] * bool(rules.most[row] < len(rules.sites))
-    return [rules.regions[row], f"{counted(sites, 'site')}, {opened:,} open", *limits]
+def _served(picture: Picture, view: ProblemView, sites: np.ndarray) -> list[str]:
+    service = picture.scene.service
+    pairs = np.flatnonzero(np.isin(service.site, sites))
+    demand = number_text(_demand(picture, pairs).sum())
+    clients = counted(len(np.unique(service.client[pairs])), "client")
+    return [f"{view.serves} {clients}, demand {demand}", *_trips(picture, pairs)]
+
+
+def _trips(picture: Picture, pairs: np.ndarray) -> list[str]:
+    distance, demand = picture.scene.service.distance[pairs], _demand(picture, pairs)
+    if not (demand.sum() and np.isfinite(distance).all()):
+        return []
+    return [
+        f"Average distance {length_text(picture.territory, demand @ distance / demand.sum())}",
+        f"Longest distance {length_text(picture.territory, distance.max())}",
+    ]
+
+
+def _demand(picture: Picture, pairs: np.ndarray) -> np.ndarray:
+    service = picture.scene.service
+    return picture.territory.demand[service.client[pairs]] * service.share[pairs]

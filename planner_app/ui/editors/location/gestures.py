@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
@@ -11,6 +11,7 @@ from ...widgets.basics import tooltip
 from ...widgets.map.content import Marks, Strokes
 from . import facts
 from .dragging import Drag
+from .selection import Places
 
 if TYPE_CHECKING:
     from .editor import MapEditor
@@ -18,10 +19,13 @@ if TYPE_CHECKING:
 Tool = Literal["move", "box", "draw"]
 
 _OPEN_REACH, _REACH, _SNAP = 11, 7, 10  # pixels
-_Type = QEvent.Type
+_Type, _Cursor = QEvent.Type, Qt.CursorShape
 
 
 class Gestures(QObject):
+    tool_changed = Signal()
+    outline_drawn = Signal(object)  # its corners, in the map's world
+
     def __init__(self, editor: "MapEditor") -> None:
         super().__init__(editor)
         self.editor, self.canvas = editor, editor.canvas
@@ -40,10 +44,8 @@ class Gestures(QObject):
     def use(self, tool: Tool) -> None:
         self.cancel()
         self.tool = tool
-        self.canvas.setCursor(
-            Qt.CursorShape.ArrowCursor if tool == "move" else Qt.CursorShape.CrossCursor
-        )
-        self.editor.tool_changed()
+        self.canvas.setCursor(_Cursor.ArrowCursor if tool == "move" else _Cursor.CrossCursor)
+        self.tool_changed.emit()
 
     def cancel(self) -> None:
         dragging = self.drag is not None
@@ -81,9 +83,8 @@ class Gestures(QObject):
         if isinstance(event, QContextMenuEvent):
             self.cancel()
             by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
-            self.editor.commands.show_menu(
-                QPointF(event.pos()) if by_mouse else None, event.globalPos()
-            )
+            at = QPointF(event.pos()) if by_mouse else None
+            self.editor.commands.menu_at(at).popup(event.globalPos())
             return True
         if isinstance(event, QHelpEvent) and kind == _Type.ToolTip:
             text = tooltip(self.hover_text(QPointF(event.pos())))
@@ -114,12 +115,11 @@ class Gestures(QObject):
         picture, view, (site, client) = self.editor.picture, self.editor.view, self.under(at)
         if picture is None or self._pressed is not None:
             return ""
-        parts = [facts.about_sites(picture, view, np.array([site]))] if site >= 0 else []
-        if client >= 0 and site not in picture.content.opened:
-            parts.append(facts.about_clients(picture, view, np.array([client])))
-        if not parts and (region := self.editor.region_at(at)) >= 0:
-            parts.append(facts.about_region(picture, region))
-        return "\n\n".join("\n".join(lines) for lines in parts)
+        places = Places(*(np.setdiff1d([place], [-1]) for place in (site, client)))
+        lines = facts.about_places(picture, view, places)
+        if not lines and (region := self.editor.region_at(at)) >= 0:
+            lines = facts.about_region(picture, region)
+        return "\n".join(lines)
 
     def _press(self, event: QMouseEvent) -> None:
         self._pressed = self._pointer = event.position()
@@ -137,7 +137,7 @@ class Gestures(QObject):
             if (at - self._pressed).manhattanLength() < QApplication.startDragDistance() / 2:
                 return
             self._doing = "drag" if self._begin_drag() else "pan"
-            self.canvas.setCursor(Qt.CursorShape.ClosedHandCursor)
+            self.canvas.setCursor(_Cursor.ClosedHandCursor)
         if self._doing == "pan":
             self.canvas.look(view.moved(at.x() - self._pointer.x(), at.y() - self._pointer.y()))
         elif self._doing == "box":
@@ -154,28 +154,28 @@ class Gestures(QObject):
             self._sketch([*self._corners, self.canvas.viewport.to_world(at)])
         elif self.tool == "move" and picture:
             site, client = self.under(at)
-            shape = (
-                Qt.CursorShape.PointingHandCursor
-                if max(site, client) >= 0
-                else Qt.CursorShape.ArrowCursor
-            )
-            self.canvas.setCursor(
-                Qt.CursorShape.OpenHandCursor if site in picture.content.opened else shape
-            )
-            if QToolTip.isVisible() or max(site, client) >= 0:
-                QToolTip.showText(
-                    event.globalPosition().toPoint(), tooltip(self.hover_text(at)), self.canvas
-                )
+            pointed = max(site, client) >= 0
+            shape = _Cursor.PointingHandCursor if pointed else _Cursor.ArrowCursor
+            self.canvas.setCursor(_Cursor.OpenHandCursor if picture.is_open(site) else shape)
+            if pointed or QToolTip.isVisible():
+                text = tooltip(self.hover_text(at))
+                QToolTip.showText(event.globalPosition().toPoint(), text, self.canvas)
 
     def _begin_drag(self) -> bool:
         editor, (site, client) = self.editor, self._held
-        picture = editor.picture
-        if self.tool != "move" or picture is None or picture.plan is None or not editor.editable:
+        picture, view = editor.picture, editor.view
+        if self.tool != "move" or picture is None or not len(picture.scene.opened):
             return False
-        if site in picture.content.opened:
-            self.drag = Drag(editor.view, picture, site=site)
-        elif client >= 0 and editor.view.drags_clients:
-            self.drag = Drag(editor.view, picture, client=client)
+        if picture.is_open(site):
+            drag = Drag(view, picture, site=site)
+        elif client >= 0 and view.drags_clients:
+            drag = Drag(view, picture, client=client)
+        else:
+            return False
+        if editor.editable:
+            self.drag = drag
+        elif reason := view.why_locked():
+            editor.page.banner.say(reason)
         return self.drag is not None
 
     def _follow(self) -> None:
@@ -204,7 +204,7 @@ class Gestures(QObject):
             self._follow()
         drag, self.drag, self._pressed, self._doing = self.drag, None, None, ""
         if self.tool == "draw":
-            self.canvas.setCursor(Qt.CursorShape.CrossCursor)
+            self.canvas.setCursor(_Cursor.CrossCursor)
             if not doing:
                 self._corners.append(self.canvas.viewport.to_world(at))
                 self._sketch(self._corners)
@@ -226,7 +226,7 @@ class Gestures(QObject):
     def _finish_region(self) -> None:
         corners = self._corners
         self.use("move")
-        self.editor.commands.add_drawn_region(np.reshape(corners, (-1, 2)))
+        self.outline_drawn.emit(np.reshape(corners, (-1, 2)))
 
     def _sketch(self, corners: object) -> None:
         self.canvas.sketch = None if corners is None else np.array(corners)

@@ -1,24 +1,18 @@
-"""The map's tab and its panel of details."""
+"""The map's tab."""
 
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QFrame, QMenu, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QStackedWidget, QToolButton, QWidget
 
-from ...widgets.basics import (
-    EmptyState,
-    action,
-    button,
-    column,
-    label,
-    row,
-    set_role,
-    tool_button,
-)
-from ...widgets.map.canvas import ZOOM_STEP, MapCanvas
-from ...widgets.map.content import Links
+from ...widgets.basics import EmptyState, action, button, column, row, tool_button
+from ...widgets.map.canvas import MapCanvas
+from ...widgets.map.content import Content, Links
+from ...widgets.map.crowd import MANY
+from ...widgets.map.legend import Legend
+from ...widgets.tools import zoom_actions
+from .banner import Banner, Card
 from .commands import Commands
 from .view import ProblemView
 
@@ -29,50 +23,60 @@ _LINKS: dict[Links, str] = {
 }
 
 
-def _card() -> QFrame:
-    card = QFrame()
-    card.setProperty("role", "card")
-    card.setCursor(Qt.CursorShape.ArrowCursor)
-    card.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
-    return card
-
-
 class MapPage(QStackedWidget):
-    """The canvas with its tools and a banner over it, or else advice on what is missing."""
+    """The canvas with its tools, banner and legend, or else advice on what is missing."""
 
-    def __init__(
-        self, canvas: MapCanvas, commands: Commands, box: QAction, view: ProblemView
-    ) -> None:
+    def __init__(self, canvas: MapCanvas, commands: Commands, view: ProblemView) -> None:
         super().__init__()
-        self.canvas, self.links_chosen = canvas, False
-        self.empty = EmptyState()
-        self.banner, self.banner_text = _card(), label(wrap=True)
-        self.remedy = button("", self._apply_remedy, "link")
-        self._remedy: QAction | None = None
-        self.banner.setLayout(
-            column(self.banner_text, row(self.remedy, None), margin=(10, 6), spacing=0)
+        self.canvas, self._view, self._links_chosen = canvas, view, False
+        self.banner, self.legend = Banner(view.document), Legend()
+        self.to_clients = button(
+            "Open the Clients table", partial(view.document.reveal, "Clients"), "primary"
         )
-        self.banner.hide()
-        zooms = (
-            action(self, "Zoom in (+)", partial(canvas.zoom, ZOOM_STEP), icon="zoom_in"),
-            action(self, "Zoom out (-)", partial(canvas.zoom, 1 / ZOOM_STEP), icon="zoom_out"),
-            action(self, "Zoom to fit (Home)", canvas.fit, icon="fit"),
-        )
-        buttons = [tool_button(does, with_text=False) for does in (*zooms, box)]
-        buttons.append(self._menu_button("Regions", "region", commands.for_regions))
-        buttons.append(self._menu_button("Layers", "layers", self._layer_actions(commands)))
-        tools = _card()
-        tools.setLayout(column(*buttons, margin=3, spacing=0))
+        self.empty = EmptyState("", "", self.to_clients)
+        tools = self._tools(commands)
         canvas.setLayout(row(column(self.banner, None), None, column(tools, None), margin=8))
-        shown, controls, middle = QWidget(), view.controls(), row(spacing=0)
-        middle.addWidget(canvas, 3)
-        if beside := view.beside():
-            middle.addWidget(beside, 2)
-        strip = [row(controls, margin=(12, 4))] if controls else []
-        shown.setLayout(layout := column(*strip, spacing=0))
-        layout.addLayout(middle, 1)
+        with_legend, middle, shown = column(spacing=0), row(spacing=0), QWidget()
+        with_legend.addWidget(canvas, 1)
+        with_legend.addWidget(self.legend)
+        middle.addLayout(with_legend, 3)
+        if view.beside:
+            middle.addWidget(view.beside, 2)
+        shown.setLayout(column(view.above or 0, middle, spacing=0))
         self.addWidget(self.empty)
         self.addWidget(shown)
+
+    def show_content(self, content: Content) -> None:
+        if not self._links_chosen:
+            few: Links = "lines" if self._view.draws_lines else "none"
+            self.canvas.links = few if len(content.clients) <= MANY else "areas"
+            self._link_choices[self.canvas.links].setChecked(True)
+        self.canvas.show_content(content)
+        self.legend.show_keys(content.keys)
+        self.setCurrentIndex(1)
+
+    def show_waiting(self) -> None:
+        """A map that is there already stays meanwhile."""
+        self.empty.say("Drawing the map…")
+        self.to_clients.hide()
+
+    def show_nothing(self, has_clients: bool) -> None:
+        if has_clients:
+            self.empty.say("Nothing to draw yet", "Mend what the messages below point to.")
+        else:
+            advice = "Type or paste your clients, with latitude and longitude or with X and Y."
+            self.empty.say("No places yet", advice)
+        self.to_clients.setHidden(has_clients)
+        self.setCurrentIndex(0)
+
+    def _tools(self, commands: Commands) -> Card:
+        canvas, card = self.canvas, Card()
+        plain = *zoom_actions(canvas, canvas.zoom, canvas.fit), commands.box
+        buttons = [tool_button(does, with_text=False) for does in plain]
+        buttons.append(self._menu_button("Regions", "region", commands.regions.actions))
+        buttons.append(self._menu_button("Layers", "layers", [*self._layers(), commands.tiles]))
+        card.setLayout(column(*buttons, margin=3, spacing=0))
+        return card
 
     def _menu_button(self, title: str, icon: str, actions: Sequence[QAction]) -> QToolButton:
         made = tool_button(action(self, title, lambda: None, icon=icon), with_text=False)
@@ -81,64 +85,19 @@ class MapPage(QStackedWidget):
         made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         return made
 
-    def _layer_actions(self, commands: Commands) -> list[QAction]:
-        group = QActionGroup(self)
-        self.link_actions = {
+    def _layers(self) -> list[QAction]:
+        group, gap = QActionGroup(self), QAction(self)
+        self._link_choices = {
             links: group.addAction(action(self, text, partial(self._choose_links, links)))
             for links, text in _LINKS.items()
         }
-        legend, gap = action(self, "Legend", self._toggle_legend), QAction(self)
+        legend = action(self, "Legend", lambda: self.legend.setVisible(self.legend.isHidden()))
         gap.setSeparator(True)
-        for choice in (*self.link_actions.values(), legend):
+        for choice in (*group.actions(), legend):
             choice.setCheckable(True)
         legend.setChecked(True)
-        return [*self.link_actions.values(), gap, legend, commands.tiles]
+        return [*group.actions(), gap, legend]
 
     def _choose_links(self, links: Links) -> None:
-        self.links_chosen = True
+        self._links_chosen = True
         self.canvas.show_links(links)
-
-    def suggest_links(self, links: Links) -> None:
-        """Until the user has made a choice of their own."""
-        if not self.links_chosen:
-            self.link_actions[links].setChecked(True)
-            self.canvas.links = links
-
-    def _toggle_legend(self) -> None:
-        self.canvas.shows_legend = not self.canvas.shows_legend
-        self.canvas.update()
-
-    def _apply_remedy(self) -> None:
-        if self._remedy:
-            self._remedy.trigger()
-
-    def say(self, text: str, role: str = "", remedy: QAction | None = None) -> None:
-        self._remedy = remedy
-        self.banner_text.setText(text)
-        width = max(map(self.banner_text.fontMetrics().horizontalAdvance, text.split("\n")))
-        self.banner_text.setFixedWidth(min(width + 4, 300))
-        set_role(self.banner_text, role)
-        self.remedy.setText(remedy.text() if remedy else "")
-        self.remedy.setVisible(remedy is not None)
-        self.banner.setVisible(bool(text))
-
-
-class Details(QWidget):
-    """What is selected, or how to use the map; then whatever the problem adds."""
-
-    def __init__(self, commands: Commands, own: QWidget | None) -> None:
-        super().__init__()
-        self.title, self.text = label(role="strong", wrap=True), label(role="muted", wrap=True)
-        self._actions = commands.for_sites
-        self._buttons = [button("", does.trigger, "link") for does in self._actions]
-        links = column(*self._buttons, spacing=0)
-        self.setLayout(
-            column(*([own] if own else []), 6 * bool(own), self.title, self.text, links, spacing=4)
-        )
-
-    def show_lines(self, lines: Sequence[str]) -> None:
-        self.title.setText(lines[0] if lines else "")
-        self.text.setText("\n".join(lines[1:]))
-        for made, does in zip(self._buttons, self._actions, strict=True):
-            made.setText(does.text())
-            made.setVisible(does.isEnabled())

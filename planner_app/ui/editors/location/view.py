@@ -1,64 +1,72 @@
-"""What one problem adds to the map editor.
+"""What one problem adds to the map editor. A problem with no module in `views` adds nothing."""
 
-The module of this package that has the problem's name defines `View`, a subclass of ProblemView.
-A problem without one gets ProblemView itself.
-"""
-
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from ....core.result import Evaluation, Result
+from ....core.result import Result
 from ....location.plans import nearest_service
-from ....location.territory import Territory
-from ..base import Editor
+from ...document import Document
+from ..base import ExportChoice
+from .overlays import NOTHING
 from .scene import Scene
 
+ChartValues = dict[str, dict[str, float]]  # for each title of a chart, a value for each named line
 
-class ProblemView(Editor):
+
+class ProblemView(QObject):
     """As it stands, it suits a plan that is an array of open sites serving their nearest clients.
 
-    The `pictures`, `details`, `actions`, `exports` and `report_extras` of an editor join the map's
-    own. The other methods are given an instance and a plan because in mid-drag these are not the
-    document's. They change neither, and an edit that returns None is refused.
+    Its methods are given an instance and a plan because in mid-drag these are not the document's.
+    They change neither, and an edit that returns None is refused.
     """
 
     changed = Signal()  # emit it when `scene` would now differ, as after moving a slider
-    map_requested = Signal()
 
     drags_clients = False
-    click_hint = "Click a site to open or close it."
     draws_lines = True  # whether assignment lines show at first
+    serves, served_by = "Serves", "Served by"
+    opening, closing = "Open {}", "Close {}"
+    drag_hint = "Drag an open site to move it."
+    click_hint = "Click a site to open or close it."
 
-    def controls(self) -> QWidget | None:
-        """One line above the map."""
-        return None
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.document = document
+        self.above: QWidget | None = None  # one line over the map, usually a Strip
+        self.beside: QWidget | None = None
+        # These join the map editor's own.
+        self.pictures: dict[str, QWidget] = {}
+        self.actions: list[QAction] = []
+        self.exports: list[ExportChoice] = []
 
-    def beside(self) -> QWidget | None:
-        """A panel to the right of the map."""
-        return None
+    def first_plan(self, instance: Any) -> Any:
+        """What is shown, and edited, while there is no plan."""
+        return NOTHING
 
     def scene(self, instance: Any, plan: Any) -> Scene:
         """For a large case this runs on a job's thread, so it must touch no widget."""
         return Scene(plan, nearest_service(instance.territory, plan))
 
-    def idle_scene(self, instance: Any) -> Scene | None:
-        """What to show while there is no plan, such as where facilities stand today."""
-        return None
-
     def site_lines(self, instance: Any, plan: Any, site: int) -> list[str]:
-        """More to say about a site under the pointer or selected. `plan` may be None."""
+        """More to say about a site under the pointer or selected."""
         return []
 
     def client_lines(self, instance: Any, plan: Any, client: int) -> list[str]:
         return []
 
+    def why_locked(self) -> str:
+        """What must be done before the document's plan can be edited, if anything."""
+        return ""
+
     def open_site(self, instance: Any, plan: Any, site: int) -> Any:
-        """`plan` is None if there is none yet."""
-        return np.union1d(np.arange(0) if plan is None else plan, [site])
+        return np.union1d(plan, [site])
+
+    def may_close(self, instance: Any, plan: Any, site: int) -> bool:
+        return True
 
     def close_site(self, instance: Any, plan: Any, site: int) -> Any:
         return np.setdiff1d(plan, [site])
@@ -73,21 +81,8 @@ class ProblemView(Editor):
         """With `drags_clients`: a client has been dragged to a site, open or not."""
         return None
 
-    def with_new_site(self, instance: Any, territory: Territory) -> Any:
-        """The instance for a drag over empty ground: `territory` has one more site, the last, with
-        the capacity and fixed cost of the one being dragged."""
-        return replace(instance, territory=territory)
-
-    def preview(self, instance: Any, plan: Any) -> Evaluation:
-        """The headline figures in mid-drag."""
-        return self.document.problem.evaluate(instance, plan)
-
-    def count_settings(self, count: int) -> dict[str, Any]:
-        """The settings for one point of the chart against the number of sites."""
-        return {"Open": count}
-
-    def count_figures(self, result: Result) -> dict[str, dict[str, float]]:
-        """What that chart can show: for each title, a value for each named line. Runs in a job."""
+    def count_figures(self, result: Result) -> ChartValues:
+        """What the chart against the number of sites can show. Runs in a job."""
         figures = result.evaluation.figures if result.evaluation else ()
         return {
             f"{f.label} ({f.unit})" if f.unit else f.label: {f.label: f.value}

@@ -10,17 +10,12 @@ from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPainterPath, QPen, QPixmap
 
-from .content import tinted
+from ..painting import faded, pen
 
 Shape = Literal["dot", "site", "square", "ring"]
 
 _RADII = np.arange(1.0, 16.1, 0.5)
 _SPRITE = 36
-
-
-def pen(colour: QColor | str, width: float = 1.0, dashed: bool = False) -> QPen:
-    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    return QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
 
 
 def hairline(colour: QColor | str) -> QPen:
@@ -45,7 +40,7 @@ def draw_shape(
         painter.drawEllipse(at, radius, radius)
     else:
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(tinted(colour, 0.75))
+        painter.setBrush(faded(colour, 0.75))
         painter.drawEllipse(at, radius, radius)
 
 
@@ -101,6 +96,11 @@ def draw_lines(painter: QPainter, starts: np.ndarray, ends: np.ndarray, with_pen
         lines.ndarray()[:] = np.concatenate([starts, ends], axis=1)
         painter.setPen(with_pen)
         painter.drawLines(*lines.drawargs())
+
+
+def draw_crosses(painter: QPainter, pixels: np.ndarray, radius: float, colour: str) -> None:
+    for arm in np.array([(radius, radius), (radius, -radius)]):
+        draw_lines(painter, pixels - arm, pixels + arm, pen(colour, 1.4))
 
 
 def path_of(rings: Iterable[np.ndarray], merged: bool = False) -> QPainterPath:

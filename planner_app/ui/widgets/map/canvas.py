@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt, QTimer
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
     QKeyEvent,
@@ -20,16 +19,21 @@ from PySide6.QtWidgets import QFrame, QWidget
 from ....location.pictures import basemap
 from ... import theme
 from ...pictures import Drawing
-from . import furniture, ground, markers, names
-from .brushwork import path_of, pen
-from .content import Content, Links, Marks, Strokes, tinted
+from ..painting import faded, pen
+from ..tools import ZOOM_STEP
+from . import ground, markers
+from .brushwork import path_of
+from .content import Content, Links, Marks, Strokes
 from .crowd import Crowd
+from .legend import KeyRows
+from .names import Names
+from .scale_bar import paint_scale
 from .sheet import Sheet
 from .tiles import StreetTiles, TileSource
 from .viewport import Viewport
 
-ZOOM_STEP = 1.5
 _ZOOM_RANGE = 0.05, 20_000  # times the scale that fits
+_PAGE = 1000, 680
 _KEY_STEPS = {
     Qt.Key.Key_Left: (60, 0),
     Qt.Key.Key_Right: (-60, 0),
@@ -43,17 +47,14 @@ class MapCanvas(QWidget):
         super().__init__()
         self.content: Content | None = None
         self.links: Links = "lines"
-        self.shows_legend = True
         self.viewport = Viewport(self.width(), self.height())
         self.selected: Sequence[Marks | Strokes] = ()
         self.sketch: np.ndarray | None = None  # the outline being drawn, or the selection box
         self.tiles: StreetTiles | None = None
         self._follows_fit, self._in_use = True, False
         self.crowd = Crowd()
-        self._ground_sheet, self._crowd_sheet = (
-            Sheet(self._paint_ground),
-            Sheet(self._paint_crowd),
-        )
+        self._ground_sheet = Sheet(self._paint_ground)
+        self._crowd_sheet = Sheet(self._paint_crowd)
         self._tiles_arrived = QTimer(self, interval=60, singleShot=True)
         self._tiles_arrived.timeout.connect(self._repaint_all)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -99,7 +100,7 @@ class MapCanvas(QWidget):
         if self.content is None:
             return Viewport(width, height)
         points = np.concatenate([self.content.clients, self.content.sites])
-        return Viewport.fitting(points, width, height, least_span=1.0)
+        return Viewport.fitting(points, width, height)
 
     def look(self, viewport: Viewport, follows_fit: bool = False) -> None:
         ratio = self.devicePixelRatioF()  # whole device pixels, so that the sheets can shift
@@ -137,11 +138,12 @@ class MapCanvas(QWidget):
         away = float(np.sqrt(squares[best]) * self.viewport.scale)
         return best if among is None else int(among[best]), away
 
-    def drawing(self, extent: Literal["as shown", "whole"] = "as shown") -> Drawing:
-        """For export, in the light theme and at a size that suits a page."""
-        view, colours, content = replace(self.viewport), theme.LIGHT, self.content
-        if extent == "whole" or (self._follows_fit and not self.tiles):
-            view = self._fitted(1000, 700)
+    def drawing(self, whole: bool = False) -> Drawing:
+        """For export: in the light theme, at a size that suits a page, and with its legend."""
+        view, colours, content = self.viewport, theme.LIGHT, self.content
+        if whole or (self._follows_fit and not self.tiles):
+            view = self._fitted(*_PAGE)
+        legend = KeyRows(content.keys if content else (), view.width, self.font())
 
         def paint(painter: QPainter) -> None:
             painter.setClipRect(view.area)
@@ -149,9 +151,12 @@ class MapCanvas(QWidget):
             self._paint_ground(painter, view, view.area, colours)
             if content:
                 self.crowd.paint(painter, view, view.area, content, self.links, colours)
-                self._paint_top(painter, view, content, (), colours)
+                self._paint_top(painter, view, content, colours, on_screen=False)
+            painter.setClipping(False)
+            painter.translate(0, view.height)
+            legend.paint(painter, colours)
 
-        return Drawing(QSize(view.width, view.height), paint)
+        return Drawing(QSize(view.width, view.height + legend.height), paint)
 
     def _tiles_for(self, view: Viewport) -> StreetTiles | None:
         """Only those of the view on the screen are at hand."""
@@ -167,7 +172,7 @@ class MapCanvas(QWidget):
         ground.paint_ground(painter, view, area, colours)
         if tiles := self._tiles_for(view):
             tiles.paint(painter, view, area)
-            painter.fillRect(area, tinted(colours.surface, 0.3 if colours is theme.LIGHT else 0.65))
+            painter.fillRect(area, faded(colours.surface, 0.3 if colours is theme.LIGHT else 0.65))
 
     def _paint_crowd(self, painter: QPainter, view: Viewport, area: QRectF) -> None:
         if self.content:
@@ -178,26 +183,25 @@ class MapCanvas(QWidget):
         painter: QPainter,
         view: Viewport,
         content: Content,
-        selected: Sequence[Marks | Strokes],
         colours: theme.Colours,
+        on_screen: bool,
     ) -> None:
+        """Only the screen shows the selection, and has cards of tools lying over the map."""
+        selected = self.selected if on_screen else ()
         markers.paint_highlights(painter, view, (*content.highlights, *selected), colours)
         markers.paint_sites(painter, view, content, colours)
-        room = names.Room(view, self.crowd.dots(content, view.scale).world)
         credit, towns = "", []
         if content.projection.geographic:
             tiles = self._tiles_for(view)
             credit = f"{tiles.credit} · {basemap.CREDIT}" if tiles else basemap.CREDIT
-            towns = [] if tiles else ground.towns_in(view, 60)
-        if view is self.viewport:
-            for tools in self.findChildren(
-                QFrame, options=Qt.FindChildOption.FindDirectChildrenOnly
-            ):
-                room.take(QRectF(tools.geometry() if tools.isVisible() else QRect()))
-        room.take(furniture.paint_scale(painter, view, content, credit, colours))
-        if self.shows_legend:
-            room.take(furniture.paint_legend(painter, view, content, colours))
-        names.paint_names(painter, view, content, towns, room, colours)
+            towns = [] if tiles else ground.towns_in(view)
+        covered = [paint_scale(painter, view, content, credit, colours).toRect()]
+        cards = self.findChildren(QFrame, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        covered += [card.geometry() for card in cards if on_screen and card.isVisible()]
+        names = Names(painter, view, content, self.crowd.dots(content, view.scale), colours)
+        for box in covered:
+            names.room.take((box.x(), box.y(), box.width(), box.height()))
+        names.paint(towns)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         view, ratio, colours = self.viewport, self.devicePixelRatioF(), theme.colours()
@@ -206,10 +210,10 @@ class MapCanvas(QWidget):
                 painter.drawImage(0, 0, sheet.image(view, ratio))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.content:
-                self._paint_top(painter, view, self.content, self.selected, colours)
+                self._paint_top(painter, view, self.content, colours, on_screen=True)
             if self.sketch is not None:
-                painter.setPen(pen(colours.accent, 1.5, dashed=True))
-                painter.setBrush(tinted(colours.accent, 0.1))
+                painter.setPen(pen(colours.accent, 1.5, Qt.PenStyle.DashLine))
+                painter.setBrush(faded(colours.accent, 0.1))
                 painter.drawPath(
                     path_of([view.to_pixels(np.vstack([self.sketch, self.sketch[:1]]))])
                 )
@@ -227,14 +231,10 @@ class MapCanvas(QWidget):
         self._in_use = True
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.zoom(ZOOM_STEP ** (event.angleDelta().y() / 180), event.position())
+        self.zoom(ZOOM_STEP ** (event.angleDelta().y() / 150), event.position())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if step := _KEY_STEPS.get(Qt.Key(event.key())):
             self.look(self.viewport.moved(*step))
-        elif event.text() in ("+", "=", "-"):
-            self.zoom(1 / ZOOM_STEP if event.text() == "-" else ZOOM_STEP)
-        elif event.key() == Qt.Key.Key_Home:
-            self.fit()
         else:
             super().keyPressEvent(event)

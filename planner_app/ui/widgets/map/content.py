@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from PySide6.QtGui import QColor
+import pandas as pd
 
 from ...theme import Colours
 from .viewport import Projection
@@ -18,18 +18,22 @@ _LEVELS = ("#E9C33B", "#8CC555", "#2FA889", "#2F7FA8", "#5B4FA8")
 
 Links = Literal["lines", "areas", "none"]
 Symbol = Literal[
-    "dot", "site", "forced", "candidate", "pinned", "closed", "gauge", "ring", "line", "area"
+    "dot",
+    "site",
+    "forced",
+    "badge",
+    "candidate",
+    "pinned",
+    "closed",
+    "gauge",
+    "ring",
+    "line",
+    "area",
 ]
 
 
 def inks(colours: Colours) -> tuple[str, ...]:
     return (*colours.series[:5], *colours.series[6:], *_LEVELS, colours.faint, colours.bad)
-
-
-def tinted(colour: str, alpha: float) -> QColor:
-    made = QColor(colour)
-    made.setAlphaF(alpha)
-    return made
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +82,11 @@ class Content:
 
     projection: Projection
     clients: np.ndarray
+    client_names: pd.Index
     demand: np.ndarray
     client_ink: np.ndarray
     sites: np.ndarray
-    open_names: Sequence[str]  # as in `opened`
+    site_names: pd.Index
     site_ink: np.ndarray
     forced: np.ndarray
     closed: np.ndarray

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
 from ...theme import Colours
-from .brushwork import draw_lines, draw_shapes, fill_and_stroke, hairline, path_of, pen
-from .content import Content, Links, Outlines, inks, tinted
+from ..painting import faded, pen
+from .brushwork import draw_crosses, draw_lines, draw_shapes, fill_and_stroke, hairline, path_of
+from .content import Content, Links, Outlines, inks
 from .viewport import Viewport
 
 MANY = 3_000  # more points than this are gathered into cells
@@ -31,12 +32,16 @@ def _cells(world: np.ndarray, scale: float) -> np.ndarray:
     return column * (row.max() + 1) + row
 
 
-def client_dots(content: Content, scale: float) -> Dots:
+def _spacing(world: np.ndarray, scale: float) -> float:
+    """The pixels between neighbours if the points were spread evenly."""
+    return max(map(np.ptp, world.T)) * scale / np.sqrt(len(world)) or 100
+
+
+def _client_dots(content: Content, scale: float) -> Dots:
     world, demand = content.clients, content.demand
     if len(world) <= MANY:
         client = np.argsort(-demand, kind="stable")
-        spacing = max(map(np.ptp, world.T)) * scale / np.sqrt(len(world)) or 100
-        smallest = np.clip(spacing / 14, 1.6, 3.2)
+        smallest = np.clip(_spacing(world, scale) / 14, 1.6, 3.2)
         if np.ptp(demand) == 0:
             return Dots(client, world[client], np.full(len(world), 1.3 * smallest))
         size = np.sqrt(demand[client] / demand.max())
@@ -63,7 +68,7 @@ class Crowd:
             clients, demand, at_scale, dots = self._dots
             if clients is content.clients and demand is content.demand and at_scale == scale:
                 return dots
-        self._dots = content.clients, content.demand, scale, client_dots(content, scale)
+        self._dots = content.clients, content.demand, scale, _client_dots(content, scale)
         return self._dots[-1]
 
     def paint(
@@ -99,8 +104,8 @@ def _paint_outlines(
 ) -> None:
     seen = viewport.touching(area, *outlines.boxes)
     path = path_of((viewport.to_pixels(outlines.rings[ring]) for ring in seen), outlines.merged)
-    line = tinted(colour, 0.6 if outlines.merged else 1)
-    fill_and_stroke(painter, path, tinted(colour, strength), line)
+    line = faded(colour, 0.6 if outlines.merged else 1)
+    fill_and_stroke(painter, path, faded(colour, strength), line)
 
 
 def _paint_lines(
@@ -112,7 +117,7 @@ def _paint_lines(
     seen = viewport.touching(area, np.minimum(starts, ends), np.maximum(starts, ends))
     ink = content.site_ink[site[seen]]
     for colour in np.unique(ink):
-        some, tint = seen[ink == colour], tinted(palette[colour], 0.45)
+        some, tint = seen[ink == colour], faded(palette[colour], 0.45)
         with_pen = pen(tint) if len(client) <= _BOLD_LINES else hairline(tint)
         draw_lines(
             painter, viewport.to_pixels(starts[some]), viewport.to_pixels(ends[some]), with_pen
@@ -123,7 +128,7 @@ def _paint_candidates(
     painter: QPainter, viewport: Viewport, area: QRectF, content: Content, colours: Colours
 ) -> None:
     sites = content.sites
-    spacing = max(map(np.ptp, sites.T)) * viewport.scale / np.sqrt(len(sites)) or 100
+    spacing = _spacing(sites, viewport.scale)
     radius = 3.5 if spacing > 60 else 2.5 if spacing > 20 else 1.5
     seen = viewport.touching(area, sites)
     if len(sites) > MANY:
@@ -134,11 +139,5 @@ def _paint_candidates(
     draw_shapes(
         painter, "square", pixels, sizes, ink, (colours.muted, colours.text), colours.surface
     )
-    draw_crosses(
-        painter, viewport.to_pixels(sites[seen[content.closed[seen]]]), radius + 1, colours
-    )
-
-
-def draw_crosses(painter: QPainter, pixels: np.ndarray, radius: float, colours: Colours) -> None:
-    for arm in np.array([(radius, radius), (radius, -radius)]):
-        draw_lines(painter, pixels - arm, pixels + arm, pen(QColor(colours.text), 1.4))
+    forbidden = viewport.to_pixels(sites[seen[content.closed[seen]]])
+    draw_crosses(painter, forbidden, radius + 1, colours.text)

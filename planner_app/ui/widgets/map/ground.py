@@ -13,6 +13,7 @@ from .viewport import Viewport
 
 # Sea, land and borders.
 _LIGHT, _DARK = ("#E2ECF4", "#FBFBF8", "#B9C2CC"), ("#151A22", "#242932", "#4A5362")
+_MOST_TOWNS = 60
 _PEOPLE_PER_PIXEL = 5e6  # divided by the scale, the smallest town worth naming
 
 
@@ -58,14 +59,16 @@ def _trimmed(ring: np.ndarray, area: QRectF) -> np.ndarray:
     return ring[kept]
 
 
-def towns_in(viewport: Viewport, most: int) -> list[tuple[str, float, float]]:
+def towns_in(viewport: Viewport) -> list[tuple[str, int, int]]:
     """The largest towns in view, with their pixels."""
     names, population = basemap.towns()["Name"], basemap.towns()["Population"].to_numpy()
     world = _town_points()[: np.count_nonzero(population > _PEOPLE_PER_PIXEL / viewport.scale)]
-    found: list[tuple[str, float, float]] = []
+    found: list[tuple[str, int, int]] = []
     for view in _turns(viewport):
-        seen = view.touching(view.area, world, margin=0)[:most]
+        seen = view.touching(view.area, world, margin=0)[:_MOST_TOWNS]
         found += zip(
-            names.array.take(seen).tolist(), *view.to_pixels(world[seen]).T.tolist(), strict=True
+            names.array.take(seen).tolist(),
+            *view.to_whole_pixels(world[seen]).T.tolist(),
+            strict=True,
         )
     return found

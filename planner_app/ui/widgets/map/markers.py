@@ -4,21 +4,15 @@ from collections.abc import Iterable
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter
+from PySide6.QtGui import QColor, QPainter, qGray
 
 from ...theme import Colours
-from .brushwork import draw_lines, draw_shapes, path_of, pen
+from ..painting import pen, small_font
+from .brushwork import draw_lines, draw_shapes, path_of
 from .content import Content, Marks, Strokes, inks
 from .viewport import Viewport
 
 _MOST_DETAILED, _MOST_MARKS = 200, 1500
-
-
-def small_font(painter: QPainter, pixels: int = 11, bold: bool = False) -> None:
-    font = QFont(painter.font())
-    font.setPixelSize(pixels)
-    font.setBold(bold)
-    painter.setFont(font)
 
 
 def site_radius(count: int) -> float:
@@ -34,13 +28,17 @@ def paint_sites(painter: QPainter, viewport: Viewport, content: Content, colours
     draw_shapes(painter, "site", pixels, radius - 0.5, ink, inks(colours), colours.surface)
     if len(sites) > _MOST_DETAILED or (content.levels is None and not content.badges):
         return
-    small_font(painter, 10, bold=True)
     for site, (x, y), edge in zip(sites.tolist(), pixels.tolist(), rim, strict=True):
         if content.levels is not None and np.isfinite(level := content.levels[site]):
             draw_gauge(painter, QPointF(x, y), edge + 2, level, colours)
         if badge := content.badges.get(site):
-            painter.setPen(QColor(colours.on_accent))
-            painter.drawText(QRectF(x - 12, y - 12, 24, 24), Qt.AlignmentFlag.AlignCenter, badge)
+            draw_badge(painter, QPointF(x, y), badge, inks(colours)[content.site_ink[site]])
+
+
+def draw_badge(painter: QPainter, at: QPointF, text: str, ground: str) -> None:
+    painter.setFont(small_font(painter.font(), bold=True, pixels=10))
+    painter.setPen(QColor("black" if qGray(QColor(ground).rgb()) > 125 else "white"))
+    painter.drawText(QRectF(at.x() - 12, at.y() - 12, 24, 24), Qt.AlignmentFlag.AlignCenter, text)
 
 
 def draw_gauge(
@@ -50,9 +48,7 @@ def draw_gauge(
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(pen(colours.border, 3.5))
     painter.drawEllipse(box)
-    filled = pen(colours.bad if level > 1 + 1e-6 else colours.accent, 3.5)
-    filled.setCapStyle(Qt.PenCapStyle.FlatCap)
-    painter.setPen(filled)
+    painter.setPen(pen(colours.bad if level > 1 + 1e-6 else colours.accent, 3.5))
     painter.drawArc(box, 90 * 16, -round(360 * 16 * min(level, 1)))
 
 

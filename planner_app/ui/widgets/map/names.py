@@ -4,126 +4,128 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from ...theme import Colours
-from .content import Content, tinted
-from .markers import site_radius, small_font
+from ..painting import faded, small_font
+from .content import Content
+from .crowd import Dots
+from .markers import site_radius
+from .room import Box, Room
 from .viewport import Viewport
 
-_MOST_NAMED = 60
-_ROOM_CELL, _CROWD_CELL = 4, 7
+_MOST_SITES_NAMED = 60
+_PIXELS_PER_PLACE = 5_000  # with less for each client and candidate in view, none is named
 _LONGEST_NAME = 140
-_TOWN_RISE, _TOWN_MARGIN = 11, 14
+_TOWN_MARGIN, _CLEAR_OF_PLACES = 14, 30
 
-Box = tuple[float, float, float, float]  # left, top, width, height
-
-
-class Room:
-    """Which parts of the map are taken. Each row of cells is the bits of one number."""
-
-    def __init__(self, viewport: Viewport, dots: np.ndarray) -> None:
-        self._width, self._height = viewport.width, viewport.height
-        self._taken = [0] * (self._height // _ROOM_CELL + 1)
-        pixels = viewport.to_pixels(dots[viewport.touching(viewport.area, dots, margin=-1)])
-        self._dots = np.zeros(
-            (self._width // _CROWD_CELL + 1, self._height // _CROWD_CELL + 1), bool
-        )
-        self._dots[tuple((pixels / _CROWD_CELL).astype(int).T)] = True
-
-    def is_crowded(self, x: float, y: float) -> bool:
-        """Whether a name centred there would be lost among the dots."""
-        column, row = int(x // _CROWD_CELL), int(y // _CROWD_CELL)
-        near = self._dots[max(0, column - 3) : column + 4, max(0, row - 1) : row + 2]
-        return int(np.count_nonzero(near)) > 2
-
-    @staticmethod
-    def _cells(box: Box, margin: float = 0) -> tuple[slice, int]:
-        left, top, width, height = box
-        first, last = int(left - margin) // _ROOM_CELL, int(left + width + margin) // _ROOM_CELL
-        rows = slice(
-            max(0, int(top - margin) // _ROOM_CELL),
-            max(0, int(top + height + margin) // _ROOM_CELL + 1),
-        )
-        return rows, (2 << max(0, last)) - (1 << max(0, first))
-
-    def take(self, box: Box | QRectF, margin: float = 0) -> None:
-        if isinstance(box, QRectF):
-            box = box.x(), box.y(), box.width(), box.height()
-        rows, bits = self._cells(box, margin)
-        self._taken[rows] = [row | bits for row in self._taken[rows]]
-
-    def claim(self, boxes: Iterable[Box], margin: float) -> Box | None:
-        """The first of the boxes that is free."""
-        for box in boxes:
-            if 0 <= box[0] <= self._width - box[2] and 0 <= box[1] <= self._height - box[3]:
-                rows, bits = self._cells(box)
-                if not any(map(bits.__and__, self._taken[rows])):
-                    self.take(box, margin)
-                    return box
-        return None
+Named = tuple[str, int, int]  # at a pixel
 
 
-def paint_names(
-    painter: QPainter,
-    viewport: Viewport,
-    content: Content,
-    towns: Iterable[tuple[str, float, float]],
-    room: Room,
-    colours: Colours,
-) -> None:
-    """Of open sites, then of regions, then of towns, as far as there is room."""
-    points = content.sites[content.opened]
-    seen = viewport.touching(viewport.area, points)
-    seen = seen[: _MOST_NAMED * (len(seen) <= _MOST_NAMED)]
-    pixels, names = (
-        viewport.to_pixels(points[seen]).tolist(),
-        [content.open_names[at] for at in seen],
-    )
-    edge = site_radius(len(seen)) + (2 if content.levels is None else 6)
-    for x, y in pixels:
-        room.take((x, y, 0, 0), edge - 3)
-    small_font(painter, bold=True)
-    labels = _Labels(painter, room, colours.text, tinted(colours.surface, 0.82))
-    for name, (x, y) in zip(names, pixels, strict=True):
-        labels.put(name, x, y, gap=edge + 2)
-    small_font(painter, 10)
-    for outlines in content.outlines:
-        if outlines.name_at is not None:
-            x, y = viewport.to_pixels(outlines.name_at)
-            colour, paper = getattr(colours, outlines.colour), tinted(colours.surface, 0.6)
-            _Labels(painter, room, colour, paper).put(outlines.name, x, y, margin=6)
-    labels = _Labels(painter, room, colours.muted, None)
-    for name, x, y in towns:
-        if name not in names and not room.is_crowded(x, y - _TOWN_RISE):
-            labels.put(name, x, y - _TOWN_RISE, margin=_TOWN_MARGIN)
+class Names:
+    """Those of one frame. Of two that want the same room, the one painted first gets it."""
+
+    def __init__(
+        self, painter: QPainter, viewport: Viewport, content: Content, dots: Dots, colours: Colours
+    ) -> None:
+        self._painter, self._viewport, self._colours = painter, viewport, colours
+        self._content, self._dots = content, dots
+        self._seen = viewport.touching(viewport.area, dots.world, margin=-1)
+        pixels = viewport.to_pixels(dots.world[self._seen])
+        self.room = Room(viewport.width, viewport.height, pixels)
+        self._font = ""
+
+    def paint(self, towns: Iterable[Named]) -> None:
+        """Open sites, regions, the other places if they are few, and the base map's towns."""
+        content, colours = self._content, self._colours
+        sites, places = self._sites(content.opened), self._few_places()
+        edge = round(site_radius(len(sites))) + (2 if content.levels is None else 6)
+        for _, x, y in sites:
+            self.room.take((x, y, 0, 0), edge - 3)
+        self._use(colours.text, bold=True)
+        paper = faded(colours.surface, 0.82)
+        for name, x, y in sites if len(sites) <= _MOST_SITES_NAMED else ():
+            boxes = self._beside(name, x, y, edge + 2)
+            self._put(name, sorted(boxes, key=self.room.dots_under) if places else boxes, paper)
+        for region in content.outlines:
+            if region.name_at is not None:
+                self._use(getattr(colours, region.colour), 10)
+                box = self._centred(*self._named([region.name], region.name_at[None])[0])
+                self._put(region.name, [box], faded(colours.surface, 0.6), margin=6)
+        named = {name for name, _, _ in sites}
+        for (_, x, y), radius in places:
+            self.room.take((x, y, 0, 0), radius - 2)
+        self._use(colours.text, 10)
+        for (name, x, y), radius in places:
+            if name not in named:
+                named.add(name)
+                self._put(name, self._beside(name, x, y, radius + 2))
+        self._paint_towns([town for town in towns if town[0] not in named], bool(places))
+
+    def _paint_towns(self, towns: Iterable[Named], places_are_named: bool) -> None:
+        """Near places that have names of their own, a town's would pass for one of theirs."""
+        self._use(self._colours.muted, 10, italic=True)
+        margin, most_dots = (_CLEAR_OF_PLACES, 0) if places_are_named else (2, 2)
+        for name, x, y in towns:
+            box = self._centred(name, x, y - 8)
+            if self.room.dots_under(box, margin) <= most_dots:
+                self._put(name, [box], margin=_TOWN_MARGIN)
+
+    def _few_places(self) -> list[tuple[Named, int]]:
+        """The clients and the candidates in view with their radii, or none if they are many."""
+        content, view, dots, seen = self._content, self._viewport, self._dots, self._seen
+        most = view.width * view.height // _PIXELS_PER_PLACE
+        if len(seen) > most:
+            return []
+        clients = self._named(content.client_names[dots.client[seen]].tolist(), dots.world[seen])
+        sites = self._sites(np.arange(len(content.sites) * content.shows_candidates))
+        if len({name for name, _, _ in clients + sites}) > most:
+            return []
+        radii = np.ceil(dots.radius[seen]).astype(int).tolist() + [4] * len(sites)
+        return list(zip(clients + sites, radii, strict=True))
+
+    def _sites(self, sites: np.ndarray) -> list[Named]:
+        content, view = self._content, self._viewport
+        seen = sites[view.touching(view.area, content.sites[sites])]
+        return self._named(content.site_names[seen].tolist(), content.sites[seen])
+
+    def _named(self, names: list[str], world: np.ndarray) -> list[Named]:
+        return list(zip(names, *self._viewport.to_whole_pixels(world).T.tolist(), strict=True))
+
+    def _use(self, colour: str, pixels: int = 11, bold: bool = False, italic: bool = False) -> None:
+        font = small_font(self._painter.font(), bold, pixels)
+        font.setItalic(italic)
+        self._painter.setFont(font)
+        self._painter.setPen(QColor(colour))
+        self._font = font.toString()
+
+    def _centred(self, name: str, x: int, y: int) -> Box:
+        _, width, height = _measured(name, self._font)
+        return x - width // 2, y - height // 2, width, height
+
+    def _beside(self, name: str, x: int, y: int, gap: int) -> list[Box]:
+        left, top, width, height = self._centred(name, x, y)
+        corners = (x + gap, top), (x - gap - width, top), (left, y + gap), (left, y - gap - height)
+        return [(*corner, width, height) for corner in corners]
+
+    def _put(
+        self, name: str, boxes: Iterable[Box], paper: QColor | None = None, margin: int = 0
+    ) -> None:
+        if box := self.room.claim(boxes, margin):
+            area = QRect(*box)
+            if paper is not None:
+                self._painter.fillRect(area, paper)
+            self._painter.drawText(
+                area, Qt.AlignmentFlag.AlignCenter, _measured(name, self._font)[0]
+            )
 
 
 @lru_cache(maxsize=2000)
 def _measured(name: str, font: str) -> tuple[str, int, int]:
+    """The name as it is written, and the width and height of its box."""
     described = QFont()
     described.fromString(font)
     metrics = QFontMetrics(described)
     text = metrics.elidedText(" ".join(name.split()), Qt.TextElideMode.ElideRight, _LONGEST_NAME)
     return text, metrics.horizontalAdvance(text) + 6, metrics.height()
-
-
-class _Labels:
-    def __init__(self, painter: QPainter, room: Room, colour: str, paper: QColor | None) -> None:
-        self._painter, self._room, self._paper = painter, room, paper
-        self._font = painter.font().toString()
-        painter.setPen(QColor(colour))
-
-    def put(self, name: str, x: float, y: float, gap: float = 0, margin: float = 0) -> None:
-        """Beside the point, or centred on it if there is no `gap`."""
-        text, width, height = _measured(name, self._font)
-        corners = [(-width / 2, -height / 2)]
-        if gap:
-            corners = [(gap, -height / 2), (-gap - width, -height / 2)]
-            corners += [(-width / 2, gap), (-width / 2, -gap - height)]
-        boxes = ((round(x + dx), round(y + dy), width, height) for dx, dy in corners)
-        if box := self._room.claim(boxes, margin):
-            if self._paper is not None:
-                self._painter.fillRect(QRectF(*box), self._paper)
-            self._painter.drawText(QRectF(*box), Qt.AlignmentFlag.AlignCenter, text)

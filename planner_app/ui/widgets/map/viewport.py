@@ -53,9 +53,9 @@ class Viewport:
     top: float = 0.0
 
     @classmethod
-    def fitting(cls, world: np.ndarray, width: int, height: int, least_span: float) -> Self:
+    def fitting(cls, world: np.ndarray, width: int, height: int) -> Self:
         low, high = world.min(axis=0), world.max(axis=0)
-        span = np.maximum(high - low, (high - low).max() / 1000 or least_span)
+        span = np.maximum(high - low, (high - low).max() / 1000 or 1.0)
         scale = float((np.maximum((width - 90, height - 56), 10) / span).min())
         left, top = (low + high) / 2 * scale - (width / 2, height / 2)
         return cls(width, height, scale, left, top)
@@ -66,6 +66,9 @@ class Viewport:
 
     def to_pixels(self, world: np.ndarray) -> np.ndarray:
         return world * self.scale - (self.left, self.top)
+
+    def to_whole_pixels(self, world: np.ndarray) -> np.ndarray:
+        return self.to_pixels(world).round().astype(int)
 
     def to_world(self, pixels: ArrayLike | QPointF) -> np.ndarray:
         at = (pixels.x(), pixels.y()) if isinstance(pixels, QPointF) else pixels

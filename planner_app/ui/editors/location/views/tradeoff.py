@@ -2,30 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QWidget
 
-from ....core.messages import Message
-from ....core.text import number_text
-from ....location.capacitated.analysis import edits
-from ....location.capacitated.plan import Plan
-from ....location.tradeoff.analysis.changes import changes
-from ....location.tradeoff.evaluate import objectives
-from ....location.tradeoff.instance import Instance
-from ....location.tradeoff.plan import Front
-from ...document import Document
-from ...pictures import Drawing, picture_exports
-from ...widgets.basics import action
-from ..base import ExportChoice
-from .capacitated import client_lines, plan_scene, site_lines
-from .scene import Overlay, Rings, Scene, Trips
-from .tradeoff_panel import FrontPanel, difference_text
-from .view import ProblemView
+from .....core.text import number_text
+from .....location.capacitated.analysis import edits
+from .....location.capacitated.plan import Plan
+from .....location.tradeoff.analysis.changes import changes
+from .....location.tradeoff.evaluate import objectives
+from .....location.tradeoff.instance import Instance
+from .....location.tradeoff.plan import Front
+from ....document import Document
+from ....pictures import Drawing, picture_exports
+from ..differences import with_differences
+from ..overlays import LongestTrips
+from ..scene import Scene
+from ..view import ProblemView
+from . import capacitated
+from .front_panel import FrontPanel, difference_text
 
-_MOST_TRIPS = 10
 _NO_POINTS = np.zeros((0, 2))
 
 
@@ -36,8 +31,9 @@ class View(ProblemView):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.panel = FrontPanel()
-        self.keep = action(self, "Keep this plan", self._keep)
+        self.beside = self.panel = FrontPanel()
+        self.actions = [self.panel.previous, self.panel.next, self.panel.keep]
+        self.exports = picture_exports("Front", lambda: Drawing.of(self.panel.chart), True)
         self._front: Front = {}  # in the chart, which outlasts keeping one of its points
         self._instance: Instance | None = None
         self._points = _NO_POINTS
@@ -50,15 +46,6 @@ class View(ProblemView):
         document.state_changed.connect(self._describe)
         document.selection_changed.connect(self._follow_selection)
         self._refresh()
-
-    def beside(self) -> QWidget:
-        return self.panel
-
-    def actions(self) -> list[QAction]:
-        return [self.panel.right, self.panel.left, self.keep]
-
-    def exports(self) -> list[ExportChoice]:
-        return picture_exports("Front", lambda: Drawing.of(self.panel.chart))
 
     @property
     def place(self) -> int:
@@ -108,10 +95,9 @@ class View(ProblemView):
         document, instance, shown = self.document, self._instance, self._shown
         count = len(self._front)
         may_keep = len(document.plan or ()) > 1 and not (document.solving or document.checking)
-        self.keep.setEnabled(may_keep)
         if instance is None or shown is None:
-            advice = "Solve to see every plan that no other beats on both counts."
-            self.panel.describe("No plans yet", advice, 0, 0, False)
+            advice = "Press Solve to see every plan that no other beats on both counts."
+            self.panel.describe("No plan yet", advice, 0, 0, False)
             return
         numbers, plans, place = list(self._front), list(self._front.values()), self.place
         own, other = np.array(objectives(instance, shown)), place
@@ -128,64 +114,62 @@ class View(ProblemView):
         values += f"{instance.names[1].lower()} {number_text(own[1])} {instance.second_unit}"
         self.panel.describe(title, f"{values.strip()}.\n{text}", place, count, may_keep)
 
-    def _plan_in(self, front: Front) -> tuple[Plan, Plan | None]:
-        """The plan to show, and its neighbour."""
-        plans = list(front.values())
-        place = next((k for k, plan in enumerate(plans) if plan is self._shown), 0)
-        return plans[place], plans[abs(place - 1)] if len(plans) > 1 else None
+    def _point_in(self, front: Front) -> int:
+        """The number of the point to show."""
+        return next((n for n, plan in front.items() if plan is self._shown), next(iter(front)))
+
+    def first_plan(self, instance: Instance) -> Front:
+        return {1: capacitated.NO_SITES}
 
     def scene(self, instance: Instance, plan: Front) -> Scene:
-        shown, neighbour = self._plan_in(plan)
-        scene, overlays = plan_scene(instance, shown), list[Overlay]()
-        if neighbour:
-            changed = changes(neighbour, shown)
-            scene = replace(scene, badges=dict.fromkeys(changed.opened.tolist(), "+"))
-            overlays += [
-                Rings(clients=changed.moved, label="Client moved", colour="muted"),
-                Rings(changed.opened, label="Newly open (+)", colour="good"),
-                Rings(changed.closed, label="No longer open", colour="warning"),
-            ]
-        if instance.bottleneck and len(shown.client):
+        numbers, shown = list(plan), plan[number := self._point_in(plan)]
+        scene = capacitated.scene(instance, shown)
+        if instance.bottleneck:
             time = instance.times(shown.client, shown.site)
-            longest = shown.part(np.flatnonzero(time == time.max())[:_MOST_TRIPS])
-            overlays.append(Trips(longest.client, longest.site, "Longest trip", "text"))
-        return replace(scene, overlays=(*scene.overlays, *overlays))
+            longest = LongestTrips.among(shown.client, shown.site, time)
+            scene = replace(scene, overlays=(*scene.overlays, longest))
+        if len(plan) == 1:
+            return scene
+        other = plan[neighbour := numbers[abs(numbers.index(number) - 1)]]
+        return with_differences(scene, f"point {neighbour}", other.opened, other.client, other.site)
 
-    def site_lines(self, instance: Instance, plan: Front | None, site: int) -> list[str]:
-        lines = site_lines(instance, self._plan_in(plan)[0] if plan else None, site)
-        if plan and len(plan) > 1:
+    def site_lines(self, instance: Instance, plan: Front, site: int) -> list[str]:
+        lines = capacitated.site_lines(instance, plan[self._point_in(plan)], site)
+        if len(plan) > 1:
             uses = sum(site in other.opened for other in plan.values())
             lines.append(f"Open in {uses:,} of the {len(plan):,} plans")
         return lines
 
-    def client_lines(self, instance: Instance, plan: Front | None, client: int) -> list[str]:
-        if not plan:
-            return []
-        shown = self._plan_in(plan)[0]
-        lines, own = client_lines(instance, shown, client), shown.part(shown.client == client)
+    def client_lines(self, instance: Instance, plan: Front, client: int) -> list[str]:
+        shown = plan[self._point_in(plan)]
+        lines = capacitated.client_lines(instance, shown, client)
         if instance.bottleneck and lines:
+            own = shown.part(shown.client == client)
             lines.append(f"Time {number_text(instance.times(own.client, own.site).max())}")
         return lines
 
-    def _edited(
-        self, edit: Callable[..., Plan | None], instance: Instance, front: Front | None, *at: int
-    ) -> Any:
-        if front and len(front) > 1:
-            if not self.document.notices:
-                self.document.tell(Message("To edit a plan, first choose Keep this plan.", "note"))
-            return None
-        number, plan = next(iter(front.items())) if front else (1, None)
-        edited = edit(instance, plan, *at)
-        return edited and {number: edited}
+    def why_locked(self) -> str:
+        several = len(self.document.plan or ()) > 1
+        return "To edit a plan, first choose Keep this plan." if several else ""
 
-    def open_site(self, instance: Instance, plan: Front | None, site: int) -> Any:
-        return self._edited(edits.open_site, instance, plan, site)
+    def open_site(self, instance: Instance, plan: Front, site: int) -> Front | None:
+        return _edited(edits.open_site, instance, plan, site)
 
-    def close_site(self, instance: Instance, plan: Front, site: int) -> Any:
-        return self._edited(edits.close_site, instance, plan, site)
+    def close_site(self, instance: Instance, plan: Front, site: int) -> Front | None:
+        return _edited(edits.close_site, instance, plan, site)
 
-    def move_site(self, instance: Instance, plan: Front, site: int, target: int) -> Any:
-        return self._edited(edits.move_site, instance, plan, site, target)
+    def move_site(self, instance: Instance, plan: Front, site: int, target: int) -> Front | None:
+        return _edited(edits.move_site, instance, plan, site, target)
 
-    def assign_client(self, instance: Instance, plan: Front, client: int, site: int) -> Any:
-        return self._edited(edits.assign_client, instance, plan, client, site)
+    def assign_client(
+        self, instance: Instance, plan: Front, client: int, site: int
+    ) -> Front | None:
+        return _edited(edits.assign_client, instance, plan, client, site)
+
+
+def _edited(
+    edit: Callable[..., Plan | None], instance: Instance, front: Front, *places: int
+) -> Front | None:
+    ((number, plan),) = front.items()
+    edited = edit(instance, plan, *places)
+    return None if edited is None else {number: edited}

@@ -1,65 +1,61 @@
 """Moving facilities on the map: an arrow for each move."""
 
 import numpy as np
-from PySide6.QtWidgets import QWidget
 
-from ....core.text import counted, listed, number_text
-from ....location.mobile.instance import Instance
-from ....location.plans import nearest_service
-from ...document import Document
-from ...widgets.basics import ElidedLabel, button, row
-from .scene import Arrows, Scene
-from .view import ProblemView
+from .....core.text import counted, listed, number_text
+from .....location.mobile.instance import Instance
+from .....location.plans import nearest_service
+from ....document import Document
+from ....widgets.basics import action, tooltip
+from ..overlays import Arrows
+from ..scene import Scene
+from ..view import ProblemView
+from ..wording import length_text
+from .strip import Strip
 
 _MOST_LINES = 4
 
 
 class View(ProblemView):
-    click_hint = "Click a site to bring a facility or send it back."
+    opening, closing = "Bring a facility to {}", "Send back what moved to {}"
+    drag_hint = "Drag a facility to move it."
+    click_hint = "Click a site to bring one or send it back."
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.summary = ElidedLabel(role="muted")
-        self.stay = button("Start from today's places", self._stay_put, "link")
-        self.stay.setToolTip("Put every facility where it stands now, ready for dragging")
-        document.changed.connect(self._describe)
+        self.stay = action(self, "Put every facility back", self._stay_put, icon="undo")
+        self.stay.setToolTip(tooltip("Start again from where the facilities stand today"))
+        self.above = self.strip = Strip(command=self.stay)
+        self.actions = [self.stay]
         document.state_changed.connect(self._describe)
         self._describe()
 
-    def controls(self) -> QWidget:
-        strip = QWidget()
-        strip.setLayout(row(self.summary, None, self.stay))
-        return strip
-
     def _describe(self) -> None:
         document, instance, plan = self.document, self.document.instance, self.document.plan
-        text, moves = "", True
-        if instance is not None and np.isfinite(instance.staying_cost):
-            text = f"Staying put costs {number_text(instance.staying_cost)}."
-        if instance is not None and plan is not None:
-            moves = not np.array_equal(plan, instance.origin)
-        self.summary.setText(text)
-        busy = document.solving or document.checking
-        self.stay.setEnabled(instance is not None and moves and not busy)
+        cost = np.inf if instance is None else instance.staying_cost
+        self.strip.say(f"Staying put costs {number_text(cost)}." if cost < np.inf else "")
+        moves = plan is not None and not np.array_equal(plan, instance.origin)
+        self.stay.setEnabled(moves and not (document.solving or document.checking))
 
     def _stay_put(self) -> None:
-        self.document.set_plan(self.document.instance.origin.copy(), "Put every facility back")
+        self.document.set_plan(self.first_plan(self.document.instance), self.stay.text())
+
+    def first_plan(self, instance: Instance) -> np.ndarray:
+        return instance.origin.copy()
 
     def scene(self, instance: Instance, plan: np.ndarray) -> Scene:
         places = instance.places(plan)
         opened, held = np.unique(places, return_counts=True)
         moved = places != instance.origin
-        arrows = [Arrows(instance.origin[moved], places[moved], "Move")] if moved.any() else []
-        shared = {
-            int(site): str(count) for site, count in zip(opened, held, strict=True) if count > 1
-        }
-        return Scene(opened, nearest_service(instance.territory, opened), arrows, badges=shared)
+        return Scene(
+            opened,
+            nearest_service(instance.territory, opened),
+            [Arrows(instance.origin[moved], places[moved], "Move")],
+            badges={int(site): str(n) for site, n in zip(opened, held, strict=True) if n > 1},
+            badge_name="Facilities at one site",
+        )
 
-    def idle_scene(self, instance: Instance) -> Scene:
-        return self.scene(instance, instance.origin)
-
-    def site_lines(self, instance: Instance, plan: np.ndarray | None, site: int) -> list[str]:
-        plan = instance.origin if plan is None else plan
+    def site_lines(self, instance: Instance, plan: np.ndarray, site: int) -> list[str]:
         territory, names, origin = instance.territory, instance.facilities, instance.origin
         places, moved, lines = instance.places(plan), instance.distance_moved(plan), []
         if (staying := (places == site) & (origin == site)).any():
@@ -70,7 +66,7 @@ class View(ProblemView):
             other = territory.sites[origin[at] if arrives else places[at]]
             lines.append(f"{names[at]} {'comes from' if arrives else 'leaves for'} {other}")
             if np.isfinite(moved[at]):
-                length = f"{number_text(moved[at])} {territory.unit}".strip()
+                length = length_text(territory, moved[at])
                 lines[-1] += f" ({length}, cost {number_text(moved[at] * instance.move_cost[at])})"
         if len(movers) > _MOST_LINES:
             lines.append(f"and {counted(len(movers) - _MOST_LINES, 'more move')}")
@@ -83,12 +79,10 @@ class View(ProblemView):
         places = instance.places(plan)
         return _cheapest_move(instance, places, target, np.where(places == site, 0, np.inf))
 
-    def open_site(
-        self, instance: Instance, plan: np.ndarray | None, site: int
-    ) -> np.ndarray | None:
+    def open_site(self, instance: Instance, plan: np.ndarray, site: int) -> np.ndarray | None:
         """The facility goes there whose move leaves the lowest total cost."""
         territory = instance.territory
-        places = instance.origin if plan is None else instance.places(plan)
+        places = instance.places(plan)
         nearest, trip = territory.distances.nearest_lists(2, np.union1d(places, [site]))
         served = (nearest[:, 0] >= 0) & (territory.demand > 0)
         detour = territory.demand[served] * (trip[served, -1] - trip[served, 0])
@@ -97,11 +91,12 @@ class View(ProblemView):
         loss[np.bincount(places, minlength=len(loss)) > 1] = 0
         return _cheapest_move(instance, places, site, np.minimum(loss[places], 1e300))
 
-    def close_site(self, instance: Instance, plan: np.ndarray, site: int) -> np.ndarray | None:
-        """Those that have moved there go back."""
+    def may_close(self, instance: Instance, plan: np.ndarray, site: int) -> bool:
+        return bool(((instance.places(plan) == site) & (instance.origin != site)).any())
+
+    def close_site(self, instance: Instance, plan: np.ndarray, site: int) -> np.ndarray:
         places = instance.places(plan)
-        back = np.where(places == site, instance.origin, places)
-        return None if np.array_equal(back, places) else back
+        return np.where(places == site, instance.origin, places)
 
 
 def _cheapest_move(

@@ -1,19 +1,19 @@
 """Even use on the map: sites coloured by utilisation, whose clients move as they open and close."""
 
 import numpy as np
-from PySide6.QtWidgets import QWidget
 
-from ....core.result import Result
-from ....core.text import number_text
-from ....location.balanced.analysis.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation
-from ....location.balanced.instance import Instance
-from ....location.balanced.placing import attract_clients, place_clients
-from ....location.balanced.plan import Plan
-from ....location.plans import single_service
-from ...document import Document
-from .balanced_comparison import BeforeAndAfter
-from .scene import Scene
-from .view import ProblemView
+from .....core.result import Result
+from .....location.balanced.analysis.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation
+from .....location.balanced.instance import Instance
+from .....location.balanced.placing import attract_clients, place_clients
+from .....location.balanced.plan import Plan
+from .....location.plans import single_service
+from ....document import Document
+from ..overlays import NOTHING
+from ..scene import Scene
+from ..view import ChartValues, ProblemView
+from ..wording import capacity_text
+from .before_and_after import BeforeAndAfter
 
 
 class View(ProblemView):
@@ -21,10 +21,10 @@ class View(ProblemView):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.comparison = BeforeAndAfter(document)
+        self.comparison = self.pictures["Before and after"] = BeforeAndAfter(document)
 
-    def pictures(self) -> dict[str, QWidget]:
-        return {"Before and after": self.comparison}
+    def first_plan(self, instance: Instance) -> Plan:
+        return Plan(NOTHING, np.full(len(instance.territory.clients), -1))
 
     def scene(self, instance: Instance, plan: Plan) -> Scene:
         return Scene(
@@ -33,26 +33,23 @@ class View(ProblemView):
             levels=utilisation(instance, plan),
             level_name="Utilisation",
             colour_by_level=True,
-            unserved_name="No site",
         )
 
-    def site_lines(self, instance: Instance, plan: Plan | None, site: int) -> list[str]:
+    def site_lines(self, instance: Instance, plan: Plan, site: int) -> list[str]:
         capacity = instance.territory.capacity[site]
-        if plan is None or site not in plan.opened:
-            return [f"Capacity {number_text(capacity)}"]
+        if site not in plan.opened:
+            return [capacity_text(capacity, None)]
         use = utilisation(instance, plan)[site]
-        load = f"Load {number_text(use * capacity)} of {number_text(capacity)}"
-        return [load, f"Utilisation {100 * use:.1f} %"]
+        return [capacity_text(capacity, use * capacity), f"Utilisation {100 * use:.1f} %"]
 
-    def client_lines(self, instance: Instance, plan: Plan | None, client: int) -> list[str]:
+    def client_lines(self, instance: Instance, plan: Plan, client: int) -> list[str]:
         kind = "Urban" if instance.urban[client] else "Rural"
-        if plan is None or plan.site_of[client] < 0:
+        if plan.site_of[client] < 0:
             return [kind]
         share = np.nan_to_num(instance.preference(client, plan.site_of[client])[0])
         return [f"{kind}; {100 * share:.1f} % of its people go there"]
 
-    def open_site(self, instance: Instance, plan: Plan | None, site: int) -> Plan:
-        plan = plan or Plan(np.arange(0), np.full(len(instance.territory.clients), -1))
+    def open_site(self, instance: Instance, plan: Plan, site: int) -> Plan:
         opened = np.union1d(plan.opened, [site])
         return Plan(opened, attract_clients(instance, plan.site_of, site))
 
@@ -73,7 +70,7 @@ class View(ProblemView):
         site_of[client] = site
         return Plan(np.union1d(plan.opened, [site]), site_of)
 
-    def count_figures(self, result: Result) -> dict[str, dict[str, float]]:
+    def count_figures(self, result: Result) -> ChartValues:
         percent = 100 * usage(result.instance, result.plan)
         return {
             f"{ACCESS} (%)": percent[ACCESS].to_dict(),

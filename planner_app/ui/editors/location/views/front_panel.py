@@ -5,11 +5,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
-from ....core.text import counted, listed, number_text
-from ....location.tradeoff.analysis.changes import Changes
-from ....location.tradeoff.instance import Instance
-from ...widgets.basics import action, button, column, label, row, tool_button
-from ...widgets.chart import Chart, Series
+from .....core.text import counted, listed, number_text
+from .....location.tradeoff.analysis.changes import Changes
+from .....location.tradeoff.instance import Instance
+from ....widgets.basics import action, button, column, label, row, tool_button
+from ....widgets.chart import Chart, Series
 
 _TEXT_LINES = 5
 
@@ -28,12 +28,13 @@ class FrontPanel(QWidget):
         self.title, self.text = label(role="strong"), label(role="muted", wrap=True)
         self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.text.setFixedHeight(_TEXT_LINES * self.text.fontMetrics().lineSpacing() + 4)
-        self.keep = button("Keep this plan", self.kept.emit)
+        self.keep = action(self, "Keep this plan", self.kept.emit)
+        self.keep_button = button(self.keep.text(), self.keep.trigger)
         # The first objective falls to the right.
-        self.left = action(self, "Next point", lambda: self._step(1), "]", "left")
-        self.right = action(self, "Previous point", lambda: self._step(-1), "[", "right")
-        steps = [tool_button(does, with_text=False) for does in (self.left, self.right)]
-        heading = row(*steps, 4, self.title, None, self.keep, spacing=0)
+        self.next = action(self, "Next point", lambda: self._step(1), "]", "left")
+        self.previous = action(self, "Previous point", lambda: self._step(-1), "[", "right")
+        steps = [tool_button(does, with_text=False) for does in (self.next, self.previous)]
+        heading = row(*steps, 4, self.title, None, self.keep_button, spacing=0)
         self.setLayout(
             column(self.chart, column(heading, self.text, margin=(10, 0), spacing=4), spacing=2)
         )
@@ -52,8 +53,11 @@ class FrontPanel(QWidget):
         self.chosen.emit(self._place + by)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        does = {Qt.Key.Key_Left: self.left, Qt.Key.Key_Right: self.right}.get(Qt.Key(event.key()))
-        does.trigger() if does else super().keyPressEvent(event)
+        steps = {Qt.Key.Key_Left: self.next, Qt.Key.Key_Right: self.previous}
+        if step := steps.get(Qt.Key(event.key())):
+            step.trigger()
+        else:
+            super().keyPressEvent(event)
 
     def draw(self, instance: Instance | None, front: np.ndarray, marked: np.ndarray | None) -> None:
         """`front` has the first and second objective of each point, and `marked` those of one."""
@@ -71,9 +75,10 @@ class FrontPanel(QWidget):
         self._place = place
         self.title.setText(title)
         self.text.setText(text)
-        self.left.setEnabled(place + 1 < count)
-        self.right.setEnabled(place > 0 and count > 0)
+        self.next.setEnabled(place + 1 < count)
+        self.previous.setEnabled(place > 0)
         self.keep.setEnabled(may_keep)
+        self.keep_button.setEnabled(may_keep)
 
 
 def difference_text(instance: Instance, number: int, gained: np.ndarray, changed: Changes) -> str:
@@ -86,4 +91,4 @@ def difference_text(instance: Instance, number: int, gained: np.ndarray, changed
     moves = [f"Opens {listed(sites[changed.opened], most=3)}."] * bool(len(changed.opened))
     moves += [f"Closes {listed(sites[changed.closed], most=3)}."] * bool(len(changed.closed))
     moves.append(f"Moves {counted(len(changed.moved), 'client')}.")
-    return f"From point {number}: {', '.join(costs)}.\n{' '.join(moves)}"
+    return f"Against point {number}: {', '.join(costs)}.\n{' '.join(moves)}"

@@ -6,13 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QGridLayout, QLabel, QStackedLayout, QWidget
 
-from ....location.balanced.analysis.outlook import all_kept
-from ....location.balanced.analysis.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation_bands
-from ....location.balanced.instance import Instance
-from ....location.balanced.plan import Plan
-from ...document import Document
-from ...widgets.basics import EmptyState, column, label, row
-from ...widgets.chart import Chart, Series
+from .....location.balanced.analysis.outlook import all_kept
+from .....location.balanced.analysis.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation_bands
+from .....location.balanced.instance import Instance
+from .....location.balanced.plan import Plan
+from ....document import Document
+from ....widgets.basics import EmptyState, column, label, row
+from ....widgets.chart import Chart, Series
 
 _GROUPS = ("All", "Rural", "Urban")
 _PLANS = ("Before", "After")
@@ -42,8 +42,8 @@ class BeforeAndAfter(QFrame):
         spread = column(row(label("Spread of utilisation", "strong"), None, self.group), self.chart)
         page, self._pages = QWidget(), QStackedLayout(self)
         page.setLayout(row(figures, spread, margin=(16, 10), spacing=28))
-        advice = "Solve to compare a plan with keeping every site open."
-        self._pages.addWidget(EmptyState("What do the closures change?", advice))
+        advice = "Press Solve. The plan is then compared with keeping every site open."
+        self._pages.addWidget(EmptyState("No plan yet", advice))
         self._pages.addWidget(page)
         self.group.currentIndexChanged.connect(self._draw)
         document.changed.connect(self._refresh)

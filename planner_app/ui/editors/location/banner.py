@@ -1,0 +1,71 @@
+"""A card over the map that says what is wrong, or what to do next."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame
+
+from ....core.messages import Message
+from ....core.text import counted
+from ...document import Document
+from ...widgets.basics import Role, button, column, label, row, set_role
+
+_MOST_RULES = 2
+_WIDEST = 300
+
+
+class Card(QFrame):
+    """Lies over the map, and keeps the mouse from it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+
+
+class Banner(Card):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document, self.text = document, label(wrap=True)
+        self.remedy = button("", self._apply_remedy, "link")
+        self._count = 0  # of sites, where the remedy is to change the setting to it
+        self.setLayout(column(self.text, row(self.remedy, None), margin=(10, 6), spacing=0))
+        self.hide()
+
+    def say(self, text: str, role: Role = "", remedy: str = "") -> None:
+        self.text.setText(text)
+        width = max(map(self.text.fontMetrics().horizontalAdvance, text.split("\n")))
+        self.text.setFixedWidth(min(width + 4, _WIDEST))
+        set_role(self.text, role)
+        self.remedy.setText(remedy)
+        self.remedy.setVisible(bool(remedy))
+        self.setVisible(bool(text))
+
+    def warn(self, faults: Sequence[Message], remedy: str = "") -> None:
+        lines = [message.text for message in faults[:_MOST_RULES]]
+        lines += ["There is more in the messages below."] * (len(faults) > _MOST_RULES)
+        self.say("\n".join(lines), "bad", remedy)
+
+    def show_faults(self, open_count: int) -> None:
+        """The errors of the case, or else the rules that its plan breaks."""
+        document, errors = self.document, self.document.errors
+        evaluation = document.result and document.result.evaluation
+        if errors or document.solving or document.plan is None or not evaluation:
+            self.warn(errors)
+            return
+        # Where only the number of sites is wrong, the user may well mean it.
+        one_number = str(document.case.settings.get("Open")).isdecimal()
+        only_that = [message.column for message in evaluation.broken] == ["Open"]
+        self._count = open_count if one_number and only_that else 0
+        remedy = f"Make it {counted(self._count, 'site')}" if self._count else "Solve again"
+        self.warn(evaluation.broken, remedy)
+
+    def _apply_remedy(self) -> None:
+        document, count, plan = self.document, self._count, self.document.plan
+        if not count:
+            document.solve()
+            return
+        with document.step(text := self.remedy.text()):
+            document.set_setting("Open", count)
+            document.set_plan(plan, text)

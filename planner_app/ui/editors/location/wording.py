@@ -1,0 +1,19 @@
+"""Phrases that the map's panels and all its views share."""
+
+import numpy as np
+
+from ....core.text import number_text
+from ....location.territory import Territory
+
+
+def length_text(territory: Territory, distance: float) -> str:
+    return f"{number_text(distance)} {territory.unit}".strip()
+
+
+def capacity_text(capacity: float, load: float | None) -> str:
+    """A site that is not open has no `load`."""
+    if load is None or np.isinf(capacity):
+        return f"Capacity {number_text(capacity)}"
+    spare = round(capacity - load, 9)
+    left = f"{number_text(abs(spare))} {'spare' if spare >= 0 else 'too much'}"
+    return f"Load {number_text(load)} of {number_text(capacity)}, {left}"
