@@ -66,9 +66,7 @@ def solve(
 def evaluate(case: Case, tables: Mapping[str, pd.DataFrame]) -> Evaluation:
     """Score any plan: its `objective`, its `figures`, and the hard rules that are `broken`."""
     prepared = _prepared(case)
-    plan = solving.read_plan(prepared, Case(case.problem, dict(tables)))
-    evaluation = prepared.problem.evaluate(prepared.instance, plan)
-    return replace(evaluation, broken=tuple(map(prepared.case.locate, evaluation.broken)))
+    return solving.score(prepared, solving.read_plan(prepared, Case(case.problem, dict(tables))))
 
 
 def apply_overrides(case: Case, overrides: Mapping[str, Any]) -> tuple[Case, dict[str, Any]]:

@@ -3,7 +3,10 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from planner_app.core import compiling
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+compiling.available_cores = lambda: 1  # the other core has tests of its own to run
 
 settings.register_profile(
     "quick",

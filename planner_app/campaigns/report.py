@@ -53,14 +53,14 @@ def report(result: Result, control: Control) -> Report:
             curve = analysis.what_if(result, dearest, bounds, control)
             sheets.append(what_if_sheet(dearest.label, curve))
         else:
-            remarks.append("For a What-if sheet at this size, draw a curve first and then export.")
+            remarks.append("For a What if sheet at this size, draw a curve first and then export.")
     return Report(tuple(sheets), tuple(remarks))
 
 
 def what_if_sheet(label: str, curve: pd.DataFrame) -> Sheet:
     chart = Chart(f"Profit against the bound of {label}", "scatter", "Bound", ("Profit",))
     description = f"The best profit after penalties with other bounds for {label}."
-    return Sheet("What-if", curve, description, {"Change": "+#,##0;-#,##0;0"}, (chart,))
+    return Sheet("What if", curve, description, {"Change": "+#,##0;-#,##0;0"}, (chart,))
 
 
 def _overview(activities: pd.DataFrame) -> Sheet:

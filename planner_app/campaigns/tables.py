@@ -161,6 +161,7 @@ HISTORY = Table(
 )
 
 TABLES = (ACTIVITIES, ELIGIBILITY, CONSTRAINTS, CONFLICT_RULES, HISTORY)
+SETTINGS = ()
 
 ASSIGNMENTS = Table(
     "Assignments",
@@ -168,3 +169,4 @@ ASSIGNMENTS = Table(
     (_CUSTOMER, Field("Activity", Kind.NAME, "The activity that the customer gets.")),
     may_be_empty=True,
 )
+PLAN_TABLES = (ASSIGNMENTS,)

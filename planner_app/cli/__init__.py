@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .arguments import parse
-
-INTERRUPTED = 130
+from .status import BAD_INPUT, INTERRUPTED
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -15,8 +14,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     chosen = parse(sys.argv[1:] if arguments is None else arguments)
     if chosen.command == "open" and not (_has_display() or os.environ.get("QT_QPA_PLATFORM")):
         print("There is no display for the window. Try: planner solve --help", file=sys.stderr)
-        return 2
-    if chosen.command == "open" or (chosen.command == "demo" and _has_display()):
+        return BAD_INPUT
+    if chosen.command == "open" or (
+        chosen.command == "demo" and chosen.in_window and _has_display()
+    ):
         from .window import open_window
 
         return open_window(chosen)

@@ -31,7 +31,9 @@ def parse(arguments: Sequence[str]) -> Namespace:
     def command(name: str, summary: str) -> ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary)
 
-    demo = command("demo", "open a sample and solve it; with no display, in the terminal")
+    demo = command(
+        "demo", "open a sample and solve it; with no display or any flag, in the terminal"
+    )
     demo.add_argument("sample", metavar="NAME", nargs="?", default=DEFAULT_SAMPLE)
     demo.set_defaults(input=None, scenario=None)
     _add_search(demo)
@@ -66,6 +68,9 @@ def parse(arguments: Sequence[str]) -> Namespace:
     chosen = parser.parse_args(arguments)
     if chosen.command is None:
         chosen.command = "version"
+    if chosen.command == "demo":
+        # The window has no use for the flags.
+        chosen.in_window = not any(word.startswith("--") for word in arguments)
     return chosen
 
 

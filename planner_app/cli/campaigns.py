@@ -13,14 +13,15 @@ from ..campaigns.report import what_if_sheet
 from ..campaigns.what_if_range import bounds_between
 from ..core import solving
 from ..core.control import Control
-from ..core.messages import InputError
+from ..core.messages import InputError, Message
 from ..core.report import Sheet
 from ..core.result import Outcome, Result
 from ..core.text import cell_text, number_text
 from ..files.case_writing import write_case
 from ..files.exporting import export
 from ..files.reports.csv_writing import write_csv
-from .commands import NO_PLAN, OK, open_case, open_plan, search
+from .commands import open_case, open_plan, search
+from .status import NO_PLAN, OK
 from .terminal import tell, watched
 
 # By name, what a command has to say. The last table is the one that --out writes.
@@ -51,11 +52,10 @@ def run_campaign_command(arguments: Namespace) -> int:
     if arguments.out and sheets:
         with watched() as control:
             if arguments.out.suffix.lower() == ".xlsx":
-                print(
-                    *export(result, arguments.out, control, sheets[-1:]), sep="\n", file=sys.stderr
-                )
+                notes = export(result, arguments.out, control, sheets[-1:])
             else:
-                write_csv(sheets[-1].frame, arguments.out, control)
+                notes = write_csv(sheets[-1].frame, arguments.out, control)
+        tell(Message(note, "note") for note in notes)
     return OK
 
 
@@ -79,8 +79,9 @@ def _what_if(result: Result, arguments: Namespace, control: Control) -> Answer:
 
 
 def _contacts(result: Result, arguments: Namespace, control: Control) -> Answer:
-    files = analysis.write_contact_lists(result, arguments.out, arguments.by, control)
-    return {"files": list(map(str, files))}
+    notes: list[str] = []
+    files = analysis.write_contact_lists(result, arguments.out, arguments.by, control, notes.append)
+    return {"files": list(map(str, files)), "notes": notes}
 
 
 def _roll_forward(result: Result, arguments: Namespace, control: Control) -> Answer:

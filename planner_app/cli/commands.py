@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from ..api import apply_overrides
@@ -19,10 +19,8 @@ from ..files.conventions import READING_SETTINGS
 from ..files.exporting import export
 from ..files.reading import read_case, read_plan_tables
 from ..problems import all_problems, problem_named, sample_named
-from . import INTERRUPTED
+from .status import BAD_INPUT, FAILED, INTERRUPTED, NO_PLAN, OK
 from .terminal import tell, watched
-
-OK, BROKEN_RULE, BAD_INPUT, NO_PLAN = 0, 1, 2, 3
 
 
 def run_command(arguments: Namespace) -> int:
@@ -38,11 +36,16 @@ def run_command(arguments: Namespace) -> int:
         return INTERRUPTED
 
 
+def problem_and_overrides(arguments: Namespace) -> tuple[str | None, dict[str, str]]:
+    """The problem that `--set` names, if any, and its other values."""
+    overrides = {name: value for name, value in arguments.set if slug(name) != "problem"}
+    return next((value for name, value in arguments.set if name not in overrides), None), overrides
+
+
 def open_case(arguments: Namespace) -> tuple[solving.Prepared, dict[str, Any]]:
     """The valid case that the arguments name, and those `--set` values that are not settings."""
     path = arguments.input or sample_named(arguments.sample).path
-    overrides = {name: value for name, value in arguments.set if slug(name) != "problem"}
-    problem = next((value for name, value in arguments.set if name not in overrides), None)
+    problem, overrides = problem_and_overrides(arguments)
     reading = {n: overrides.pop(n) for n in list(overrides) if find(n, READING_SETTINGS)}
     with watched() as control:
         case = read_case(path, all_problems(), control, problem, reading, arguments.scenario)
@@ -107,8 +110,7 @@ def _check(arguments: Namespace) -> int:
     answer["messages"] = [asdict(message) for message in prepared.messages]
     evaluation = None
     if arguments.plan:
-        scored = prepared.problem.evaluate(prepared.instance, open_plan(prepared, arguments))
-        evaluation = replace(scored, broken=tuple(map(prepared.case.locate, scored.broken)))
+        evaluation = solving.score(prepared, open_plan(prepared, arguments))
         answer |= {
             "objective": _json_number(evaluation.objective),
             "feasible": evaluation.feasible,
@@ -127,7 +129,7 @@ def _check(arguments: Namespace) -> int:
             "The plan meets" if evaluation.feasible else "The plan does not meet", "all hard rules."
         )
         _print_figures(evaluation)
-    return BROKEN_RULE if evaluation and evaluation.broken else OK
+    return FAILED if evaluation and evaluation.broken else OK
 
 
 def _json_number(value: float) -> float | None:

@@ -19,6 +19,8 @@ from ..files.projects.project import PROJECT_SUFFIX, add_to_project
 from ..files.projects.scenarios import FIRST_NAME, Scenario
 from ..files.reading import problem_among
 from ..problems import all_problems
+from .commands import problem_and_overrides
+from .status import OK
 from .terminal import tell, watched
 
 _FILTER = "only where"
@@ -26,12 +28,11 @@ _FILTER = "only where"
 
 def run_import(arguments: Namespace) -> int:
     paths, problems = arguments.inputs, all_problems()
-    settings = {name: value for name, value in arguments.set if slug(name) != "problem"}
-    named = next((value for name, value in arguments.set if name not in settings), None)
+    named, settings = problem_and_overrides(arguments)
     with watched() as control:
         if arguments.forget:
             print(f"Forgot {counted(forget(paths[0], problems, control), 'mapping')}.")
-            return 0
+            return OK
         files = begin_import(paths, problems, control, settings)
         mapping = files.remembered(control)
         if mapping is None or (named and problem_among(named, problems).name != mapping.problem):
@@ -49,7 +50,7 @@ def run_import(arguments: Namespace) -> int:
         print("Remembered: solve, check and the window now read such files so.", file=sys.stderr)
         if arguments.out:
             _write(files, mapping, arguments, control)
-    return 0
+    return OK
 
 
 def _with_settings(mapping: ImportMapping, given: dict[str, str]) -> ImportMapping:

@@ -17,8 +17,7 @@ from typing import TextIO, get_args
 from ..core.messages import InputError
 from ..core.shipped import PACKAGE
 from ..files.user_folder import user_folder
-
-PASSED, FAILED, BAD_USAGE = 0, 1, 2
+from .status import BAD_INPUT, FAILED, OK
 
 _AWKWARD_NAME = "Planner été Łódź "
 # Planner imports these only when a case calls for them, which no sample may.
@@ -57,7 +56,7 @@ def run_self_test(arguments: Namespace, has_display: bool) -> int:
         file = path.open("w", encoding="utf-8")
     except OSError as fault:
         print(f"Cannot write to {fault.filename}: {fault.strerror}.", file=sys.stderr)
-        return BAD_USAGE
+        return BAD_INPUT
     if not has_display:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with file, TemporaryDirectory(prefix=_AWKWARD_NAME, ignore_cleanup_errors=True) as scratch:
@@ -71,10 +70,10 @@ def run_self_test(arguments: Namespace, has_display: bool) -> int:
                 _check_the_product(log, arguments, Path(scratch))
         except InputError as fault:
             log.say(str(fault))
-            return BAD_USAGE
+            return BAD_INPUT
         log.say(f"{log.passed} passed, {log.failed} failed")
     print(f"The log is in {path}", file=sys.stderr)
-    return FAILED if log.failed else PASSED
+    return FAILED if log.failed else OK
 
 
 def _check_the_product(log: Log, arguments: Namespace, scratch: Path) -> None:

@@ -3,6 +3,8 @@
 import sys
 from argparse import Namespace
 
+from .status import BAD_INPUT
+
 
 def open_window(arguments: Namespace) -> int:
     path, is_demo = arguments.input, arguments.command == "demo"
@@ -14,7 +16,7 @@ def open_window(arguments: Namespace) -> int:
             path = sample_named(arguments.sample).path
         except InputError as fault:
             print(fault, file=sys.stderr)
-            return 2
+            return BAD_INPUT
     from ..ui.application import run_window
 
     return run_window(path, solve=is_demo)

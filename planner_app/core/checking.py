@@ -184,9 +184,11 @@ def _check_table(
             continue
         columns[field.name] = blank_column(field, len(frame))
         if field.required and len(frame):
-            where = f" in row {origin.header_row}" if origin else ""
+            cure = "Add it with that heading"
+            if origin:
+                cure += f" in row {origin.header_row}, or import the file and choose its column"
             findings.error(
-                f"The column {field.name} is missing. Add it with that heading{where}."
+                f"The column {field.name} is missing. {cure}."
                 + suggestion(field.name, extra).replace("Did you mean", "Is it"),
                 table.name,
                 column=field.name,
@@ -215,6 +217,8 @@ def _check_column(given: pd.Series, field: Field, table: Table, findings: Findin
     )
     if field.required and not field.blank_allowed:
         blank = f"{field.name} is blank. Enter {values.expectation(field)}."
+        if field.kind is Kind.TEXT:  # which says too little
+            blank = f"{field.name} is blank. Enter {field.help[:1].lower()}{field.help[1:]}"
         findings.each(
             values.is_blank(column) & ~unreadable, lambda _: blank, table.name, field.name
         )
@@ -308,7 +312,7 @@ def check_known(
 
     def describe(row: int) -> str:
         name = names.iloc[row]
-        hint = suggestion(name, known) if len(known) < 5_000 else ""
+        hint = suggestion(name, known)
         return f'{names.name} "{name}" is not in {source}. Add it there or correct it here.{hint}'
 
     findings.each(np.append(unknown, False)[names.array.codes], describe, table, str(names.name))

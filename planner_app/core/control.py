@@ -54,7 +54,7 @@ class Control:
         start_from: Any = None,
     ) -> None:
         self.time_limit = time_limit
-        self.seed = seed
+        self.seed = seed % 2**63  # NumPy takes no negative seed
         self.threads = threads or available_cores()
         self.start_from = start_from  # an earlier plan for the same instance, to warm-start from
         self.progress = Progress()
@@ -99,6 +99,11 @@ class Control:
     @property
     def stopped(self) -> bool:
         return bool(self.flag[0])
+
+    def has_stalled(self, improved_at: float, patience: float) -> bool:
+        """Whether a search with no time limit should give up. The longer the last improvement took
+        to find, the longer the next is waited for."""
+        return self.time_limit is None and self.elapsed > 1.5 * improved_at + patience
 
     def stop(self) -> None:
         """Ask the job to end with what it has. Safe from any thread."""
@@ -171,6 +176,11 @@ class Control:
         if failures:
             raise failures[0]
         return results[0] if results else None
+
+    def detach_gently(self, work: Callable[[], T]) -> T | None:
+        """For work that heeds this control between steps which cannot be interrupted. Once stopped,
+        it has a moment to hand over what it has."""
+        return self.detach(work, lambda: None)
 
     def _may_wait(self, stopped_at: float) -> bool:
         """A user's Stop must answer at once, whereas a time limit may be overrun a little."""

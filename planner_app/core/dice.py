@@ -5,13 +5,8 @@ import numpy as np
 from .kernels import inner_kernel
 
 
-def generator(seed: int) -> np.random.Generator:
-    """NumPy's own, for use outside kernels. Any whole number will do as a seed."""
-    return np.random.default_rng(seed % 2**63)
-
-
 def new_dice(seed: int) -> np.ndarray:
-    return generator(seed).integers(2**63, size=1)
+    return np.random.default_rng(seed).integers(2**63, size=1)
 
 
 @inner_kernel

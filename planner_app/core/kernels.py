@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.extending import intrinsic, register_jitable
 
 from .kernel_cache import own_cache
@@ -13,32 +15,30 @@ F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 R = TypeVar("R")
 
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# A literal or a narrower number passed to a kernel would compile a second copy of it.
+as_index: Any = np.int64
+
 
 def _compiled(function: F, **options: Any) -> F:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"nogil": True, **_OPTIONS}
     try:
-        with own_cache():
+        with own_cache(Path(function.__code__.co_filename)):
             return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder to cache in
         return numba.njit(**options)(function)
 
 
 def kernel(function: F) -> F:
-    """The cache notices changes to a kernel's own file only, not to those it calls into."""
+    """A kernel allocates nothing: its caller hands it every array. Without reference counting it
+    compiles faster, and passing arrays between kernels is nearly free."""
     return _compiled(function)
 
 
-def lean_kernel(function: F) -> F:
-    """For kernels that allocate nothing. Without reference counting they compile faster, and
-    passing arrays between them is nearly free."""
-    return _compiled(function, _nrt=False)
-
-
 def inner_kernel(function: F) -> F:
-    """A lean kernel that only other kernels call. It is merged into its caller and gets no entry
+    """A kernel that only other kernels call. It is merged into its caller and gets no entry
     point for Python, so passing it many arrays costs no time to compile or to run."""
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return register_jitable(forceinline=True, **options)(function)
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def inline_kernel(function: F) -> F:
@@ -55,7 +55,7 @@ def _atomic_first(typing_context: Any, array: Any) -> Any:
     return numba.uint8(array), generate
 
 
-@kernel
+@inner_kernel
 def stopped(flag: Any) -> bool:
     """Whether `Control.flag` is set. A plain read would be hoisted out of the caller's loop."""
     return _atomic_first(flag) != 0

@@ -5,7 +5,7 @@ import psutil
 from .messages import InputError
 
 
-def require_memory(needed_bytes: float, what: str, cure: str) -> None:
+def require_memory(needed_bytes: float, what: str, cure: str = "Use the method auto.") -> None:
     free = psutil.virtual_memory().available
     if needed_bytes > 0.8 * free:
         raise InputError(

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -41,8 +41,8 @@ class Method:
 
     name: str
     summary: str
-    module: str
     options: tuple[Field, ...] = (gap_option(),)
+    module: str = field(default="", kw_only=True)  # `declare` finds it by the name
 
     def load(self) -> ModuleType:
         """The module, with its kernels compiled. Slow only the first time after installing."""
@@ -89,7 +89,7 @@ class Export:
 
 @dataclass(frozen=True, eq=False)
 class Problem(Generic[Instance, Plan]):
-    """Declared in a problem's `problem.py`, which stays quick to import: no Numba, no OR-Tools.
+    """Everything that the rest of Planner knows of a problem; see `declare`.
 
     `build` and `read_plan` get checked tables. They report what the declarations cannot express
     to the findings, and call `raise_errors` before going on with data that depends on it.
@@ -121,3 +121,43 @@ class Problem(Generic[Instance, Plan]):
                 return method
         known = listed((method.name for method in self.methods), "or")
         raise InputError(f'{self.name} has no method "{name}". Choose {known}.')
+
+
+def declare(
+    package: str,
+    *,
+    name: str,
+    title: str,
+    question: str,
+    maximise: bool | Callable[[Any], bool],
+    samples: tuple[Sample, ...],
+    formats: tuple[FileFormat, ...] = (),
+    exports: tuple[Export, ...] = (),
+) -> Problem[Any, Any]:
+    """The problem in a package of the usual shape. Its parts are imported at every start, so they
+    leave Numba, OR-Tools and SciPy to the methods' modules."""
+    tables, instance, plan, evaluate, report, methods = (
+        import_module(f"{package}.{part}")
+        for part in ("tables", "instance", "plan", "evaluate", "report", "methods")
+    )
+    return Problem(
+        name=name,
+        title=title,
+        question=question,
+        maximise=maximise,
+        tables=tables.TABLES,
+        settings=tables.SETTINGS,
+        plan_tables=tables.PLAN_TABLES,
+        build=instance.build,
+        evaluate=evaluate.evaluate,
+        read_plan=plan.read_plan,
+        write_plan=plan.write_plan,
+        report=report.report,
+        methods=tuple(
+            replace(method, module=f"{methods.__name__}.{method.name.replace('-', '_')}")
+            for method in methods.METHODS
+        ),
+        samples=samples,
+        formats=formats,
+        exports=exports,
+    )

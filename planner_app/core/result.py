@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from .case import Case, Tables
 from .messages import Message
-from .text import number_text
+from .text import amount_text
 
 if TYPE_CHECKING:
     from .problem import Problem
@@ -44,7 +44,7 @@ class Figure:
     better: Literal["higher", "lower"] | None = None
 
     def __str__(self) -> str:
-        return f"{number_text(self.value)} {self.unit}".strip()
+        return amount_text(self.value, self.unit)
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,7 @@ class Field:
     unit: str = ""
     advanced: bool = False  # a setting that few planners need to see
     refers_to: tuple[str, str] | None = None  # (table, column) that must list the name
+    placeholder: str = ""  # what leaving a setting blank means, shown in its empty box
     label: str = ""  # a setting's words in the window, if its name is too terse. They contain it.
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .case import Case
@@ -10,7 +10,7 @@ from .checking import check_case, check_settings
 from .control import Control
 from .messages import Findings, InputError, Message
 from .problem import Method, Options, Problem
-from .result import PROVEN_GAP, Outcome, Result, Status, relative_gap
+from .result import PROVEN_GAP, Evaluation, Outcome, Result, Status, relative_gap
 from .schema import find
 from .text import listed
 
@@ -123,3 +123,9 @@ def read_plan(prepared: Prepared, tables: Case) -> Any:
     plan = problem.read_plan(prepared.instance, checked.tables, findings)
     findings.raise_errors()
     return plan
+
+
+def score(prepared: Prepared, plan: Any) -> Evaluation:
+    """A plan's evaluation, with each broken rule's place in the user's file."""
+    evaluation = prepared.problem.evaluate(prepared.instance, plan)
+    return replace(evaluation, broken=tuple(map(prepared.case.locate, evaluation.broken)))

@@ -2,11 +2,13 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from datetime import date, datetime, time
 
 import numpy as np
 import pandas as pd
+
+_TOO_MANY_TO_COMPARE = 5_000
 
 
 def slug(name: object) -> str:
@@ -54,6 +56,10 @@ def number_text(value: float) -> str:
     return f"{value:,.2f}" if abs(value) >= 1 else f"{value:.3g}"
 
 
+def amount_text(value: float, unit: str) -> str:
+    return f"{number_text(value)} {unit}".strip()
+
+
 def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 
@@ -68,6 +74,8 @@ def listed(names: Iterable[object], last: str = "and", most: int = 8) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the closest known name, or nothing."""
+    if isinstance(known, Sized) and len(known) >= _TOO_MANY_TO_COMPARE:
+        return ""
     by_slug = {slug(candidate): candidate for candidate in known}
     close = difflib.get_close_matches(slug(name), by_slug, n=1, cutoff=0.75)
     return f' Did you mean "{by_slug[close[0]]}"?' if close else ""

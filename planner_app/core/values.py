@@ -71,7 +71,8 @@ def names_from(codes: np.ndarray, labels: pd.Index | pa.Array) -> pd.Series:
 
     Pandas' own check of a million texts would keep the window's thread waiting for a second.
     """
-    kind = pd.CategoricalDtype._from_fastpath(pd.Index(labels, dtype="str"), False)
+    unchecked = getattr(pd.CategoricalDtype, "_from_fastpath", pd.CategoricalDtype)
+    kind = unchecked(pd.Index(labels, dtype="str"), False)
     return pd.Series(pd.Categorical.from_codes(codes, dtype=kind, validate=False), copy=False)
 
 

@@ -1,9 +1,11 @@
 """The Open and Assignments tables, to and from arrays."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..core.case import Tables
 from ..core.checking import check_known
@@ -103,3 +105,10 @@ def _open_table(territory: Territory, opened: np.ndarray, service: Service) -> p
     if not np.isnan(xy).all():
         table[list(territory.coordinates.columns)] = xy
     return table
+
+
+def with_columns(table: pd.DataFrame, after: str, columns: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """A copy of a plan table with a problem's own columns, placed after a shared one."""
+    names = list(table)
+    place = names.index(after) + 1
+    return table.assign(**columns)[[*names[:place], *columns, *names[place:]]]

@@ -10,29 +10,35 @@ from .pictures.sketch import plan_picture
 from .territory import Territory
 
 _MOST_BARS = 60
-_DEGREES = dict.fromkeys(("Latitude", "Longitude"), "0.00000")
+_FORMATS = dict.fromkeys(("Latitude", "Longitude"), "0.00000")
+_FORMATS |= dict.fromkeys(
+    ("Utilisation", "Preference", "Share", "Share of demand", "Share within"), "0.0%"
+)
+
+
+def plan_sheet(
+    territory: Territory, name: str, table: pd.DataFrame, about: str, *charts: Chart
+) -> Sheet:
+    """A sheet that holds distances, and says in which unit."""
+    unit = f" Distances are in {territory.unit}." if territory.unit else ""
+    formats = {column: _FORMATS[column] for column in table if column in _FORMATS}
+    return Sheet(name, table, about + unit, formats, charts)
 
 
 def territory_sheets(territory: Territory, tables: Tables) -> tuple[Sheet | Picture, ...]:
     """The sheets for the Open and Assignments tables of `plan_tables`, with any columns added."""
     opened, assignments = tables["Open"], tables["Assignments"]
-    unit = f" Distances are in {territory.unit}." if territory.unit else ""
     load = Chart("Load of each open site", "bar", "Site", ("Load",), on_summary=True)
-    sheets: list[Sheet | Picture] = [
-        Sheet(
-            "Open",
-            opened,
-            f"The open sites, with the demand that each serves.{unit}",
-            _DEGREES,
-            (load,) if 0 < len(opened) <= _MOST_BARS else (),
-        ),
-        Sheet("Assignments", assignments, f"Which site serves each client.{unit}"),
+    charts = (load,) if 0 < len(opened) <= _MOST_BARS else ()
+    about = "The open sites, with the demand that each serves."
+    sheets = [
+        plan_sheet(territory, "Open", opened, about, *charts),
+        plan_sheet(territory, "Assignments", assignments, "Which site serves each client."),
     ]
     if "Distance" in assignments and len(assignments):
         chart = Chart("Demand by distance", "column", "Distance", ("Demand",), on_summary=True)
-        shares = {"Share of demand": "0.0%", "Share within": "0.0%"}
-        text = f"How far the demand is from its site.{unit}"
-        sheets.append(Sheet("Distance bands", distance_bands(assignments), text, shares, (chart,)))
+        bands, about = _distance_bands(assignments), "How far the demand is from its site."
+        sheets.append(plan_sheet(territory, "Distance bands", bands, about, chart))
     if len(territory.rules.regions):
         text = "Open sites and their load by region."
         sheets.append(Sheet("By region", _by_region(territory, opened), text))
@@ -45,7 +51,7 @@ def round_step(span: float) -> float:
     return float(max(step for step in (1, 2, 5) if step * power <= span * (1 + 1e-9)) * power)
 
 
-def distance_bands(assignments: pd.DataFrame) -> pd.DataFrame:
+def _distance_bands(assignments: pd.DataFrame) -> pd.DataFrame:
     usable = assignments[np.isfinite(assignments["Distance"])]
     distance, demand = usable["Distance"].to_numpy(), usable["Demand"].to_numpy()
     step = round_step(distance.max(initial=0) / 6 or 1)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class RuleArrays(NamedTuple):
-    """The rules as kernels take them; see `site_kernels`."""
+    """The rules as kernels take them; see `search.site_kernels`."""
 
     forced: np.ndarray
     closed: np.ndarray
@@ -30,6 +30,29 @@ class RuleArrays(NamedTuple):
         return self._replace(
             forced=self.forced[sites], closed=self.closed[sites], region=self.region[sites]
         )
+
+    def after(self, opened: np.ndarray, sites: np.ndarray) -> "RuleArrays":
+        """The rules for choosing among `sites`, once others are `opened`."""
+        used = self.by_region(opened)
+        least = np.maximum(self.least - used, 0)
+        return self.of_sites(sites)._replace(least=least, most=self.most - used)
+
+    def by_region(self, sites: np.ndarray) -> np.ndarray:
+        """How many of `sites`, a list or a mask, each region has."""
+        return np.bincount(self.region[sites], minlength=len(self.least))
+
+    @property
+    def regional(self) -> bool:
+        """Whether any region's limit can bind."""
+        return bool((self.least > 0).any() or (self.most < self.by_region(~self.closed)).any())
+
+    @property
+    def fewest_by_region(self) -> np.ndarray:
+        return np.maximum(self.least, self.by_region(self.forced))
+
+    @property
+    def most_by_region(self) -> np.ndarray:
+        return np.minimum(self.most, self.by_region(~self.closed))
 
 
 def free_rules(site_count: int) -> RuleArrays:
@@ -74,20 +97,27 @@ class SiteRules:
 
     @property
     def regional(self) -> bool:
-        """Whether any region's limit can bind."""
-        return bool((self.least > 0).any() or (self.most < self.by_region(self.allowed)).any())
+        return self.arrays.regional
 
     @property
     def fewest_open(self) -> int:
-        return int(np.maximum(self.least, self.by_region(np.flatnonzero(self.forced))).sum())
+        return int(self.arrays.fewest_by_region.sum())
 
     @property
     def most_open(self) -> int:
-        return int(np.minimum(self.most, self.by_region(self.allowed)).sum())
+        return int(self.arrays.most_by_region.sum())
 
     def by_region(self, sites: np.ndarray) -> np.ndarray:
-        """How many of `sites` each region has."""
-        return np.bincount(self.region[sites], minlength=len(self.least))
+        return self.arrays.by_region(sites)
+
+    def largest(self, size: np.ndarray, count: int) -> np.ndarray:
+        """The valid choice of `count` sites whose `size` adds up to most. Checking a case uses
+        this and not a kernel, so that it never waits for a compiler."""
+        order = self.allowed[np.lexsort((-size[self.allowed], ~self.forced[self.allowed]))]
+        region = self.region[order]
+        rank = pd.Series(region).groupby(region).cumcount().to_numpy()
+        owed = self.forced[order] | (rank < self.least[region])
+        return np.concatenate([order[owed], order[~owed & (rank < self.most[region])]])[:count]
 
     def broken(
         self, opened: ArrayLike, count: int | None = None, at_most: bool = False

@@ -8,6 +8,7 @@ from ..core.text import cell_text
 from ..core.values import as_names
 
 MUST_OPEN, MAY_OPEN, CLOSED = "must open", "may open", "closed"
+MAKE_SMALLER = "Merge clients, or list fewer sites."  # the cure for a lack of memory
 LINK_MEASURES = ("Distance", "Cost", "Time", "Preference")
 
 # Degrees have no declared range, so that swapped columns can be told from a slip in one cell.
@@ -180,20 +181,9 @@ REGIONS = Table(
     required=False,
 )
 
-FACILITIES = Table(
-    "Facilities",
-    "The facilities that exist today and may move.",
-    (
-        Field("Facility", Kind.NAME, "Its name.", aliases=("Name",)),
-        Field("Site", Kind.NAME, "Where it stands now."),
-        Field("Move cost", Kind.NUMBER, "Per unit of distance.", False, default=1.0, minimum=0),
-    ),
-    key=("Facility",),
-)
-
 TERRITORY_TABLES = (CLIENTS, SITES, LINKS, ROADS, REGIONS)
 
-OPEN_COUNT = Field("Open", Kind.WHOLE, "How many sites to open.", minimum=1)
+OPEN_COUNT = Field("Open", Kind.WHOLE, "How many sites to open.", minimum=1, label="Sites to open")
 
 TERRITORY_SETTINGS = (
     Field(

@@ -50,10 +50,11 @@ class Territory:
         check_known(names, self.sites, self.site_table, table, findings)
         return positions(names, self.sites)
 
-    def with_site(self, name: str, xy: np.ndarray, like: int | None = None) -> Self:
+    def with_site(self, name: str, xy: np.ndarray, like: int) -> Self:
         """A copy with one more site, for distances `from_coordinates`. It has the capacity and the
         fixed cost of the site `like`, and the region that `region_at` gives."""
-        rules, label = self.rules, self.region_at(xy)
+        rules, label, metric = self.rules, self.region_at(xy), self.distances.metric
+        assert isinstance(metric, StraightLines)
         region = rules.regions.get_loc(label) if label in rules.regions else len(rules.regions)
         sites = self.sites.append(pd.Index([name]))
         coordinates = replace(self.coordinates, sites=np.vstack([self.coordinates.sites, xy]))
@@ -61,8 +62,8 @@ class Territory:
             self,
             sites=sites,
             coordinates=coordinates,
-            capacity=np.append(self.capacity, np.inf if like is None else self.capacity[like]),
-            fixed_cost=np.append(self.fixed_cost, 0 if like is None else self.fixed_cost[like]),
+            capacity=np.append(self.capacity, self.capacity[like]),
+            fixed_cost=np.append(self.fixed_cost, self.fixed_cost[like]),
             site_region=np.append(self.site_region, label),
             rules=replace(
                 rules,
@@ -75,9 +76,7 @@ class Territory:
             distances=replace(
                 self.distances,
                 site_count=len(sites),
-                metric=StraightLines(
-                    coordinates.clients, coordinates.sites, coordinates.geographic
-                ),
+                metric=metric.with_site(xy),
                 site_as_client=np.append(self.distances.site_as_client, -1),
             ),
         )

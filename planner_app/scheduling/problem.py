@@ -45,19 +45,19 @@ PROBLEM = Problem(
         Method(
             "auto",
             "A fast search over order and sites, with bounds and proofs from CP-SAT.",
-            "planner_app.scheduling.methods.auto",
+            module="planner_app.scheduling.methods.auto",
         ),
         Method(
             "continuous-time",
             "Bigler's exact model (CT), for projects of up to about 30 activities.",
-            "planner_app.scheduling.methods.continuous_time",
             (_STARTS, gap_option()),
+            module="planner_app.scheduling.methods.continuous_time",
         ),
         Method(
             "relax-and-fix",
             "Bigler's matheuristic, which sequences a few activities at a time.",
-            "planner_app.scheduling.methods.relax_and_fix",
             (*_RELAX_AND_FIX, gap_option()),
+            module="planner_app.scheduling.methods.relax_and_fix",
         ),
     ),
     samples=(Sample("scheduling", "A drug study across three laboratories"),),

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 from planner_app.cli import terminal
-from planner_app.core.kernel_cache import folder_for
+from planner_app.core.kernel_cache import fingerprint, folder_for
 
 WITHOUT_A_CONSOLE = """
 import sys
@@ -14,7 +14,7 @@ run()
 """
 
 
-def test_each_release_has_its_own_kernels_in_the_first_writable_place(tmp_path):
+def test_each_version_has_its_own_kernels_in_the_first_writable_place(tmp_path):
     (closed := tmp_path / "a file, so that not even root can make a folder in it").touch()
     places = (closed, tmp_path / "Zoë's cache", tmp_path / "unused")
     old, new = (Path(folder_for(release, places)) for release in ("1", "2"))
@@ -22,6 +22,22 @@ def test_each_release_has_its_own_kernels_in_the_first_writable_place(tmp_path):
     assert old.parent == new.parent == places[1]
     assert list(old.iterdir()) == []
     assert folder_for("1", (closed,)) == ""
+
+
+def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
+    files = {
+        "outer": "from .middle import call\n@kernel\n",
+        "middle": "from . import inner, plain\n@inner_kernel\n",
+        "inner": "@inner_kernel\n",
+        "plain": "from .window import show\n",
+        "window": "",
+    }
+    for name, text in files.items():
+        (tmp_path / f"{name}.py").write_text(text)
+    for name, text in files.items():
+        before = fingerprint(tmp_path / "outer.py")
+        (tmp_path / f"{name}.py").write_text(f"{text}LIMIT = 2\n")
+        assert (fingerprint(tmp_path / "outer.py") == before) == (name == "window")
 
 
 def test_without_a_console_the_output_goes_to_a_log(user_folder):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.kernels import lean_kernel
+from ...core.kernels import kernel
 from ...core.result import Result
 from ...core.text import counted, number_text
 from ..evaluate import evaluate
@@ -45,7 +45,7 @@ def greedy_plan(result: Result) -> Plan:
     return Plan(np.flatnonzero(chosen))
 
 
-@lean_kernel
+@kernel
 def _take(
     offers: Offers,
     rules: Rules,

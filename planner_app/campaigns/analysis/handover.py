@@ -1,5 +1,6 @@
 """Putting a plan to work: lists for the channels, and tomorrow's case."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -34,16 +35,21 @@ def contact_lists(result: Result, by: By = "activity") -> dict[str, pd.DataFrame
 
 
 def write_contact_lists(
-    result: Result, folder: Path | str, by: By = "activity", control: Control | None = None
+    result: Result,
+    folder: Path | str,
+    by: By = "activity",
+    control: Control | None = None,
+    on_note: Callable[[str], object] = lambda note: None,
 ) -> list[Path]:
-    """One CSV file for each list."""
+    """One CSV file for each list. A note warns of a name that Excel would take for a formula."""
     written: list[Path] = []
     for name, rows in contact_lists(result, by).items():
         stem = f"contacts_{file_stem(name)[:80]}"
         path, copies = Path(folder) / f"{stem}.csv", 1
         while path in written:
             path = path.with_stem(f"{stem}_{(copies := copies + 1)}")
-        write_csv(rows, path, control or Control())
+        for note in write_csv(rows, path, control or Control()):
+            on_note(note)
         written.append(path)
     return written
 

@@ -85,7 +85,7 @@ def customer_offers(
     instance, name = result.instance, cell_text(customer)
     position = np.flatnonzero(instance.customers == name)
     if not len(position):
-        hint = suggestion(name, instance.customers) if len(instance.customers) < 5_000 else ""
+        hint = suggestion(name, instance.customers)
         raise InputError(f'There is no customer "{name}" in Eligibility.{hint}')
     found = _Judge(result, control or Control()).verdicts(position)
     activity = instance.activity[found.offers]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...core.compiling import side_by_side
 from ...core.control import Control
 from ...core.problem import Options
 from ...core.result import PROVEN_GAP, Outcome, relative_gap
@@ -14,8 +15,8 @@ from .finishing import finish
 from .formulation import covering_cliques
 from .model import compile_model
 from .pricing import PriceSearch
-from .repair import even_out, settle, trim
-from .tiny import tiny_instance
+from .repair import even_out, settle, trim, warm_up_repair
+from .tiny import tiny_blocks
 
 SMALL_CASE_OFFERS = 5_000
 LARGE_CASE_GAP = 1e-4
@@ -176,10 +177,9 @@ def _starting_offers(instance: Instance, earlier: Plan | None) -> np.ndarray:
 
 
 def warm_up() -> None:
-    control = Control(threads=1)
-    blocks = Blocks(compile_model(tiny_instance()), 1)
-    search = Search(PriceSearch(blocks), 0.0, control)
-    trim(blocks, blocks.draft(np.ones(len(blocks.model.offers.activity), np.bool_)))
-    search.find_prices()
-    search.repair()
-    search.close_gap()
+    side_by_side(_warm_up_choosing, warm_up_repair)
+
+
+def _warm_up_choosing() -> None:
+    blocks = tiny_blocks()
+    blocks.choose(blocks.everyone, np.zeros((len(blocks.model.rules.rank), 2)), Control())

@@ -6,7 +6,7 @@ offers go on to a dynamic programme.
 
 import numpy as np
 
-from ...core.kernels import inner_kernel, lean_kernel, stopped
+from ...core.kernels import inner_kernel, kernel, stopped
 from .beam import search_in_day_order
 from .model import CAP, Offers, Rules
 from .scratch import Beam, Choices, Scratch
@@ -14,7 +14,7 @@ from .scratch import Beam, Choices, Scratch
 _STEPS_PER_CANDIDATE = 60
 
 
-@lean_kernel
+@kernel
 def choose(
     offers: Offers,
     rules: Rules,

@@ -14,7 +14,7 @@ from . import infeasibility
 from .formulation import add_pattern_rows, formulate, offer_columns
 from .model import Model, compile_model
 from .patterns import find_patterns
-from .tiny import tiny_instance
+from .tiny import tiny_blocks
 
 # Given the model, what makes a pattern's conflict rows: set by eligible activity.
 Sets = Callable[[Model, Control], Callable[[np.ndarray], np.ndarray]]
@@ -28,9 +28,7 @@ def solve_exactly(
 ) -> Outcome[Plan]:
     control.say("Building the model")
     # Building is a chain of library calls that cannot be interrupted.
-    outcome = control.detach(
-        lambda: _solve(instance, options, control, conflict_rows), lambda: None
-    )
+    outcome = control.detach_gently(lambda: _solve(instance, options, control, conflict_rows))
     if outcome and outcome.infeasible:
         return infeasibility.explain(instance, infeasibility.impossible_by_search, control)
     return outcome or Outcome(None)
@@ -74,4 +72,4 @@ def _require(needed: float) -> None:
 
 
 def warm_up() -> None:
-    compile_model(tiny_instance())
+    tiny_blocks()

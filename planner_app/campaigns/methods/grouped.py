@@ -19,7 +19,7 @@ from .formulation import Columns, add_pattern_rows, formulate
 from .model import CAP, Model, compile_model
 from .patterns import conflict_sets, find_patterns, maximal_cliques
 from .repair import trim
-from .tiny import tiny_instance
+from .tiny import tiny_blocks
 
 _BYTES_PER_VARIABLE = 4_000
 
@@ -160,5 +160,5 @@ def _sequence(conflict: np.ndarray) -> list[int]:
 
 
 def warm_up() -> None:
-    blocks = Blocks(compile_model(tiny_instance()), 1)
+    blocks = tiny_blocks()
     trim(blocks, blocks.draft(np.ones(len(blocks.model.offers.activity), np.bool_)))

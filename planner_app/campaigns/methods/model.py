@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...core.kernels import lean_kernel
+from ...core.kernels import kernel
 from ..instance import Instance
 from ..rules import NO_RULE, Constraint
 from ..tables import Type
@@ -203,7 +203,7 @@ def _clique_partition(conflict: np.ndarray, order: np.ndarray) -> np.ndarray:
     return clique
 
 
-@lean_kernel
+@kernel
 def _bar_after_history(
     offers: Offers, first_past: np.ndarray, kind: np.ndarray, clashes: np.ndarray
 ) -> None:

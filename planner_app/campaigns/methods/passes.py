@@ -6,7 +6,7 @@ that no two blocks, and so no two threads, share a word.
 
 import numpy as np
 
-from ...core.kernels import inner_kernel, lean_kernel
+from ...core.kernels import inner_kernel, kernel
 from .model import CAP, Offers, Rules
 from .scratch import Choices
 
@@ -35,7 +35,7 @@ def set_value(
     return value, unmet
 
 
-@lean_kernel
+@kernel
 def add_up(
     offers: Offers,
     rules: Rules,
@@ -61,7 +61,7 @@ def add_up(
                 bits[block + (offer >> 6)] |= 1 << (offer & 63)
 
 
-@lean_kernel
+@kernel
 def draw_plan(
     first: np.ndarray,
     customers: np.ndarray,
@@ -85,7 +85,7 @@ def draw_plan(
             chosen[offer] = stored[slot, block + (offer >> 6)] >> (offer & 63) & 1
 
 
-@lean_kernel
+@kernel
 def list_chosen(
     first: np.ndarray, customers: np.ndarray, chosen: np.ndarray, choices: Choices
 ) -> None:

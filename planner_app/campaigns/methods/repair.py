@@ -8,12 +8,13 @@ changes that lose least are made first.
 import numpy as np
 
 from ...core.control import Control
-from ...core.kernels import inner_kernel, lean_kernel
+from ...core.kernels import inner_kernel, kernel
 from .blocks import Blocks, Draft
 from .model import SLACK, Limits, Offers, Rules
-from .passes import set_value
+from .passes import draw_plan, set_value
 from .pricing import PriceSearch
 from .scratch import Choices
+from .tiny import tiny_blocks
 
 _CUSTOMERS_PER_BATCH = 1_000
 _MOST_ROUNDS = 60
@@ -102,6 +103,21 @@ def trim(blocks: Blocks, draft: Draft) -> Draft:
     return blocks.draft(draft.chosen)
 
 
+def warm_up_repair() -> None:
+    """Every kernel of `auto` but the customers' search, which takes as long as all these."""
+    blocks = tiny_blocks()
+    model, everyone = blocks.model, blocks.everyone
+    draft = trim(blocks, blocks.draft(np.ones(len(model.offers.activity), np.bool_)))
+    held, rows = blocks.held(everyone, draft.chosen), np.ones(len(draft.used))
+    slopes, change = np.ones((len(rows), 2)), (everyone, held, held, draft.chosen, draft.used)
+    surcharge = np.empty(len(held.offer))
+    _charge_offers(model.offers, model.limits, slopes, everyone, held, draft.used, surcharge)
+    _accept(model.offers, model.rules, model.limits, slopes, *change)
+    _accept_if_closer(model.offers, model.rules, model.limits, rows, rows, *change)
+    stored, weights = np.zeros((1, blocks.word_edges[-1]), np.int64), np.ones((blocks.count, 1))
+    draw_plan(model.offers.first, everyone, blocks.block_of, stored, weights, 0, draft.chosen)
+
+
 @inner_kernel
 def use_offer(offers: Offers, limits: Limits, offer: int, times: float, used: np.ndarray) -> None:
     activity = offers.activity[offer]
@@ -123,7 +139,7 @@ def overrun_row(offers: Offers, limits: Limits, offer: int, times: float, used: 
     return -1
 
 
-@lean_kernel
+@kernel
 def _drop_excess(
     offers: Offers, limits: Limits, taken: np.ndarray, chosen: np.ndarray, used: np.ndarray
 ) -> None:
@@ -149,7 +165,7 @@ def _charge(
     return charge
 
 
-@lean_kernel
+@kernel
 def _charge_offers(
     offers: Offers,
     limits: Limits,
@@ -187,7 +203,7 @@ def _use_set(
     return charge
 
 
-@lean_kernel
+@kernel
 def _accept(
     offers: Offers,
     rules: Rules,
@@ -219,7 +235,7 @@ def _accept(
     return gain, met
 
 
-@lean_kernel
+@kernel
 def _accept_if_closer(
     offers: Offers,
     rules: Rules,

@@ -1,18 +1,16 @@
 """A case just large enough to call every kernel, for compiling them ahead of time."""
 
-from functools import cache
-
 import pandas as pd
 
 from ...core.case import Case
 from ...core.checking import check_case
-from ..instance import Instance, build
+from ..instance import build
 from ..tables import ALL, TABLES, Type
+from .blocks import Blocks
+from .model import compile_model
 
 
-@cache
-def tiny_instance() -> Instance:
-    # Two contacts cost more than the budget and half of one fits, so prices cannot close the gap.
+def tiny_blocks() -> Blocks:
     rows = (
         [("a", 1, "x", "p", 2), ("b", 2, "x", "p", 3)],
         [("1", "a", 5, 0.5), ("2", "b", 6, 0.5), ("3", "a", 1, 0.5)],
@@ -24,4 +22,4 @@ def tiny_instance() -> Instance:
         table.name: pd.DataFrame(cells, columns=[c.name for c in table.columns if c.required])
         for table, cells in zip(TABLES, rows, strict=True)
     }
-    return build(*check_case(Case("campaigns", tables), TABLES))
+    return Blocks(compile_model(build(*check_case(Case("campaigns", tables), TABLES))), 1)

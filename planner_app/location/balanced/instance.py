@@ -182,13 +182,4 @@ def _check_room(instance: Instance, findings: Findings) -> None:
 
 def largest_sites(instance: Instance) -> np.ndarray:
     """The valid choice of sites with the most capacity."""
-    rules, capacity = instance.territory.rules, instance.territory.capacity
-    order = rules.allowed[np.lexsort((-capacity[rules.allowed], ~rules.forced[rules.allowed]))]
-    region = rules.region[order]
-    rank = np.empty(len(order), np.int64)
-    grouped = np.argsort(region, kind="stable")
-    rank[grouped] = np.arange(len(order)) - np.searchsorted(region[grouped], region[grouped])
-    owed = rules.forced[order] | (rank < rules.least[region])
-    return np.concatenate([order[owed], order[~owed & (rank < rules.most[region])]])[
-        : instance.open_count
-    ]
+    return instance.territory.rules.largest(instance.territory.capacity, instance.open_count)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.case import Tables
 from ...core.messages import Findings
-from ..plans import plan_tables, read_open, read_service, single_service
+from ..plans import plan_tables, read_open, read_service, single_service, with_columns
 from .instance import Instance
 from .placing import place_clients
 
@@ -40,10 +40,8 @@ def write_plan(instance: Instance, plan: Plan) -> Tables:
     brought = territory.demand[service.client] * preference
     tables["Assignments"] = tables["Assignments"].assign(Preference=preference, Load=brought)
     # The shared table counts whole demands, of which only a part turns up here.
-    sites = tables["Open"] = tables["Open"].rename(columns={"Load": "Demand"})
+    sites = tables["Open"].rename(columns={"Load": "Demand"})
     load = np.bincount(service.site, np.nan_to_num(brought), len(territory.sites))[opened]
     capacity = territory.capacity[opened]
     added = {"Load": load, "Capacity": capacity, "Utilisation": load / capacity}
-    for offset, (name, values) in enumerate(added.items(), sites.columns.get_loc("Demand") + 1):
-        sites.insert(offset, name, values)
-    return tables
+    return tables | {"Open": with_columns(sites, "Demand", added)}

@@ -37,11 +37,10 @@ def report(result: Result, control: Control) -> Report:
 def _with_utilisation(sheet: Sheet | Picture) -> Sheet | Picture:
     if isinstance(sheet, Picture):
         return sheet
-    shares = {name: _PERCENT for name in ("Utilisation", "Preference") if name in sheet.frame}
     charts = tuple(replace(chart, on_summary=False) for chart in sheet.charts)
     if sheet.name == "Open" and charts:
         charts = (Chart("Utilisation of each open site", "bar", "Site", ("Utilisation",)),)
-    return replace(sheet, formats={**sheet.formats, **shares}, charts=charts)
+    return replace(sheet, charts=charts)
 
 
 def _before_and_after(instance: Instance, plans: dict[str, Plan]) -> Sheet:

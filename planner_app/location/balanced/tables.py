@@ -1,9 +1,19 @@
-"""What a balanced case asks of the shared tables, and its settings."""
+"""The tables and settings of `balanced`."""
 
 from dataclasses import replace
 
 from ...core.schema import Field, Kind
-from ..tables import CLIENTS, LINKS, OPEN_COUNT, REGIONS, ROADS, SITES, TERRITORY_SETTINGS
+from ..tables import (
+    ASSIGNMENTS,
+    CLIENTS,
+    LINKS,
+    OPEN,
+    OPEN_COUNT,
+    REGIONS,
+    ROADS,
+    SITES,
+    TERRITORY_SETTINGS,
+)
 
 AREA_TYPES = ("rural", "urban")
 REACHES = ("near", "far")
@@ -48,7 +58,7 @@ FAR_FROM = Field(
 )
 
 SETTINGS = (
-    replace(OPEN_COUNT, help="The most sites to keep."),
+    replace(OPEN_COUNT, help="The most sites to keep.", label="Sites to keep open"),
     *TERRITORY_SETTINGS,
     FAR_FROM,
     *_CURVE_SETTINGS,
@@ -60,3 +70,4 @@ _SITES = replace(
 )
 
 TABLES = (CLIENTS, _SITES, LINKS, ROADS, REGIONS)
+PLAN_TABLES = (OPEN, ASSIGNMENTS)

@@ -81,16 +81,11 @@ def _check_total_capacity(instance: Instance, findings: Findings) -> None:
         cure = "Raise a Capacity, add a site, or lower the demand."
         findings.error(f"{text.format(which)} {cure}", territory.site_table, column="Capacity")
     elif instance.count is not None or rules.regional:
-        from ..search.site_kernels import valid_choice
-
-        largest = np.argsort(-capacity)
-        if text := falls_short(valid_choice(rules.arrays, largest, rules.most_open)):
+        if text := falls_short(rules.largest(capacity, rules.most_open)):
             which = "the largest sites that the regions allow"
             cure = "Raise a Max open or a Capacity."
             findings.error(f"{text.format(which)} {cure}", "Regions", column="Max open")
-        elif instance.count and (
-            text := falls_short(valid_choice(rules.arrays, largest, instance.count))
-        ):
+        elif instance.count and (text := falls_short(rules.largest(capacity, instance.count))):
             which = f"{counted(instance.count, 'site')}, chosen for size alone,"
             cure = "Raise Open or a Capacity, or leave Open blank."
             findings.error(f"{text.format(which)} {cure}", SETTINGS, column="Open")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...core.case import Tables
 from ...core.messages import Findings
-from ..plans import Service, plan_tables, read_open, read_service
+from ..plans import Service, plan_tables, read_open, read_service, with_columns
 from ..territory import Territory
 from .instance import Instance
 
@@ -60,6 +60,4 @@ def write_plan(instance: Instance, plan: Plan) -> Tables:
     added["Opening cost"] = territory.fixed_cost[plan.opened]
     by_site = np.bincount(plan.site, np.nan_to_num(cost), len(territory.sites))
     added["Service cost"] = by_site[plan.opened]
-    for place, (name, column) in enumerate(added.items(), list(opened).index("Load") + 1):
-        opened.insert(place, name, column)
-    return tables
+    return tables | {"Open": with_columns(opened, "Load", added)}

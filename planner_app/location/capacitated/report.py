@@ -19,9 +19,6 @@ def plan_sheets(territory: Territory, tables: Tables) -> tuple[Sheet | Picture, 
     """The shared sheets, with each site's load set against its capacity, and its costs."""
     sheets = []
     for sheet in territory_sheets(territory, tables):
-        if isinstance(sheet, Sheet) and sheet.name in tables:
-            formats = {**sheet.formats, "Utilisation": "0.0%", "Share": "0.0%"}
-            sheet = replace(sheet, formats={k: v for k, v in formats.items() if k in sheet.frame})
         if isinstance(sheet, Sheet) and sheet.name == "Open" and sheet.charts:
             load = Chart("Load against capacity", "bar", "Site", ("Load", "Capacity"), True)
             cost = Chart("Cost of each open site", "bar", "Site", ("Opening cost", "Service cost"))

@@ -1,12 +1,11 @@
-"""The settings and options of a capacitated case. It has the shared location tables."""
+"""The tables and settings of `capacitated`."""
 
 from dataclasses import replace
 
 from ...core.schema import Field, Kind
-from ..tables import OPEN_COUNT, TERRITORY_SETTINGS
+from ..tables import ASSIGNMENTS, OPEN, OPEN_COUNT, TERRITORY_SETTINGS, TERRITORY_TABLES
 
 SINGLE, SPLIT = "single", "split"
-DUAL, THRESHOLD, FEASIBLE = "dual", "threshold", "feasible"
 
 SOURCING = Field(
     "Sourcing",
@@ -15,19 +14,18 @@ SOURCING = Field(
     False,
     default=SINGLE,
     choices=(SINGLE, SPLIT),
+    label="Sourcing of each client",
 )
 
 SETTINGS = (
     SOURCING,
-    replace(OPEN_COUNT, help="How many sites to open. Blank: as many as pay.", required=False),
+    replace(
+        OPEN_COUNT,
+        help="How many sites to open. Blank: as many as pay.",
+        required=False,
+        placeholder="as many as pay",
+    ),
     *TERRITORY_SETTINGS,
 )
-
-
-def multiplier_option(default: str) -> Field:
-    text = (
-        "Where the multiplier starts: at the largest dual price of a client, high enough to give "
-        "every client three quarters of its sites, or just above the first plan's dearest pair."
-    )
-    choices = (DUAL, THRESHOLD, FEASIBLE)
-    return Field("multiplier", Kind.CHOICE, text, False, default=default, choices=choices)
+TABLES = TERRITORY_TABLES
+PLAN_TABLES = (OPEN, ASSIGNMENTS)

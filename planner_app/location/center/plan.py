@@ -9,7 +9,7 @@ from ...core.case import Tables
 from ...core.control import Control
 from ...core.messages import Findings
 from ...core.text import counted
-from ..plans import nearest_service, plan_tables, read_open
+from ..plans import nearest_service, plan_tables, read_open, with_columns
 from .instance import Instance
 from .tables import OPEN_BY_PERIOD
 
@@ -83,9 +83,10 @@ def write_plan(instance: Instance, plan: Plan) -> Tables:
     territory, periods = instance.territory, range(len(instance.counts))
     services = [nearest_service(territory, plan.open_in(period)) for period in periods]
     tables = plan_tables(territory, plan.sites, services[-1])
-    tables["Open"].insert(1, "Period", plan.first + 1)
+    added = {"Period": plan.first + 1}
     if instance.shrinking or (plan.last < periods[-1]).any():
-        tables["Open"].insert(2, "Last period", plan.last + 1)
+        added["Last period"] = plan.last + 1
+    tables["Open"] = with_columns(tables["Open"], "Site", added)
     everyone = len(territory.clients)
     radii = [s.distance.max() if len(s.client) == everyone else np.nan for s in services]
     tables["Periods"] = pd.DataFrame(

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...core.control import Control
 from ...core.report import Chart, Report, Sheet
-from ...core.result import Figure, Result
-from ...core.text import listed
+from ...core.result import Result
+from ...core.text import amount_text, listed
 from ..report import territory_sheets
 from .evaluate import regret
 from .instance import Instance
@@ -25,7 +25,7 @@ def report(result: Result, control: Control) -> Report:
     formats = {"Relative regret": "0.0%"}
     if len(periods) == 1:
         farthest = periods.iloc[0]
-        distance = Figure("", farthest["Radius"], unit)
+        distance = amount_text(farthest["Radius"], unit)
         remark = f"The farthest client is {farthest['Farthest client']}, at {distance}."
         remarks = (remark,) if np.isfinite(farthest["Radius"]) else ()
         return Report((*shared, Sheet("Periods", periods, text, formats)), remarks)
@@ -83,11 +83,11 @@ def _price_of_nesting(periods: pd.DataFrame, unit: str) -> tuple[str, ...]:
         share = regret(total, total - extra)
         percent = f" ({100 * share:.1f} %)" if np.isfinite(share) else ""
         remarks = [
-            f"The price of nesting is {Figure('', extra, unit)}{percent}: that is how much shorter "
-            "the periods' longest distances would be in all, if sites could move freely between "
-            "periods.",
-            f"Period {worst['Period']} gives up most: {Figure('', worst['Radius'], unit)}, against "
-            f"{Figure('', worst['Best radius'], unit)} on its own.",
+            f"The price of nesting is {amount_text(extra, unit)}{percent}: that is how much "
+            "shorter the periods' longest distances would be in all, if sites could move freely "
+            "between periods.",
+            f"Period {worst['Period']} gives up most: {amount_text(worst['Radius'], unit)}, "
+            f"against {amount_text(worst['Best radius'], unit)} on its own.",
         ]
     if not periods["Best is proven"].all():
         remarks.append("Not every period's best radius is proven, so the price may be higher.")

@@ -1,15 +1,17 @@
-"""The center problem's settings and plan tables."""
+"""The tables and settings of `center`."""
 
 from dataclasses import replace
 
 from ...core.schema import Field, Kind, Table
-from ..tables import ASSIGNMENTS, OPEN, TERRITORY_SETTINGS
+from ..tables import ASSIGNMENTS, OPEN, OPEN_COUNT, TERRITORY_SETTINGS, TERRITORY_TABLES
 
+TABLES = TERRITORY_TABLES
 SETTINGS = (
     Field(
         "Open",
         Kind.TEXT,
         "How many sites to open: 5, or a number for each period, as in 4; 5; 6 or 6; 5; 4.",
+        label=OPEN_COUNT.label,
     ),
     Field(
         "Regret",
@@ -19,6 +21,7 @@ SETTINGS = (
         False,
         default="absolute",
         choices=("absolute", "relative"),
+        label="Regret over the periods",
     ),
     *TERRITORY_SETTINGS,
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.case import Tables
 from ...core.messages import Findings
-from ..plans import nearest_service, plan_tables, read_open
+from ..plans import nearest_service, plan_tables, read_open, with_columns
 from .instance import Instance
 
 
@@ -20,6 +20,6 @@ def write_plan(instance: Instance, opened: np.ndarray) -> Tables:
     covered = service.distance <= instance.radius
     demand = territory.demand[service.client] * covered
     by_site = np.bincount(service.site, demand, len(territory.sites))[opened]
-    tables["Open"].insert(tables["Open"].columns.get_loc("Load") + 1, "Demand covered", by_site)
+    tables["Open"] = with_columns(tables["Open"], "Load", {"Demand covered": by_site})
     tables["Assignments"]["Covered"] = np.where(covered, "yes", "no")
     return tables

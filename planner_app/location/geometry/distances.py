@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, DTypeLike
 
 from ...core.memory import require_memory
+from ..tables import MAKE_SMALLER
 from .metrics import Links, RoadNetwork, StraightLines
 
 _BLOCK_PAIRS = 100_000  # small enough to stay in the processor's cache
@@ -86,7 +87,7 @@ class Distances:
         where, who = _chosen(sites, self.site_count), _chosen(clients, self.client_count)
         if (size := len(who) * len(where) * np.dtype(dtype).itemsize) > 1e8:
             what = f"The distances from {len(who):,} clients to {len(where):,} sites"
-            require_memory(size, what, "Merge clients, or list fewer sites.")
+            require_memory(size, what, MAKE_SMALLER)
         matrix = np.empty((len(where), len(who)) if by_site else (len(who), len(where)), dtype)
         for rows, block in self.blocks(where, who):
             (matrix.T if by_site else matrix)[rows] = block

@@ -1,12 +1,14 @@
 """The three sources of distance: listed links, roads, and straight lines."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ...core.memory import require_memory
+from ..tables import MAKE_SMALLER
 from . import geodesy
 
 _CELL_CLIENTS = 128
@@ -59,6 +61,11 @@ class StraightLines:
     def __init__(self, client_xy: np.ndarray, site_xy: np.ndarray, geographic: bool) -> None:
         self.geographic = geographic
         self._clients, self._sites = self._points(client_xy), self._points(site_xy)
+
+    def with_site(self, xy: np.ndarray) -> Self:
+        other = copy(self)
+        other._sites = np.vstack([self._sites, self._points(xy[None])])
+        return other
 
     def _points(self, xy: np.ndarray) -> np.ndarray:
         return geodesy.unit_vectors(xy) if self.geographic else xy
@@ -154,7 +161,7 @@ class RoadNetwork:
         new = [site for site in sites.tolist() if site not in self._from_site]
         if (size := 8 * len(new) * len(self.client_node)) > 1e8:
             what = f"The shortest paths from {len(new):,} sites"
-            require_memory(size, what, "Merge clients, or list fewer sites.")
+            require_memory(size, what, MAKE_SMALLER)
         paths = self._paths(np.array(new, int), self.client_node)
         self._from_site.update(zip(new, paths, strict=True))
         return [self._from_site[site] for site in sites.tolist()]

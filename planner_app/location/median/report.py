@@ -6,6 +6,7 @@ from ...core.control import Control
 from ...core.report import Report
 from ...core.result import Result
 from ...core.text import number_text
+from ..plans import with_columns
 from ..report import territory_sheets
 
 
@@ -17,13 +18,9 @@ def report(result: Result, control: Control) -> Report:
         served = (site[:, 0] >= 0) & (territory.demand > 0)
         detour = territory.demand[served] * np.diff(distance[served]).ravel()
         loss = np.bincount(site[served, 0], detour, len(territory.sites))[np.sort(result.plan)]
-        opened = opened.copy()
         # Blank where a client would have nowhere to go.
-        opened.insert(
-            opened.columns.get_loc("Longest distance") + 1,
-            "Added if closed",
-            np.where(np.isfinite(loss), loss, np.nan),
-        )
+        added = {"Added if closed": np.where(np.isfinite(loss), loss, np.nan)}
+        opened = with_columns(opened, "Longest distance", added)
         if np.isfinite(loss.min()):
             remarks.append(
                 f"{opened['Site'][loss.argmin()]} would be missed least: closing it adds "

@@ -11,8 +11,8 @@ from ...core.messages import Findings
 from ...core.text import counted, suggestion
 from ...core.values import name_index, positions
 from ..geometry.metrics import StraightLines
-from ..tables import FACILITIES
 from ..territory import Territory, build_territory
+from .tables import FACILITIES
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ def build(case: Case, findings: Findings) -> Instance:
 
     def unknown(row: int) -> str:
         name = table["Site"].iloc[row]
-        hint = suggestion(name, territory.sites) if len(territory.sites) < 5_000 else ""
+        hint = suggestion(name, territory.sites)
         return (
             f'Facility "{facilities[row]}" stands at an unknown site: "{name}" is not in '
             f"{territory.site_table}. Add it there or correct it here.{hint}"

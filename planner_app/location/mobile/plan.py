@@ -1,30 +1,14 @@
 """A mobile plan to and from its tables."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from ...core.case import Tables
 from ...core.checking import check_known
 from ...core.messages import Findings
-from ...core.schema import Field, Kind, Table
 from ...core.values import positions
 from ..plans import nearest_service, plan_tables
-from ..tables import ASSIGNMENTS, OPEN
 from .instance import Instance
-
-MOVES = Table(
-    "Moves",
-    "Where each facility goes. Open and Assignments follow from this.",
-    (
-        Field("Facility", Kind.NAME, "A facility."),
-        Field("From", Kind.NAME, "Where it stands now.", False),
-        Field("To", Kind.NAME, "Its new site, which may be the old one."),
-    ),
-    key=("Facility",),
-)
-PLAN_TABLES = (MOVES, replace(OPEN, required=False), ASSIGNMENTS)
 
 
 def read_plan(instance: Instance, tables: Tables, findings: Findings) -> np.ndarray:

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...core.control import Control
-from ...core.report import Chart, Report, Sheet
+from ...core.report import Chart, Report
 from ...core.result import Result
 from ...core.text import counted, number_text
-from ..report import territory_sheets
+from ..report import plan_sheet, territory_sheets
 from .instance import Instance
 
 _COSTS = ("Moving cost", "Travel cost", "Total cost")
@@ -16,12 +16,11 @@ _COSTS = ("Moving cost", "Travel cost", "Total cost")
 def report(result: Result, control: Control) -> Report:
     instance, moves = result.instance, result.tables["Moves"]
     territory = instance.territory
-    unit = f" Distances are in {territory.unit}." if territory.unit else ""
     compared = _compared(instance, result.plan)
     chart = Chart("Staying put and moving", "column", "Plan", _COSTS, on_summary=True)
     sheets = (
-        Sheet("Moves", moves, f"Where each facility goes.{unit}"),
-        Sheet("Before and after", compared, f"The plan beside staying put.{unit}", charts=(chart,)),
+        plan_sheet(territory, "Moves", moves, "Where each facility goes."),
+        plan_sheet(territory, "Before and after", compared, "The plan beside staying put.", chart),
         *territory_sheets(territory, result.tables),
     )
     moved = int((moves["From"] != moves["To"]).sum())

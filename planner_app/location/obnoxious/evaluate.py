@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...core.result import Evaluation, Figure
-from ..median.instance import Instance
 from ..plans import unreached
+from .instance import Instance
 
 
 def evaluate(instance: Instance, opened: np.ndarray) -> Evaluation:
@@ -14,7 +14,7 @@ def evaluate(instance: Instance, opened: np.ndarray) -> Evaluation:
     demand, away = territory.demand[counted], distance[counted]
     total = float(demand @ away)
     figures = (
-        Figure("Demand × distance", total, territory.unit, "higher"),
+        Figure("Demand × distance", total, "", "higher"),
         Figure("Average distance", total / (demand.sum() or 1), territory.unit, "higher"),
         Figure("Nearest client", away.min() if len(away) else 0, territory.unit, "higher"),
         Figure("Open sites", len(opened)),

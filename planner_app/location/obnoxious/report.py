@@ -4,7 +4,9 @@ import numpy as np
 
 from ...core.control import Control
 from ...core.report import Report, Sheet
-from ...core.result import Figure, Result
+from ...core.result import Result
+from ...core.text import amount_text
+from ..plans import with_columns
 from ..report import territory_sheets
 
 _NEIGHBOURS_LISTED = 50
@@ -15,12 +17,8 @@ def report(result: Result, control: Control) -> Report:
     affected = tables["Assignments"].query("Demand > 0").sort_values("Distance", kind="stable")
     if affected.empty:
         return Report(territory_sheets(territory, tables))
-    opened = tables["Open"].copy()
-    opened.insert(
-        opened.columns.get_loc("Average distance"),
-        "Shortest distance",
-        opened["Site"].map(affected.groupby("Site")["Distance"].min()),
-    )
+    shortest = tables["Open"]["Site"].map(affected.groupby("Site")["Distance"].min())
+    opened = with_columns(tables["Open"], "Load", {"Shortest distance": shortest})
     share = affected["Demand"].cumsum() / affected["Demand"].sum()
     neighbours = Sheet(
         "Nearest clients",
@@ -30,8 +28,8 @@ def report(result: Result, control: Control) -> Report:
     )
     first, tenth = affected.iloc[0], affected["Distance"].iloc[np.argmax(share >= 0.1)]
     remarks = (
-        f"The nearest client is {first['Client']}, {Figure('', first['Distance'], territory.unit)} "
-        f"from {first['Site']}.",
-        f"90 % of the demand is at least {Figure('', tenth, territory.unit)} from any site.",
+        f"The nearest client is {first['Client']}, "
+        f"{amount_text(first['Distance'], territory.unit)} from {first['Site']}.",
+        f"90 % of the demand is at least {amount_text(tenth, territory.unit)} from any site.",
     )
     return Report((*territory_sheets(territory, tables | {"Open": opened}), neighbours), remarks)

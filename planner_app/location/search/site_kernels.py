@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.kernels import inline_kernel, kernel, lean_kernel
+from ...core.kernels import inline_kernel, inner_kernel, kernel
 from ..rules import RuleArrays
 
 
@@ -14,8 +14,8 @@ def may_swap(rules: RuleArrays, used: np.ndarray, leaving: int, entering: int) -
     return old == new or (used[old] > rules.least[old] and used[new] < rules.most[new])
 
 
-@lean_kernel
-def spare_places(rules: RuleArrays, used: np.ndarray, count: int) -> int:
+@inner_kernel
+def _spare_places(rules: RuleArrays, used: np.ndarray, count: int) -> int:
     """How many of `count` sites are neither open nor owed to a region's minimum."""
     for region in range(len(used)):
         count -= max(used[region], rules.least[region])
@@ -23,7 +23,7 @@ def spare_places(rules: RuleArrays, used: np.ndarray, count: int) -> int:
 
 
 @inline_kernel
-def may_add(rules: RuleArrays, used: np.ndarray, spare: int, site: int) -> bool:
+def _may_add(rules: RuleArrays, used: np.ndarray, spare: int, site: int) -> bool:
     """Whether a plan under construction can take the site and still be completed."""
     region = rules.region[site]
     if rules.closed[site] or used[region] >= rules.most[region]:
@@ -32,19 +32,13 @@ def may_add(rules: RuleArrays, used: np.ndarray, spare: int, site: int) -> bool:
 
 
 @kernel
-def choose_in_order(rules: RuleArrays, order: np.ndarray, count: int, chosen: np.ndarray) -> int:
+def choose_in_order(
+    rules: RuleArrays, order: np.ndarray, chosen: np.ndarray, used: np.ndarray
+) -> int:
     """Fill `chosen` with the forced sites, then the earliest of `order` that the rules allow.
 
     Returns how many that made. With all sites ordered by a cost, it is the cheapest valid choice.
     """
-    return choose_counting(rules, order, chosen[:count], np.empty(len(rules.least), np.int64))
-
-
-@lean_kernel
-def choose_counting(
-    rules: RuleArrays, order: np.ndarray, chosen: np.ndarray, used: np.ndarray
-) -> int:
-    """`choose_in_order` for lean kernels: it fills `chosen`, counting regions in `used`."""
     for region in range(len(used)):
         used[region] = 0
     count, size = len(chosen), 0
@@ -53,11 +47,11 @@ def choose_counting(
             chosen[size] = site
             used[rules.region[site]] += 1
             size += 1
-    spare = spare_places(rules, used, count)
+    spare = _spare_places(rules, used, count)
     for site in order:
         if size == count:
             break
-        if not rules.forced[site] and may_add(rules, used, spare, site):
+        if not rules.forced[site] and _may_add(rules, used, spare, site):
             region = rules.region[site]
             spare -= used[region] >= rules.least[region]
             used[region] += 1
@@ -66,12 +60,16 @@ def choose_counting(
     return size
 
 
+def first_valid(rules: RuleArrays, order: np.ndarray, count: int) -> np.ndarray:
+    """`choose_in_order` for Python. No site may be in `order` twice."""
+    chosen = np.empty(count, np.int64)
+    return chosen[: choose_in_order(rules, order.astype(np.int32), chosen, rules.least.copy())]
+
+
 def valid_choice(rules: RuleArrays, preferred: np.ndarray, count: int) -> np.ndarray:
     """`count` sites that meet the rules, as many as possible from the front of `preferred`.
 
     Repairs an earlier plan, or makes a first one. There are fewer only if the rules allow no more.
     """
     order = np.concatenate([preferred, np.arange(len(rules.forced))]).astype(np.int32)
-    order = order[np.sort(np.unique(order, return_index=True)[1])]
-    chosen = np.empty(count, np.int64)
-    return chosen[: choose_counting(rules, order, chosen, rules.least.copy())]
+    return first_valid(rules, order[np.sort(np.unique(order, return_index=True)[1])], count)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...core.control import Control
 from ..geometry.metrics import StraightLines
-from ..search.site_kernels import valid_choice
 from ..territory import Territory
 from .scope import Scope
 
@@ -46,14 +45,13 @@ def around(territory: Territory, opened: np.ndarray, neighbours: int) -> Scope:
     return replace(Scope.whole(territory), sites=np.unique(np.concatenate(kept)))
 
 
-def bound_from(territory: Territory, count: int, radius: np.ndarray, control: Control) -> float:
-    """The Lagrangian bound when each client bids its demand times `radius`. It is true of the
-    whole case, and takes one pass over the pairs with none of them stored."""
+def worth_at(territory: Territory, radius: np.ndarray, control: Control) -> np.ndarray | None:
+    """What each site that may open adds to the Lagrangian bound of the whole case, when each client
+    bids its demand times `radius`. It stores no pairs. None if stopped first."""
     sites, demand = territory.rules.allowed, territory.demand
     worth = np.zeros(len(sites))
     for client, site, distance in territory.distances.within(radius, sites):
         if control.stopped:
-            return 0.0
+            return None
         np.add.at(worth, site, demand[client] * (distance - radius[client]))
-    chosen = valid_choice(territory.rules.arrays.of_sites(sites), np.argsort(worth), count)
-    return float(demand @ radius + worth[chosen].sum())
+    return worth

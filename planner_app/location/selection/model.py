@@ -31,7 +31,7 @@ def solve_model(
     """A client whose fallback is infinite must have an open site. `gap` is relative to the cost
     less `offset`."""
     what = f"An exact model of {len(offers.cost):,} pairs of client and site"
-    require_memory(len(offers.cost) * _BYTES_PER_PAIR, what, "Use the method auto.")
+    require_memory(len(offers.cost) * _BYTES_PER_PAIR, what)
     client, cost = owners(offers), offers.cost
     new_client = np.diff(client, prepend=-1) != 0
     new_level = new_client | (np.diff(cost, prepend=0) != 0)

@@ -1,18 +1,17 @@
 """What each site would cost each client, kept only for the pairs that matter."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.control import Control
-from ...core.kernels import lean_kernel
+from ...core.kernels import kernel
 from ...core.memory import require_memory
+from ...core.sorting import sort_together
+from ..tables import MAKE_SMALLER
 
 Batch = tuple[np.ndarray, np.ndarray, np.ndarray]
-
-# A literal or a narrower number passed to a kernel would compile a second copy of it.
-as_index: Any = np.int64
 
 _BYTES_PER_PAIR = 32
 _CHECK_MEMORY_EVERY = 10_000_000
@@ -49,7 +48,7 @@ def collect(
         if total > checked + _CHECK_MEMORY_EVERY:
             checked = total
             what = f"Weighing more than {total:,} pairs of client and site"
-            require_memory(total * _BYTES_PER_PAIR, what, "Merge clients, or list fewer sites.")
+            require_memory(total * _BYTES_PER_PAIR, what, MAKE_SMALLER)
     start = sizes.cumsum()
     sites, costs, cursor = np.empty(total, np.int32), np.empty(total), start.copy()
     while kept:
@@ -69,7 +68,7 @@ def owners(offers: Offers) -> np.ndarray:
     return np.repeat(np.arange(len(offers.fallback), dtype=np.int32), np.diff(offers.client_start))
 
 
-@lean_kernel
+@kernel
 def _place(
     client: np.ndarray,
     site: np.ndarray,
@@ -84,29 +83,13 @@ def _place(
         cursor[client[pair]] = at + 1
 
 
-@lean_kernel
-def sort_together(keys: np.ndarray, items: np.ndarray, start: int, end: int) -> None:
-    """Shell sort: it needs no memory, and is quick on what is nearly in order."""
-    gap = 1
-    while 5 * gap < end - start:
-        gap = 3 * gap + 1
-    while gap:
-        for position in range(start + gap, end):
-            key, item, at = keys[position], items[position], position
-            while at - gap >= start and keys[at - gap] > key:
-                keys[at], items[at] = keys[at - gap], items[at - gap]
-                at -= gap
-            keys[at], items[at] = key, item
-        gap //= 3
-
-
-@lean_kernel
+@kernel
 def _sort_runs(start: np.ndarray, costs: np.ndarray, sites: np.ndarray) -> None:
     for run in range(len(start) - 1):
         sort_together(costs, sites, start[run], start[run + 1])
 
 
-@lean_kernel
+@kernel
 def _transpose(offers: Offers, cursor: np.ndarray) -> None:
     for client in range(len(offers.fallback)):
         for offer in range(offers.client_start[client], offers.client_start[client + 1]):
@@ -115,7 +98,7 @@ def _transpose(offers: Offers, cursor: np.ndarray) -> None:
             cursor[offers.site[offer]] = at + 1
 
 
-@lean_kernel
+@kernel
 def _cheapest(offers: Offers, opened: np.ndarray, paid: np.ndarray) -> None:
     for site in opened:
         for at in range(offers.site_start[site], offers.site_start[site + 1]):

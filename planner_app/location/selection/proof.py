@@ -1,15 +1,16 @@
 """Raising the bound: prices first, then branching on sites or an integer model of what is left."""
 
-import heapq
 import itertools
 from collections.abc import Generator, Iterator
+from functools import partial
 
 import numpy as np
 
 from ...core.control import Control
 from ..rules import RuleArrays
+from ..search.branching import Node, branch, lowest_first
 from ..search.record import Record
-from ..search.site_kernels import choose_counting
+from ..search.site_kernels import first_valid
 from .model import solve_model
 from .offers import Offers, client_costs, collect, owners
 from .relaxation import Relaxation, first_prices, price_scale, relax
@@ -17,7 +18,6 @@ from .search import Search
 
 _ROOT_STEPS = 150
 _NODE_STEPS = 60
-_TREE_BYTES = 4e8
 _FEW_SITES = 15  # up to here, branching beats an integer model
 _TRIAL_NODES = 150
 _MODEL_PAIRS = 150_000
@@ -53,9 +53,14 @@ class Proof:
         yield from tree
 
     def _relax(
-        self, offers: Offers, rules: RuleArrays, price: np.ndarray, *pace: float
+        self,
+        offers: Offers,
+        rules: RuleArrays,
+        price: np.ndarray,
+        steps: int,
+        step: float,
+        patience: int,
     ) -> Relaxation:
-        steps, step, patience = pace
         return relax(
             offers,
             rules,
@@ -64,9 +69,9 @@ class Proof:
             self.scale,
             target=min(self.record.cost, 2 * self.record.ceiling),
             cutoff=self.record.cutoff,
-            steps=int(steps),
+            steps=steps,
             step=step,
-            patience=int(patience),
+            patience=patience,
             flag=self.control.flag,
         )
 
@@ -83,39 +88,32 @@ class Proof:
         return best
 
     def _most_used(self, relaxed: Relaxation, rules: RuleArrays) -> np.ndarray:
-        order = np.lexsort((relaxed.worth, -relaxed.usage)).astype(np.int32)
-        chosen = np.empty(self.count, np.int64)
-        choose_counting(rules, order, chosen, rules.least.copy())
-        return chosen
+        return first_valid(rules, np.lexsort((relaxed.worth, -relaxed.usage)), self.count)
 
     def _remainder(self, kept: np.ndarray, fallback: np.ndarray) -> Offers | None:
         pairs = owners(self.offers)[kept], self.offers.site[kept], self.offers.cost[kept]
         return collect([pairs], fallback, len(self.rules.forced), self.control)
 
     def _tree(self, root: Relaxation, rules: RuleArrays) -> Iterator[None]:
-        """Branch and bound, lowest bound first."""
-        record, serial = self.record, itertools.count()
         offers = self._remainder(~rules.closed[self.offers.site], self.offers.fallback)
-        if offers is None:
-            return
-        nodes = [(root.bound, next(serial), rules, root.price)]
-        most_nodes = _TREE_BYTES / (4 * len(root.price) + 2 * len(root.worth) + 500)
-        for visit in itertools.count():
-            record.prove(min(nodes[0][0] if nodes else np.inf, record.cutoff))
-            yield
-            if not nodes or len(nodes) > most_nodes:
-                return
-            inherited, _, rules, price = heapq.heappop(nodes)
-            found = self._relax(offers, rules, price, _NODE_STEPS, 1.5, 8)
-            if found.bound >= record.cutoff:
-                continue
-            record.offer(found.chosen, client_costs(self.offers, found.chosen).sum())
-            if visit % 32 == 0:
-                self._search.improve(self._most_used(found, rules))
-            if found.bound < record.cutoff:
-                for child in _children(found, found.narrowed(rules, record.cutoff), self.count):
-                    node = max(inherited, found.bound), next(serial), child, found.price
-                    heapq.heappush(nodes, node)
+        if offers is not None:
+            expand = partial(self._expand, offers)
+            yield from lowest_first(Node(root.bound, rules, root.price), expand, self.record)
+
+    def _expand(self, offers: Offers, node: Node, visit: int) -> list[Node]:
+        record = self.record
+        found = self._relax(offers, node.rules, node.price, _NODE_STEPS, 1.5, 8)
+        if found.bound >= record.cutoff:
+            return []
+        record.offer(found.chosen, client_costs(self.offers, found.chosen).sum())
+        if visit % 32 == 0:
+            self._search.improve(self._most_used(found, node.rules))
+        if found.bound >= record.cutoff:
+            return []
+        rules = found.narrowed(node.rules, record.cutoff)
+        doubt = np.minimum(found.usage, 1 - found.usage) + 1e-3 * found.usage
+        node = Node(max(node.bound, found.bound), rules, found.price)
+        return branch(node, doubt * (1e-12 - found.worth), self.count)
 
     def _model(self, root: Relaxation) -> None:
         """Solve the part that the prices cannot rule out, if it is small enough."""
@@ -145,20 +143,3 @@ class Proof:
             record.offer(verdict.opened, client_costs(offers, verdict.opened).sum())
         if verdict.bound is not None:
             record.prove(min(verdict.bound, cutoff))
-
-
-def _children(relaxed: Relaxation, rules: RuleArrays, count: int) -> Iterator[RuleArrays]:
-    """The site that the relaxation is least sure of, open and closed. None if nothing is free."""
-    free = ~rules.forced & ~rules.closed
-    if not free.any() or rules.forced.sum() == count:
-        return
-    doubt = np.minimum(relaxed.usage, 1 - relaxed.usage) + 1e-3 * relaxed.usage
-    site = int(np.where(free, doubt * (1e-12 - relaxed.worth), -1).argmax())
-    only = np.arange(len(free)) == site
-    forced = rules.forced | only
-    used = np.bincount(rules.region[forced], minlength=len(rules.least))
-    if (used <= rules.most).all() and np.maximum(used, rules.least).sum() <= count:
-        yield rules._replace(forced=forced)
-    closed = rules.closed | only
-    if (np.bincount(rules.region[~closed], minlength=len(rules.least)) >= rules.least).all():
-        yield rules._replace(closed=closed)

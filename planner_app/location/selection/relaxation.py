@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.kernels import inner_kernel, lean_kernel, stopped
+from ...core.kernels import as_index, kernel, stopped
+from ...core.sorting import sort_together
 from ..rules import RuleArrays
-from ..search.site_kernels import choose_counting
-from .offers import Offers, as_index, client_costs, sort_together
+from ..search.site_kernels import choose_in_order
+from .offers import Offers, client_costs
 
 _MOMENTUM = 0.7
 
@@ -90,8 +91,9 @@ def relax(
     return Relaxation(bound, best, worth, chosen, usage, step)
 
 
-@inner_kernel
-def _site_worth(offers: Offers, price: np.ndarray, worth: np.ndarray) -> float:
+@kernel
+def site_worth(offers: Offers, price: np.ndarray, worth: np.ndarray) -> float:
+    """Fill in what the clients' prices make each site worth. Returns the sum of the prices."""
     client_start, site, cost = offers.client_start, offers.site, offers.cost
     for index in range(len(worth)):
         worth[index] = 0.0
@@ -106,7 +108,7 @@ def _site_worth(offers: Offers, price: np.ndarray, worth: np.ndarray) -> float:
     return total
 
 
-@lean_kernel
+@kernel
 def _ascend(
     offers: Offers,
     rules: RuleArrays,
@@ -128,11 +130,11 @@ def _ascend(
     price, worth, chosen, keys, direction, used = now
     best, idle, rounds = -np.inf, 0, 0.0
     for turn in range(steps):
-        bound = _site_worth(offers, price, worth)
+        bound = site_worth(offers, price, worth)
         for index in range(len(order)):
             keys[index] = worth[order[index]]
         sort_together(keys, order, as_index(0), len(order))
-        if choose_counting(rules, order, chosen, used) < len(chosen):
+        if choose_in_order(rules, order, chosen, used) < len(chosen):
             return np.inf, step
         rounds += turn + 1
         for site in chosen:

@@ -1,4 +1,4 @@
-"""The median's offers: demand times distance, for all clients and sites or a part of them."""
+"""Offers at demand times distance, for all clients and sites or a part of them."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -6,10 +6,6 @@ from typing import Self
 import numpy as np
 
 from ...core.control import Control
-from ...core.messages import Message
-from ...core.result import Outcome
-from ...core.schema import SETTINGS
-from ...core.text import counted
 from ..territory import Territory
 from .offers import Offers, collect
 
@@ -40,12 +36,6 @@ class Scope:
             control,
         )
 
-
-def out_of_reach(count: int) -> Outcome[np.ndarray]:
-    text = (
-        f"No choice of {counted(count, 'site')} reaches every client over the pairs in Links. "
-        "Raise Open, add links, or loosen Status and Regions."
-    )
-    return Outcome(
-        None, infeasible=True, messages=(Message(text, "error", SETTINGS, None, "Open"),)
-    )
+    def as_distances(self, price: np.ndarray) -> np.ndarray:
+        """The clients' prices, for each unit of their demand."""
+        return np.divide(price, self.demand, np.zeros(len(price)), where=self.demand > 0)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.dice import below
-from ...core.kernels import inner_kernel, lean_kernel, stopped
+from ...core.kernels import as_index, inner_kernel, kernel, stopped
 from ..rules import RuleArrays
 from ..search.site_kernels import may_swap
-from .offers import Offers, as_index
+from .offers import Offers
 
 
 class Layout(NamedTuple):
@@ -55,7 +55,7 @@ def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray, dice: np.n
     return layout
 
 
-@lean_kernel
+@kernel
 def _set(offers: Offers, rules: RuleArrays, layout: Layout, site: int, place: int) -> float:
     """Open a site in a slot, or close it with -1. Returns the change in cost."""
     opened, slot, used, first, second, first_cost, second_cost, loss = layout[:8]
@@ -184,7 +184,7 @@ def _kick(offers: Offers, rules: RuleArrays, layout: Layout) -> float:
     return change
 
 
-@lean_kernel
+@kernel
 def explore(
     offers: Offers,
     rules: RuleArrays,

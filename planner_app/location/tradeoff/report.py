@@ -9,6 +9,7 @@ from ...core.result import Result
 from ...core.text import listed, number_text
 from ..capacitated.report import plan_sheets
 from ..formats.geojson import write_geojson
+from ..report import plan_sheet
 from .analysis.changes import changes
 
 
@@ -27,11 +28,13 @@ def report(result: Result, control: Control) -> Report:
     about = (
         "No plan here is beaten on both counts. The last columns compare each with the one above."
     )
-    percent = {"Utilisation": "0.0%", "Latitude": "0.00000", "Longitude": "0.00000"}
+    territory = instance.territory
     sheets = (
         Sheet("Front", front, about, charts=(chart,)),
-        Sheet("Open", tables["Open"], "The open sites of every point.", percent),
-        Sheet("Assignments", tables["Assignments"], "Which site serves each client, by point."),
+        plan_sheet(territory, "Open", tables["Open"], "The open sites of every point."),
+        plan_sheet(
+            territory, "Assignments", tables["Assignments"], "Who is served from where, by point."
+        ),
     )
     start, end = front.iloc[0], front.iloc[-1]
     remarks = [

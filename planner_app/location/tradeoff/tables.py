@@ -1,4 +1,4 @@
-"""The settings and plan tables of a trade-off."""
+"""The tables and settings of `tradeoff`."""
 
 from dataclasses import replace
 
@@ -16,6 +16,7 @@ AGAINST = Field(
     False,
     default=BOTTLENECK,
     choices=(BOTTLENECK, OPENING_COST),
+    label="Weigh cost against",
 )
 
 SETTINGS = (AGAINST, *capacitated.SETTINGS)
@@ -30,3 +31,5 @@ FRONT = Table(
 )
 OPEN = replace(shared.OPEN, columns=(_POINT, *shared.OPEN.columns), key=())
 ASSIGNMENTS = replace(shared.ASSIGNMENTS, columns=(_POINT, *shared.ASSIGNMENTS.columns))
+TABLES = shared.TERRITORY_TABLES
+PLAN_TABLES = (FRONT, OPEN, ASSIGNMENTS)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.kernels import inner_kernel, lean_kernel, stopped
+from ...core.kernels import inner_kernel, kernel, stopped
 from .builder import BACKWARD, DURATION, FORWARD, build, signed
 
 BREED, IMPROVE, ADOPT = range(3)  # a draft is improved by justifying, or adopted with its units
@@ -51,7 +51,7 @@ def _copy(source: Any, target: Any) -> None:
         target[at] = source[at]
 
 
-@lean_kernel
+@kernel
 def sort_by_key(links: Any, tools: Any, order: Any, direction: int) -> None:
     """Reorder by `tools.key`, which is not negative, but with nobody ahead of a predecessor."""
     key, buckets, spare = tools.key, tools.buckets, tools.spare
@@ -180,7 +180,7 @@ def _relocate(links: Any, choices: Any, random: Any, draft: Any, at: int) -> Non
                     draft.site[activity] = site
 
 
-@lean_kernel
+@kernel
 def breed(
     project: Any,
     lines: Any,

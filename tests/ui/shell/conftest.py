@@ -61,7 +61,7 @@ PACKING = Problem(
     read_plan=read_plan,
     write_plan=lambda instance, plan: {"Packed": pd.DataFrame({"Item": list(plan)})},
     report=lambda result, control: Report(()),
-    methods=(Method("auto", "Takes the best.", "steered_method"),),
+    methods=(Method("auto", "Takes the best.", module="steered_method"),),
     samples=(),
 )
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.kernels import inline_kernel, inner_kernel, lean_kernel, stopped
+from ....core.dice import below, fraction
+from ....core.kernels import as_index, inline_kernel, inner_kernel, kernel, stopped
 from ...rules import RuleArrays
 from ...search.site_kernels import may_swap
-from ...selection.offers import as_index
 from .choices import Choices
 
 # Places in `State.counts` and `State.sums`.
@@ -42,6 +42,7 @@ class State(NamedTuple):
     queue: np.ndarray  # tasks: four times a site, plus what it is to do
     counts: np.ndarray
     sums: np.ndarray
+    dice: np.ndarray
 
 
 def new_state(
@@ -50,6 +51,7 @@ def new_state(
     opened: np.ndarray,
     site_of: np.ndarray,
     brought: np.ndarray,
+    dice: np.ndarray,
 ) -> State:
     """A client whose site is not open is placed when `anneal` starts."""
     clients, none = len(site_of), len(rules.forced)
@@ -74,7 +76,7 @@ def new_state(
         sites=sites,
         slot=slot,
         is_open=is_open,
-        used=np.bincount(rules.region[opened], minlength=len(rules.least)),
+        used=rules.by_region(opened),
         worth=np.zeros(none),
         moved=np.zeros(clients, np.int64),
         old_site=np.full(clients, -1),
@@ -82,6 +84,7 @@ def new_state(
         queue=np.zeros(_VISITS, np.int64),
         counts=np.zeros(5, np.int64),
         sums=np.array([0, 0, 2, np.inf]),
+        dice=dice,
     )
 
 
@@ -91,11 +94,6 @@ def recount(choices: Choices, state: State) -> None:
     excess = np.maximum(state.load - choices.limit, 0)
     state.sums[COST] = (choices.capacity - state.load) ** 2 @ choices.inverse_capacity
     state.sums[EXCESS], state.counts[OVERLOADED] = excess.sum(), np.count_nonzero(excess)
-
-
-@inner_kernel
-def _below(limit: int) -> int:
-    return int(np.random.random() * limit)
 
 
 @inner_kernel
@@ -203,7 +201,7 @@ def _pull(choices: Choices, state: State, site: int, most: int, at: int) -> None
     """Let up to `most` of a site's suitors come over."""
     first = choices.suitor_start[site]
     size = choices.suitor_start[site + 1] - first
-    place = _below(size) if size > most or np.random.random() < 0.3 else 0
+    place = below(state.dice, size) if size > most or fraction(state.dice) < 0.3 else 0
     for _ in range(min(size, most)):
         client, added = as_index(choices.suitor[first + place]), choices.suitor_load[first + place]
         place = place + 1 if place + 1 < size else 0
@@ -237,10 +235,10 @@ def _settle(choices: Choices, state: State) -> None:
 def _some_choice(choices: Choices, state: State, client: int, want_open: bool, count: int) -> int:
     """One of a client's other open, or closed, sites: mostly among its favourites. -1 if none."""
     first, end = choices.start[client], choices.start[client + 1]
-    if np.random.random() < 0.1:
-        first += _below(end - first)
+    if fraction(state.dice) < 0.1:
+        first += below(state.dice, end - first)
     sparseness = 1 if want_open else len(state.sites) // count
-    skip, found = int(-np.log(1 - np.random.random()) * (1 + sparseness)), -1
+    skip, found = int(-np.log(fraction(state.dice)) * (1 + sparseness)), -1
     for choice in range(first, end):
         site = choices.site[choice]
         state.counts[WORK] += 1
@@ -254,9 +252,9 @@ def _some_choice(choices: Choices, state: State, client: int, want_open: bool, c
 @inner_kernel
 def _contender(state: State, rules: RuleArrays, first: int, end: int, sign: float) -> int:
     """Of a few sites drawn from a stretch of `sites`, the one with the most worth times `sign`."""
-    best = state.sites[first + _below(end - first)]
-    for _ in range(int(np.exp(np.random.random() * np.log(min(end - first, 64)))) - 1):
-        site = state.sites[first + _below(end - first)]
+    best = state.sites[first + below(state.dice, end - first)]
+    for _ in range(int(np.exp(fraction(state.dice) * np.log(min(end - first, 64)))) - 1):
+        site = state.sites[first + below(state.dice, end - first)]
         if sign * state.worth[site] > sign * state.worth[best] and not rules.forced[site]:
             best = site
     return best
@@ -267,7 +265,7 @@ def _begin_swap(state: State, leaving: int, entering: int, apart: bool) -> None:
     """Sites that lie apart settle one after the other, which shows what each is worth."""
     state.is_open[entering], state.is_open[leaving] = True, apart
     queue, size = state.queue, 0
-    if apart or np.random.random() < 0.5:
+    if apart or fraction(state.dice) < 0.5:
         queue[0], size = 4 * entering + _PULL_ALL, 1
     if not apart:
         queue[size], queue[size + 1] = 4 * leaving + _PUSH_ALL, 4 * entering + _PULL_ALL
@@ -294,7 +292,7 @@ def _forget(choices: Choices, state: State, undo: bool) -> None:
     state.counts[MOVED], state.counts[KICKED] = 0, -1
 
 
-@lean_kernel
+@kernel
 def anneal(
     choices: Choices,
     rules: RuleArrays,
@@ -303,14 +301,12 @@ def anneal(
     best_site_of: np.ndarray,
     temperature: float,
     work: int,
-    seed: int,
     flag: np.ndarray,
 ) -> None:
     """Kick until about `work` pairs have been weighed, noting the best plan with no overload.
 
     Each helper is called from one place where possible, since compiling copies it to every call.
     """
-    np.random.seed(seed)
     clients, none, count = len(state.site_of), len(state.slot), len(best_opened)
     counts, sums, zero = state.counts, state.sums, as_index(0)
     state.queue[0], counts[QUEUED], counts[KICKED] = 4 * none + _PUSH_ALL, 1, -1
@@ -346,9 +342,9 @@ def anneal(
         counts[WORK] += 20
         penalty = sums[PENALTY] * (1.001 if counts[OVERLOADED] else 0.999)
         sums[PENALTY] = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
-        before, tolerated = _penalised(state), -temperature * np.log(1 - np.random.random())
-        client, leaving, apart = _below(clients), -1, False
-        draw = np.random.random() if count < len(state.sites) else 1.0
+        before, tolerated = _penalised(state), -temperature * np.log(fraction(state.dice))
+        client, leaving, apart = below(state.dice, clients), -1, False
+        draw = fraction(state.dice) if count < len(state.sites) else 1.0
         choice = _some_choice(choices, state, client, draw >= _SITE_KICKS, count)
         if choice < 0:
             continue

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.kernels import inner_kernel, lean_kernel
-from ...selection.offers import as_index, sort_together
+from ....core.kernels import as_index, inner_kernel, kernel
+from ....core.sorting import sort_together
 from ..instance import FULL
 
 
@@ -48,7 +48,7 @@ def _move(ground: Ground, site_of: np.ndarray, load: np.ndarray, client: int, si
     site_of[client] = site
 
 
-@lean_kernel
+@kernel
 def assign_greedily(
     ground: Ground, opened: np.ndarray, site_of: np.ndarray, load: np.ndarray
 ) -> None:
@@ -77,7 +77,7 @@ def assign_greedily(
                 _move(ground, site_of, load, client, site)
 
 
-@lean_kernel
+@kernel
 def attract(
     ground: Ground, site: int, site_of: np.ndarray, load: np.ndarray, robbed: np.ndarray
 ) -> None:
@@ -109,7 +109,7 @@ class Neighbours(NamedTuple):
     liked: np.ndarray
 
 
-@lean_kernel
+@kernel
 def reassign_once(ground: Ground, near: Neighbours, site_of: np.ndarray, load: np.ndarray) -> None:
     """One pass of algorithm 12."""
     for site in range(len(load)):
@@ -124,7 +124,7 @@ def reassign_once(ground: Ground, near: Neighbours, site_of: np.ndarray, load: n
                     break
 
 
-@lean_kernel
+@kernel
 def swap_once(ground: Ground, near: Neighbours, site_of: np.ndarray, load: np.ndarray) -> None:
     """One pass of algorithm 14: at most one swap for each site."""
     member_start, member, liked_start, liked = near
@@ -146,7 +146,7 @@ def swap_once(ground: Ground, near: Neighbours, site_of: np.ndarray, load: np.nd
                         member[place], member[there], swapped = partner, client, True
 
 
-@lean_kernel
+@kernel
 def level_shares(
     site: np.ndarray,
     added: np.ndarray,

@@ -7,7 +7,7 @@ import numpy as np
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...selection.solver import helpers, work_until
+from ...search.team import search_seeds, work_until
 from ..instance import Instance, largest_sites
 from ..plan import Plan
 from .bound import Bound
@@ -24,7 +24,7 @@ _MOST_PAIRS = 15_000_000
 def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]:
     record = Incumbent(instance, control, options["gap"])
     # Listing the pairs of a large case cannot be interrupted.
-    control.detach(lambda: _solve(instance, record, control), lambda: None)
+    control.detach_gently(lambda: _solve(instance, record, control))
     return record.outcome()
 
 
@@ -56,7 +56,7 @@ def _improve(
 ) -> None:
     choices, unlisted = list_choices(instance, depth)
     with control.phase() as team:
-        searches = [Search(instance, choices, record, team, seed) for seed in helpers(team)]
+        searches = [Search(instance, choices, record, team, seed) for seed in search_seeds(team)]
         last = Search(instance, choices, record, team, control.seed)
         if record.plan is None:
             next(last.rounds())

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.control import Control
-from ....core.kernels import inner_kernel, lean_kernel
+from ....core.kernels import inner_kernel, kernel
+from ....core.sorting import sort_together
 from ...search.ascent import Ascent, Priced
-from ...search.site_kernels import choose_in_order
-from ...selection.offers import sort_together
+from ...search.site_kernels import first_valid
 from ..instance import Instance
 from ..placing import brought_loads, site_loads
 from .choices import Choices
@@ -70,8 +70,7 @@ class Bound:
         choices, rules = self.choices, self.instance.territory.rules.arrays
         worth, slope = np.empty(len(rules.forced)), np.full(len(price), -1.0)
         fill_knapsacks(choices, self._sacks, price, worth)
-        chosen = np.empty(self.instance.open_count, np.int64)
-        choose_in_order(rules, np.argsort(worth).astype(np.int32), len(chosen), chosen)
+        chosen = first_valid(rules, np.argsort(worth), self.instance.open_count)
         count_taken(self._sacks, chosen, slope)
         bound = choices.capacity.sum() - price.sum() + worth[chosen].sum()
         bound -= 1e-13 * abs(price).sum()  # what rounding may have added
@@ -150,7 +149,7 @@ def _best_set(sacks: Knapsacks, site: int, capacity: float, limit: float) -> flo
         load, paid, at, fresh = load - added, paid - added * sacks.ratio[at], at + 1, False
 
 
-@lean_kernel
+@kernel
 def fill_knapsacks(
     choices: Choices, sacks: Knapsacks, price: np.ndarray, worth: np.ndarray
 ) -> None:
@@ -178,7 +177,7 @@ def fill_knapsacks(
         worth[site] = -_best_set(sacks, site, choices.capacity[site], choices.limit[site])
 
 
-@lean_kernel
+@kernel
 def count_taken(sacks: Knapsacks, chosen: np.ndarray, times: np.ndarray) -> None:
     for site in chosen:
         for place in range(sacks.start[site], sacks.start[site] + sacks.size[site]):

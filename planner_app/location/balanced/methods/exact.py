@@ -19,7 +19,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
     sites, links = len(territory.rules.allowed), territory.links
     pairs = len(territory.clients) * sites if links is None else len(links.site)
     what = f"An exact model of {pairs:,} pairs of client and site"
-    require_memory(pairs * _BYTES_PER_PAIR, what, "Use the method auto.")
+    require_memory(pairs * _BYTES_PER_PAIR, what)
 
     def solve() -> None:
         if control.start_from is not None:
@@ -29,7 +29,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
         control.say("Solving the model")
         solve_model(instance, choices, record, control)
 
-    control.detach(solve, lambda: None)
+    control.detach_gently(solve)
     return record.outcome()
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from ....core.case import Case
 from ....core.checking import check_case
 from ....core.control import Control
+from ....core.dice import new_dice
 from ...search.site_kernels import valid_choice
 from ..instance import Instance, build
 from ..placing import brought_loads
@@ -32,7 +33,7 @@ class Search:
     ) -> None:
         self.instance, self.choices, self.record, self.control = instance, choices, record, control
         self.rules = instance.territory.rules.arrays
-        self._random = np.random.default_rng(seed % 2**63)
+        self._dice = new_dice(seed)
         self.first_work = _FIRST_WORK * max(len(choices.miss), 100)
 
     def first_plan(self) -> Plan:
@@ -67,13 +68,13 @@ class Search:
         instance, choices, none = self.instance, self.choices, len(self.rules.forced)
         opened = valid_choice(self.rules, start.opened, instance.open_count)
         brought = brought_loads(instance, start.site_of)
-        state = new_state(choices, self.rules, opened, start.site_of, brought)
+        state = new_state(choices, self.rules, opened, start.site_of, brought, self._dice)
         site_of = state.site_of.copy()
 
         def run(temperature: float, work: int) -> None:
             recount(choices, state)
-            best, seed = state.sums[BEST], int(self._random.integers(2**31))
-            pace = float(temperature), work, seed, self.control.flag
+            best = state.sums[BEST]
+            pace = float(temperature), work, self.control.flag
             anneal(choices, self.rules, state, opened, site_of, *pace)
             if state.sums[BEST] < min(best, self.record.cost * (1 + 1e-5)):
                 self.record.consider(opened.copy(), np.where(site_of < none, site_of, -1))

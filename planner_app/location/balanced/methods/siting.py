@@ -106,7 +106,7 @@ class Siting:
     def search_locally(self, current: Assignment) -> Assignment:
         """Algorithms 11, 16 and 17."""
         control, free = self.control, ~self.rules.forced & ~self.rules.closed
-        random = np.random.default_rng(control.seed % 2**63)
+        random = np.random.default_rng(control.seed)
         self._best_toggle(current, np.flatnonzero(free), current.cost)
         untried = free.copy()
         for turn in range(self.options["iterations"]):
@@ -153,7 +153,7 @@ def _lay_ground(instance: Instance, control: Control) -> Ground | None:
     territory = instance.territory
     clients, sites = len(territory.clients), len(territory.sites)
     what = f"The preferences of {clients:,} clients for {sites:,} sites"
-    require_memory(32 * clients * sites, what, "Use the method auto.")
+    require_memory(32 * clients * sites, what)
     preference = np.empty((sites, clients))
     for block in instance.client_blocks():
         if control.stopped:

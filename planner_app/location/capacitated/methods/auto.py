@@ -14,7 +14,7 @@ from .search.solver import Solver, warm_up
 
 __all__ = ["run", "warm_up"]
 
-_LEAST_PATIENCE = 6.0  # seconds without a better plan, when no limit is given
+_PATIENCE = 5.0  # seconds without a better plan, when no limit is given
 _PATIENCE_WITHOUT_PLAN = 60.0
 _REPORT_SECONDS = 0.1
 
@@ -36,8 +36,8 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
             reported_at = now
             if 0 < (bound := solver.tree.bound) < np.inf and bound != control.progress.bound:
                 control.bounded(bound)
-        patience = _LEAST_PATIENCE if record.plan else _PATIENCE_WITHOUT_PLAN
-        return control.time_limit is not None or now < progress_at + max(patience, progress_at / 2)
+        patience = _PATIENCE if record.plan else _PATIENCE_WITHOUT_PLAN
+        return not control.has_stalled(progress_at, patience)
 
     record = Record(network, options["gap"], on_better)
     record.consider(control.start_from)

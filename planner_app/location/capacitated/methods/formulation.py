@@ -32,7 +32,7 @@ class Formulation:
         self.network = network
         self.site, self.client = np.nonzero(np.isfinite(network.cost))
         pairs = len(self.site)
-        require_memory(_BYTES_PER_PAIR * pairs, f"A model with {pairs:,} pairs", "Use auto.")
+        require_memory(_BYTES_PER_PAIR * pairs, f"A model with {pairs:,} pairs")
         self.x, self.y = np.arange(pairs), pairs + np.arange(len(network.fixed))
         self.cost = np.append(network.cost[self.site, self.client], network.fixed)
         self.linked = np.ones(pairs, bool)  # the pairs with a row of their own: x <= y

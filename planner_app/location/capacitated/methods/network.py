@@ -9,6 +9,7 @@ import numpy as np
 from ....core.control import Control
 from ....core.memory import require_memory
 from ...rules import RuleArrays
+from ...tables import MAKE_SMALLER
 from ..instance import Instance
 from ..plan import Plan
 
@@ -46,8 +47,7 @@ class Network:
 
     @cached_property
     def regional(self) -> bool:
-        sites = np.bincount(self.rules.region[~self.rules.closed], minlength=len(self.rules.most))
-        return bool((self.rules.least > 0).any() or (self.rules.most < sites).any())
+        return self.rules.regional
 
     @cached_property
     def constrained(self) -> bool:
@@ -61,7 +61,7 @@ class Network:
     def allows(self, opened: np.ndarray) -> bool:
         """Whether these sites keep the rules and could hold the total demand."""
         rules = self.rules
-        used = np.bincount(rules.region[opened], minlength=len(rules.most))
+        used = rules.by_region(opened)
         return bool(
             self.count in (None, len(opened))
             and self.capacity[opened].sum() * (1 + ROUNDING) >= self.demand.sum()
@@ -92,7 +92,7 @@ class Network:
             return plan
         rules, keep = self.rules, self.rules.forced.copy()
         keep[plan.site] = True
-        used = np.bincount(rules.region[keep], minlength=len(rules.least))
+        used = rules.by_region(keep)
         idle = plan.opened[~keep[plan.opened]]
         for site in idle[np.argsort(self.fixed[idle] + self.spend[idle])]:
             keep[site] = used[rules.region[site]] < rules.least[rules.region[site]]
@@ -136,9 +136,7 @@ def pair_table(
     territory = instance.territory
     shape = len(territory.sites), len(territory.clients)
     what = f"Weighing {shape[1]:,} clients against {shape[0]:,} sites"
-    require_memory(
-        _BYTES_PER_PAIR * shape[0] * shape[1], what, "Merge clients, or list fewer sites."
-    )
+    require_memory(_BYTES_PER_PAIR * shape[0] * shape[1], what, MAKE_SMALLER)
     table, sites = np.full(shape, np.inf), territory.rules.allowed
     step = max(16, _BLOCK_PAIRS // len(sites))
     for start in range(0, shape[1], step):

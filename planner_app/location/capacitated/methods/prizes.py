@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..tables import DUAL, FEASIBLE
+from . import DUAL, FEASIBLE
 from .phases import Phases
 
 _THRESHOLD = 0.75  # of each client's sites

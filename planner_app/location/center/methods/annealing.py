@@ -4,7 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ....core.control import Control
-from ....core.kernels import in_threads, inner_kernel, lean_kernel, stopped
+from ....core.dice import below, fraction, new_dice
+from ....core.kernels import in_threads, inner_kernel, kernel, stopped
 from ...rules import RuleArrays, free_rules
 from ...search.likeness import finite, likeness
 from .radius_search import LargestRatio
@@ -65,9 +66,8 @@ class Annealer:
         def run(seed: int) -> np.ndarray:
             order, best = study.nested.order.copy(), study.nested.order.copy()
             scratch = np.empty_like(bits[0]), np.empty_like(study.ground.rules.least)
-            _anneal(
-                *case, order, best, *scratch, heat * study.nested.value, moves, seed, control.flag
-            )
+            pace = heat * study.nested.value, moves, new_dice(seed), control.flag
+            _anneal(*case, order, best, *scratch, *pace)
             return best
 
         return in_threads(run, self._random.integers(2**31, size=2).tolist(), control.threads)
@@ -117,7 +117,7 @@ def _obeys(rules: RuleArrays, order: np.ndarray, first_count: int, used: np.ndar
     return True
 
 
-@lean_kernel
+@kernel
 def _anneal(
     bits: np.ndarray,
     neighbours: np.ndarray,
@@ -131,18 +131,17 @@ def _anneal(
     used: np.ndarray,
     heat: float,
     moves: int,
-    seed: int,
+    dice: np.ndarray,
     flag: np.ndarray,
 ) -> None:
-    np.random.seed(seed)
     current = best = np.inf
     cooling = _COOLING ** (-1.0 / moves)
     for move in range(moves):
         if stopped(flag):
             break
         heat *= cooling
-        place = int(np.random.random() * len(order))
-        old, kind, pick = order[place], np.random.random(), np.random.random()
+        place = below(dice, len(order))
+        old, kind, pick = order[place], fraction(dice), fraction(dice)
         if kind < 0.1:
             new = order[int(pick * len(order))]
         elif kind < 0.25:
@@ -162,7 +161,7 @@ def _anneal(
         value = np.inf
         if _obeys(rules, order, counts[0], used):
             value = _value(bits, order, counts, weight, largest, nearest)
-        if value < current - heat * np.log(1.0 - np.random.random()):
+        if value < current - heat * np.log(fraction(dice)):
             current = value
             if value < best:
                 best = value
@@ -176,4 +175,5 @@ def _anneal(
 def warm_up() -> None:
     bits, order = np.ones((1, 1), np.int32), np.zeros(1, np.int64)
     case = (bits, order[None], free_rules(1), order + 1, np.ones(1), False)
-    _anneal(*case, order, order.copy(), bits[0].copy(), order.copy(), 1.0, 1, 0, Control().flag)
+    scratch, pace = (bits[0].copy(), order.copy()), (1.0, 1, new_dice(0), Control().flag)
+    _anneal(*case, order, order.copy(), *scratch, *pace)

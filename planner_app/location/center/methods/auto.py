@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....core.compiling import side_by_side
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
@@ -80,8 +81,7 @@ def advance_alone(study: Study, gap: float, turn: float) -> None:
 
 
 def _stalled(study: Study) -> bool:
-    control = study.control
-    return control.time_limit is None and control.elapsed > 1.5 * study.improved_at + _PATIENCE
+    return study.control.has_stalled(study.improved_at, _PATIENCE)
 
 
 def settle_alone(study: Study, seconds: float) -> None:
@@ -104,7 +104,11 @@ def best_radii(instance: Instance, control: Control) -> tuple[np.ndarray, np.nda
 
 
 def warm_up() -> None:
+    side_by_side(trials.warm_up_proof, _warm_up_search)
+
+
+def _warm_up_search() -> None:
     valid_choice(free_rules(1), np.zeros(0, np.int64), 1)
-    trials.warm_up()
+    trials.warm_up_search()
     radius_search.warm_up()
     annealing.warm_up()

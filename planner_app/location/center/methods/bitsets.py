@@ -11,7 +11,7 @@ from numba import int64, uint64
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-from ....core.kernels import inner_kernel, lean_kernel
+from ....core.kernels import inner_kernel, kernel
 
 ONE = np.uint64(1)
 UNLIMITED_REGION = 0
@@ -71,7 +71,7 @@ def size(bits: np.ndarray, among: np.ndarray) -> int:
     return count
 
 
-@lean_kernel
+@kernel
 def drop_dominated_columns(
     by_column: np.ndarray,
     by_row: np.ndarray,
@@ -119,7 +119,7 @@ def drop_dominated_columns(
             remove(columns, column)
 
 
-@lean_kernel
+@kernel
 def drop_implied_rows(
     by_column: np.ndarray,
     by_row: np.ndarray,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.kernels import inner_kernel, lean_kernel
+from ....core.kernels import inner_kernel, kernel
 from .bitsets import (
     ONE,
     drop_dominated_columns,
@@ -62,7 +62,7 @@ class Cover:
         return part, chosen, np.where(kept, np.cumsum(kept) - 1, -1)[heir]
 
 
-@lean_kernel
+@kernel
 def _copy_part(
     whole: np.ndarray,
     chosen: np.ndarray,

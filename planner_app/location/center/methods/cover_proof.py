@@ -7,10 +7,9 @@ together, there is no cover; and a column too light to make up the difference is
 from typing import NamedTuple
 
 import numpy as np
-from numba import int64
 
 from ....core.control import Control
-from ....core.kernels import inner_kernel, lean_kernel, stopped
+from ....core.kernels import as_index, inner_kernel, kernel, stopped
 from ....core.linear import LinearModel
 from .bitsets import (
     drop_dominated_columns,
@@ -89,7 +88,7 @@ def decide_cover_by_mip(cover: Cover, control: Control) -> tuple[int, np.ndarray
     return IMPOSSIBLE if solution.status == "infeasible" else UNDECIDED, taken[:0]
 
 
-@lean_kernel
+@kernel
 def _branch(
     by_column: np.ndarray,
     by_row: np.ndarray,
@@ -105,7 +104,7 @@ def _branch(
     rows_at, columns_at, weights, path = tree
     live_rows, live, starts = scratch.listed[0], scratch.listed[1], scratch.listed[2]
     heir, worth = scratch.wholes[0], scratch.reals[0]
-    depth, steps = 0, int64(_ROOT_STEPS)
+    depth, steps = 0, as_index(_ROOT_STEPS)
     while effort > 0 and not stopped(flag):
         rows, columns = rows_at[depth], columns_at[depth]
         weight = weights[min(depth, len(weights) - 1)]
@@ -114,14 +113,14 @@ def _branch(
             return COVERED
         count, starts[0] = 0, 0
         for k in range(members(columns, columns, live)):
-            column = int64(live[k])
+            column = as_index(live[k])
             if slots[group[column]] == 0 or room[region[column]] == 0:
                 remove(columns, column)
                 continue
             listed = members(by_column[column], rows, scratch.entries[starts[count] :])
             live[count], starts[count + 1] = column, starts[count] + listed
             count += 1
-        effort -= 8 * int64(starts[count]) + 1000
+        effort -= 8 * as_index(starts[count]) + 1000
         possible, work = _weigh(
             scratch, row_count, count, group, region, slots, room, weight, columns, steps, flag
         )
@@ -136,13 +135,13 @@ def _branch(
             )
             hardest, fewest = 0, len(by_column) + 1
             for k in range(members(rows, rows, live_rows)):
-                row = int64(live_rows[k])
+                row = as_index(live_rows[k])
                 choices = size(by_row[row], columns)
                 if choices < fewest:
                     hardest, fewest = row, choices
             for k in range(members(by_row[hardest], columns, live)):
                 if column < 0 or worth[live[k]] > worth[column]:
-                    column = int64(live[k])
+                    column = as_index(live[k])
         fresh = column >= 0
         if fresh:
             remove(columns, column)  # for the way back
@@ -206,7 +205,7 @@ def _weigh(
             value = -toll[region[column]]
             for at in range(starts[k], starts[k + 1]):
                 value += weight[entries[at]]
-            work += int64(starts[k + 1] - starts[k]) + 4
+            work += as_index(starts[k + 1] - starts[k]) + 4
             score[k] = value
             first, slot = first_slot[group[column]], first_slot[group[column] + 1] - 1
             if value > top_score[slot]:
@@ -234,7 +233,7 @@ def _weigh(
         kept = 0
         for n in range(count):
             k = left[n]
-            column = int64(live[k])
+            column = as_index(live[k])
             shortfall = top_score[first_slot[group[column] + 1] - 1] - score[k]
             worth[column] = 0.8 * worth[column] - shortfall
             if shortfall > surplus:

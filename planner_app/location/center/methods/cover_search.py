@@ -1,9 +1,9 @@
 """Looking for a cover by swapping columns, with rows that grow heavier while they are missed."""
 
 import numpy as np
-from numba import int64
 
-from ....core.kernels import inner_kernel, lean_kernel, stopped
+from ....core.dice import below, new_dice
+from ....core.kernels import as_index, inner_kernel, kernel, stopped
 from .bitsets import members, scratch_lists
 from .cover import Cover
 
@@ -26,11 +26,13 @@ def search_cover(
     sets = (cover.by_column, cover.by_row, starts, entries, cover.group, cover.region)
     tallies = np.zeros((6, max(row_count, column_count, len(held) + 2)), np.int64)
     scratch = (tallies, scratch_lists(row_count, column_count))
-    found = _swap_until_covered(*sets, room, first_slot, held, *scratch, effort, seed, flag)
+    found = _swap_until_covered(
+        *sets, room, first_slot, held, *scratch, effort, new_dice(seed), flag
+    )
     return held[held >= 0] if found else None
 
 
-@lean_kernel
+@kernel
 def _swap_until_covered(
     by_column: np.ndarray,
     by_row: np.ndarray,
@@ -44,10 +46,9 @@ def _swap_until_covered(
     tallies: np.ndarray,
     lists: np.ndarray,
     effort: int,
-    seed: int,
+    dice: np.ndarray,
     flag: np.ndarray,
 ) -> bool:
-    np.random.seed(seed)
     row_count, slot_count = len(by_row), len(held)
     weight, times, moved_at = tallies[0], tallies[1], tallies[2]
     slot_sum = tallies[3]  # names the slot of a row that is covered once
@@ -61,7 +62,7 @@ def _swap_until_covered(
         members(by_column[column], by_column[column], entries[starts[column] :])
     for slot in range(slot_count):
         if held[slot] >= 0:
-            _count(starts, entries, held[slot], slot, int64(1), times, slot_sum)
+            _count(starts, entries, held[slot], slot, as_index(1), times, slot_sum)
     step = _LONGEST_TENURE
     while effort > 0 and not stopped(flag):
         step += 1
@@ -78,12 +79,12 @@ def _swap_until_covered(
             loss[account[row]] += weight[row]
         if missed_count == 0:
             return True
-        target = by_row[missed[int(np.random.random() * missed_count)]]
-        tenure = 1 + int(np.random.random() * _LONGEST_TENURE)
+        target = by_row[missed[below(dice, missed_count)]]
+        tenure = 1 + below(dice, _LONGEST_TENURE)
         best, best_age, best_column, best_slot = -(2**62), 0, -1, -1
         effort -= row_count + 50
         for k in range(members(target, target, options)):
-            column = int64(options[k])
+            column = as_index(options[k])
             if step - moved_at[column] <= tenure:
                 continue
             first, last = first_slot[group[column]], first_slot[group[column] + 1]
@@ -92,7 +93,7 @@ def _swap_until_covered(
                 saved[slot] = 0
             for at in range(starts[column], starts[column + 1]):
                 saved[account[entries[at]]] += weight[entries[at]]
-            effort -= int64(starts[column + 1] - starts[column]) + last - first
+            effort -= as_index(starts[column + 1] - starts[column]) + last - first
             full = room[region[column]] == 0
             for slot in range(first, last):
                 gain = saved[missed_account] + saved[slot] - loss[slot]
@@ -110,10 +111,10 @@ def _swap_until_covered(
             continue
         old = held[best_slot]
         if old >= 0:
-            _count(starts, entries, old, best_slot, int64(-1), times, slot_sum)
+            _count(starts, entries, old, best_slot, as_index(-1), times, slot_sum)
             room[region[old]] += 1
             moved_at[old] = step
-        _count(starts, entries, best_column, best_slot, int64(1), times, slot_sum)
+        _count(starts, entries, best_column, best_slot, as_index(1), times, slot_sum)
         room[region[best_column]] -= 1
         held[best_slot], moved_at[best_column] = best_column, step
     return False

@@ -95,7 +95,7 @@ class Formulation:
 
 
 def require_room(terms: float, name: str) -> None:
-    require_memory(_BYTES_A_TERM * terms, f"The {name} model", "Use the method auto.")
+    require_memory(_BYTES_A_TERM * terms, f"The {name} model")
 
 
 def run_formulation(
@@ -115,7 +115,7 @@ def run_formulation(
         return study.outcome(study.bound)
 
     pairs = study.ground.client_count * study.ground.site_count
-    require_memory(32 * pairs, "The matrix of distances", "Use the method auto.")
+    require_memory(32 * pairs, "The matrix of distances")
     blocks = []
     for _, block in instance.territory.distances.blocks():
         if control.stopped:

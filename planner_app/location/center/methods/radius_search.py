@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.control import Control
-from ....core.kernels import lean_kernel
+from ....core.kernels import kernel
 from .cover import COVERED, IMPOSSIBLE, UNDECIDED
 from .ground import Ground
 from .trials import MANY_SITES, Trials
@@ -197,7 +197,7 @@ def _without(corners: np.ndarray, beyond: np.ndarray) -> np.ndarray:
     return remaining
 
 
-@lean_kernel
+@kernel
 def _keep_lowest(corners: np.ndarray, kept: int) -> int:
     """Of the corners after the first `kept`, keeps those that lie above no earlier one."""
     for new in range(kept, len(corners)):

@@ -5,9 +5,8 @@ from functools import partial
 import numpy as np
 
 from ....core.control import Control
-from ....core.messages import Message
 from ....core.result import Outcome
-from ....core.text import counted
+from ...search.outcomes import out_of_reach
 from ...search.site_kernels import valid_choice
 from ..instance import Instance
 from ..plan import Plan, nested_plan
@@ -147,11 +146,7 @@ class Study:
 
     def outcome(self, bound: float | None) -> Outcome[Plan]:
         if self.infeasible:
-            text = (
-                f"No choice of {counted(int(self.counts[0]), 'site')} reaches every client by the "
-                "pairs in Links. Raise Open, add links, or ease Status and Regions."
-            )
-            return Outcome(None, infeasible=True, messages=(Message(text, table="Links"),))
+            return out_of_reach(int(self.counts[0]))
         if np.isinf(self.nested.radii).any():
             return Outcome(None, bound)
         return Outcome(self.plan(), bound)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ....core.control import Control
-from ....core.kernels import in_threads, lean_kernel
+from ....core.kernels import in_threads, kernel
 from .bitsets import UNLIMITED_REGION, words_for
 from .cover import COVERED, IMPOSSIBLE, UNDECIDED, Cover, link
 from .cover_proof import decide_cover, decide_cover_by_mip
@@ -156,7 +156,7 @@ class Trials:
         return searched if searched[0] == COVERED else proven
 
 
-@lean_kernel
+@kernel
 def _link_rows(
     sites: np.ndarray,
     ends: np.ndarray,
@@ -173,10 +173,18 @@ def _link_rows(
                     link(by_column, by_row, row, layer * site_count + sites[at])
 
 
-def warm_up() -> None:
-    by_column, by_row = np.zeros((2, 1, 1), np.uint64)
-    none, one, flag = np.zeros(1, np.int64), np.ones(1, np.int64), Control().flag
-    _link_rows(np.zeros(1, np.int32), one, none, none, by_column, by_row)
-    cover = Cover(by_column, by_row, none, none, one, one).reduced()[0]
-    search_cover(cover, none[:0], 1, 0, flag)
-    decide_cover(cover, 1, flag)
+def warm_up_proof() -> None:
+    decide_cover(_tiny_cover().reduced()[0], 1, Control().flag)
+
+
+def warm_up_search() -> None:
+    cover = _tiny_cover()
+    links = np.zeros(1, np.int32), cover.slots, cover.group, cover.group
+    _link_rows(*links, cover.by_column, cover.by_row)
+    search_cover(cover, cover.group[:0], 1, 0, Control().flag)
+
+
+def _tiny_cover() -> Cover:
+    by_column, by_row = np.ones((2, 1, 1), np.uint64)
+    none, one = np.zeros(1, np.int64), np.ones(1, np.int64)
+    return Cover(by_column, by_row, none, none, one, one)

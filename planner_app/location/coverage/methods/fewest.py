@@ -9,8 +9,8 @@ from scipy import sparse
 from ....core.control import Control
 from ...rules import RuleArrays
 from ...search.record import Record
+from ...search.team import search_seeds, work_until
 from ...selection.offers import Offers
-from ...selection.solver import helpers, work_until
 from .dominance import reduced
 from .reach import completed, solve_cover
 from .weighting import new_cover, shrink
@@ -25,7 +25,7 @@ def fewest_sites(whole: Offers, rules: RuleArrays, record: Record, control: Cont
     if offers is None:
         return
     with control.phase() as team:
-        searches = [_search(offers, rules, record, team, seed) for seed in helpers(team)]
+        searches = [_search(offers, rules, record, team, seed) for seed in search_seeds(team)]
         work_until(record, _proof(offers, rules, record, team), searches, team)
 
 

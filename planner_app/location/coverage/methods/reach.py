@@ -56,7 +56,7 @@ def first_plan(instance: Instance, control: Control) -> np.ndarray:
 def completed(rules: RuleArrays, wanted: np.ndarray) -> np.ndarray:
     """The `wanted` sites, with those that must open and enough for each region's minimum."""
     sites = np.union1d(wanted, np.flatnonzero(rules.forced))
-    used = np.bincount(rules.region[sites], minlength=len(rules.least))
+    used = rules.by_region(sites)
     return np.sort(valid_choice(rules, wanted, int(used.clip(rules.least, rules.most).sum())))
 
 
@@ -65,7 +65,7 @@ def solve_cover(
 ) -> Verdict:
     """The set covering model of Toregas and others."""
     what = f"An exact model of {len(offers.site):,} pairs of client and site"
-    require_memory(len(offers.site) * _BYTES_PER_PAIR, what, "Use the method auto.")
+    require_memory(len(offers.site) * _BYTES_PER_PAIR, what)
     model = LinearModel()
     opened = model.add_binaries(np.ones(len(rules.forced)))
     add_rule_rows(rules, model, opened)

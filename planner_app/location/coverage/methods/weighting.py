@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.dice import below, new_dice
-from ....core.kernels import inner_kernel, lean_kernel, stopped
+from ....core.kernels import as_index, inner_kernel, kernel, stopped
 from ...rules import RuleArrays
-from ...selection.offers import Offers, as_index
+from ...selection.offers import Offers
 
 
 class Cover(NamedTuple):
@@ -62,7 +62,7 @@ def _flip(items: np.ndarray, place: np.ndarray, item: int) -> None:
         place[item] = -1
 
 
-@lean_kernel
+@kernel
 def _toggle(offers: Offers, rules: RuleArrays, cover: Cover, site: int) -> None:
     sign = 1 if cover.open_at[site] < 0 else -1
     _flip(cover.opened, cover.open_at, site)
@@ -113,7 +113,7 @@ def _most_useful(offers: Offers, cover: Cover, client: int) -> int:
     return best
 
 
-@lean_kernel
+@kernel
 def shrink(
     offers: Offers,
     rules: RuleArrays,

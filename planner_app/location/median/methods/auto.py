@@ -10,11 +10,12 @@ from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
 from ...geometry.metrics import StraightLines
+from ...search.outcomes import out_of_reach
 from ...search.record import Record
 from ...search.site_kernels import valid_choice
 from ...selection import coarse
 from ...selection.offers import Offers, client_costs
-from ...selection.scope import Scope, out_of_reach
+from ...selection.scope import Scope
 from ...selection.solver import is_whole, select, warm_up
 from ..instance import Instance
 
@@ -32,7 +33,7 @@ _PAIRS_PER_SECOND = 1_000_000  # of the time limit; with less, stand-ins give mo
 def run(instance: Instance, options: Options, control: Control) -> Outcome[np.ndarray]:
     solver = _Solver(instance, options["gap"], control)
     # Shortest paths over a large road network cannot be interrupted.
-    control.detach(solver.solve, lambda: None)
+    control.detach_gently(solver.solve)
     return solver.outcome()
 
 
@@ -51,7 +52,7 @@ class _Solver:
         if isinstance(territory.distances.metric, StraightLines) and territory.links is None:
             nearest = territory.distances.nearest(territory.rules.allowed)[0]
             pull = np.bincount(nearest, territory.demand, len(pull)) ** (2 / 3) + 1e-12
-        drawn = np.random.default_rng(self.control.seed % 2**63).exponential(size=len(pull)) / pull
+        drawn = np.random.default_rng(self.control.seed).exponential(size=len(pull)) / pull
         order = np.concatenate([np.arange(0) if earlier is None else earlier, drawn.argsort()])
         return np.sort(valid_choice(territory.rules.arrays, order, self.count))
 
@@ -89,7 +90,10 @@ class _Solver:
         self.control.say("Fitting the plan to every client")
         self._polish(0.4)
         self.control.say("Working out a bound")
-        self.best.prove(coarse.bound_from(territory, self.count, radius, self.control))
+        if (worth := coarse.worth_at(territory, radius, self.control)) is not None:
+            rules = territory.rules.arrays.of_sites(whole.sites)
+            chosen = valid_choice(rules, np.argsort(worth), self.count)
+            self.best.prove(float(territory.demand @ radius + worth[chosen].sum()))
         self._polish(1.0)
 
     def _solve_merged(self, share_of_time: float) -> np.ndarray:
@@ -145,7 +149,7 @@ class _Solver:
             price = None if radius is None else radius * scope.demand
             price = select(offers, rules, record, control, price, watch.enough)
             del offers
-            radius = np.divide(price, scope.demand, np.zeros(len(price)), where=scope.demand > 0)
+            radius = scope.as_distances(price)
             opened = scope.sites[record.opened]
             watch.look()
             self.infeasible = rough_gap is None and record.bound >= ceiling

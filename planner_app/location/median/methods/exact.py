@@ -5,9 +5,10 @@ import numpy as np
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
+from ...search.outcomes import out_of_reach
 from ...search.site_kernels import valid_choice
 from ...selection.model import solve_model
-from ...selection.scope import Scope, out_of_reach
+from ...selection.scope import Scope
 from ...selection.solver import warm_up
 from ..instance import Instance
 

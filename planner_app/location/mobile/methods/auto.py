@@ -5,9 +5,10 @@ import numpy as np
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...selection.coarse import merged
+from ...search.team import search_seeds, work_until
+from ...selection.coarse import merged, worth_at
 from ...selection.scope import Scope
-from ...selection.solver import helpers, work_until
+from ...tables import MAKE_SMALLER
 from ..instance import Instance
 from .ground import lay_ground
 from .proof import Proof
@@ -17,7 +18,6 @@ from .search import Search
 
 _MOST_PAIRS = 16_000_000
 _MERGED_PAIRS = 6_000_000
-_CURE = "Merge clients, or list fewer sites."
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[np.ndarray]:
@@ -35,7 +35,7 @@ def _solve(current: Run) -> None:
     if len(scope.clients) * len(scope.sites) > _MOST_PAIRS and territory.links is None:
         groups = max(_MERGED_PAIRS // len(scope.sites), int(_MERGED_PAIRS**0.5))
         scope, group = merged(territory, opened, groups)
-    if (ground := lay_ground(current.instance, scope, control, _CURE)) is None:
+    if (ground := lay_ground(current.instance, scope, control, MAKE_SMALLER)) is None:
         return
     record = current.record_on(ground, opened, whole_case=group is None)
     Search(ground, record, control, control.seed).improve(record.opened)
@@ -51,7 +51,9 @@ def _solve(current: Run) -> None:
                 break
         if group is not None:
             _bound_whole_case(current, scope, group, proof.root.best.price)
-        searches = [Search(ground, record, team, seed).slices(offers) for seed in helpers(team)]
+        searches = [
+            Search(ground, record, team, seed).slices(offers) for seed in search_seeds(team)
+        ]
         work_until(record, proof.slices(), searches, team)
 
 
@@ -59,13 +61,10 @@ def _bound_whole_case(current: Run, scope: Scope, group: np.ndarray, price: np.n
     """One pass over the real pairs, in which each client bids as its merged group did."""
     instance, territory = current.instance, current.instance.territory
     bid, fee = np.split(price, [len(scope.clients)])
-    radius = np.divide(bid, scope.demand, np.zeros(len(bid)), where=scope.demand > 0)[group]
+    radius = scope.as_distances(bid)[group]
+    if (worth := worth_at(territory, radius, current.control)) is None:
+        return
     sites, demand = territory.rules.allowed, territory.demand
-    worth = np.zeros(len(sites))
-    for client, site, distance in territory.distances.within(radius, sites):
-        if current.control.stopped:
-            return
-        np.add.at(worth, site, demand[client] * (distance - radius[client]))
     move = np.ascontiguousarray(instance.move_distance[:, sites].T * instance.move_cost)
     chosen = choose_sites(move, territory.rules.arrays.of_sites(sites), fee, worth)
     current.prove(max(0.0, float(demand @ radius + fee.sum() + worth[chosen].sum())))

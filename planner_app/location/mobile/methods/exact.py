@@ -28,7 +28,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[np.nd
         size = int(pairs.serve.sum())
         needed = size * (_BYTES_PER_PAIR + (0 if compact else _BYTES_PER_TERM * count))
         what = f"An exact model of {size:,} pairs of client and site"
-        require_memory(needed, what, "Use the method auto.")
+        require_memory(needed, what)
         model = Model(ground, ground.rules, pairs, compact)
         if options["formulation"].startswith("IP"):
             bound = model.solve(record, control)

@@ -29,7 +29,7 @@ class _Forward:
     def __init__(self, ground: Ground, master: Record, options: Options, control: Control) -> None:
         self.ground, self.master, self.options, self.control = ground, master, options, control
         self._sites = np.arange(len(ground.sites))
-        self._random = np.random.default_rng(control.seed % 2**63)
+        self._random = np.random.default_rng(control.seed)
         self._swaps = SwapSearch(ground, control, rematching=False)
         self._advanced = time.perf_counter()
 

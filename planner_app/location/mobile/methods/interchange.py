@@ -1,7 +1,6 @@
 """Each client's nearest and second-nearest open site, kept up to date as sites open and close.
 
 This is the bookkeeping of Whitaker's fast interchange. `distance` is sites by clients and finite.
-The open sites are the first `count` of `opened`.
 """
 
 from typing import NamedTuple
@@ -20,10 +19,12 @@ class Nearest(NamedTuple):
     second_distance: np.ndarray
 
 
-def new_nearest(client_count: int) -> Nearest:
-    """The state with no site open."""
-    none, far = np.full(client_count, -1, np.int32), np.full(client_count, np.inf)
-    return Nearest(none, none.copy(), far, far.copy())
+def nearest_of(distance: np.ndarray, opened: np.ndarray) -> Nearest:
+    none, far = np.full(distance.shape[1], -1, np.int32), np.full(distance.shape[1], np.inf)
+    nearest = Nearest(none, none.copy(), far, far.copy())
+    for site in opened.tolist():
+        open_site(distance, nearest, site)
+    return nearest
 
 
 @inline_kernel
@@ -47,9 +48,7 @@ def open_site(distance: np.ndarray, nearest: Nearest, site: int) -> None:
 
 
 @kernel
-def close_site(
-    distance: np.ndarray, nearest: Nearest, site: int, opened: np.ndarray, count: int
-) -> None:
+def close_site(distance: np.ndarray, nearest: Nearest, site: int, opened: np.ndarray) -> None:
     """`site` is no longer among the open ones."""
     first, second, first_distance, second_distance = nearest
     for client in range(len(first)):
@@ -59,8 +58,7 @@ def close_site(
         elif second[client] != site:
             continue
         best, shortest = -1, np.inf
-        for slot in range(count):
-            other = opened[slot]
+        for other in opened:
             if distance[other, client] < shortest and other != first[client]:
                 best, shortest = other, distance[other, client]
         second[client] = best
@@ -68,18 +66,8 @@ def close_site(
 
 
 @kernel
-def assign_all(distance: np.ndarray, nearest: Nearest, opened: np.ndarray, count: int) -> None:
-    for client in range(len(nearest.first)):
-        nearest.first[client] = nearest.second[client] = -1
-        nearest.first_distance[client] = nearest.second_distance[client] = np.inf
-    for slot in range(count):
-        open_site(distance, nearest, opened[slot])
-
-
-@kernel
 def swap_prices(
     distance: np.ndarray,
-    weight: np.ndarray,
     nearest: Nearest,
     entering: int,
     opened: np.ndarray,
@@ -97,7 +85,7 @@ def swap_prices(
     for client in range(len(row)):
         length, now = row[client], first_distance[client]
         if length < now:
-            saving += weight[client] * (now - length)
+            saving += now - length
         else:
-            loss[first[client]] += weight[client] * (min(length, second_distance[client]) - now)
+            loss[first[client]] += min(length, second_distance[client]) - now
     return saving

@@ -1,6 +1,5 @@
 """Raising the bound: prices first, then branching on sites or an integer model of what is left."""
 
-import heapq
 import itertools
 from collections.abc import Iterator
 from functools import partial
@@ -10,6 +9,7 @@ import numpy as np
 from ....core.control import Control
 from ...rules import RuleArrays
 from ...search.ascent import Ascent, Priced
+from ...search.branching import Node, branch, lowest_first
 from ...search.record import Record
 from ...search.site_kernels import valid_choice
 from ...selection.offers import Offers
@@ -22,11 +22,9 @@ from .search import Search
 
 _ROOT_STEPS, _ROOT_PATIENCE, _LAST_STEP = 200, 50, 2e-3
 _NODE_STEPS, _NODE_PATIENCE = 60, 8
-_TREE_BYTES = 3e8
 _FEW_FACILITIES = 15  # up to here, branching beats an integer model
 _TRIAL_NODES = 20
 _MODEL_PAIRS = 100_000
-_MODEL_SECONDS = 15.0  # without a time limit
 
 
 class Proof:
@@ -71,7 +69,8 @@ class Proof:
 
     def slices(self) -> Iterator[None]:
         """For after `prices`."""
-        tree = self._tree()
+        root = Node(self.root.best.bound, self.ground.rules, self.root.best.price)
+        tree = lowest_first(root, self._expand, self.record)
         if self.count > _FEW_FACILITIES:
             yield from itertools.islice(tree, _TRIAL_NODES)
             self._model()
@@ -86,50 +85,18 @@ class Proof:
             forced=rules.forced | (closing >= slack), closed=rules.closed | (opening >= slack)
         )
 
-    def _tree(self) -> Iterator[None]:
-        """Branch and bound, lowest bound first."""
-        record, root, serial = self.record, self.root.best, itertools.count()
-        nodes = [(root.bound, next(serial), self.ground.rules, root.price)]
-        most_nodes = _TREE_BYTES / (4 * len(root.price) + 2 * len(root.worth) + 500)
-        for visit in itertools.count(1):
-            record.prove(min(nodes[0][0] if nodes else np.inf, record.cutoff))
-            yield
-            if not nodes or len(nodes) > most_nodes:
-                return
-            inherited, _, rules, price = heapq.heappop(nodes)
-            ascent = self._ascent(rules, price, _NODE_PATIENCE)
-            self._climb(ascent, _NODE_STEPS)
-            found = ascent.best
-            if found.bound >= record.cutoff:
-                continue
-            if visit % 8 == 0:
-                self._follow(ascent, rules)
-            rules = self._narrowed(found, rules)
-            offer_sites(self.ground, record, found.chosen)
-            for child in self._children(ascent, rules):
-                heapq.heappush(
-                    nodes, (max(inherited, found.bound), next(serial), child, found.price)
-                )
-
-    def _children(self, ascent: Ascent, rules: RuleArrays) -> Iterator[RuleArrays]:
-        """The site that the relaxation is least sure of, open and closed. With no site free there
-        are none: the relaxation's choice is then the only plan."""
-        free = ~rules.forced & ~rules.closed
-        if not free.any() or rules.forced.sum() == self.count:
-            return
-        doubt = ascent.usage * (1.001 - ascent.usage) * (1e-12 + abs(ascent.best.worth))
-        only = np.arange(len(free)) == np.where(free, doubt, -1).argmax()
-        for child in (
-            rules._replace(forced=rules.forced | only),
-            rules._replace(closed=rules.closed | only),
-        ):
-            fewest, most = (
-                np.bincount(rules.region[sites], minlength=len(rules.least))
-                for sites in (child.forced, ~child.closed)
-            )
-            fewest, most = np.maximum(fewest, rules.least), np.minimum(most, rules.most)
-            if (fewest <= most).all() and fewest.sum() <= self.count and most.any():
-                yield child
+    def _expand(self, node: Node, visit: int) -> list[Node]:
+        ascent = self._ascent(node.rules, node.price, _NODE_PATIENCE)
+        self._climb(ascent, _NODE_STEPS)
+        found = ascent.best
+        if found.bound >= self.record.cutoff:
+            return []
+        if visit % 8 == 7:
+            self._follow(ascent, node.rules)
+        node = Node(max(node.bound, found.bound), self._narrowed(found, node.rules), found.price)
+        offer_sites(self.ground, self.record, found.chosen)
+        doubt = ascent.usage * (1.001 - ascent.usage) * (1e-12 + abs(found.worth))
+        return branch(node, doubt, self.count)
 
     def _model(self) -> None:
         """Solve the part that the prices cannot rule out, with the best plan, if it is small."""
@@ -148,7 +115,6 @@ class Proof:
             return
         forced = self._narrowed(root, ground.rules).forced & np.isin(np.arange(len(slack)), start)
         model = Model(ground, ground.rules._replace(forced=forced), pairs)
-        limit = _MODEL_SECONDS if self.control.time_limit is None else self.control.remaining * 0.9
-        with self.control.phase(limit) as phase:
+        with self.control.phase(record.model_seconds(self.control)) as phase:
             if (bound := model.solve(record, phase)) is not None:
                 record.prove(min(bound, cutoff))

@@ -10,8 +10,9 @@ from ....core.control import Control
 from ....core.kernels import kernel
 from ...rules import RuleArrays
 from ...search.ascent import Priced
-from ...search.site_kernels import choose_in_order
+from ...search.site_kernels import first_valid
 from ...selection.offers import Offers, collect
+from ...selection.relaxation import site_worth
 from .ground import Ground
 
 
@@ -31,7 +32,7 @@ def relax(offers: Offers, move: np.ndarray, rules: RuleArrays, price: np.ndarray
     clients = len(offers.fallback)
     bid, fee = np.minimum(price[:clients], offers.fallback), price[clients:]
     worth, slope = np.zeros(len(move)), np.ones(len(price))
-    _add_client_worth(offers, bid, worth)
+    site_worth(offers, bid, worth)
     chosen = choose_sites(move, rules, fee, worth)
     _subtract_takings(offers, move, price, chosen, slope)
     return Priced(price, float(bid.sum() + fee.sum() + worth[chosen].sum()), slope, worth, chosen)
@@ -42,8 +43,7 @@ def choose_sites(
 ) -> np.ndarray:
     """Add the facilities' part to the sites' `worth`, and return the best valid choice."""
     _add_facility_worth(move, fee, rules.closed, worth)
-    chosen = np.empty(len(fee), np.int64)
-    chosen = chosen[: choose_in_order(rules, worth.argsort().astype(np.int32), len(fee), chosen)]
+    chosen = first_valid(rules, worth.argsort(), len(fee))
     return chosen[: _drop_losers(rules, worth, chosen, np.zeros_like(rules.least))]
 
 
@@ -57,16 +57,6 @@ def penalties(relaxed: Priced, rules: RuleArrays, count: int) -> tuple[np.ndarra
     first_out = worth[~is_chosen & ~rules.closed].min(initial=0)
     rise = np.maximum(np.where(is_chosen, first_out - worth, worth - last_in), 0)
     return np.where(is_chosen, 0, rise), np.where(is_chosen, rise, 0)
-
-
-@kernel
-def _add_client_worth(offers: Offers, bid: np.ndarray, worth: np.ndarray) -> None:
-    start, site, cost = offers.client_start, offers.site, offers.cost
-    for client in range(len(bid)):
-        for offer in range(np.uint64(start[client]), np.uint64(start[client + 1])):
-            if cost[offer] >= bid[client]:
-                break
-            worth[np.uint32(site[offer])] += cost[offer] - bid[client]
 
 
 @kernel

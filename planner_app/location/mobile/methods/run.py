@@ -15,9 +15,9 @@ from ....core.result import Outcome
 from ...search.record import Record
 from ...search.site_kernels import valid_choice
 from ...selection.scope import Scope
-from ...tables import FACILITIES, TERRITORY_SETTINGS, TERRITORY_TABLES
 from ..evaluate import evaluate
 from ..instance import Instance, build
+from ..tables import SETTINGS, TABLES
 from .ground import Ground, lay_ground, plan_for
 
 
@@ -34,7 +34,7 @@ class Run:
 
     def finish(self, work: Callable[[], None]) -> Outcome[np.ndarray]:
         """Do the work, parts of which cannot be interrupted, and say what came of it."""
-        self.control.detach(work, lambda: None)
+        self.control.detach_gently(work)
         if self.plan is not None:
             return Outcome(self.plan, self.bound)
         if self.instance.territory.links is None:
@@ -96,7 +96,7 @@ class Run:
 
         def solve() -> None:
             opened, scope = self.first_sites(), Scope.whole(self.instance.territory)
-            if ground := lay_ground(self.instance, scope, self.control, "Use the method auto."):
+            if ground := lay_ground(self.instance, scope, self.control):
                 work(ground, self.record_on(ground, opened))
 
         return self.finish(solve)
@@ -113,5 +113,4 @@ def tiny_instance() -> Instance:
         "Clients": pd.DataFrame({"Client": range(5), "X": [0, 1, 3, 7, 9], "Y": 0}),
         "Facilities": pd.DataFrame({"Facility": [1, 2], "Site": [0, 1]}),
     }
-    declared = (*TERRITORY_TABLES, FACILITIES), TERRITORY_SETTINGS
-    return build(*check_case(Case("mobile", tables), *declared))
+    return build(*check_case(Case("mobile", tables), TABLES, SETTINGS))

@@ -26,7 +26,7 @@ _HEAT = 0.005  # of a facility's share of the cost
 class Search:
     def __init__(self, ground: Ground, record: Record, control: Control, seed: int) -> None:
         self.ground, self.record, self.control = ground, record, control
-        self._random = np.random.default_rng(seed % 2**63)
+        self._random = np.random.default_rng(seed)
 
     def improve(self, opened: np.ndarray) -> None:
         """Descend from these sites, looking at all others, and offer the result."""

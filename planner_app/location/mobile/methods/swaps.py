@@ -7,7 +7,7 @@ import numpy as np
 from ....core.kernels import inner_kernel, kernel, stopped
 from ...rules import RuleArrays
 from .ground import Ground
-from .interchange import Nearest, assign_all, close_site, new_nearest, open_site, swap_prices
+from .interchange import Nearest, close_site, nearest_of, open_site, swap_prices
 
 
 class Fleet(NamedTuple):
@@ -17,22 +17,20 @@ class Fleet(NamedTuple):
     held: np.ndarray  # by site: how many stand there
     used: np.ndarray  # open sites by region
     nearest: Nearest
-    weight: np.ndarray  # all ones, since demand is in the costs already
     loss: np.ndarray  # scratch, by site
 
 
 def new_fleet(ground: Ground, places: np.ndarray) -> Fleet:
-    (sites, clients), opened = ground.serve.shape, np.unique(places)
-    nearest = new_nearest(clients)
-    assign_all(ground.serve, nearest, opened, len(opened))
-    used = np.bincount(ground.rules.region[opened], minlength=len(ground.rules.least))
+    sites, opened = len(ground.sites), np.unique(places)
+    nearest = nearest_of(ground.serve, opened)
+    used = ground.rules.by_region(opened)
     held = np.bincount(places, minlength=sites)
-    return Fleet(places.copy(), held, used, nearest, np.ones(clients), np.zeros(sites))
+    return Fleet(places.copy(), held, used, nearest, np.zeros(sites))
 
 
 def copy_fleet(fleet: Fleet) -> Fleet:
     nearest = Nearest(*(array.copy() for array in fleet.nearest))
-    return Fleet(fleet.places.copy(), fleet.held.copy(), fleet.used.copy(), nearest, *fleet[4:])
+    return Fleet(fleet.places.copy(), fleet.held.copy(), fleet.used.copy(), nearest, fleet.loss)
 
 
 def fleet_cost(ground: Ground, fleet: Fleet) -> float:
@@ -69,10 +67,10 @@ def price_swaps(
 ) -> None:
     """`change[row, facility]` is what it costs to give up that facility's site for `entering[row]`,
     or infinite if the rules forbid it. `price` is the moving cost of each site and facility."""
-    places, held, used, nearest, weight, loss = fleet
+    places, held, used, nearest, loss = fleet
     for row in range(len(entering)):
         site = entering[row]
-        saving = swap_prices(serve, weight, nearest, site, places, loss)
+        saving = swap_prices(serve, nearest, site, places, loss)
         for facility in range(len(places)):
             old = places[facility]
             closes = held[old] == 1
@@ -94,7 +92,7 @@ def move_facility(
     fleet.held[old] -= 1
     if fleet.held[old] == 0:
         fleet.used[rules.region[old]] -= 1
-        close_site(serve, fleet.nearest, old, fleet.places, len(fleet.places))
+        close_site(serve, fleet.nearest, old, fleet.places)
 
 
 @kernel

@@ -5,7 +5,7 @@ import numpy as np
 from ....core.control import Control
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...median.instance import Instance
+from ..instance import Instance
 from . import ceiling, choice, reshaping
 from .patches import Patches
 
@@ -37,8 +37,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[np.nd
         if not state.done:
             patches.polish()
         rounds += 1
-        quiet = control.elapsed > 2 * state.improved_at + _PATIENCE
-        if quiet and rounds >= _FEWEST_ROUNDS and control.time_limit is None:
+        if rounds >= _FEWEST_ROUNDS and control.has_stalled(state.improved_at, _PATIENCE):
             break
         # The longer the plan has stood, the more of the time goes to the bound.
         effort = max(

@@ -8,9 +8,8 @@ lowers them again.
 from typing import NamedTuple
 
 import numpy as np
-from numba import int64
 
-from ....core.kernels import inner_kernel, kernel, stopped
+from ....core.kernels import as_index, inner_kernel, kernel, stopped
 from ...rules import RuleArrays, free_rules
 from .choice import SAME, Choice
 from .clusters import cluster_sums
@@ -24,6 +23,21 @@ class _Case(NamedTuple):
     farthest_first: np.ndarray  # by client
     links: np.ndarray
     rules: RuleArrays
+
+
+class _Tree(NamedTuple):
+    reach_at: np.ndarray  # by depth and client
+    struck: np.ndarray  # by site: the depth at which it went out of play
+    path: np.ndarray
+    used: np.ndarray  # by region
+    tally: np.ndarray
+
+
+def _new_tree(case: _Case, count: int) -> _Tree:
+    sites, clients = case.worth.shape
+    used, tally = np.zeros((2, len(case.rules.least)), np.int64)
+    reach_at = np.full((count + 1, clients), np.inf)
+    return _Tree(reach_at, np.full(sites, -1), np.full(count, -1), used, tally)
 
 
 class Ceiling:
@@ -64,7 +78,8 @@ class Ceiling:
         if self._case is None or choice.done:
             return False
         better = np.full(choice.count, -1)
-        bound = _explore(self._case, better, float(target), effort, choice.control.flag)
+        tree = _new_tree(self._case, choice.count)
+        bound = _explore(self._case, tree, better, float(target), effort, choice.control.flag)
         if better[0] >= 0:
             choice.offer(better)
         choice.prove(bound)
@@ -136,17 +151,13 @@ def _total_with(worth: np.ndarray, site: int, reach: np.ndarray) -> float:
 
 @kernel
 def _explore(
-    case: _Case, better: np.ndarray, target: float, effort: int, flag: np.ndarray
+    case: _Case, tree: _Tree, better: np.ndarray, target: float, effort: int, flag: np.ndarray
 ) -> float:
     """A bound of at least `target`, or infinity if the effort runs out. A plan that is worth more
     raises the target and is left in `better`."""
     rules, (site_count, client_count), count = case.rules, case.worth.shape, len(better)
-    reach_at = np.full((count + 1, client_count), np.inf, np.float64)
-    struck = np.full(site_count, -1, np.int64)  # the depth at which a site went out of play
-    path = np.full(count, -1, np.int64)
-    used = np.full(len(rules.least), 0, np.int64)
-    tally = np.full(len(rules.least), 0, np.int64)
-    depth = int64(0)
+    reach_at, struck, path, used, tally = tree
+    depth = as_index(0)
     while effort > 0 and not stopped(flag):
         reach, need, pick, changed = reach_at[depth], count - depth, -1, False
         effort -= 100 + case.links.size
@@ -196,4 +207,4 @@ def _explore(
 
 def warm_up() -> None:
     case = _Case(np.ones((1, 1)), np.zeros((1, 1), np.uint32), np.ones((1, 1), bool), free_rules(1))
-    _explore(case, np.full(1, -1), 0.0, 1, np.zeros(1, np.uint8))
+    _explore(case, _new_tree(case, 1), np.full(1, -1), 0.0, 1, np.zeros(1, np.uint8))

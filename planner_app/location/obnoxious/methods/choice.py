@@ -9,21 +9,13 @@ import numpy as np
 
 from ....core.control import Control
 from ....core.linear import LinearModel
-from ....core.messages import Message
 from ....core.result import Outcome
-from ....core.text import counted
-from ...median.instance import Instance
-from ...rules import RuleArrays, add_rule_rows, free_rules
+from ...rules import add_rule_rows, free_rules
+from ...search.outcomes import out_of_reach
 from ...search.site_kernels import valid_choice
+from ..instance import Instance
 
 SAME = 1e-10  # relative; values closer than this differ by rounding alone
-
-
-def rules_after(rules: RuleArrays, opened: np.ndarray, sites: np.ndarray) -> RuleArrays:
-    """The rules for choosing among `sites`, once others are `opened`."""
-    taken = np.bincount(rules.region[opened], minlength=len(rules.least))
-    least = np.maximum(rules.least - taken, 0)
-    return rules.of_sites(sites)._replace(least=least, most=rules.most - taken)
 
 
 class Choice:
@@ -39,7 +31,7 @@ class Choice:
         self._forced = np.flatnonzero(rules.forced)
         self.sites = np.flatnonzero(~(rules.forced | rules.closed))
         self.count = instance.count - len(self._forced)
-        self.rules = rules_after(rules.arrays, self._forced, self.sites)
+        self.rules = rules.arrays.after(self._forced, self.sites)
         self.cap = distances.nearest(self._forced)[1]
         self.links = self._needed_links()
         self.best, self.value, self.bound = self.sites[:0], -np.inf, np.inf
@@ -135,13 +127,7 @@ class Choice:
     def outcome(self) -> Outcome[np.ndarray]:
         if np.isfinite(self.value):
             return Outcome(self._plan(), self.bound)
-        if not self.infeasible:
-            return Outcome(None)
-        text = (
-            f"No choice of {counted(self.count + len(self._forced), 'site')} reaches every client "
-            "by the pairs in Links. Raise Open, add links, or ease Status and Regions."
-        )
-        return Outcome(None, infeasible=True, messages=(Message(text, table="Links"),))
+        return out_of_reach(self.count + len(self._forced)) if self.infeasible else Outcome(None)
 
 
 def warm_up() -> None:

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ....core.memory import require_memory
+from ...tables import MAKE_SMALLER
 from .choice import Choice
 
 _LLOYD_ROUNDS = 5
@@ -53,7 +54,7 @@ def cluster_sums(
     weights = (demand * scale[cluster])[clients]
     membership = sparse.csr_array((weights, (cluster[clients], np.arange(len(clients)))))
     site_count = len(choice.sites)
-    require_memory(24 * site_count * count, "The distances", "List fewer sites, or merge clients.")
+    require_memory(24 * site_count * count, "The distances", MAKE_SMALLER)
     sums = np.empty((site_count, count))
     step = max(16, _PAIRS_AT_ONCE // len(clients))
     for start in range(0, site_count, step):

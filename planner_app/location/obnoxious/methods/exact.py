@@ -6,7 +6,7 @@ from ....core.control import Control
 from ....core.memory import require_memory
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...median.instance import Instance
+from ..instance import Instance
 from .choice import Choice, warm_up
 from .model import best_sites
 from .starts import diverse_starts
@@ -21,7 +21,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[np.nd
     choice = Choice(instance, options["gap"], control)
     demand, site_count = instance.territory.demand, len(choice.sites)
     pairs = len(demand) * (site_count - choice.count)
-    require_memory(_BYTES_A_PAIR * pairs, "The integer model", "Use the method auto.")
+    require_memory(_BYTES_A_PAIR * pairs, "The integer model")
     choice.begin()
     if choice.done:
         return choice.outcome()
@@ -36,8 +36,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[np.nd
         return chosen, solution.bound
 
     control.say("Solving the model")
-    # The interrupt does nothing, but it gives the solver time to hand over its plan.
-    chosen, bound = control.detach(solve, lambda: None) or (None, None)
+    chosen, bound = control.detach_gently(solve) or (None, None)
     if chosen is not None:
         choice.offer(chosen)
     if bound is not None:

@@ -32,7 +32,7 @@ def best_sites(
     order = np.argsort(worth, axis=1, kind="stable")[:, : last + 1]
     ladder = np.take_along_axis(worth, order, axis=1)
     client, place = np.nonzero(ladder[:, :-1] < ladder[:, -1:])
-    require_memory(_BYTES_A_PAIR * len(client), "The integer model", "Use the method auto.")
+    require_memory(_BYTES_A_PAIR * len(client), "The integer model")
     keys = np.random.default_rng(0).integers(2**64, size=(site_count,), dtype=np.uint64)
     sets = keys[order].cumsum(axis=1)[client, place]
     _, first, variable = np.unique(sets, return_index=True, return_inverse=True)

@@ -11,7 +11,7 @@ from ....core.kernels import in_threads
 from ...rules import RuleArrays
 from ...search.likeness import likeness
 from ...search.site_kernels import valid_choice
-from .choice import SAME, Choice, rules_after
+from .choice import SAME, Choice
 from .clusters import cluster_sums, k_means, spread_out
 from .reshaping import Board, new_board, reshape
 
@@ -154,7 +154,7 @@ class Patches:
         while not choice.control.stopped:
             band = self._band(best.sites, width, random)
             fixed = np.setdiff1d(best.sites, band)
-            board = self._board(band, fixed, rules_after(choice.rules, fixed, band), on_clients)
+            board = self._board(band, fixed, choice.rules.after(fixed, band), on_clients)
             start = np.flatnonzero(np.isin(band, best.sites))
             sites = np.append(fixed, band[self._reshape(board, start, moves, random)[0]])
             value = choice.offer(sites) if on_clients else self._worth(sites)

@@ -7,10 +7,10 @@ from ....core.control import Control
 from ....core.kernels import in_threads
 from ....core.problem import Options
 from ....core.result import Outcome
-from ...median.instance import Instance
 from ...search.likeness import likeness, map_points
 from ...search.site_kernels import valid_choice
-from .choice import SAME, Choice, rules_after, warm_up
+from ..instance import Instance
+from .choice import SAME, Choice, warm_up
 from .clusters import cluster_sums, k_means
 from .model import best_sites
 from .starts import diverse_starts
@@ -105,7 +105,7 @@ class _Matheuristic:
         # A site that on its own does more harm than all the removed ones cannot be chosen.
         harmless = worth.sum(axis=1) >= worth[: len(removed)].min(axis=0).sum() * (1 - SAME)
         candidates, worth = candidates[harmless], worth[harmless]
-        rules = rules_after(choice.rules, kept, candidates)
+        rules = choice.rules.after(kept, candidates)
         links = choice.links[~choice.links[:, kept].any(axis=1)][:, candidates]
         start = np.arange(len(removed))
         added, solution = best_sites(worth.T, len(removed), rules, links, start, 0.0, control)

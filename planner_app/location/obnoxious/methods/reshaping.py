@@ -7,9 +7,9 @@ swaps while that pays. Sites behind the edge of a patch cost nothing, so single 
 from typing import NamedTuple
 
 import numpy as np
-from numba import int64
 
-from ....core.kernels import inner_kernel, kernel, stopped
+from ....core.dice import below, fraction, new_dice
+from ....core.kernels import as_index, inner_kernel, kernel, stopped
 from ...rules import RuleArrays, free_rules
 
 _LARGEST_MOVE = 20
@@ -71,7 +71,8 @@ def reshape(
     state.size[0] = len(chosen)
     best = np.array(chosen, np.int64)
     moves = moves if 0 < len(chosen) < sites else -1
-    return best, _search(board, state, wholes, reals, best, moves, float(heat), seed, flag)
+    barred, dice = np.full(sites, -1, np.int64), new_dice(seed)
+    return best, _search(board, state, wholes, reals, best, barred, moves, float(heat), dice, flag)
 
 
 @inner_kernel
@@ -81,7 +82,7 @@ def _find_second(board: Board, state: _State, client: int) -> None:
     for place in range(state.size[0]):
         site = state.order[place]
         if board.by_client[client, site] < distance and site != first:
-            found, distance = int64(site), np.float64(board.by_client[client, site])
+            found, distance = as_index(site), np.float64(board.by_client[client, site])
     state.second[client], state.next_near[client] = found, distance
 
 
@@ -142,17 +143,17 @@ def _best_flip(
     limits. With `left` at 0 the limits are ignored."""
     owed = 0
     for region in range(len(board.least)):
-        used = int64(state.used[region])
+        used = as_index(state.used[region])
         owed += max(0, board.least[region] - used if opening else used - board.most[region])
-    size = int64(state.size[0])
+    size = as_index(state.size[0])
     found, least = -1, np.inf
     for place in range(size if opening else 0, len(state.order) if opening else size):
-        site = int64(state.order[place])
+        site = as_index(state.order[place])
         price = state.harm[site] if opening else -state.gain[site]
         if price >= least:
             continue
         region = board.region[site]
-        used = int64(state.used[region])
+        used = as_index(state.used[region])
         room = board.most[region] - used if opening else used - board.least[region]
         needed = used < board.least[region] if opening else used > board.most[region]
         price += _BARRED if barred[site] == move else 0.0
@@ -176,13 +177,13 @@ def _search(
     wholes: np.ndarray,
     reals: np.ndarray,
     best: np.ndarray,
+    barred: np.ndarray,
     moves: int,
     heat: float,
-    seed: int,
+    dice: np.ndarray,
     flag: np.ndarray,
 ) -> float:
     """`state` is the first row of `wholes` and `reals`; the second keeps it for undoing."""
-    np.random.seed(seed)
     clients, sites, count = len(board.weight), len(state.order), len(best)
     scale = 0.0
     for client in range(clients):
@@ -193,22 +194,21 @@ def _search(
         _find_second(board, state, client)
         _book(board, state, client, 1.0)
         scale += abs(board.weight[client]) * board.cap[client]
-    barred = np.full(sites, -1, np.int64)
-    unbarred, no_limits, one = int64(-2), int64(0), int64(1)
+    unbarred, no_limits, one = as_index(-2), as_index(0), as_index(1)
     best_value, kept_value = state.value[0], -np.inf
     for move in range(moves + 1):
-        opening = np.random.random() < 0.5
+        opening = fraction(dice) < 0.5
         most = min(_LARGEST_MOVE, sites - count if opening else count)
-        size = 1 + int(most * np.random.random() ** 2) if move else 0
-        client = int(np.random.random() * clients)
+        size = 1 + int(most * fraction(dice) ** 2) if move else 0
+        client = below(dice, clients)
         for step in range(size):
             if opening and step == 0:
                 site = -1
-                for _ in range(1 + int(np.random.random() * 8)):
-                    drawn = int64(state.order[count + int(np.random.random() * (sites - count))])
+                for _ in range(1 + below(dice, 8)):
+                    drawn = as_index(state.order[count + below(dice, sites - count)])
                     site = drawn if site < 0 or state.harm[drawn] < state.harm[site] else site
             elif not opening and state.first[client] < sites:
-                site = int64(state.first[client])
+                site = as_index(state.first[client])
             else:
                 site = _best_flip(board, state, opening, no_limits, barred, unbarred)
             barred[site] = move
@@ -233,7 +233,7 @@ def _search(
                 best[place] = state.order[place]
         if stopped(flag):
             break
-        keep = value >= kept_value + heat * np.log(1.0 - np.random.random())
+        keep = value >= kept_value + heat * np.log(fraction(dice))
         kept_value = value if keep else kept_value
         _copy(wholes, reals, no_limits if keep else one)
     return best_value

@@ -7,9 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.control import Control
-from ....core.messages import Message
 from ....core.result import Outcome
-from ....core.text import counted
 from ...capacitated.methods.concluding import impossible
 from ...capacitated.methods.network import TOLERANCE, Network, grain_of, network_of, pair_table
 from ...capacitated.plan import Plan
@@ -115,7 +113,6 @@ class Archive:
         if not self.points:
             return impossible(instance) if complete else Outcome(None, bound)
         if complete:
-            text = f"The front is proven complete, with {counted(len(self.points), 'plan')}."
-            return Outcome(self.front, self.points[0].first, messages=(Message(text, "note"),))
+            return Outcome(self.front, self.points[0].first)
         text = "The front is not proven complete: further or better plans may exist"
         return Outcome(self.front, bound, unproven=text)

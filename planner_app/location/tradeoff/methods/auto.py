@@ -23,7 +23,7 @@ __all__ = ["run", "warm_up"]
 
 _FIRST_WORK, _FIRST_WORK_PER_PAIR = 3e7, 600  # for one limit; each further attempt gets more
 _GROWTH = 5.0
-_PATIENCE = 10.0  # seconds without a new point, when no limit is given
+_PATIENCE = 8.0  # seconds without a new point, when no limit is given
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[Front]:
@@ -45,10 +45,9 @@ class _Search:
         self._lock, self._over = threading.Lock(), False
 
     def _going(self) -> bool:
-        control, changed_at = self._control, self.archive.changed_at
-        patience = max(_PATIENCE if self.archive.points else 6 * _PATIENCE, changed_at / 2)
-        stalled = control.time_limit is None and control.elapsed > changed_at + patience
-        return not (self._over or control.stopped or stalled)
+        patience = _PATIENCE if self.archive.points else 6 * _PATIENCE
+        stalled = self._control.has_stalled(self.archive.changed_at, patience)
+        return not (self._over or self._control.stopped or stalled)
 
     def work(self, random: np.random.Generator) -> None:
         try:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....core.kernels import lean_kernel, stopped
+from .....core.dice import below, fraction, new_dice
+from .....core.kernels import kernel, stopped
 from ...plan import Plan
 from ..network import ROUNDING, Network
 
@@ -67,7 +68,7 @@ def anneal(
         -network.capacity[opened] * (1 + ROUNDING),
         np.full(sites, typical / (demand.mean() or 1.0)),
     )
-    seed = np.uint64(random.integers(1, 2**63))
+    dice = new_dice(int(random.integers(2**63)))
     work = _anneal(
         cost,
         demand,
@@ -76,14 +77,14 @@ def anneal(
         state,
         sweeps,
         typical * breadth,
-        seed,
+        dice,
         flag,
     )
     plan = Plan.single(opened, opened[state.best]) if state.best[0] >= 0 else None
     return plan, work + 10 * cost.size
 
 
-@lean_kernel
+@kernel
 def _anneal(
     cost: np.ndarray,
     demand: np.ndarray,
@@ -93,7 +94,7 @@ def _anneal(
     state: _State,
     sweeps: int,
     typical: float,
-    seed: np.uint64,
+    dice: np.ndarray,
     flag: np.ndarray,
 ) -> int:
     """A move sends a client to a site, which may send back the member that suits best."""
@@ -123,13 +124,12 @@ def _anneal(
             old = np.uint64(site_of[client])
             if old == new:
                 continue
-            seed = seed * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
             old_rate, new_rate = worth[old] + penalty[old], worth[new] + penalty[new]
             old_left, new_left = excess[old] - demand[client], excess[new] + demand[client]
             change = old_rate * max(old_left, 0.0) + new_rate * max(new_left, 0.0)
             partner, first, count = np.int64(-1), np.int64(0), min(size[new], _PARTNERS)
             if size[new] > count:
-                first = np.int64(seed >> np.uint64(33)) % (size[new] - count + 1)
+                first = below(dice, size[new] - count + 1)
             for k in range(first, first + count):
                 other = members[new, np.uint64(k)]
                 swap = cost[old, other] - cost[new, other]
@@ -140,9 +140,7 @@ def _anneal(
             work += 4 + count // 2
             change += cost[new, client] - cost[old, client]
             change -= old_rate * max(excess[old], 0.0) + new_rate * max(excess[new], 0.0)
-            if change > 0 and (
-                change > 12 * heat or (seed >> np.uint64(11)) > 2.0**53 * np.exp(-change / heat)
-            ):
+            if change > 0 and (change > 12 * heat or fraction(dice) > np.exp(-change / heat)):
                 continue
             total += cost[new, client] - cost[old, client]
             if partner >= 0:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....core.kernels import inner_kernel, lean_kernel
+from .....core.kernels import inner_kernel, kernel
 
 _MOST_FLIPS = 62  # the bits of one integer
 MOST_STATES = 200
@@ -39,7 +39,7 @@ def new_sack(size: int) -> Sack:
     )
 
 
-@lean_kernel
+@kernel
 def pack(
     sack: Sack,
     count: int,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .....core.kernels import lean_kernel, stopped
+from .....core.kernels import kernel, stopped
 from ..network import ROUNDING, Network
 from .knapsack import MOST_STATES, Sack, pack
 from .relaxation import CLOSED, FREE, OPEN, Answer, Choices, Terms, choose_sites
@@ -29,9 +29,7 @@ def _settle_sites(network: Network, choices: Choices, sack: Sack) -> bool:
     close, add = network.spend > left, np.zeros(len(status), bool)
     missing = network.demand.sum() * (1 - ROUNDING) - choices.reach[opened].sum()
     if network.regional:
-        has, could = (
-            np.bincount(rules.region[s], minlength=len(rules.most)) for s in (opened, free)
-        )
+        has, could = (rules.by_region(s) for s in (opened, free))
         if (has > rules.most).any() or (has + could < rules.least).any():
             return False
         close |= (has == rules.most)[rules.region]
@@ -58,7 +56,7 @@ def _settle_sites(network: Network, choices: Choices, sack: Sack) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _settle_clients(terms: Terms, choices: Choices, ways: np.ndarray, last: np.ndarray) -> bool:
     status, usable, home, room, reach = choices
     sites, clients = usable.shape
@@ -100,7 +98,7 @@ def _settle_clients(terms: Terms, choices: Choices, ways: np.ndarray, last: np.n
     return True
 
 
-@lean_kernel
+@kernel
 def narrow(
     terms: Terms,
     choices: Choices,

@@ -63,10 +63,7 @@ def draw(
         order = np.argsort(-appeal * random.uniform(0.7, 1, len(shut)))
         sites = np.union1d(opened, shut[order[: 5 + 3 * size]])
     outside = np.setdiff1d(plan.opened, opened)
-    used = np.bincount(rules.region[outside], minlength=len(rules.least))
-    limits = rules.of_sites(sites)._replace(
-        least=np.maximum(rules.least - used, 0), most=rules.most - used
-    )
+    limits = rules.after(outside, sites)
     small = replace(
         network,
         cost=np.ascontiguousarray(cost[np.ix_(sites, clients)] * portion),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....core.kernels import inline_kernel, inner_kernel, lean_kernel, stopped
+from .....core.kernels import inline_kernel, inner_kernel, kernel, stopped
 from ..network import ROUNDING, Network, grain_of
 from .knapsack import MOST_STATES, Sack, pack
 
@@ -145,7 +145,7 @@ def first_prices(network: Network, fraction: float) -> np.ndarray:
     return np.where(np.isfinite(price), price, 0.0)
 
 
-@lean_kernel
+@kernel
 def choose_sites(
     terms: Terms, choices: Choices, value: np.ndarray, sack: Sack, chosen: np.ndarray
 ) -> float:
@@ -255,7 +255,7 @@ def _blend(choices: Choices, answer: Answer, scratch: Scratch, weight: float) ->
                 )
 
 
-@lean_kernel
+@kernel
 def ascend(
     terms: Terms,
     choices: Choices,

@@ -113,10 +113,7 @@ class SiteSets:
 
     def _valid(self, order: np.ndarray, count: int) -> np.ndarray:
         rules = self._network.rules
-        forced = np.bincount(rules.region[rules.forced], minlength=len(rules.least))
-        return np.sort(
-            valid_choice(rules, order, max(count, np.maximum(forced, rules.least).sum()))
-        )
+        return np.sort(valid_choice(rules, order, max(count, rules.fewest_by_region.sum())))
 
     def attempt(self, random: np.random.Generator) -> tuple[bool, int]:
         """Anneal the most promising set. Returns whether that beat the record, and the work."""

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .....core.compiling import side_by_side
 from .....core.kernels import in_threads
 from ....rules import free_rules
 from ...plan import Plan
@@ -116,14 +117,29 @@ class Solver:
 
 
 def warm_up() -> None:
+    side_by_side(_warm_up_bound, _warm_up_plans)
+    # Without a plan to beat, nothing is cut off before it has been through every kernel.
+    _tiny_explorer().step()
+
+
+def _warm_up_bound() -> None:
+    _tiny_explorer().warm_up()
+
+
+def _warm_up_plans() -> None:
+    network = _tiny_network()
+    sets = SiteSets(network, Record(network), np.zeros(1, np.uint8))
+    sets.add(sets.rounded(np.zeros(3)))
+    sets.attempt(np.random.default_rng(0))
+
+
+def _tiny_network() -> Network:
     cost, demand = np.array([[1.0, 2, 3, 4], [5, 5, 9, 7], [9, 9, 8, 9]]), np.array([3.0, 3, 3, 2])
     ones = np.ones(3)
-    network = Network(cost, demand, 7 * ones, 9 * ones, free_rules(3), None, False, 0.0, ones, 2.5)
-    flag, random = np.zeros(1, np.uint8), np.random.default_rng(0)
-    sets = SiteSets(network, Record(network), flag)
-    sets.add(sets.rounded(ones - 1))
-    sets.attempt(random)
-    # Without a plan to beat, nothing is cut off before it has been through every kernel.
-    Explorer(
-        Tree(replace(network, cost=cost[:, [0, 0, 0, 0]].copy()), Record(network), flag)
-    ).step()
+    return Network(cost, demand, 7 * ones, 9 * ones, free_rules(3), None, False, 0.0, ones, 2.5)
+
+
+def _tiny_explorer() -> Explorer:
+    network = _tiny_network()
+    tied = replace(network, cost=network.cost[:, [0, 0, 0, 0]].copy())
+    return Explorer(Tree(tied, Record(network), np.zeros(1, np.uint8)))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....core.kernels import lean_kernel, stopped
+from .....core.kernels import kernel, stopped
 from ...plan import Plan
 from ..network import ROUNDING, Network
 
@@ -47,7 +47,7 @@ def transport(
     return Flow(service, share, numbers[0], work)
 
 
-@lean_kernel
+@kernel
 def _reroute(
     cost: np.ndarray,
     demand: np.ndarray,

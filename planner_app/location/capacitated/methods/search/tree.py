@@ -152,6 +152,11 @@ class Explorer:
         self._total += self._work
         return self._work
 
+    def warm_up(self) -> None:
+        """Compile the kernels of the bound alone."""
+        if (root := self._tree.take()) is not None and self._enter(root):
+            self._bound_at(root, root.price)
+
     def _enter(self, node: Node) -> bool:
         status, usable = self._choices.status, self._choices.usable
         status[:] = node.status
