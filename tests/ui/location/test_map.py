@@ -11,6 +11,7 @@ from PySide6.QtTest import QTest
 import planner_app as planner
 from benchmarks.median import invented
 from planner_app.core.control import Control
+from planner_app.ui.widgets.map.names import Names
 from planner_app.ui.widgets.map.scale_bar import scale_bar
 from planner_app.ui.widgets.question import Question
 from planner_app.ui.writing import export_choices
@@ -68,7 +69,7 @@ def test_a_drag_previews_snaps_and_undoes(solved, settle):
     assert open_sites(document) == ["west", "east"]
 
 
-def test_escape_abandons_a_drag(solved):
+def test_escape_abandons_a_drag_and_a_new_plan_does_not_end_a_pan(solved):
     document, editor = solved()
     drag(editor, site_pixel(editor, "west"), pixel(editor, 25, 30), release=False)
     QTest.keyClick(editor.canvas, Qt.Key.Key_Escape)
@@ -76,6 +77,13 @@ def test_escape_abandons_a_drag(solved):
     assert document.preview is None
     assert not document.checking
     assert editor.canvas.content is editor.picture.content
+
+    start, left = pixel(editor, 25, 15), editor.canvas.viewport.left
+    drag(editor, start, start + QPoint(20, 0), release=False)
+    document.changed.emit()  # as for each better plan of a search
+    QTest.mouseMove(editor.canvas, start + QPoint(50, 0))
+    QTest.mouseRelease(editor.canvas, LEFT, pos=start + QPoint(50, 0))
+    assert editor.canvas.viewport.left == left - 50
 
 
 @pytest.mark.parametrize("sites", [{"Sites": SITES}, {}], ids=["listed", "clients as sites"])
@@ -150,6 +158,10 @@ def test_selection_goes_both_ways_and_hovering_tells(solved):
     assert editor.panel.title.text() == "east"
     hovered = editor.gestures.hover_text(QPointF(client_pixel(editor, "d")))
     assert hovered == "d\nDemand 4\nServed by east, 20 away"
+    revealed = []
+    document.cell_requested.connect(lambda *cell: revealed.append(cell[:2]))
+    choose(editor, client_pixel(editor, "c"), "Show in the table")
+    assert revealed == [("Clients", 2)]
 
 
 def test_a_drawn_region_limits_its_sites_and_takes_a_grid(solved, settle):
@@ -186,6 +198,11 @@ def test_regions_come_from_geojson(solved, settle, tmp_path):
 def test_the_chart_of_counts_is_solved_adopted_and_exported(solved, settle, tmp_path):
     document, editor = solved()
     chart = editor.count_chart
+    chart.low.setValue(2)
+    document.checked.emit()
+    document.changed.emit()
+    assert chart.low.value() == 2
+    chart.low.setValue(1)
     chart.start_button.click()
     settle(document)
     objectives = chart.chart.series[0].y
@@ -205,20 +222,35 @@ def test_the_chart_of_counts_is_solved_adopted_and_exported(solved, settle, tmp_
 def test_another_scenario_is_marked(solved):
     document, editor = solved()
     document.compare_with(planner.solve(case_of(Clients=CLIENTS, Sites=SITES)), "Lean")
-    assert {"Not open in Lean", "Site changed"} <= {k.text for k in editor.picture.content.keys}
+    assert {"Not open in Lean", "Client moved"} <= {k.text for k in editor.picture.content.keys}
 
 
 def test_coverage_greys_out_whoever_is_beyond_the_radius(solved):
     case = case_of("coverage", {"Open": 1, "Radius": 25}, Clients=CLIENTS, Sites=SITES)
     _, editor = solved(case)
     assert editor.picture.scene.service.client.tolist() == [2, 3]
-    assert "gain 3 in demand" in editor.gestures.hover_text(QPointF(site_pixel(editor, "west")))
+    assert "If opened: demand covered +3" in editor.gestures.hover_text(
+        QPointF(site_pixel(editor, "west"))
+    )
 
 
-def test_a_case_still_without_open_is_drawn_and_one_without_clients_is_explained(open_map):
-    assert open_map(case_of(settings={}, Clients=CLIENTS)).picture.instance is None
-    editor = open_map(case_of(Clients={"Client": []}))
+def test_a_case_still_without_open_is_drawn_and_one_without_clients_is_explained(open_map, settle):
+    editor = open_map(case_of(settings={}, Clients=CLIENTS))
+    assert editor.picture.instance is None
+    editor.document.delete_rows("Clients", range(4))
+    settle(editor.document)
     assert editor.page.currentWidget() is editor.page.empty
+    assert editor.page.to_clients.isVisible()
+
+
+def test_a_few_places_are_named_in_place_of_the_towns_beside_them(open_map, monkeypatch):
+    towns = {"Client": ["Kölle", "Minga"], "Latitude": [50.94, 48.14], "Longitude": [6.96, 11.58]}
+    editor, written = open_map(case_of(Clients=towns)), set()
+    monkeypatch.setattr(Names, "_put", lambda _, name, *rest, **more: written.add(name))
+    editor.canvas.grab()
+    assert {"Kölle", "Minga", "Stuttgart"} <= written
+    assert not {"Köln", "Bonn", "Munich"} & written
+    assert editor.page.legend.geometry().top() > editor.canvas.geometry().bottom()
 
 
 def test_a_crowd_is_gathered_and_a_pan_paints_what_a_fresh_frame_would(open_map):

@@ -42,6 +42,8 @@ def test_a_click_brings_a_facility_and_another_sends_it_back(editor, settle):
     for expected in (["a", "d"], ["a", "a"]):
         click(editor, site_pixel(editor, "d"))
         assert destinations(editor, settle) == expected
+    editor.select_sites([0])
+    assert not editor.commands.toggle.isEnabled()  # nothing has moved there
 
 
 def test_a_facility_can_be_dropped_on_empty_ground(editor, settle):
@@ -50,3 +52,5 @@ def test_a_facility_can_be_dropped_on_empty_ground(editor, settle):
     drag(editor, site_pixel(editor, "d"), pixel(editor, 9, 1))
     assert destinations(editor, settle)[1].startswith("New site")
     assert editor.document.result.evaluation.feasible
+    editor.view.stay.trigger()
+    assert destinations(editor, settle) == ["a", "a"]

@@ -1,5 +1,6 @@
 """The chart of a plan's figures against the number of open sites."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from ....core.control import Control
 from ....core.problem import Problem
 from ....core.result import Result
 from ....core.solving import prepare, solve
-from ....core.text import counted, listed
+from ....core.text import counted, listed, split_list
 from ...held_plan import with_tables
 from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
 from ...widgets.chart import Chart, Series
@@ -54,10 +55,10 @@ class CountChart(QFrame):
 
     adopted = Signal()
 
-    def __init__(self, view: ProblemView) -> None:
+    def __init__(self, view: ProblemView, open_count: Callable[[], int]) -> None:
         super().__init__()
         self.setProperty("role", "surface")
-        self.view, self.document = view, view.document
+        self.view, self.document, self._open_count = view, view.document, open_count
         self.points: list[Point] = []
         self._pending: list[int] = []
         self._missed: list[int] = []
@@ -69,6 +70,7 @@ class CountChart(QFrame):
         self.seconds.setValue(3)
         for box, name in ((self.low, "From"), (self.high, "To"), (self.seconds, "Time limit")):
             box.setAccessibleName(name)
+            box.setFixedWidth(110 if box is self.seconds else 80)
         self.start_button = button(_START, self._start_or_stop, "primary")
         self.measure, self.note = QComboBox(), ElidedLabel(role="muted")
         self.measure.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -90,17 +92,17 @@ class CountChart(QFrame):
         self._job.busy_changed.connect(self._draw)
         self.measure.activated.connect(self._draw)
         self.chart.point_clicked.connect(self._adopt)
-        self.document.checked.connect(self._case_changed)
-        self.document.search.finished.connect(self._case_changed)
+        self.document.changed.connect(self._case_changed)
         self._case_changed()
 
-    def _open_now(self) -> int | None:
-        setting = self.document.case.settings.get("Open")
-        last = str(setting).replace(",", ";").split(";")[-1].strip()
-        return int(last) if last.isdecimal() else None
+    def _open_now(self) -> int:
+        """As the setting says, or else as many as the map shows."""
+        setting = str(self.document.case.settings.get("Open"))
+        last = "".join(split_list(setting)[-1:])
+        return int(last) if last.isdecimal() else self._open_count()
 
     def _case_changed(self) -> None:
-        if self._case and not _same_but_for_open(self._case, self.document.case):
+        if self._case and not _same_but_for_open(self._case, self.document.prepared.case):
             self._job.cancel()
             self.points, self._missed, self._case = [], [], None
         if self.document.instance and not (self.points or self._job.busy):
@@ -109,10 +111,8 @@ class CountChart(QFrame):
 
     def _suggest_range(self) -> None:
         """Around the number in use. A range that was typed stays until that number changes."""
-        rules, result = self.document.instance.territory.rules, self.document.result
-        figures = result.evaluation.figures if result and result.evaluation else ()
-        in_plan = next((int(f.value) for f in figures if f.label == "Open sites"), 0)
-        now = self._open_now() or in_plan or min(8, rules.most_open)
+        rules = self.document.instance.territory.rules
+        now = self._open_now() or min(8, rules.most_open)
         reach = max(4, now // 2)
         suggested = max(1, rules.fewest_open, now - reach), min(rules.most_open, now + reach)
         if suggested != self._suggested:
@@ -157,7 +157,7 @@ class CountChart(QFrame):
         self.start_button.setText("Stop" if self._job.busy else _START)
         self.start_button.setEnabled(self._job.busy or self.document.instance is not None)
         self._pages.setCurrentIndex(bool(self.points))
-        self.measure.setVisible(bool(self.points))
+        self.measure.setVisible(bool(self.points) and len(self.points[0].figures) > 1)
         unproven = sum(not point.proven for point in self.points)
         notes = ["Click a point to use its plan."] * bool(self.points)
         notes += [f"{counted(unproven, 'point')} not proven to be the best."] * bool(unproven)

@@ -61,12 +61,13 @@ class MapEditor(Editor):
         self.commands = Commands(self)
         self.page = MapPage(self.canvas, self.commands, view)
         self.panel = Details(self.commands.for_sites)
-        self.count_chart = CountChart(view) if find("Open", document.problem.settings) else None
-        if self.count_chart:
+        document.changed.connect(self._redraw)  # before the chart asks for the open sites
+        self.count_chart = None
+        if find("Open", document.problem.settings):
+            self.count_chart = CountChart(view, self._open_count)
             self.count_chart.adopted.connect(self.show_map)
         self._job.failed.connect(document.tell)
         self.gestures.tool_changed.connect(self._describe)
-        document.changed.connect(self._redraw)
         document.selection_changed.connect(self._selection_changed)
         document.state_changed.connect(self._describe)
         view.changed.connect(self._redraw)
@@ -89,7 +90,7 @@ class MapEditor(Editor):
     def report_extras(self) -> Extras:
         image = self.canvas.drawing(whole=True).image()
         counts = self.count_chart.sheets() if self.count_chart else []
-        text = "The open sites, each in one colour with its clients."
+        text = "The open sites and their clients."
         return lambda _: [report.Picture("Map", png_bytes(image), text), *counts]
 
     def show_map(self) -> None:
@@ -123,6 +124,9 @@ class MapEditor(Editor):
     def may_add_sites(self) -> bool:
         straight = self.picture is not None and self.picture.territory.distances.from_coordinates
         return straight and self.rows_match
+
+    def _open_count(self) -> int:
+        return len(self.picture.scene.opened) if self.picture else 0
 
     def _redraw(self) -> None:
         document, view, last = self.document, self.view, self.picture
@@ -280,4 +284,4 @@ class MapEditor(Editor):
         if self.gestures.tool == "draw":
             self.page.banner.say(_DRAWING)
         else:
-            self.page.banner.show_faults(len(picture.scene.opened))
+            self.page.banner.show_faults(self._open_count())

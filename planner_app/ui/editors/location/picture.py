@@ -87,6 +87,7 @@ def compose(
         outlines=[item for item in drawn if isinstance(item, Outlines)],
         highlights=[item for item in drawn if not isinstance(item, Outlines)],
         keys=keys,
+        title=scene.title,
         unit=stage.scale_unit,
     )
     inks = earlier_inks | dict(zip(names, chosen.tolist(), strict=True))

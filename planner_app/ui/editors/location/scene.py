@@ -26,6 +26,7 @@ class Scene:
     badges: Mapping[int, str] = field(default_factory=dict)  # a number inside a site
     badge_name: str = ""
     unserved_name: str = "Not served"
+    title: str = ""  # which part of the plan this is, if not all
 
     @property
     def has_gauges(self) -> bool:

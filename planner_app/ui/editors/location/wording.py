@@ -17,3 +17,14 @@ def capacity_text(capacity: float, load: float | None) -> str:
     spare = round(capacity - load, 9)
     left = f"{number_text(abs(spare))} {'spare' if spare >= 0 else 'too much'}"
     return f"Load {number_text(load)} of {number_text(capacity)}, {left}"
+
+
+def signed_text(amount: float) -> str:
+    return f"{'+' if amount >= 0 else '−'}{number_text(abs(amount))}"
+
+
+def effect_text(is_open: bool, figure: str, by_opening: float) -> str:
+    """What closing an open site, or opening a closed one, would do to a figure."""
+    if is_open:
+        return f"If closed: {figure} {signed_text(-by_opening)}"
+    return f"If opened: {figure} {signed_text(by_opening)}"

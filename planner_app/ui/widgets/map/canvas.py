@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
+    QFocusEvent,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -143,7 +144,8 @@ class MapCanvas(QWidget):
         view, colours, content = self.viewport, theme.LIGHT, self.content
         if whole or (self._follows_fit and not self.tiles):
             view = self._fitted(*_PAGE)
-        legend = KeyRows(content.keys if content else (), view.width, self.font())
+        keys, title = (content.keys, content.title) if content else ((), "")
+        legend = KeyRows(keys, view.width, self.font(), title)
 
         def paint(painter: QPainter) -> None:
             painter.setClipRect(view.area)
@@ -226,6 +228,9 @@ class MapCanvas(QWidget):
             self.fit()
         else:
             self.look(self.viewport.resized(self.width(), self.height()))
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Qt would repaint, which would hold up the first step of a drag."""
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._in_use = True

@@ -99,6 +99,7 @@ class Content:
     outlines: Sequence[Outlines] = ()
     highlights: Sequence[Strokes | Marks] = ()
     keys: Sequence[Key] = ()
+    title: str = ""  # for an export, which lacks the controls that say so on the screen
     unit: str | None = ""  # of the scale bar; None where positions are only schematic
 
     @cached_property

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent, QR
 from PySide6.QtWidgets import QWidget
 
 from ... import theme
-from ..painting import LEFT, faded, pen, small_font
+from ..painting import LEFT, faded, pen, small_font, write
 from .brushwork import draw_crosses, draw_lines, draw_shape
 from .content import Key, inks
 from .markers import draw_badge, draw_gauge
@@ -18,12 +18,14 @@ _LONGEST_TEXT = 240
 
 
 class KeyRows:
-    """Keys set like words, in as many rows as the width needs."""
+    """Keys set like words, after any title, in as many rows as the width needs."""
 
-    def __init__(self, keys: Sequence[Key], width: int, font: QFont) -> None:
-        self._width, self._font = width, small_font(font)
+    def __init__(self, keys: Sequence[Key], width: int, font: QFont, title: str = "") -> None:
+        self._width, self._font, self._title = width, small_font(font), title
         self._placed: list[tuple[Key, str, QRectF]] = []
         metrics, left, top = QFontMetrics(self._font), _GAP, _MARGIN
+        if title:
+            left += QFontMetrics(small_font(font, bold=True)).horizontalAdvance(title) + _GAP
         for key in keys:
             text = metrics.elidedText(key.text, Qt.TextElideMode.ElideRight, _LONGEST_TEXT)
             length = _SYMBOL + metrics.horizontalAdvance(text)
@@ -35,6 +37,8 @@ class KeyRows:
 
     def paint(self, painter: QPainter, colours: theme.Colours) -> None:
         painter.fillRect(0, 0, self._width, 1, QColor(colours.border))
+        painter.setFont(small_font(self._font, bold=True))
+        write(painter, QRectF(_GAP, _MARGIN, self._width, _LINE), self._title, colours.text)
         for key, text, box in self._placed:
             _draw_symbol(painter, key, QPointF(box.left() + 9, box.center().y()), colours)
             painter.setFont(self._font)

@@ -66,10 +66,9 @@ class Names:
     def _paint_towns(self, towns: Iterable[Named], places_are_named: bool) -> None:
         """Near places that have names of their own, a town's would pass for one of theirs."""
         self._use(self._colours.muted, 10, italic=True)
-        margin, most_dots = (_CLEAR_OF_PLACES, 0) if places_are_named else (2, 2)
         for name, x, y in towns:
-            box = self._centred(name, x, y - 8)
-            if self.room.dots_under(box, margin) <= most_dots:
+            box = self._centred(name, x, y)
+            if not self.room.dots_under(box, _CLEAR_OF_PLACES if places_are_named else 2):
                 self._put(name, [box], margin=_TOWN_MARGIN)
 
     def _few_places(self) -> list[tuple[Named, int]]:

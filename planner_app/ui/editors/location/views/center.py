@@ -90,9 +90,12 @@ class View(ProblemView):
             LongestTrips.among(service.client, service.site, service.distance),
             Rings(absent, "muted", np.setdiff1d(plan.sites, opened)),
         )
-        turns = zip(plan.sites.tolist(), turn, strict=True) if len(instance.counts) > 1 else ()
+        if len(instance.counts) == 1:
+            return Scene(opened, service, overlays)
+        turns = zip(plan.sites.tolist(), turn, strict=True)
         badges = {site: str(period + 1) for site, period in turns if site in opened}
-        return Scene(opened, service, overlays, badges=badges, badge_name=badge_name)
+        title = f"Period {self._shown(instance) + 1} of {len(instance.counts)}"
+        return Scene(opened, service, overlays, badges=badges, badge_name=badge_name, title=title)
 
     def site_lines(self, instance: Instance, plan: Plan, site: int) -> list[str]:
         if site not in plan.sites or len(instance.counts) == 1:

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from .....core.text import number_text
 from .....location.coverage.instance import Instance
 from .....location.plans import single_service
 from ..overlays import Circles
 from ..scene import Scene
 from ..view import ProblemView
-from ..wording import length_text
+from ..wording import effect_text, length_text
 
 
 class View(ProblemView):
@@ -28,5 +27,4 @@ class View(ProblemView):
         within = np.flatnonzero(territory.distances.matrix([site])[:, 0] <= instance.radius)
         others = territory.distances.matrix(plan[plan != site], within)
         alone = territory.demand[within] @ (others > instance.radius).all(axis=1)
-        effect = "Closing it would lose" if site in plan else "Opening it would gain"
-        return [f"{effect} {number_text(alone)} in demand covered"]
+        return [effect_text(site in plan, "demand covered", alone)]

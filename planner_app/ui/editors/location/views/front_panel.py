@@ -3,18 +3,19 @@
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QStackedWidget
 
-from .....core.text import counted, listed, number_text
+from .....core.text import counted, listed
 from .....location.tradeoff.analysis.changes import Changes
 from .....location.tradeoff.instance import Instance
-from ....widgets.basics import action, button, column, label, row, tool_button
+from ....widgets.basics import EmptyState, action, button, column, frame, label, row, tool_button
 from ....widgets.chart import Chart, Series
+from ..wording import signed_text
 
 _TEXT_LINES = 5
 
 
-class FrontPanel(QWidget):
+class FrontPanel(QStackedWidget):
     """Places count along the front from 0, the best on the first objective."""
 
     chosen = Signal(int)
@@ -35,9 +36,10 @@ class FrontPanel(QWidget):
         self.previous = action(self, "Previous point", lambda: self._step(-1), "[", "right")
         steps = [tool_button(does, with_text=False) for does in (self.next, self.previous)]
         heading = row(*steps, 4, self.title, None, self.keep_button, spacing=0)
-        self.setLayout(
-            column(self.chart, column(heading, self.text, margin=(10, 0), spacing=4), spacing=2)
-        )
+        words = column(heading, self.text, margin=(10, 0), spacing=4)
+        advice = "Press Solve to see every plan that no other beats on both counts."
+        self.addWidget(EmptyState("No plan yet", advice))
+        self.addWidget(frame("surface", column(self.chart, words, spacing=2)))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Front")
         self.setMinimumWidth(330)
@@ -59,20 +61,23 @@ class FrontPanel(QWidget):
         else:
             super().keyPressEvent(event)
 
-    def draw(self, instance: Instance | None, front: np.ndarray, marked: np.ndarray | None) -> None:
+    def draw(self, instance: Instance, front: np.ndarray, marked: np.ndarray) -> None:
         """`front` has the first and second objective of each point, and `marked` those of one."""
-        if instance is not None:
-            unit = f" ({instance.second_unit})" if instance.second_unit else ""
-            self.chart.set_titles(instance.names[1] + unit, instance.names[0])
+        unit = f" ({instance.second_unit})" if instance.second_unit else ""
+        self.chart.set_titles(instance.names[1] + unit, instance.names[0])
         first, second = front.T
-        series = [Series("Plans", second, first, "points", 0)]
-        series.append(Series("", second[::-1], first[::-1], "steps", 0, dashed=True))
-        if marked is not None:
-            series.append(Series("Shown", marked[1:], marked[:1], "marks", 1))
-        self.chart.show_series(*series)
+        self.chart.show_series(
+            Series("Plans", second, first, "points", 0),
+            Series("", second[::-1], first[::-1], "steps", 0, dashed=True),
+            Series("Shown", marked[1:], marked[:1], "marks", 1),
+        )
+
+    def show_no_plan(self) -> None:
+        self.describe("", "", 0, 0, may_keep=False)
 
     def describe(self, title: str, text: str, place: int, count: int, may_keep: bool) -> None:
         self._place = place
+        self.setCurrentIndex(count > 0)
         self.title.setText(title)
         self.text.setText(text)
         self.next.setEnabled(place + 1 < count)
@@ -85,7 +90,7 @@ def difference_text(instance: Instance, number: int, gained: np.ndarray, changed
     """How a plan differs from point `number`, by `gained` on the two objectives."""
     sites, units = instance.territory.sites, ("", f" {instance.second_unit}".rstrip())
     costs = [
-        f"{name.lower()} {'+' if amount >= 0 else '−'}{number_text(abs(amount))}{unit}"
+        f"{name.lower()} {signed_text(amount)}{unit}"
         for name, amount, unit in zip(instance.names, gained, units, strict=True)
     ]
     moves = [f"Opens {listed(sites[changed.opened], most=3)}."] * bool(len(changed.opened))

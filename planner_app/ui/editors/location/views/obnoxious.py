@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from .....core.text import number_text
 from .....location.median.instance import Instance
 from .....location.plans import nearest_service
 from ..overlays import Rings
 from ..scene import Scene
 from ..view import ProblemView
-from ..wording import length_text
+from ..wording import effect_text, length_text
 
 
 class View(ProblemView):
@@ -36,6 +35,5 @@ class View(ProblemView):
         others = territory.distances.nearest(plan[plan != site])[1]
         if np.isfinite(others).all():
             loss = territory.demand @ (others - np.minimum(others, distance))
-            effect = "Closing it would gain" if site in plan else "Opening it would lose"
-            lines.append(f"{effect} {number_text(loss)} in demand × distance")
+            lines.append(effect_text(site in plan, "demand × distance", -loss))
         return lines

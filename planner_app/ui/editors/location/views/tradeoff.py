@@ -84,11 +84,10 @@ class View(ProblemView):
         known, plans = self._known, self._front.values()
         self._known = {plan: known.get(plan) or objectives(instance, plan) for plan in plans}
         self._points = np.reshape([self._known[plan] for plan in plans], (-1, 2))
-        self._shown = marked = None
+        self._shown = None
         if front:
             self._shown = list(front.values())[self.place if front is self._front else 0]
-            marked = np.array(objectives(instance, self._shown))
-        self.panel.draw(instance, self._points, marked)
+            self.panel.draw(instance, self._points, np.array(objectives(instance, self._shown)))
         self._describe()
 
     def _describe(self) -> None:
@@ -96,8 +95,7 @@ class View(ProblemView):
         count = len(self._front)
         may_keep = len(document.plan or ()) > 1 and not (document.solving or document.checking)
         if instance is None or shown is None:
-            advice = "Press Solve to see every plan that no other beats on both counts."
-            self.panel.describe("No plan yet", advice, 0, 0, False)
+            self.panel.show_no_plan()
             return
         numbers, plans, place = list(self._front), list(self._front.values()), self.place
         own, other = np.array(objectives(instance, shown)), place
@@ -131,6 +129,7 @@ class View(ProblemView):
         if len(plan) == 1:
             return scene
         other = plan[neighbour := numbers[abs(numbers.index(number) - 1)]]
+        scene = replace(scene, title=f"Point {number}")
         return with_differences(scene, f"point {neighbour}", other.opened, other.client, other.site)
 
     def site_lines(self, instance: Instance, plan: Front, site: int) -> list[str]:

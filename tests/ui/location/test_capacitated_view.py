@@ -1,30 +1,24 @@
 from pathlib import Path
 
 import numpy as np
-import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
 import planner_app as planner
+from planner_app.ui.widgets.basics import EmptyState
 from tests.ui.location.mouse import click, client_pixel, drag, pixel, site_pixel
 
 EXAMPLES = Path(__file__).parents[2] / "location"
 
 
-@pytest.fixture
-def solved(open_map, settle):
-    def opened(problem):
-        editor = open_map(planner.load(EXAMPLES / problem / "example" / "input"))
-        editor.document.solve()
-        settle(editor.document)
-        return editor
-
-    return opened
-
-
-def test_dragging_a_client_shows_the_overload_at_once_and_reassigning_mends_it(solved, settle):
-    editor = solved("capacitated")
+def test_dragging_shows_an_overload_at_once_and_reassigning_mends_it(open_map, settle):
+    editor = open_map(planner.load(EXAMPLES / "capacitated" / "example" / "input"))
     document = editor.document
+    click(editor, site_pixel(editor, "S4"))
+    settle(document)
+    assert document.plan.opened.tolist() == [3]
+    document.solve()
+    settle(document)
     assert np.nanmax(editor.picture.scene.levels) <= 1
     drag(editor, client_pixel(editor, "C8"), site_pixel(editor, "S4"), release=False)
     assert document.preview.objective > 1733
@@ -37,10 +31,7 @@ def test_dragging_a_client_shows_the_overload_at_once_and_reassigning_mends_it(s
     settle(document)
     assert (document.result.status, document.result.objective) == ("optimal", 1733)
 
-
-def test_a_site_takes_its_clients_along_to_new_ground(solved, settle):
-    editor = solved("capacitated")
-    document, before = editor.document, editor.document.result.tables["Open"]
+    before = document.result.tables["Open"]  # a site takes its clients along to new ground
     drag(editor, site_pixel(editor, "S7"), pixel(editor, 30, 55))
     settle(document)
     after = document.result.tables["Open"]
@@ -49,10 +40,18 @@ def test_a_site_takes_its_clients_along_to_new_ground(solved, settle):
     assert document.result.evaluation.feasible
 
 
-def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(solved, settle):
-    editor = solved("tradeoff")
+def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(open_map, settle):
+    editor = open_map(planner.load(EXAMPLES / "tradeoff" / "example" / "input"))
     document, panel = editor.document, editor.view.panel
+    assert isinstance(panel.currentWidget(), EmptyState)
+    document.solve()
+    settle(document)
     assert panel.title.text() == "Point 1 of 7"
+    document.select("Front", [3])
+    assert panel.title.text() == "Point 4 of 7"
+    assert panel.chart.series[-1].y.tolist() == [1079]
+
+    panel.chart.grab()  # lays it out
     box = panel.chart.getPlotItem().getViewBox()
     at = panel.chart.mapFromScene(box.mapViewToScene(QPointF(321, 1523)))
     QTest.mouseClick(panel.chart.viewport(), Qt.MouseButton.LeftButton, pos=at)
@@ -61,7 +60,11 @@ def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(solved, settle):
     assert "Closes S5." in panel.text.text()
 
     click(editor, site_pixel(editor, "S1"))
+    drag(editor, site_pixel(editor, "S3"), site_pixel(editor, "S1"), release=False)
+    assert "Keep this plan" in editor.page.banner.text.text()
+    editor.gestures.cancel()
     assert len(document.plan) == 7
+    assert editor.picture.content.title == "Point 7"
     panel.keep_button.click()
     settle(document)
     assert document.result.tables["Front"]["Point"].tolist() == [7]
@@ -73,14 +76,3 @@ def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(solved, settle):
     panel.previous.trigger()
     settle(document)
     assert (len(document.plan), panel.title.text()) == (7, "Point 6 of 7")
-
-
-def test_the_chart_follows_the_search_and_the_front_table(open_map, settle):
-    editor = open_map(planner.load(EXAMPLES / "tradeoff" / "example" / "input"))
-    document, panel = editor.document, editor.view.panel
-    assert panel.title.text() == "No plan yet"
-    document.solve()
-    settle(document)
-    document.select("Front", [3])
-    assert panel.title.text() == "Point 4 of 7"
-    assert panel.chart.series[-1].y.tolist() == [1079]

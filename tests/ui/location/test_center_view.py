@@ -41,6 +41,7 @@ def test_the_slider_shows_each_periods_sites_and_radius(solved):
     assert overlay(editor, Circles).radius == document.result.tables["Periods"]["Radius"][0]
     assert overlay(editor, Rings).label == "Opens later"
     assert editor.view.strip.caption.text().startswith("1 of 2: 1 site")
+    assert editor.picture.content.title == "Period 1 of 2"
 
 
 def test_one_period_needs_no_slider(solved):
@@ -94,5 +95,5 @@ def test_the_obnoxious_map_names_the_nearest_client(solved):
     lines = editor.view.site_lines(document.instance, document.plan, 3)
     assert lines == [
         "Nearest client: b, 28.28 away",
-        "Opening it would lose 76.17 in demand × distance",
+        "If opened: demand × distance −76.17",
     ]
