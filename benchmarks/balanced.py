@@ -1,7 +1,8 @@
 """Balanced location on Bavaria's recycling centres, and on invented cases like the thesis's.
 
-Names are an instance of the reference file with its budget (first_412x279:0.7, bavaria:0.3),
-bavaria_90_91_92 with any budget, or CLIENTSxSITES and budget for invented places (5000x2500:0.5).
+A name ends in the share of the sites that may open. It starts with all Bavaria (bavaria:0.3), its
+first clients and sites (first_412x279:0.7), some postcode areas (bavaria_90_91_92:0.5), or
+CLIENTSxSITES for invented places (5000x2500:0.5).
 """
 
 from pathlib import Path
@@ -11,14 +12,21 @@ import pandas as pd
 
 import planner_app as planner
 
-from .harness import Rows, argument_parser, chosen, peak_gigabytes, run
+from .data import needed, reference
+from .harness import argument_parser, compare
 
 
 def bavaria(data: Path, source: str) -> dict[str, pd.DataFrame]:
+    path = needed(data / "balanced" / "users_and_facilities.xlsx")
+    rows = pd.read_excel(path, engine="calamine", dtype={"zipcode": str})
+    kind, *parts = source.split("_")
     clients = sites = None
-    if source.startswith("first_"):
-        source, (clients, sites) = "bavaria", map(int, source.removeprefix("first_").split("x"))
-    rows = pd.read_csv(data / "balanced" / f"{source}.csv", dtype={"zipcode": str})
+    if kind == "first":
+        clients, sites = map(int, "".join(parts).split("x"))
+    elif kind != "bavaria":
+        raise KeyError(source)
+    elif parts:
+        rows = rows[rows["zipcode"].str.startswith(tuple(parts))]
     users, centres = rows[:clients], rows[rows["capacity"] > 0][:sites]
     client_columns = {
         "zipcode": "Client",
@@ -63,34 +71,13 @@ def load(data: Path, name: str) -> planner.Case:
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, 30)
-    parser.add_argument("--baselines", nargs="+", default=(), help="other methods to run as well")
-    arguments = parser.parse_args()
-    reference = pd.read_csv(arguments.data / "balanced" / "reference.csv")
-    names = reference["instance"] + ":" + reference["budget_factor"].astype(str)
-    published = reference["objective"].groupby(names, sort=False).min()
-    others = [n for n in arguments.cases or () if ":" in n and "*" not in n and n not in published]
-    rows = Rows()
-    for name in chosen(list(published.index), arguments) + others:
-        case = load(arguments.data, name)
-        result = run(name, case, arguments)
-        row = {
-            "case": name,
-            "objective": result.objective,
-            "percent_above_published": round(
-                100 * (result.objective / published.get(name, np.nan) - 1), 4
-            ),
-            "percent_above_bound": round(100 * result.gap, 4),
-            "seconds": round(result.seconds, 2),
-            "peak_gb": round(peak_gigabytes(), 2),
-        }
-        for method in arguments.baselines:
-            other = run(name, case, arguments, method, time_limit=None)
-            row[f"{method}_percent_worse"] = round(
-                100 * (other.objective / result.objective - 1), 4
-            )
-            row[f"{method}_time_ratio"] = round(other.seconds / result.seconds, 2)
-        rows.add(**row)
+    arguments = argument_parser(__doc__, 30).parse_args()
+    known = reference(arguments.data / "balanced", "instance", "budget_factor", "objective")
+    best: dict[str, float] = {}
+    for instance, budget, objective in known.itertuples(index=False):
+        name = f"{instance}:{budget}"
+        best[name] = min(objective, best.get(name, objective))
+    compare(arguments, list(best) or ["bavaria:0.3", "bavaria:0.7"], load, best)
 
 
 if __name__ == "__main__":

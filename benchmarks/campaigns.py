@@ -1,4 +1,7 @@
-"""Campaign planning: the published instances, other rule sets, scale, and the what-if curve."""
+"""Campaign planning: the published instances, other rule sets, scale, and the what-if curve.
+
+Only the part `public` needs data, and heeds --cases and --methods.
+"""
 
 import json
 import subprocess
@@ -18,7 +21,8 @@ from planner_app.campaigns.what_if_range import bounds_between
 from planner_app.core.text import file_stem
 from planner_app.problems import sample_named
 
-from .harness import Rows, argument_parser, run
+from .data import names_in, needed, published
+from .harness import Rows, argument_parser, compare, run
 
 # Customers, activities, eligible share and patterns, after the paper's Table 1.10.
 SIZES = {
@@ -44,20 +48,15 @@ for threads in map(int, sys.argv[2:]):
 """
 
 
-def published(arguments: Namespace, rows: Rows) -> None:
+def public(arguments: Namespace) -> None:
+    """The `published` value is an upper bound."""
     folder = arguments.data / "campaigns"
-    for known in pd.read_csv(folder / "reference.csv").itertuples():
-        case = planner.load(folder / known.name)
-        auto, grouped = (run(known.name, case, arguments, method) for method in ("auto", "grouped"))
-        rows.add(
-            case=known.name,
-            objective=auto.objective,
-            percent_below_bound=100 * (1 - auto.objective / known.upper_bound),
-            seconds=auto.seconds,
-            grouped_percent=100 * (1 - grouped.objective / known.upper_bound),
-            paper_percent=known.matheuristic_gap_percent,
-            grouped_over_auto_time=grouped.seconds / auto.seconds,
-        )
+    compare(
+        arguments,
+        names_in(needed(folder), "*/table1.csv"),
+        lambda _, name: planner.load(needed(folder / name)),
+        published(folder, "name", "upper_bound"),
+    )
 
 
 def _other_rules(name: str) -> planner.Case:
@@ -86,7 +85,8 @@ def _other_rules(name: str) -> planner.Case:
     return case
 
 
-def rules(arguments: Namespace, rows: Rows) -> None:
+def rules(arguments: Namespace) -> None:
+    rows = Rows()
     baseline = None
     for name in "usual", "no cap", "rolling caps", "minimum contacts", "100 constraints", "ties":
         result = run(name, _other_rules(name), arguments)
@@ -95,9 +95,10 @@ def rules(arguments: Namespace, rows: Rows) -> None:
         rows.add(rules=name, gap_percent=100 * result.gap, **seconds)
 
 
-def scale(arguments: Namespace, rows: Rows) -> None:
+def scale(arguments: Namespace) -> None:
+    rows = Rows()
     per_offer = None
-    for name in arguments.cases or ["100k", "300k", "1M"]:
+    for name in arguments.sizes:
         with TemporaryDirectory() as folder:
             for table, frame in generate(*SIZES[name]).tables.items():
                 plain = dict.fromkeys(frame.select_dtypes("category"), "int32")
@@ -111,7 +112,8 @@ def scale(arguments: Namespace, rows: Rows) -> None:
             rows.add(case=name, **found, time_per_offer_over_first=relative)
 
 
-def against_grouped(arguments: Namespace, rows: Rows) -> None:
+def against_grouped(arguments: Namespace) -> None:
+    rows = Rows()
     case = generate(100_000, 100)
     auto, grouped = (run("100k", case, arguments, method) for method in ("auto", "grouped"))
     rows.add(
@@ -122,7 +124,8 @@ def against_grouped(arguments: Namespace, rows: Rows) -> None:
     )
 
 
-def what_if(arguments: Namespace, rows: Rows) -> None:
+def what_if(arguments: Namespace) -> None:
+    rows = Rows()
     result = run("sample", planner.load(sample_named("campaigns").path), arguments)
     for rule in result.instance.business_constraints:
         started = time.perf_counter()
@@ -136,11 +139,16 @@ def what_if(arguments: Namespace, rows: Rows) -> None:
         )
 
 
-PARTS = {part.__name__: part for part in (published, rules, scale, against_grouped, what_if)}
+def main() -> None:
+    parts = {part.__name__: part for part in (public, rules, scale, against_grouped, what_if)}
+    parser = argument_parser(__doc__, 0)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument("--sizes", nargs="+", choices=SIZES, default=["100k", "300k", "1M"])
+    parser.set_defaults(methods=["auto", "grouped"])
+    arguments = parser.parse_args()
+    for name in arguments.parts:
+        parts[name](arguments)
+
 
 if __name__ == "__main__":
-    parser = argument_parser(f"{__doc__} --cases picks among {', '.join(SIZES)}.", None)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    chosen = parser.parse_args()
-    for part in chosen.parts:
-        PARTS[part](chosen, Rows())
+    main()

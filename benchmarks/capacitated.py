@@ -1,49 +1,89 @@
-"""Capacitated location on the public sets: python -m benchmarks.capacitated DATA_FOLDER
+"""Capacitated location on the public sets.
 
-Cases are named like `holmberg/p1`, `gadegaard_tb4/n7` and `orlib_cap/cap41-split_demand`.
+A name is SET/FILE, such as holmberg/p1. OR-Library's add the model, which is single_source,
+split_demand or uncapacitated, and its three largest the capacity: orlib_cap/capa_8000-split_demand.
 """
 
+import re
+from pathlib import Path
+
+import numpy as np
 import pandas as pd
 
-from . import harness
-from .sscflp import read_case, references
+import planner_app as planner
+
+from .data import names_in, needed, reference
+from .harness import argument_parser, compare
+
+_OR_LIBRARY, _DIAZ_FERNANDEZ = "orlib_cap", "diaz_fernandez"
+_SETS = ("gadegaard_tb4", "gadegaard_dual_ascent", "holmberg", _DIAZ_FERNANDEZ, _OR_LIBRARY)
+_SOURCING = {"single_source": "single", "split_demand": "split", "uncapacitated": "single"}
+# These files have the word `capacity` where one of these numbers belongs.
+_CAPACITIES = {
+    "capa": (8000, 10000, 12000, 14000),
+    "capb": (5000, 6000, 7000, 8000),
+    "capc": (5000, 5750, 6500, 7250),
+}
+
+
+def case_names(data: Path) -> list[str]:
+    def cases(group: str, file: str) -> list[str]:
+        if file in _CAPACITIES:
+            split = (f"{file}_{capacity}-split_demand" for capacity in _CAPACITIES[file])
+            return [*split, f"{file}-uncapacitated"]
+        return [f"{file}-{model}" for model in _SOURCING] if group == _OR_LIBRARY else [file]
+
+    return [
+        f"{group}/{case}"
+        for group in _SETS
+        for file in names_in(data / "sscflp" / group, "*.txt")
+        for case in cases(group, file)
+    ]
+
+
+def load(data: Path, name: str) -> planner.Case:
+    group, rest = name.split("/")
+    instance, _, model = rest.partition("-")
+    file, _, given_capacity = instance.partition("_")
+    text = needed(data / "sscflp" / group / f"{file}.txt").read_text("latin-1")
+    text = text.replace("capacity", given_capacity or "0")
+    numbers = np.array(re.findall(r"\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+", text), float)
+    capacity, fixed, demand, cost = _parts(numbers, group)
+    clients = [f"C{number + 1}" for number in range(len(demand))]
+    sites = [f"S{number + 1}" for number in range(len(fixed))]
+    limited = {} if model == "uncapacitated" else {"Capacity": capacity}
+    links = {"Client": np.repeat(clients, len(sites)), "Site": np.tile(sites, len(clients))}
+    tables = {
+        "Clients": pd.DataFrame({"Client": clients, "Demand": demand}),
+        "Sites": pd.DataFrame({"Site": sites, **limited, "Fixed cost": fixed}),
+        "Links": pd.DataFrame({**links, "Cost": cost.ravel()}),
+    }
+    return planner.Case("capacitated", tables, {"Sourcing": _SOURCING[model or "single_source"]})
+
+
+def _parts(numbers: np.ndarray, group: str) -> tuple[np.ndarray, ...]:
+    """Capacities, fixed costs, demands, and costs by client and site. Some files end in junk."""
+    sizes, numbers = numbers[:2].astype(int), numbers[2:]
+    if group == _DIAZ_FERNANDEZ:
+        clients, sites = sizes
+        ends = np.cumsum([clients * sites, clients, sites, sites])
+        cost, demand, fixed, capacity, _ = np.split(numbers, ends)
+        return capacity, fixed, demand, cost.reshape(clients, sites)
+    sites, clients = sizes
+    capacity, fixed = numbers[: 2 * sites].reshape(sites, 2).T
+    rest = numbers[2 * sites :][: (sites + 1) * clients]
+    table = rest.reshape(clients, -1) if group == _OR_LIBRARY else rest.reshape(-1, clients).T
+    return capacity, fixed, table[:, 0], table[:, 1:]
 
 
 def main() -> None:
-    parser = harness.argument_parser(__doc__, 60)
-    parser.add_argument("--method", default="auto")
-    parser.add_argument(
-        "--baseline", type=float, metavar="SECONDS", help="also run `exact` for this long"
-    )
-    arguments, rows = parser.parse_args(), harness.Rows()
-    known = references(arguments.data)
-    for name in harness.chosen(list(known), arguments, 12):
-        case, reference = read_case(arguments.data, known[name]), known[name].value
-        result = harness.run(name, case, arguments, arguments.method)
-        row = {
-            "case": name,
-            "status": result.status,
-            "objective": result.objective,
-            "bound": result.bound,
-            "reference": reference,
-            "percent_above": result.objective and 100 * (result.objective / reference - 1),
-            "seconds": round(result.seconds, 2),
-        }
-        if arguments.baseline:
-            exact = harness.run(name, case, arguments, "exact", time_limit=arguments.baseline)
-            row["exact"], row["exact_seconds"] = exact.objective, round(exact.seconds, 2)
-            row["time_ratio"] = round(result.seconds / exact.seconds, 4)
-        rows.add(**row)
-    table = pd.DataFrame(rows.rows).astype({"percent_above": float})
-    summary = table.groupby(table["case"].str.partition("/")[0].rename("set")).agg(
-        cases=("case", "size"),
-        plans=("objective", "count"),
-        proven=("status", lambda status: (status == "optimal").sum()),
-        mean_percent=("percent_above", "mean"),
-        worst_percent=("percent_above", "max"),
-        mean_seconds=("seconds", "mean"),
-    )
-    print(f"\n{summary.round(4).to_string()}\nPeak memory: {harness.peak_gigabytes():.2f} GB")
+    arguments = argument_parser(__doc__, 60).parse_args()
+    known = reference(arguments.data / "sscflp", "set", "name", "model", "value")
+    values = {
+        f"{group}/{name}" + (f"-{model}" if group == _OR_LIBRARY else ""): value
+        for group, name, model, value in known.itertuples(index=False)
+    }
+    compare(arguments, case_names(arguments.data), load, values)
 
 
 if __name__ == "__main__":

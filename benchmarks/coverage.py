@@ -9,22 +9,24 @@ import pandas as pd
 
 import planner_app as planner
 
-from .harness import Rows, argument_parser, chosen, peak_gigabytes, run
+from .data import needed, reference
+from .harness import argument_parser, compare
 from .median import invented
 
-PROBLEMS = {
-    "p_median": "median",
-    "p_center": "center",
-    "set_cover": "coverage",
-    "max_cover": "coverage",
+# The problem, its settings, and its `model` in the reference file.
+SAN_FRANCISCO = {
+    "sf1": ("median", {"Open": 4}, "p_median"),
+    "sf2": ("center", {"Open": 4}, "p_center"),
+    "sf3": ("coverage", {"Radius": 5000}, "set_cover"),
+    "sf4": ("coverage", {"Radius": 8000}, "set_cover"),
+    "sf5": ("coverage", {"Open": 4, "Radius": 5000}, "max_cover"),
 }
 
 
 def san_francisco(folder: Path) -> dict[str, pd.DataFrame]:
     def read(pattern: str, columns: dict[str, str]) -> pd.DataFrame:
-        return pd.read_csv(next(folder.glob(pattern)), dtype=str)[list(columns)].rename(
-            columns=columns
-        )
+        file = needed(next(folder.glob(pattern), folder / pattern))
+        return pd.read_csv(file, dtype=str)[list(columns)].rename(columns=columns)
 
     position = {"long": "Longitude", "lat": "Latitude"}
     links = {"DestinationName": "Client", "name": "Site", "distance": "Distance"}
@@ -35,40 +37,25 @@ def san_francisco(folder: Path) -> dict[str, pd.DataFrame]:
     }
 
 
-def load(data: Path, name: str, known: pd.DataFrame) -> planner.Case:
-    if name in known.index:
-        settings = {"Open": known["sites"][name], "Radius": known["radius_m"][name]}
-        given = {setting: value for setting, value in settings.items() if pd.notna(value)}
-        tables = san_francisco(data / "real" / "san_francisco")
-        return planner.Case(PROBLEMS[known["model"][name]], tables, given)
+def load(data: Path, name: str) -> planner.Case:
+    if name in SAN_FRANCISCO:
+        problem, settings, _ = SAN_FRANCISCO[name]
+        return planner.Case(problem, san_francisco(data / "real" / "san_francisco"), settings)
     size, radius, count = name.split(":")
     settings = {"Radius": radius} | ({"Open": count} if int(count) else {})
     return planner.Case("coverage", invented(*map(int, size.split("x"))), settings)
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, 30)
-    parser.add_argument("--baseline", action="store_true", help="run exact as well")
-    arguments = parser.parse_args()
-    known = pd.read_csv(arguments.data / "real" / "reference.csv")
-    known.index = [f"sf{row + 1}" for row in range(len(known))]
-    rows = Rows()
-    for name in chosen(list(known.index), arguments) + [
-        n for n in arguments.cases or () if ":" in n
-    ]:
-        case = load(arguments.data, name, known)
-        for method in ("auto", "exact")[: 1 + arguments.baseline]:
-            result = run(name, case, arguments, method)
-            rows.add(
-                case=name,
-                method=method,
-                known=known["objective"].get(name),
-                objective=result.objective,
-                bound=result.bound,
-                status=result.status,
-                seconds=round(result.seconds, 2),
-                peak_gb=round(peak_gigabytes(), 2),
-            )
+    arguments = argument_parser(__doc__, 30).parse_args()
+    known = reference(arguments.data / "real", "model", "sites", "radius_m", "objective").fillna(0)
+    values = {
+        name: objective
+        for name, (_, settings, model) in SAN_FRANCISCO.items()
+        for *key, objective in known.itertuples(index=False)
+        if key == [model, settings.get("Open", 0), settings.get("Radius", 0)]
+    }
+    compare(arguments, list(SAN_FRANCISCO), load, values)
 
 
 if __name__ == "__main__":

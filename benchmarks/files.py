@@ -89,12 +89,20 @@ def workbook(folder: Path, customers: int) -> None:
     timed("load workbook", lambda: planner.load(path), bare)
 
 
-if __name__ == "__main__":
+def main() -> None:
     parts = {part.__name__: part for part in (make, csv, parquet, project, workbook)}
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--customers", type=int, default=1_000_000)
     arguments = parser.parse_args()
-    for name in arguments.parts:
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}")
+    for name in arguments.parts or parts:
+        if name not in ("make", "workbook") and not (arguments.folder / "parquet").exists():
+            parser.error(f"{arguments.folder} has no case yet; run the part make first")
         parts[name](arguments.folder, arguments.customers)
+
+
+if __name__ == "__main__":
+    main()

@@ -11,7 +11,8 @@ import pandas as pd
 
 import planner_app as planner
 
-from .harness import Rows, argument_parser, chosen, peak_gigabytes, run
+from .data import names_in, needed, published
+from .harness import argument_parser, compare
 
 
 def invented(clients: int, sites: int, geographic: bool = False) -> dict[str, pd.DataFrame]:
@@ -33,32 +34,32 @@ def invented(clients: int, sites: int, geographic: bool = False) -> dict[str, pd
     }
 
 
+def graph_names(data: Path) -> list[str]:
+    return [f"pmed{number}" for number in names_in(data / "pmed", "pmed*.txt")]
+
+
+def graph(data: Path, name: str) -> planner.Case:
+    return planner.load(needed(data / "pmed" / f"{name}.txt"))
+
+
+def point_set(data: Path, name: str) -> planner.Case:
+    return planner.load(needed(data / "tsplib" / f"{name}.tsp"))
+
+
 def load(data: Path, name: str) -> planner.Case:
     if name.startswith("pmed"):
-        return planner.load(data / "pmed" / f"{name}.txt")
+        return graph(data, name)
     source, count, *globe = name.split(":")
     if source[0].isdigit():
         clients, sites = map(int, source.split("x"))
         return planner.Case("median", invented(clients, sites, bool(globe)), {"Open": count})
-    return planner.load(data / "tsplib" / f"{source}.tsp").with_settings({"Open": count})
+    return point_set(data, source).with_settings({"Open": count})
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, 30)
-    parser.add_argument("--baseline", action="store_true", help="run exact as well")
-    arguments = parser.parse_args()
-    known = pd.read_csv(arguments.data / "pmed" / "reference.csv", index_col="name")["p_median"]
-    others = [name for name in arguments.cases or () if ":" in name]
-    rows = Rows()
-    for name in chosen(list(known.index), arguments) + others:
-        case = load(arguments.data, name)
-        result = run(name, case, arguments)
-        row = {"case": name, "known": known.get(name), "objective": result.objective}
-        row |= {"status": result.status, "gap": result.gap, "seconds": round(result.seconds, 2)}
-        if arguments.baseline:
-            exact = run(name, case, arguments, "exact")
-            row |= {"exact": exact.status, "times_faster": round(exact.seconds / result.seconds, 1)}
-        rows.add(**row, peak_gb=round(peak_gigabytes(), 2))
+    arguments = argument_parser(__doc__, 30).parse_args()
+    optima = published(arguments.data / "pmed", "name", "p_median")
+    compare(arguments, graph_names(arguments.data), load, optima)
 
 
 if __name__ == "__main__":

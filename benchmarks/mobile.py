@@ -11,18 +11,19 @@ import pandas as pd
 
 import planner_app as planner
 
-from .harness import Rows, argument_parser, chosen, peak_gigabytes, run
-from .median import invented
+from .data import names_in, needed, published
+from .harness import argument_parser, compare
+from .median import graph, graph_names, invented
 
 
 def load(data: Path, name: str) -> planner.Case:
     source, _, kind = name.partition(":")
     if not kind:
-        return planner.load(data / "mobile" / source)
+        return planner.load(needed(data / "mobile" / source))
     if source.startswith("pmed"):
-        graph = planner.load(data / "pmed" / f"{source}.txt")
-        tables = {table: graph.tables[table] for table in ("Clients", "Roads")}
-        sites, count, rate = tables["Clients"]["Client"], graph.settings["Open"], kind != "free"
+        network = graph(data, source)
+        tables = {table: network.tables[table] for table in ("Clients", "Roads")}
+        sites, count, rate = tables["Clients"]["Client"], network.settings["Open"], kind != "free"
     else:
         tables = invented(*map(int, source.split("x")))
         sites, count = tables["Sites"]["Site"], int(kind)
@@ -33,26 +34,13 @@ def load(data: Path, name: str) -> planner.Case:
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, 10)
-    parser.add_argument("--baselines", nargs="+", default=(), help="other methods to run as well")
-    arguments = parser.parse_args()
-    optima = pd.read_csv(arguments.data / "mobile" / "generated.csv", index_col="name")["optimum"]
-    medians = pd.read_csv(arguments.data / "pmed" / "reference.csv", index_col="name")["p_median"]
-    known = pd.concat([optima, medians.add_suffix(":free")])
-    others = [n for n in arguments.cases or () if ":" in n and "*" not in n and n not in known]
-    rows = Rows()
-    for name in chosen(list(known.index), arguments) + others:
-        case = load(arguments.data, name)
-        result = run(name, case, arguments)
-        row = {"case": name, "known": known.get(name), "objective": result.objective}
-        row |= {"status": result.status, "gap": result.gap, "seconds": round(result.seconds, 2)}
-        for method in arguments.baselines:
-            other = run(name, case, arguments, method)
-            row[f"{method}_percent_worse"] = round(
-                100 * (other.objective / result.objective - 1), 3
-            )
-            row[f"{method}_time_ratio"] = round(other.seconds / result.seconds, 2)
-        rows.add(**row, peak_gb=round(peak_gigabytes(), 2))
+    arguments = argument_parser(__doc__, 10).parse_args()
+    data = arguments.data
+    found = names_in(data / "mobile", "*/facilities.csv")
+    found += [f"{name}:free" for name in graph_names(data)]
+    optima = published(data / "mobile", "name", "optimum", file="generated.csv")
+    medians = published(data / "pmed", "name", "p_median")
+    compare(arguments, found, load, optima | {f"{name}:free": v for name, v in medians.items()})
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ python -m benchmarks.scheduling DATA j30|j60|j120|multisite|large [--cases NAME.
 
 import time
 from argparse import Namespace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,39 +15,26 @@ from planner_app.core import solving
 from planner_app.core.control import Control, Progress
 from planner_app.scheduling.problem import PROBLEM
 
-from .harness import Rows, argument_parser, chosen, peak_gigabytes, run
+from .data import names_in, needed, published
+from .harness import Rows, argument_parser, compare, peak_gigabytes
 
 
 def public_set(arguments: Namespace) -> None:
     if arguments.set == "multisite":
-        folder, suffix, column = arguments.data / "multisite", "", "annealed"
-        listed = pd.read_csv(folder / "reference.csv")
+        folder, pattern, suffix = arguments.data / "multisite", "*/activities.csv", ""
+        known = published(folder, "name", "annealed")
     else:
-        folder, suffix, column = arguments.data / "psplib" / arguments.set, ".sm", "best_makespan"
-        listed = pd.read_csv(folder.parent / "reference.csv")
-    reference = dict(zip(listed["name"], listed[column], strict=True))
-    rows = Rows()
-    for name in chosen([n for n in reference if (folder / f"{n}{suffix}").exists()], arguments):
-        case = planner.load(folder / f"{name}{suffix}")
-        result = run(name, case, arguments)
-        row = {"case": name, "reference": reference[name], "makespan": result.objective}
-        row |= {"bound": result.bound, "seconds": round(result.seconds, 2)}
-        if arguments.baseline_limit:
-            other = run(name, case, arguments, "relax-and-fix", time_limit=arguments.baseline_limit)
-            row |= {
-                "relax_and_fix": other.objective,
-                "its_seconds": round(other.seconds, 2),
-                "time_ratio": round(result.seconds / other.seconds, 3),
-                "cut_short": bool(other.messages),
-            }
-        rows.add(**row)
-    table = pd.DataFrame(rows.rows)
-    excess = table["makespan"] - table["reference"]
-    print(
-        f"# {len(table)} cases: {100 * (excess / table['reference']).mean():+.2f} % on average, "
-        f"{(excess <= 0).sum()} at or below the reference, at worst {excess.max():+g}, "
-        f"{(table['bound'] == table['makespan']).sum()} proven"
-    )
+        folder, pattern, suffix = arguments.data / "psplib" / arguments.set, "*.sm", ".sm"
+        known = published(folder.parent, "name", "best_makespan")
+
+    def load(_: Path, name: str) -> planner.Case:
+        return planner.load(needed(folder / f"{name}{suffix}"))
+
+    def cut_short(_: str, result: planner.Result) -> dict[str, bool]:
+        """`relax-and-fix` says so when time ends before its last step."""
+        return {"cut_short": bool(result.messages)} if "relax-and-fix" in arguments.methods else {}
+
+    compare(arguments, names_in(needed(folder), pattern), load, known, cut_short)
 
 
 def invented_project(count: int, sites: int, seed: int = 0) -> planner.Case:
@@ -86,7 +74,9 @@ def large(arguments: Namespace) -> None:
 
     for count in map(int, arguments.cases or [500]):
         case = invented_project(count, 5)
-        control = Control(arguments.time_limit, arguments.seed, arguments.threads, note_first)
+        control = Control(
+            arguments.time_limit or None, arguments.seed, arguments.threads, note_first
+        )
         began = time.perf_counter()
         result = solving.solve(solving.prepare(PROBLEM, case), control=control)
         rows.add(
@@ -100,9 +90,12 @@ def large(arguments: Namespace) -> None:
         )
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argument_parser(__doc__, 10)
     parser.add_argument("set", choices=("j30", "j60", "j120", "multisite", "large"))
-    parser.add_argument("--baseline-limit", type=float, help="also run relax-and-fix this long")
-    given = parser.parse_args()
-    (large if given.set == "large" else public_set)(given)
+    arguments = parser.parse_args()
+    (large if arguments.set == "large" else public_set)(arguments)
+
+
+if __name__ == "__main__":
+    main()

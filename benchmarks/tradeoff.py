@@ -1,40 +1,37 @@
-"""Fronts on the public capacitated sets: python -m benchmarks.tradeoff DATA_FOLDER
+"""Fronts on the public capacitated sets. Cases are named as for benchmarks.capacitated."""
 
-The time of each method is also given as a ratio to that of the first.
-"""
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
+import planner_app as planner
 from planner_app.location.tradeoff.tables import AGAINST
 
-from . import harness
-from .sscflp import read_case, references
+from . import capacitated
+from .harness import argument_parser, compare
 
-SPREAD = ["holmberg/p1", "holmberg/p13", "holmberg/p41", "diaz_fernandez/p7"]
+_SPREAD = ["holmberg/p1", "holmberg/p13", "holmberg/p41", "diaz_fernandez/p7"]
+
+
+def load(against: str, data: Path, name: str) -> planner.Case:
+    case = replace(capacitated.load(data, name), problem="tradeoff")
+    return case.with_settings({"Against": against})
+
+
+def front(_: str, result: planner.Result) -> dict[str, object]:
+    """The status `optimal` means that it is proven complete."""
+    return {"against": result.case.settings["Against"], "points": len(result.plan or ())}
 
 
 def main() -> None:
-    parser = harness.argument_parser(__doc__, 60)
-    parser.add_argument("--methods", nargs="+", default=["auto", "epsilon"])
+    parser = argument_parser(__doc__, 60)
     parser.add_argument("--against", nargs="+", choices=AGAINST.choices, default=AGAINST.choices)
-    parser.set_defaults(cases=SPREAD)
-    arguments, rows = parser.parse_args(), harness.Rows()
-    known = references(arguments.data)
-    for name in harness.chosen(list(known), arguments):
-        for against in arguments.against:
-            case = read_case(arguments.data, known[name], "tradeoff")
-            case, baseline = case.with_settings({"Against": against}), None
-            for method in arguments.methods:
-                result = harness.run(f"{name}-{against.split()[0]}", case, arguments, method)
-                baseline = baseline or result.seconds
-                rows.add(
-                    case=name,
-                    against=against,
-                    method=method,
-                    points=len(result.plan or ()),
-                    complete=result.status == "optimal",
-                    objective=result.objective,
-                    seconds=round(result.seconds, 2),
-                    time_ratio=round(result.seconds / baseline, 2),
-                )
+    parser.set_defaults(cases=_SPREAD, methods=["auto", "epsilon"])
+    arguments = parser.parse_args()
+    names, keep = capacitated.case_names(arguments.data), arguments.keep
+    for against in arguments.against:
+        arguments.keep = keep and keep / against
+        compare(arguments, names, partial(load, against), {}, front)
 
 
 if __name__ == "__main__":

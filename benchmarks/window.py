@@ -196,8 +196,10 @@ def main() -> None:
     parts = {part.__name__: part for part in (start, flow, cold, large)}
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
-    rows = Rows()
-    for name in parser.parse_args().parts or parts:
+    chosen, rows = parser.parse_args().parts, Rows()
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}")
+    for name in chosen or parts:
         parts[name](rows)
 
 
