@@ -1,7 +1,4 @@
-"""Makes the campaign samples: python sample_data/make_campaigns.py
-
-The telecom sample is invented. The paper's example is taken from the tests.
-"""
+"""The campaign samples."""
 
 from pathlib import Path
 
@@ -10,10 +7,7 @@ import pandas as pd
 
 import planner_app as planner
 from planner_app.campaigns.tables import CONFLICT_RULES, CONSTRAINTS
-from planner_app.core.control import Control
-from planner_app.files.case_writing import write_case
 
-HERE = Path(__file__).parent
 CUSTOMERS = 20_000
 CALL, MAIL, EMAIL, TEXT = "Call", "Direct mail", "Email", "Text message"
 COST = {CALL: 6.5, MAIL: 1.2, EMAIL: 0.02, TEXT: 0.06}
@@ -63,8 +57,8 @@ CONFLICTS = (
 )
 
 
-def telecom(seed: int = 2027) -> planner.Case:
-    random = np.random.default_rng(seed)
+def telecom() -> tuple[planner.Case, str]:
+    random = np.random.default_rng(2027)
     names = np.array([f"C{number:06d}" for number in range(100_001, 100_001 + CUSTOMERS)])
     spend = random.lognormal(0, 0.35, CUSTOMERS)
     consents = {channel: random.random(CUSTOMERS) < share for channel, share in CONSENT.items()}
@@ -105,24 +99,18 @@ def telecom(seed: int = 2027) -> planner.Case:
         "Conflict rules": pd.DataFrame(CONFLICTS, columns=[c.name for c in CONFLICT_RULES.columns]),
         "History": pd.DataFrame(history),
     }
-    return planner.Case("campaigns", tables)
-
-
-def main() -> None:
     about = (
         "A telecom plans nine campaigns from March to May 2027. All of the data is invented.\n"
         "Budgets, the call centre and the installers limit what it can do, and customers must not\n"
         "be contacted too often. Who should get which call, letter, email or text?"
     )
-    write_case(telecom(), HERE / "campaigns.xlsx", Control(), about)
-    example = HERE.parent / "tests/campaigns/example"
+    return planner.Case("campaigns", tables), about
+
+
+def worked_example() -> tuple[planner.Case, str]:
     about = (
         "The illustrative example of T. Bigler, Model-based approaches for large-scale\n"
         "optimization in business operations (Bern, 2023), Tables 1.1 to 1.4.\n"
         "Its best plan is worth 2,959.56."
     )
-    write_case(planner.load(example), HERE / "campaigns-small.xlsx", Control(), about)
-
-
-if __name__ == "__main__":
-    main()
+    return planner.load(Path(__file__).parents[2] / "tests/campaigns/example"), about

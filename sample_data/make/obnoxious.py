@@ -4,11 +4,8 @@ import numpy as np
 import pandas as pd
 
 from planner_app.core.case import Case
-from planner_app.core.control import Control
-from planner_app.core.shipped import shipped
-from planner_app.files.case_writing import write_case
 
-from .towns import CREDIT, towns
+from .towns import CREDIT, POSITION, as_clients, towns
 
 ABOUT = f"""Austria needs seven new landfills, as far as possible from where people live.
 Left alone, all seven would go to the far west. So the states have agreed that none takes more \
@@ -29,11 +26,11 @@ STATES = {
 PLOTS_A_STATE = 15
 
 
-def make() -> Case:
+def landfills() -> tuple[Case, str]:
     random = np.random.default_rng(4)
     places = towns("AT")
     clients = places.query("Population >= 2000")
-    clients = clients.rename(columns={"Name": "Client", "Population": "Demand"})
+    clients = as_clients(clients)
     villages = places[(places["Population"] < 2000) & places["State"].isin(STATES)]
     chosen = villages.sample(frac=1, random_state=random).groupby("State").head(PLOTS_A_STATE)
     chosen = chosen.sort_values(["State", "Name"])
@@ -47,12 +44,8 @@ def make() -> Case:
     )
     regions = pd.DataFrame({"Region": STATES.values(), "Max open": 2})
     tables = {
-        "Clients": clients[["Client", "Latitude", "Longitude", "Demand"]],
+        "Clients": clients[["Client", *POSITION, "Demand"]],
         "Sites": sites,
         "Regions": regions,
     }
-    return Case("obnoxious", tables, {"Open": 7})
-
-
-if __name__ == "__main__":
-    write_case(make(), shipped("sample_data") / "obnoxious.xlsx", Control(), about=ABOUT)
+    return Case("obnoxious", tables, {"Open": 7}), ABOUT

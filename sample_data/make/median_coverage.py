@@ -1,17 +1,12 @@
-"""Make the median and coverage samples: python -m sample_data.make_location"""
+"""The median and coverage samples."""
 
 import numpy as np
 import pandas as pd
 
 from planner_app.core.case import Case
-from planner_app.core.control import Control
-from planner_app.files.case_writing import write_case
-from planner_app.location.geometry.geodesy import kilometres, unit_vectors
-from planner_app.problems import sample_named
 
-from .towns import CREDIT, towns
+from .towns import CREDIT, POSITION, as_clients, between, towns
 
-POSITION = ["Latitude", "Longitude"]
 SALES_AREAS = {
     "North": ("03", "04", "06", "10", "12"),
     "East": ("11", "13", "14", "15", "16"),
@@ -46,10 +41,9 @@ def parcel_depots() -> tuple[Case, str]:
 
 def ambulance_stations() -> tuple[Case, str]:
     places = towns("IE")
-    clients = places.rename(columns={"Name": "Client", "Population": "Demand"})
+    clients = as_clients(places)
     large = places[places["Population"] >= 5_000]
-    ends = (unit_vectors(some[POSITION[::-1]].to_numpy()) for some in (places, large))
-    remote = kilometres(next(ends)[:, None], next(ends)).min(axis=1) > 30
+    remote = between(places, large).min(axis=1) > 30
     sites = places[places.index.isin(large.index) | remote].rename(columns={"Name": "Site"})
     about = (
         "An ambulance service can staff twelve stations in Ireland. A crew reaches a town in time "
@@ -63,8 +57,3 @@ def ambulance_stations() -> tuple[Case, str]:
         "Sites": sites[["Site", *POSITION]],
     }
     return Case("coverage", tables, {"Radius": 35, "Open": 12}), about
-
-
-if __name__ == "__main__":
-    for case, about in (parcel_depots(), ambulance_stations()):
-        write_case(case, sample_named(case.problem).path, Control(), about)

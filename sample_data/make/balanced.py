@@ -1,21 +1,16 @@
-"""Make the balanced sample: python -m sample_data.make_balanced"""
+"""The balanced sample."""
 
 import numpy as np
 
 from planner_app.core.case import Case
-from planner_app.core.control import Control
-from planner_app.files.case_writing import write_case
-from planner_app.problems import sample_named
 
-from .towns import CREDIT, towns
-
-POSITION = ["Latitude", "Longitude"]
+from .towns import CREDIT, POSITION, as_clients, towns
 
 
 def recycling_centres() -> tuple[Case, str]:
     places = towns("DE", ["02"]).query("49.1 < Latitude < 50.2 and 10.3 < Longitude < 11.8")
     people = places["Population"]
-    clients = places.rename(columns={"Name": "Client", "Population": "Demand"})
+    clients = as_clients(places)
     clients["Area type"] = np.where(people >= 15_000, "urban", "rural")
     random = np.random.default_rng(7)
     has_centre = (people >= 10_000) | ((people >= 2_500) & (random.random(len(places)) < 0.42))
@@ -36,8 +31,3 @@ def recycling_centres() -> tuple[Case, str]:
         "Sites": sites[["Site", *POSITION, "Capacity", "Status"]],
     }
     return Case("balanced", tables, {"Open": 50}), about
-
-
-if __name__ == "__main__":
-    case, about = recycling_centres()
-    write_case(case, sample_named(case.problem).path, Control(), about)

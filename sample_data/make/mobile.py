@@ -1,17 +1,13 @@
-"""Make the mobile sample: python -m sample_data.make_mobile"""
+"""The mobile sample."""
 
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
 from planner_app.core.case import Case
-from planner_app.core.control import Control
-from planner_app.files.case_writing import write_case
-from planner_app.problems import sample_named
 
-from .towns import CREDIT, towns
+from .towns import CREDIT, POSITION, towns
 
-POSITION = ["Latitude", "Longitude"]
 # Where each clinic stands, and what a kilometre of moving it costs.
 CLINICS = {
     "Van 1": ("Vienna", 60),
@@ -57,8 +53,3 @@ def mobile_clinics() -> tuple[Case, str]:
         "Facilities": facilities,
     }
     return Case("mobile", tables), about
-
-
-if __name__ == "__main__":
-    case, about = mobile_clinics()
-    write_case(case, sample_named(case.problem).path, Control(), about)

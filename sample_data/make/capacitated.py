@@ -1,22 +1,11 @@
-"""Make the capacitated and tradeoff samples: python -m sample_data.make_capacitated"""
+"""The capacitated and tradeoff samples."""
 
 import numpy as np
 import pandas as pd
 
 from planner_app.core.case import Case
-from planner_app.core.control import Control
-from planner_app.files.case_writing import write_case
-from planner_app.location.geometry.geodesy import kilometres, unit_vectors
-from planner_app.problems import sample_named
 
-from .towns import CREDIT, towns
-
-POSITION = ["Latitude", "Longitude"]
-
-
-def between(places: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
-    start, end = (unit_vectors(some[POSITION[::-1]].to_numpy()) for some in (places, others))
-    return kilometres(start[:, None], end)
+from .towns import CREDIT, POSITION, between, towns
 
 
 def spread_out(places: pd.DataFrame, least_km: float) -> pd.DataFrame:
@@ -86,8 +75,3 @@ def delivery_times() -> tuple[Case, str]:
         "Links": links[links["Time"] <= 240],
     }
     return Case("tradeoff", tables, {"Against": "bottleneck"}), about
-
-
-if __name__ == "__main__":
-    for case, about in (warehouses(), delivery_times()):
-        write_case(case, sample_named(case.problem).path, Control(), about)

@@ -1,12 +1,8 @@
-"""Write the scheduling sample: python -m sample_data.make_scheduling"""
-
-from pathlib import Path
+"""The scheduling sample."""
 
 import pandas as pd
 
 from planner_app.core.case import Case
-from planner_app.core.control import Control
-from planner_app.files.case_writing import write_case
 
 ABOUT = """An invented preclinical study of a drug candidate, across three laboratories.
 The activities, durations, staff and transport times are all invented.
@@ -74,7 +70,7 @@ RESOURCES = [
 ]
 
 
-def study() -> Case:
+def study() -> tuple[Case, str]:
     activities, requirements = [], []
     for line in STUDY.strip().splitlines():
         activity, name, duration, predecessors, sites, needs = map(str.strip, line.split("|"))
@@ -97,8 +93,4 @@ def study() -> Case:
         "Holidays": pd.DataFrame({"Date": pd.to_datetime(holidays)}),
     }
     settings = {"Start date": "2027-03-01", "Time unit": "days", "Working days": "Mon-Fri"}
-    return Case("scheduling", tables, settings)
-
-
-if __name__ == "__main__":
-    write_case(study(), Path(__file__).with_name("scheduling.xlsx"), Control(), about=ABOUT)
+    return Case("scheduling", tables, settings), ABOUT

@@ -3,11 +3,8 @@
 import numpy as np
 
 from planner_app.core.case import Case
-from planner_app.core.control import Control
-from planner_app.core.shipped import shipped
-from planner_app.files.case_writing import write_case
 
-from .towns import CREDIT, towns
+from .towns import CREDIT, POSITION, as_clients, towns
 
 ABOUT = f"""An air ambulance service flies from Paris and Lyon. It can fund five bases now, seven \
 in the next budget and nine in the one after.
@@ -19,18 +16,13 @@ Bases may go to towns of 20,000 people or more. The service and its plans are in
 CORSICA_FROM_LONGITUDE = 8.3
 
 
-def make() -> Case:
+def air_ambulance_bases() -> tuple[Case, str]:
     places = towns("FR", least_population=10_000).query(f"Longitude < {CORSICA_FROM_LONGITUDE}")
-    position = ["Latitude", "Longitude"]
-    clients = places.rename(columns={"Name": "Client", "Population": "Demand"})
+    clients = as_clients(places)
     sites = places.query("Population >= 20_000").rename(columns={"Name": "Site"})
     status = np.where(sites["Site"].isin(["Paris", "Lyon"]), "must open", "may open")
     tables = {
-        "Clients": clients[["Client", *position, "Demand"]],
-        "Sites": sites[["Site", *position]].assign(Status=status),
+        "Clients": clients[["Client", *POSITION, "Demand"]],
+        "Sites": sites[["Site", *POSITION]].assign(Status=status),
     }
-    return Case("center", tables, {"Open": "5; 7; 9", "Regret": "absolute"})
-
-
-if __name__ == "__main__":
-    write_case(make(), shipped("sample_data") / "center.xlsx", Control(), about=ABOUT)
+    return Case("center", tables, {"Open": "5; 7; 9", "Regret": "absolute"}), ABOUT
