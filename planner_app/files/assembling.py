@@ -13,9 +13,9 @@ from ..core.messages import InputError, Message
 from ..core.schema import Field, Table, find
 from ..core.text import cell_text, listed, slug, suggestion
 from .conventions import Conventions
+from .faults import refusal
 from .formats.grid import Source
 from .formats.headings import find_header
-from .formats.limits import refusal
 from .formats.sources import ELSEWHERE, sources_in
 from .mappings.mapping import FILTER, ImportMapping, TableMapping, says_yes
 from .parsing.gathering import Gathered, decide, finish, gather, kept_rows
@@ -40,12 +40,11 @@ class Assembly:
     def read_settings(self, overrides: Mapping[str, Any]) -> None:
         """The `overrides` win over the files' own settings, and those over the mapping's."""
         sources = [*self.inside, *self.beside]
-        self.conventions.adopt({**self.mapping.settings, **overrides}, {})
+        self.conventions.adopt({**self.mapping.settings, **overrides})
         self.sheet = read_settings(sources, replace(self.conventions), self.control)
         self._overridden = set(map(slug, overrides))
         merged: dict[str, tuple[str, Any]] = {}
-        filled = {name: value for name, value in self.sheet.values.items() if value}
-        for layer in (self.mapping.settings, filled, overrides):
+        for layer in (self.mapping.settings, self.sheet.filled, overrides):
             merged |= {slug(name): (name, value) for name, value in layer.items()}
         merged.pop("problem", None)
         self._settings = self.conventions.adopt(dict(merged.values()), self._places)

@@ -1,68 +1,36 @@
-"""Writing a case's own tables: samples, edited cases, and the inputs of a report."""
+"""Writing a case's own tables: samples, and cases that were edited or imported."""
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from ..core.case import Case, Tables
+from ..core.case import Case
 from ..core.control import Control
-from ..core.problem import Problem
-from ..core.report import Sheet
-from ..core.schema import SETTINGS
-from ..core.text import file_stem
-from .formats.sources import ELSEWHERE
 from .reports.csv_writing import draft_csv, write_folder
+from .reports.excel_book import new_workbook
 from .reports.excel_rows import fits_sheet
-from .reports.excel_sheets import new_workbook, write_sheet
+from .reports.excel_sheets import write_sheet
+from .reports.inputs import case_tables, file_beside, input_sheet, stand_in
 
 
 def write_case(case: Case, path: Path, control: Control, about: str = "") -> list[str]:
     """A workbook for `.xlsx`, else a folder of CSV files. Returns notes for the user."""
     tables = case_tables(case)
     if path.suffix.lower() != ".xlsx":
-        write_folder(tables, path, control)
-        return []
+        return write_folder(tables, path, control)
     if about:
         tables = {"About": pd.DataFrame({"About this workbook": about.splitlines()}), **tables}
     notes = []
-    with ExitStack() as drafts, new_workbook(path) as (book, styles):
+    with ExitStack() as drafts, new_workbook(path, control) as book:
         for name, frame in tables.items():
             if fits_sheet(frame):
-                write_sheet(book, styles, input_sheet(name, frame), control)
+                write_sheet(book, input_sheet(name, frame))
                 continue
             file = file_beside(path, name)
-            write_sheet(book, styles, stand_in(name, file), control)
-            draft_csv(frame, file, control, drafts)
+            write_sheet(book, stand_in(name, file))
             notes.append(
                 f"{name} is too large for Excel. It is in {file.name}; keep them together."
             )
+            notes += draft_csv(frame, file, control, drafts)
     return notes
-
-
-def case_tables(case: Case, problem: Problem[Any, Any] | None = None) -> Tables:
-    """The settings as a table, then the others. Given the `problem`, optional tables that are
-    empty are left out."""
-    settings = {"Problem": case.problem} | {n: v for n, v in case.settings.items() if v is not None}
-    values = pd.Series(list(settings.values()), dtype=object)
-    optional = {table.name for table in problem.tables if not table.required} if problem else ()
-    tables = {n: frame for n, frame in case.tables.items() if len(frame) or n not in optional}
-    return {SETTINGS: pd.DataFrame({"Setting": list(settings), "Value": values}), **tables}
-
-
-def input_sheet(name: str, frame: pd.DataFrame) -> Sheet:
-    """Numbers are shown as they were typed."""
-    typed = (
-        n for n, column in frame.items() if column.dtype.kind in "fiu" or column.dtype == object
-    )
-    return Sheet(name, frame, formats=dict.fromkeys(typed, "General"))
-
-
-def file_beside(workbook: Path, table: str) -> Path:
-    return workbook.with_name(f"{workbook.stem}_{file_stem(table)}.csv")
-
-
-def stand_in(name: str, file: Path) -> Sheet:
-    """Without it, an optional table that is not in the workbook would go unmissed."""
-    return Sheet(name, pd.DataFrame({ELSEWHERE: [file.name]}))

@@ -3,7 +3,7 @@
 import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from ..core.messages import InputError, Message
 from ..core.schema import Field, Kind, find
@@ -56,9 +56,16 @@ class Conventions:
     encoding: str | None = None
     guessed_encoding: str | None = None  # kept, so that a name reads the same in every file
 
-    def adopt(self, settings: Mapping[str, Any], places: Mapping[str, str]) -> dict[str, Any]:
+    @classmethod
+    def of(cls, settings: Mapping[str, Any], places: Mapping[str, str] | None = None) -> Self:
+        (conventions := cls()).adopt(settings, places)
+        return conventions
+
+    def adopt(
+        self, settings: Mapping[str, Any], places: Mapping[str, str] | None = None
+    ) -> dict[str, Any]:
         """Take the reading settings from among `settings`, and return the others."""
-        others = {}
+        others, places = {}, places or {}
         for name, value in settings.items():
             field = find(name, READING_SETTINGS)
             if field is None:

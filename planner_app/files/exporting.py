@@ -37,5 +37,4 @@ def export(
             with replacing(path) as draft:
                 other.write(result, draft)
             return []
-    write_folder(result.tables, path, control)
-    return []
+    return write_folder(result.tables, path, control)

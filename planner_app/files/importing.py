@@ -14,9 +14,11 @@ from ..core.messages import InputError, Message
 from ..core.problem import Problem
 from ..core.schema import SETTINGS_TABLE, Field, find
 from ..core.solving import prepare
-from .conventions import Conventions
+from ..core.text import listed
+from .conventions import READING_SETTINGS, Conventions
+from .faults import plain_faults
 from .formats.grid import Source
-from .formats.sources import TABLE_SUFFIXES, plain_faults, sources_to_import
+from .formats.sources import TABLE_SUFFIXES, TEXT_SUFFIXES, sources_to_import
 from .formats.workbook import WORKBOOK_SUFFIXES
 from .mappings.guessing import guess_mapping
 from .mappings.mapping import ImportMapping
@@ -48,9 +50,26 @@ class Import:
     settings: dict[str, str]
     unreadable: tuple[Message, ...]
 
+    @property
+    def has_text_files(self) -> bool:
+        return any(source.path.suffix.lower() in TEXT_SUFFIXES for source in self.sources)
+
     def guess(self, problem: Problem[Any, Any] | None = None) -> ImportMapping:
         named = problem or (problem_among(self.problem, self.problems) if self.problem else None)
         return guess_mapping(self.profiles, [named] if named else self.problems)
+
+    def carried_over(self, before: ImportMapping, problem: Problem[Any, Any]) -> ImportMapping:
+        """A guess for the problem, under those earlier choices that still apply."""
+        same_family = problem.tables[0] is problem_among(before.problem, self.problems).tables[0]
+        sources = {source.name for source in self.sources}
+        kept = {
+            name: table
+            for name, table in before.tables.items()
+            if same_family and find(name, problem.tables) and (not table or table.source in sources)
+        }
+        known = (*problem.settings, *READING_SETTINGS)
+        settings = {name: value for name, value in before.settings.items() if find(name, known)}
+        return ImportMapping(problem.name, {**self.guess(problem).tables, **kept}, settings)
 
     def remembered(self, control: Control) -> ImportMapping | None:
         """The mapping of an earlier import, if it needs no other files than these."""
@@ -67,8 +86,7 @@ class Import:
         self, old: Profile, row: int, mapping: ImportMapping, control: Control
     ) -> tuple["Import", Profile]:
         """With one source looked at again, under the headings in that row."""
-        conventions = Conventions()
-        conventions.adopt({**mapping.settings, **self.settings}, {})
+        conventions = Conventions.of({**mapping.settings, **self.settings})
         with plain_faults(old.source.path):
             new = profile(old.source, conventions, control, header_row=row)
         return replace(self, profiles=[new if p is old else p for p in self.profiles]), new
@@ -101,18 +119,25 @@ class Import:
         return Preview(checked, _advised(findings.messages) + passed_over, False)
 
     def _unused(self, mapping: ImportMapping) -> list[Message]:
-        used = {table.source for table in mapping.used.values()}
-        text = "This is not used. If it holds one of the tables, choose it as that table's source."
-        return [
-            Message(text, "warning", place=found.source.name)
-            for found in self.profiles
-            if found.rows and len(found.columns) > 1 and found.source.name not in used
-        ]
+        """A column that is passed over may be one whose default would silently stand in."""
+        messages = []
+        for found in (found for found in self.profiles if found.rows):
+            name = found.source.name
+            uses = [table for table in mapping.used.values() if table.source == name]
+            if not uses and len(found.columns) > 1:
+                text = "This is not used. If it holds a table, choose it as that table's source."
+                messages.append(Message(text, "warning", place=name))
+            elif uses and all(table.columns for table in uses):
+                chosen = {heading for table in uses for heading in table.needed}
+                if spare := [heading for heading in found.headings if heading not in chosen]:
+                    text = f"Not chosen for any column: {listed(spare)}."
+                    messages.append(Message(text, "note", place=name))
+        return messages
 
 
 def _advised(messages: Iterable[Message]) -> tuple[Message, ...]:
     """While importing, what is missing can be chosen instead of added to the file."""
-    cure = r"\1 Choose the one that holds it, or add it to the file."
+    cure = r"\1 Choose the one that holds it, or import now and fill it in afterwards."
     missing = r"^((?:This table|The column .*?) is missing\.) Add .*"
     return tuple(replace(m, text=re.sub(missing, cure, m.text)) for m in messages)
 
@@ -124,17 +149,12 @@ def begin_import(
     settings: Mapping[str, Any] | None = None,
 ) -> Import:
     """Look into workbooks, table files and folders of them."""
-    sources, conventions = sources_to_import(paths, control), Conventions()
-    conventions.adopt(settings or {}, {})
+    sources, settings = sources_to_import(paths, control), settings or {}
     tables = [table for problem in problems for table in problem.tables]
     profiles, faults = [], []
     with plain_faults(paths[0]):
-        sheet = read_settings(sources, conventions, control)
-        conventions = Conventions()
-        conventions.adopt(
-            {name: value for name, value in sheet.values.items() if value} | dict(settings or {}),
-            sheet.places,
-        )
+        sheet = read_settings(sources, Conventions.of(settings), control)
+        conventions = Conventions.of({**sheet.filled, **settings}, sheet.places)
         for source in (source for source in sources if not find(source.name, [SETTINGS_TABLE])):
             try:
                 profiles.append(profile(source, conventions, control, find(source.name, tables)))
@@ -146,5 +166,4 @@ def begin_import(
     with suppress(InputError):
         problem = problem_among(sheet.problem, problems).name
     unreadable = tuple(replace(fault, severity="warning") for fault in faults)
-    given = {name: value for name, value in sheet.values.items() if value}
-    return Import(tuple(paths), problems, sources, profiles, problem, given, unreadable)
+    return Import(tuple(paths), problems, sources, profiles, problem, sheet.filled, unreadable)

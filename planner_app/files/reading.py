@@ -15,13 +15,13 @@ from ..core.schema import SETTINGS_TABLE, find
 from ..core.text import listed, slug
 from .assembling import Assembly
 from .conventions import READING_SETTINGS, Conventions
+from .faults import plain_faults
 from .formats.grid import Source
 from .formats.sources import (
     TABLE_SUFFIXES,
     files_in,
     inputs_of_report,
     is_workbook,
-    plain_faults,
     sources_beside,
     sources_in,
     sources_to_import,
@@ -195,7 +195,7 @@ def problem_among(name: str, problems: Problems, place: str = "") -> Problem[Any
 
 def _overridden(case: Case, problems: Problems, problem: str | None, settings: Settings) -> Case:
     named = replace(case, problem=problem_among(problem or case.problem, problems).name)
-    return named.with_settings(Conventions().adopt(settings, {}))
+    return named.with_settings(Conventions().adopt(settings))
 
 
 def _read_recalled(

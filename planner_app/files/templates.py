@@ -16,10 +16,12 @@ from ..core.schema import SETTINGS, Field, Kind, Table
 from ..core.shipped import shipped
 from ..core.text import cell_text
 from ..core.values import expectation
-from .case_writing import input_sheet
 from .conventions import READING_SETTINGS
+from .reports.excel_book import ACCENT, FAINT, GREY_TAB, INK, MUTED, Book, new_workbook
 from .reports.excel_rows import EXCEL_ROWS
-from .reports.excel_sheets import ACCENT, INK, MUTED, Styles, new_workbook, write_sheet
+from .reports.excel_sheets import write_sheet
+from .reports.excel_text import TextPage
+from .reports.inputs import input_sheet
 
 _HELP_WIDTHS = {"Column": 22, "Needed": 9, "Holds": 32, "Meaning": 64, "Example": 22}
 _INTRODUCTION = (
@@ -35,14 +37,14 @@ def write_template(problem: Problem[Any, Any], path: Path) -> None:
     rows: list[tuple[str, Any, str]] = [("Problem", problem.name, problem.question)]
     rows += [(field.name, case.settings.get(field.name), field.help) for field in settings]
     frame = pd.DataFrame(rows, columns=["Setting", "Value", "Meaning"], dtype=object)
-    with new_workbook(path) as (book, styles):
-        _write_help(book.add_worksheet("Help"), styles, problem, shown)
-        page = write_sheet(book, styles, input_sheet(SETTINGS, frame), Control())
+    with new_workbook(path, Control()) as book:
+        _write_help(book, problem, shown)
+        page = write_sheet(book, input_sheet(SETTINGS, frame))
         for row, field in enumerate(settings, 2):
             page.data_validation(row, 1, row, 1, _validation(field, problem))
         for table in problem.tables:
-            page = write_sheet(book, styles, _sheet(table, case.tables[table.name]), Control())
-            page.set_tab_color(ACCENT if table.required else "#9AA5B1")
+            page = write_sheet(book, _sheet(table, case.tables[table.name]))
+            page.set_tab_color(ACCENT if table.required else GREY_TAB)
             for at, field in enumerate(table.columns):
                 page.data_validation(1, at, EXCEL_ROWS, at, _validation(field, problem))
 
@@ -93,38 +95,18 @@ def _validation(field: Field, problem: Problem[Any, Any]) -> dict[str, Any]:
     return rule
 
 
-def _write_help(page: Any, styles: Styles, problem: Problem[Any, Any], examples: Tables) -> None:
-    page.hide_gridlines(2)
-    page.set_landscape()
-    page.fit_to_pages(1, 0)
-    widths, row = list(_HELP_WIDTHS.values()), 0
-    for at, width in enumerate(widths):
-        page.set_column(at, at, width)
-
-    def paragraph(text: str, **style: Any) -> None:
-        nonlocal row
-        wrapped = styles(text_wrap=True, valign="top", **style)
-        page.set_row(row, (1 + len(text) // sum(widths)) * 1.5 * style.get("font_size", 11))
-        page.merge_range(row, 0, row, len(widths) - 1, "", wrapped)
-        page.write_string(row, 0, text, wrapped)
-        row += 1
-
-    def line(texts: list[str], style: Any) -> None:
-        nonlocal row
-        page.set_row(row, 15 * max(1 + len(t) // w for t, w in zip(texts, widths, strict=True)) + 3)
-        for at, text in enumerate(texts):
-            page.write_string(row, at, text, style)
-        row += 1
-
-    paragraph(f"{problem.title}: {problem.question}", bold=True, font_size=16, font_color=INK)
-    paragraph(_INTRODUCTION, font_color=MUTED)
-    plain = styles(text_wrap=True, valign="top", bottom=1, bottom_color="#E4E7EB")
+def _write_help(book: Book, problem: Problem[Any, Any], examples: Tables) -> None:
+    page = TextPage(book, "Help", list(_HELP_WIDTHS.values()))
+    page.sheet.set_landscape()
+    page.paragraph(f"{problem.title}: {problem.question}", bold=True, font_size=16, font_color=INK)
+    page.paragraph(_INTRODUCTION, font_color=MUTED)
+    plain = book.style(text_wrap=True, valign="top", bottom=1, bottom_color=FAINT)
     for table in problem.tables:
-        row += 1
-        paragraph(table.name + " (optional)" * (not table.required), bold=True, font_size=13)
-        paragraph(table.help, font_color=MUTED)
-        line(list(_HELP_WIDTHS), styles.heading())
+        page.row += 1
+        page.paragraph(table.name + " (optional)" * (not table.required), bold=True, font_size=13)
+        page.paragraph(table.help, font_color=MUTED)
+        page.cells(list(_HELP_WIDTHS), book.heading_style())
         for field in table.columns:
             example = next(filter(None, map(cell_text, examples[table.name][field.name])), "")
             needed = "yes" if field.required else "no"
-            line([field.name, needed, expectation(field), field.help, example], plain)
+            page.cells([field.name, needed, expectation(field), field.help, example], plain)

@@ -13,8 +13,8 @@ from planner_app.core.checking import check_case
 from planner_app.core.control import Control
 from planner_app.core.schema import Kind
 from planner_app.core.text import cell_text, file_stem
-from planner_app.files.case_writing import case_tables
 from planner_app.files.reading import read_case
+from planner_app.files.reports.inputs import case_tables
 from planner_app.problems import all_problems, problem_named
 
 

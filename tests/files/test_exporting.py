@@ -17,6 +17,7 @@ from planner_app.files.case_writing import write_case
 from planner_app.files.exporting import export
 from planner_app.files.reading import read_plan_tables
 from planner_app.files.reports import excel_report, excel_rows
+from planner_app.files.reports.csv_writing import write_csv
 from planner_app.files.templates import write_template
 from planner_app.problems import all_problems
 from tests.files.forms import checked, contents, read
@@ -45,11 +46,32 @@ def test_names_stay_text_and_numbers_keep_every_digit(tmp_path):
         cells = [(cell.value, cell.data_type) for cell in book[sheet]["A"][1:]]
         assert cells == [("007", "s"), ("=1+1", "s"), ("1234567890123456789", "s")]
         assert book[sheet].freeze_panes == "A2"
+    assert (
+        book["Input Clients"]["A4"].number_format
+        == "@"
+        != book["Input Clients"]["B4"].number_format
+    )
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     assert planner.load(path).tables["Clients"]["Demand"][2] == 0.1 + 0.2
-    export(result, tmp_path / "plan", Control())
+    notes = export(result, tmp_path / "plan", Control())
+    assert [note.partition(" and its like")[0] for note in notes] == [
+        'open.csv, cell A2: Excel would run "=1+1"',
+        'assignments.csv, cell B2: Excel would run "=1+1"',
+    ]
+    assert plan_in(tmp_path / "plan", result).objective == result.objective
     written = pd.read_csv(tmp_path / "plan" / "assignments.csv", dtype=str)
     assert written["Client"].tolist() == ["007", "=1+1", "1234567890123456789"]
+
+
+@pytest.mark.parametrize("kind", ["str", "category", object])
+def test_only_text_that_excel_would_run_gets_a_warning(tmp_path, kind):
+    def notes(*texts, heading="Name"):
+        frame = pd.DataFrame({"Cost": -1.0, heading: pd.Series(texts, dtype=kind)})
+        return "".join(write_csv(frame, tmp_path / "a.csv", Control()))
+
+    assert notes("a=b", "-5", "+1,5", "-", None) == ""
+    assert all("cell B3" in notes("a", text) for text in ("@A1", "-A1", "+49 30 1", "\t=1"))
+    assert "cell B1" in notes("a", heading="=1")
 
 
 def test_a_table_past_the_row_limit_goes_beside_and_the_user_is_told(small, tmp_path, monkeypatch):

@@ -19,7 +19,9 @@ def guessed(*paths):
 
 
 def test_three_files_are_joined_by_the_names_that_they_share(tmp_path):
-    _, mapping = guessed(write_files(tmp_path, areas_and_stores()))
+    files, mapping = guessed(write_files(tmp_path, areas_and_stores()))
+    told = map(str, files.preview(mapping, Control()).messages)
+    assert "city_demand: Not chosen for any column: Column A, OBJECTID, STATE and HOMES." in told
     assert mapping.problem == "median"
     assert {name: dict(table.columns) for name, table in mapping.used.items()} == {
         "Clients": {"Client": "NAME", "Latitude": "lat", "Longitude": "long", "Demand": "POP2020"},

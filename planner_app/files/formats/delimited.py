@@ -16,10 +16,11 @@ from ...core.checking import Headings
 from ...core.control import Control
 from ...core.schema import Field
 from ..conventions import ENCODING, HOW_TO_SET, Conventions
+from ..faults import refusal
 from .encodings import find_encoding
 from .grid import TOP_ROWS, Batch, Grid, Row, batches
 from .headings import named_columns
-from .limits import check_table_size, refusal
+from .limits import check_table_size
 
 _BLOCK_CHARACTERS = 2 << 20
 _LONGEST_LINE = 64 << 20

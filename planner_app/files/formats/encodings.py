@@ -8,7 +8,7 @@ from pathlib import Path
 from ...core.control import Control
 from ...core.messages import Message
 from ..conventions import ENCODING, HOW_TO_SET, Conventions
-from .limits import refusal
+from ..faults import refusal
 
 _BLOCK_BYTES = 4 << 20
 _MARKS = {

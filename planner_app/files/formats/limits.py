@@ -3,7 +3,7 @@
 import zipfile
 
 from ...core.memory import require_memory
-from ...core.messages import InputError, Message
+from ..faults import refusal
 
 MOST_ROWS = 200_000_000
 MOST_TABLE_CELLS = 2_000_000_000
@@ -18,10 +18,6 @@ _SMALLER_TABLE = "Leave out rows or columns that the plan does not need, or spli
 _OUT_OF_THE_WORKBOOK = (
     "Save the largest sheets as CSV or Parquet files beside the workbook, and delete them from it."
 )
-
-
-def refusal(place: str, text: str) -> InputError:
-    return InputError([Message(text, place=place)])
 
 
 def check_table_size(place: str, rows: int, columns: int) -> None:

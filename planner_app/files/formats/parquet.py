@@ -12,8 +12,9 @@ import pyarrow.parquet as pq
 from ...core.control import Control
 from ...core.text import cell_text
 from ...core.values import as_names
+from ..faults import refusal
 from .grid import Batch, Grid
-from .limits import check_table_size, refusal
+from .limits import check_table_size
 
 _BATCH_CELLS = 2_000_000
 

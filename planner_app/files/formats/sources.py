@@ -1,8 +1,7 @@
 """The sheets and files at a path."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,35 +9,19 @@ from pathlib import Path
 from ...core.control import Control
 from ...core.messages import InputError
 from ...core.schema import SETTINGS
+from ..faults import plain_faults
 from .delimited import open_delimited
 from .grid import Source
 from .parquet import open_parquet
 from .workbook import WORKBOOK_SUFFIXES, workbook_sources
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".parquet")
 
 # An exported report has its inputs on sheets of these names, apart from the plan's own.
 INPUT_PREFIX = "Input "
 # The only heading of a sheet that stands in for a table too large for it.
 ELSEWHERE = "This table is too large for Excel. It belongs in this file, beside the workbook:"
-
-
-@contextmanager
-def plain_faults(path: Path) -> Iterator[None]:
-    try:
-        if not path.exists():
-            raise InputError(f"There is no file or folder at {path}. Check the name.")
-        yield
-    except OSError as fault:
-        raise InputError(
-            f"{fault.filename or path} cannot be read ({fault.strerror or fault}). Close any "
-            "program that has it open, and check that you may read it."
-        ) from fault
-    except MemoryError as fault:
-        raise InputError(
-            f"There is not enough free memory to read {path.name}. Close other programs, or leave "
-            "out rows or columns that the plan does not need."
-        ) from fault
 
 
 def is_workbook(path: Path) -> bool:
@@ -59,7 +42,7 @@ def sources_in(path: Path, control: Control) -> list[Source]:
         return workbook_sources(path, control)
     if path.suffix.lower() == ".parquet":
         return [Source(path.stem, path, lambda *_: open_parquet(path))]
-    if path.suffix.lower() in TABLE_SUFFIXES:
+    if path.suffix.lower() in TEXT_SUFFIXES:
         return [Source(path.stem, path, partial(open_delimited, path))]
     raise InputError(
         f"Planner cannot open {path.name}. Give it a workbook (.xlsx, .xlsm, .xls or .ods), a "

@@ -10,8 +10,9 @@ from ...core.control import Control
 from ...core.messages import Cancelled, InputError
 from ...core.schema import Field
 from ..conventions import Conventions
+from ..faults import refusal
 from .grid import Grid, Source
-from .limits import check_workbook_size, refusal
+from .limits import check_workbook_size
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 

@@ -12,9 +12,9 @@ from ...core.checking import field_for
 from ...core.schema import Field, Kind, Table
 from ...core.text import listed, slug
 from ...core.values import as_names
+from ..faults import refusal
 from ..formats.grid import Grid
 from ..formats.headings import Header, find_header
-from ..formats.limits import refusal
 
 FILTER = "\0only where"  # the name under which that column is read; no heading has it
 

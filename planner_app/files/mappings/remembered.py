@@ -132,9 +132,8 @@ def _best_source(
         return alike and is_given, stands_in, alike, same_day, source.name == mapped.source
 
     def likeness(source: Source) -> float:
-        conventions = Conventions()
         try:
-            conventions.adopt(mapping.settings, {})
+            conventions = Conventions.of(mapping.settings)
             grid = source.open(mapped.expected(table).columns, conventions, control)
         except InputError:
             return 0.0

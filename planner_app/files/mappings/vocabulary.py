@@ -10,10 +10,12 @@ from ...core.text import slug
 # Words that planners use for the word before the colon. They only ever make a guess.
 _RELATED = """
 client: customer user tract zip zipcode postcode postal plz town city destination kunde household
+  ort stadt
 site: store facility location depot warehouse branch candidate plant origin standort shop
 customer: client cust account subscriber member contact kunde
 activity: task action job step mailing wave aktivität vorgang
 demand: population pop weight volume orders inhabitants residents quantity qty tonnes bedarf
+  einwohner menge nachfrage habitants
 latitude: lat breite
 longitude: lon long lng länge
 x: east easting
@@ -46,7 +48,9 @@ links: distance matrix od network routes
 """
 RELATED = {
     word: frozenset(others.split())
-    for word, others in (line.split(": ") for line in _RELATED.strip().splitlines())
+    for word, others in (
+        line.split(": ") for line in _RELATED.strip().replace("\n ", "").splitlines()
+    )
 }
 NAMING_WORDS = frozenset(("name", "id", "no", "nr", "number", "code", "key", "ref"))
 

@@ -12,9 +12,9 @@ from ...core.schema import SETTINGS_TABLE, Field, find
 from ...core.text import cell_text, slug
 from ...core.values import tidied
 from ..conventions import Conventions
+from ..faults import refusal
 from ..formats.grid import Grid, Source
 from ..formats.headings import Header, find_header
-from ..formats.limits import refusal
 from .columns import Column, as_text, column_for
 from .gathering import Gathered, gather
 
@@ -28,6 +28,10 @@ class SettingsSheet:
     values: dict[str, str] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
     _cells: dict[str, tuple[Grid, int, int, pa.Array]] = field(default_factory=dict)
+
+    @property
+    def filled(self) -> dict[str, str]:
+        return {name: value for name, value in self.values.items() if value}
 
     @property
     def problem(self) -> str:

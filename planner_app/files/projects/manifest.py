@@ -15,7 +15,7 @@ import pandas as pd
 from ...core.case import Case, Tables
 from ...core.text import cell_text
 from ...core.values import as_names, flat_text
-from ..formats.limits import refusal
+from ..faults import refusal
 from ..mappings.mapping import ImportMapping, Provenance
 from .scenarios import Project, SavedPlan, Scenario
 

@@ -13,9 +13,9 @@ import pandas as pd
 
 from ...core.control import Control
 from ...core.messages import InputError
-from ..formats.limits import check_project_size, refusal
+from ..faults import plain_faults, refusal
+from ..formats.limits import check_project_size
 from ..formats.parquet import open_parquet, write_parquet
-from ..formats.sources import plain_faults
 from ..parsing.columns import Column
 from ..saving import replacing
 from .manifest import MANIFEST, describe, interpret

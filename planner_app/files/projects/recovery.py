@@ -15,8 +15,8 @@ from pathlib import Path
 import psutil
 
 from ...core.control import Control
+from ..faults import plain_faults
 from ..formats.parquet import write_parquet
-from ..formats.sources import plain_faults
 from ..saving import SaveError, replacing
 from ..user_folder import user_folder
 from .manifest import MANIFEST, describe, interpret

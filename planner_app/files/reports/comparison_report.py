@@ -8,8 +8,9 @@ import pandas as pd
 from ...core.control import Control
 from ...core.report import Picture, Sheet
 from ..projects.comparing import Comparison, Side, figures_table, standing
-from .excel_report import write_picture
-from .excel_sheets import new_workbook, write_sheet
+from .excel_book import new_workbook
+from .excel_sheets import write_sheet
+from .excel_text import write_picture
 
 
 def write_comparison(
@@ -33,8 +34,8 @@ def write_comparison(
         *([Sheet("Plan changes", comparison.plan.changes)] if comparison.plan else ()),
         *([Sheet("All scenarios", figures_table(everyone))] if len(everyone) > 2 else ()),
     ]
-    with new_workbook(path) as (book, styles):
+    with new_workbook(path, control) as book:
         for sheet in sheets:
-            write_sheet(book, styles, sheet, control)
+            write_sheet(book, sheet)
         for picture in pictures:
             write_picture(book, picture)

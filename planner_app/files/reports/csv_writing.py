@@ -1,34 +1,39 @@
-"""Writing a table as UTF-8 CSV."""
+"""Writing a table as UTF-8 CSV. Each function returns notes for the user."""
 
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from ...core.case import Tables
+from ...core.case import Tables, column_letter
 from ...core.control import Control
 from ...core.text import cell_text, file_stem
 from ...core.values import as_names
 from ..saving import replacing
 
 _BATCH_ROWS = 200_000
+_FORMULA_START = r"\s*[-+=@]\s*\S"
+_SIGNED_NUMBER = r"[-+][\d.,]+([eE][-+]?\d+)?"
 
 
-def write_folder(tables: Tables, folder: Path, control: Control) -> None:
+def write_folder(tables: Tables, folder: Path, control: Control) -> list[str]:
     """No file is replaced until all are written."""
+    notes = []
     with ExitStack() as drafts:
         for name, frame in tables.items():
-            draft_csv(frame, folder / f"{file_stem(name)}.csv", control, drafts)
+            notes += draft_csv(frame, folder / f"{file_stem(name)}.csv", control, drafts)
+    return notes
 
 
-def write_csv(frame: pd.DataFrame, path: Path, control: Control) -> None:
+def write_csv(frame: pd.DataFrame, path: Path, control: Control) -> list[str]:
     with ExitStack() as drafts:
-        draft_csv(frame, path, control, drafts)
+        return draft_csv(frame, path, control, drafts)
 
 
-def draft_csv(frame: pd.DataFrame, path: Path, control: Control, drafts: ExitStack) -> None:
+def draft_csv(frame: pd.DataFrame, path: Path, control: Control, drafts: ExitStack) -> list[str]:
     """The file takes its place when `drafts` ends without a fault."""
     with drafts.enter_context(replacing(path)).open("wb") as file:
         for start in range(0, max(1, len(frame)), _BATCH_ROWS):
@@ -36,6 +41,7 @@ def draft_csv(frame: pd.DataFrame, path: Path, control: Control, drafts: ExitSta
             rows = frame.iloc[start : start + _BATCH_ROWS]
             batch = pa.table({str(name): _cells(column) for name, column in rows.items()})
             arrow_csv.write_csv(batch, file, arrow_csv.WriteOptions(include_header=start == 0))
+    return _formula_warning(frame, path)
 
 
 def _cells(column: pd.Series) -> pa.Array:
@@ -46,3 +52,28 @@ def _cells(column: pd.Series) -> pa.Array:
     if not isinstance(labels.dtype, pd.StringDtype):
         labels = pd.Index([cell_text(label) for label in labels], dtype="str")
     return pa.array(labels.array.take(labelled.array.codes, allow_fill=True))
+
+
+def _formula_warning(frame: pd.DataFrame, path: Path) -> list[str]:
+    """CSV has no way to mark text, and an added apostrophe would change the name for scripts."""
+    headings = pd.Series(frame.columns)
+    found = [(1, int(at), headings[at]) for at in np.flatnonzero(_like_formulas(headings))]
+    for at, (_, column) in enumerate(frame.items()):
+        if column.dtype.kind == "O" and (risky := _like_formulas(column)).any():
+            found.append((int(risky.argmax()) + 2, at, column.iloc[risky.argmax()]))
+    if not found:
+        return []
+    row, at, text = min(found)
+    return [
+        f'{path.name}, cell {column_letter(at)}{row}: Excel would run "{text[:40]}" and its like '
+        "as formulas. Do not open this file by a double click. Use an .xlsx file, or import this "
+        "one into Excel as text."
+    ]
+
+
+def _like_formulas(column: pd.Series) -> np.ndarray:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        by_label = _like_formulas(pd.Series(column.cat.categories))
+        return np.append(by_label, False)[column.array.codes]
+    texts = column.astype("str").str
+    return (texts.match(_FORMULA_START) & ~texts.fullmatch(_SIGNED_NUMBER)).to_numpy()

@@ -1,29 +1,25 @@
 """The workbook a planner forwards: a summary page, the problem's own sheets, and the inputs."""
 
-import io
 import math
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-from xlsxwriter import Workbook
 
 from ...core.control import Control
 from ...core.report import Picture, Report, Sheet
 from ...core.result import Result
 from ...core.schema import SETTINGS
-from ...core.text import cell_text, file_stem
-from ..case_writing import case_tables, file_beside, input_sheet, stand_in
+from ...core.text import cell_text
 from ..formats.sources import INPUT_PREFIX
 from .csv_writing import draft_csv
+from .excel_book import ACCENT, GREY_TAB, INK, MUTED, new_workbook
 from .excel_rows import EXCEL_ROWS, fits_sheet
-from .excel_sheets import ACCENT, INK, MUTED, Styles, insert_chart, new_workbook, write_sheet
+from .excel_sheets import insert_chart, write_sheet
+from .excel_text import TextPage, write_picture
+from .inputs import case_tables, file_beside, input_sheet, stand_in
 
-_LABEL_WIDTH, _VALUE_WIDTH, _NOTE_WIDTH = 34, 20, 56
+_WIDTHS = (34, 20, 56)  # of a label, its value and a note
 _LINE_HEIGHT = 17
-_INPUT_TAB = "#9AA5B1"
 
 
 def write_report(result: Result, report: Report, path: Path, control: Control) -> list[str]:
@@ -48,82 +44,65 @@ def write_report(result: Result, report: Report, path: Path, control: Control) -
             beside[file] = frame
         where = f"It is in {file.name}, beside the workbook" if file in beside else "It is left out"
         notes.append(f"{name} is too large for Excel. {where}.")
-    with ExitStack() as drafts, new_workbook(path) as (book, styles):
-        remarks = (*report.remarks, *notes)
-        _write_summary(book, styles, result, replace(report, remarks=remarks), sheets)
+    with ExitStack() as drafts, new_workbook(path, control) as book:
+        for file, frame in beside.items():
+            notes += draft_csv(frame, file, control, drafts)
+        _write_summary(
+            _Summary(book, "Summary", _WIDTHS), result, [*report.remarks, *notes], sheets
+        )
         for sheet in sheets:
             if isinstance(sheet, Picture):
                 write_picture(book, sheet)
             else:
-                write_sheet(book, styles, sheet, control)
+                write_sheet(book, sheet)
         for sheet in inputs:
-            write_sheet(book, styles, sheet, control).set_tab_color(_INPUT_TAB)
-        for file, frame in beside.items():
-            draft_csv(frame, file, control, drafts)
+            write_sheet(book, sheet).set_tab_color(GREY_TAB)
     return notes
 
 
-def write_picture(book: Workbook, picture: Picture) -> None:
-    image = {"image_data": io.BytesIO(picture.png), "description": picture.description}
-    page = book.add_worksheet(picture.name)
-    page.hide_gridlines(2)
-    page.set_landscape()
-    page.fit_to_pages(1, 1)
-    page.insert_image(0, 0, f"{file_stem(picture.name)}.png", image)
-
-
-class _Page:
-    """Writes down a page, line by line."""
-
-    def __init__(self, page: Any, styles: Styles) -> None:
-        self.page, self.styles, self.row = page, styles, 0
-
-    def paragraph(self, text: str, **style: Any) -> None:
-        lines = math.ceil(len(text) / (_LABEL_WIDTH + _VALUE_WIDTH + _NOTE_WIDTH - 5))
-        self.page.set_row(self.row, max(1, lines) * 1.45 * style.get("font_size", 11))
-        wrapped = self.styles(text_wrap=True, valign="top", **style)
-        self.page.merge_range(self.row, 0, self.row, 2, "", wrapped)
-        self.page.write_string(self.row, 0, text, wrapped)
-        self.row += 1
-
+class _Summary(TextPage):
     def section(self, title: str) -> None:
         self.row += 1
         self.paragraph(title, bold=True, font_color=ACCENT, bottom=1, bottom_color=ACCENT)
 
     def fact(self, label: str, value: float | str, note: str = "", bold: bool = False) -> None:
-        self.page.set_row(self.row, _LINE_HEIGHT)
-        self.page.write_string(self.row, 0, label, self.styles(bold=bold))
+        sheet, style = self.sheet, self.book.style
+        sheet.set_row(self.row, _LINE_HEIGHT)
+        sheet.write_string(self.row, 0, label, style(bold=bold))
         if isinstance(value, str) or not math.isfinite(value):
-            self.page.write_string(self.row, 1, cell_text(value), self.styles(align="right"))
+            sheet.write_string(self.row, 1, cell_text(value), style(align="right"))
         else:
             pattern = "#,##0" if value == round(value) else "#,##0.00"
-            self.page.write_number(self.row, 1, value, self.styles(num_format=pattern, bold=bold))
+            sheet.write_number(self.row, 1, value, style(num_format=pattern, bold=bold))
         if note:
-            self.page.write_string(self.row, 2, note, self.styles(font_color=MUTED, indent=1))
+            sheet.write_string(self.row, 2, note, style(font_color=MUTED, indent=1))
+        self.row += 1
+
+    def link(self, label: str, target: str, description: str) -> None:
+        sheet, style = self.sheet, self.book.style
+        sheet.set_row(self.row, _LINE_HEIGHT)
+        underlined = style(font_color=ACCENT, underline=1)
+        sheet.write_url(self.row, 0, f"internal:'{target}'!A1", underlined, label)
+        sheet.write_string(self.row, 1, description, style(font_color=MUTED))
         self.row += 1
 
 
 def _write_summary(
-    book: Workbook,
-    styles: Styles,
-    result: Result,
-    report: Report,
-    sheets: Sequence[Sheet | Picture],
+    page: _Summary, result: Result, remarks: Sequence[str], sheets: Sequence[Sheet | Picture]
 ) -> None:
-    sheet = book.add_worksheet("Summary")
-    sheet.hide_gridlines(2)
-    sheet.fit_to_pages(1, 0)
-    for column, width in enumerate((_LABEL_WIDTH, _VALUE_WIDTH, _NOTE_WIDTH)):
-        sheet.set_column(column, column, width)
-    page = _Page(sheet, styles)
     page.paragraph(result.problem.title, bold=True, font_size=18, font_color=INK)
     page.paragraph(f"{result.verdict}.", font_size=12, font_color=MUTED)
     page.section("The plan")
     for index, figure in enumerate(result.evaluation.figures if result.evaluation else ()):
         page.fact(figure.label, figure.value, figure.unit, bold=index == 0)
     if result.bound is not None:
-        page.fact("Best possible", result.bound, "No plan can do better than this.")
-    if remarks := [*report.remarks, *map(str, result.messages)]:
+        best = result.objective if result.status == "optimal" else None
+        page.fact(
+            "Best possible",
+            result.bound if best is None else best,
+            "No plan can do better than this.",
+        )
+    if remarks := [*remarks, *map(str, result.messages)]:
         page.section("Worth knowing")
         for remark in remarks:
             page.paragraph(remark)
@@ -131,22 +110,15 @@ def _write_summary(
     for table in sheets:
         if isinstance(table, Sheet) and len(table.frame):
             for chart in (chart for chart in table.charts if chart.on_summary):
-                page.row += insert_chart(book, sheet, (page.row, 0), table, chart) - 1
+                page.row += insert_chart(page.book, page.sheet, (page.row, 0), table, chart) - 1
     page.section("In this workbook")
-    contents = [(table.name, table.name, table.description) for table in sheets]
+    for table in sheets:
+        page.link(table.name, table.name, table.description)
     about_inputs = "The grey tabs. Planner opens this workbook as a case with its plan."
-    for label, target, description in (
-        *contents,
-        ("Inputs", INPUT_PREFIX + SETTINGS, about_inputs),
-    ):
-        sheet.set_row(page.row, _LINE_HEIGHT)
-        link = styles(font_color=ACCENT, underline=1)
-        sheet.write_url(page.row, 0, f"internal:'{target}'!A1", link, label)
-        sheet.write_string(page.row, 1, description, styles(font_color=MUTED))
-        page.row += 1
+    page.link("Inputs", INPUT_PREFIX + SETTINGS, about_inputs)
     page.section("How it was made")
-    for name, value in result.case.settings.items():
-        if value is not None:
-            page.fact(name, cell_text(value))
+    for field in result.problem.settings:
+        if (value := result.case.settings.get(field.name)) is not None:
+            page.fact(field.label or field.name, cell_text(value))
     page.fact("Method", result.method)
     page.fact("Seconds spent solving", round(result.seconds, 2))

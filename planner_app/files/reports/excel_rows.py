@@ -1,11 +1,11 @@
 """The rows of a large sheet, turned into XML a column at a time.
 
 Cell by cell, XlsxWriter takes a minute and a half for a million rows, and keeps only 16 of a
-number's 17 digits. So the rows go straight into the file in which it collects its own.
+number's 17 digits.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from numbers import Real
 from typing import Any
 
@@ -26,6 +26,8 @@ _BATCH_CELLS = 50_000
 _DAY_ZERO, _FIRST_TRUE_DAY = np.datetime64("1899-12-30"), 61  # Excel believes in 29 February 1900
 _ESCAPED = r"[\x00-\x08\x0b-\x1f" + "\ufffe\uffff]"
 
+Step = Callable[[float], None]
+
 
 def fits_sheet(frame: pd.DataFrame) -> bool:
     def longest(column: pd.Series) -> float:
@@ -37,13 +39,8 @@ def fits_sheet(frame: pd.DataFrame) -> bool:
     return not any(longest(column) > EXCEL_CHARACTERS for _, column in frame.items())
 
 
-def write_rows(
-    page: Any, frame: pd.DataFrame, formats: Sequence[Any], step: Callable[[float], None]
-) -> None:
-    """Below a heading row that is already written, on a page that is in constant-memory mode."""
-    page._write_single_row(len(frame))
-    page._check_dimensions(len(frame), max(0, frame.shape[1] - 1))
-    styles = [style._get_xf_index() for style in formats]
+def rows_as_xml(frame: pd.DataFrame, styles: Sequence[int], step: Step) -> Iterator[str]:
+    """In batches, numbered to stand below a row of headings."""
     rows = max(100, _BATCH_CELLS // max(1, frame.shape[1]))
     for start in range(0, len(frame), rows):
         step(start / len(frame))
@@ -54,7 +51,7 @@ def write_rows(
             for at, (_, column) in enumerate(batch.items())
         ]
         lines = _joined('<row r="', number, '">', *(cell.fill_null("") for cell in cells), "</row>")
-        page.row_data_fh.write("".join(lines.to_pylist()))
+        yield "".join(lines.to_pylist())
 
 
 def _joined(*parts: Any) -> pa.Array:

@@ -1,64 +1,19 @@
-"""Making a workbook, and writing a formatted table with its charts into it."""
+"""Writing a formatted table, with its charts, into a workbook."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from xlsxwriter import Workbook
-from xlsxwriter.exceptions import FileCreateError
 
-from ...core.control import Control
 from ...core.report import Chart, Sheet
 from ...core.text import cell_text
-from ..saving import replacing
-from .excel_rows import write_rows
+from .excel_book import FAINT, INK, Book
 
-INK, ACCENT, MUTED = "#1F2933", "#1F5FA8", "#616E7C"
-SERIES_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
-
+_SERIES_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 _MOST_CHART_ROWS = 400
 
 
-@contextmanager
-def new_workbook(path: Path) -> Iterator[tuple[Workbook, "Styles"]]:
-    """A workbook in which text stays text, saved when the block ends without a fault."""
-    with replacing(path) as draft, TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
-        book = Workbook(draft, options | {"tmpdir": scratch, "use_zip64": True})
-        try:
-            yield book, Styles(book)
-            book.close()
-        except FileCreateError as fault:
-            raise fault.args[0] from None  # the OSError, which tells a full disk from the rest
-        finally:
-            for page in book.worksheets():
-                with suppress(OSError):
-                    page.row_data_fh.close()
-
-
-class Styles:
-    """A workbook's cell formats, each made once."""
-
-    def __init__(self, book: Workbook) -> None:
-        self._book = book
-        self._made: dict[tuple[Any, ...], Any] = {}
-
-    def __call__(self, **properties: Any) -> Any:
-        key = tuple(sorted(properties.items()))
-        if key not in self._made:
-            self._made[key] = self._book.add_format(properties)
-        return self._made[key]
-
-    def heading(self, align: str = "left") -> Any:
-        return self(bold=True, font_color="white", bg_color=ACCENT, align=align, valign="vcenter")
-
-
-def number_format(column: pd.Series) -> str:
+def _number_format(column: pd.Series) -> str:
     if column.dtype.kind == "M":
         timed = (column.dropna() != column.dropna().dt.normalize()).any()
         return "yyyy-mm-dd hh:mm" if timed else "yyyy-mm-dd"
@@ -71,27 +26,25 @@ def number_format(column: pd.Series) -> str:
     return "#,##0.00" if numbers.max() >= 1 else "0.000"
 
 
-def write_sheet(book: Workbook, styles: Styles, sheet: Sheet, control: Control) -> Any:
+def write_sheet(book: Book, sheet: Sheet) -> Any:
     """Returns the page."""
-    page, frame = book.add_worksheet(sheet.name), sheet.frame
-    formats = []
+    page, frame = book.add_table_page(sheet.name, sheet.frame), sheet.frame
     for index, (name, column) in enumerate(frame.items()):
-        pattern = sheet.formats.get(name) or number_format(column)
+        pattern = sheet.formats.get(name) or _number_format(column)
         is_text = column.dtype.kind not in "fiuM"
         after_number = is_text and index > 0 and frame.dtypes.iloc[index - 1].kind in "fiuM"
         aligned = {"align": "left"} if is_text else {}
-        formats.append(styles(num_format=pattern, indent=int(after_number), **aligned))
-        page.set_column(index, index, _width(str(name), column), formats[-1])
-        page.write_string(0, index, str(name), styles.heading("left" if is_text else "center"))
+        style = book.style(num_format=pattern, indent=int(after_number), **aligned)
+        page.set_column(index, index, _width(str(name), column), style)
+        page.write_string(0, index, str(name), book.heading_style("left" if is_text else "center"))
     page.set_row(0, 22)
-    write_rows(page, frame, formats, partial(control.step, f"Writing {sheet.name}"))
     last_row, last_column = max(1, len(frame)), max(0, frame.shape[1] - 1)
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, last_row, last_column)
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     if sheet.alert:
         at = frame.columns.get_loc(sheet.alert)
-        alarm = styles(bold=True, font_color="#9C2A00", bg_color="#FDE3D6")
+        alarm = book.style(bold=True, font_color="#9C2A00", bg_color="#FDE3D6")
         rule = {"type": "cell", "criteria": "!=", "value": 0, "format": alarm}
         page.conditional_format(1, at, last_row, at, rule)
     page.set_landscape()
@@ -111,7 +64,7 @@ def _width(heading: str, column: pd.Series) -> float:
     return min(100, max(len(heading) + 5, widest + 3))
 
 
-def insert_chart(book: Workbook, page: Any, at: tuple[int, int], sheet: Sheet, chart: Chart) -> int:
+def insert_chart(book: Book, page: Any, at: tuple[int, int], sheet: Sheet, chart: Chart) -> int:
     """Draw the chart with its corner at a row and column. Returns how many rows it covers."""
     rows = len(sheet.frame) if chart.kind == "scatter" else min(len(sheet.frame), _MOST_CHART_ROWS)
 
@@ -124,7 +77,7 @@ def insert_chart(book: Workbook, page: Any, at: tuple[int, int], sheet: Sheet, c
         {"type": "bar", "subtype": "stacked"} if is_gantt else {"type": chart.kind}
     )
     for index, name in enumerate(chart.series):
-        colour = SERIES_COLOURS[(index - is_gantt) % len(SERIES_COLOURS)]
+        colour = _SERIES_COLOURS[(index - is_gantt) % len(_SERIES_COLOURS)]
         series: dict[str, Any] = {
             "name": [sheet.name, 0, sheet.frame.columns.get_loc(name)],
             "categories": cells(chart.categories),
@@ -137,7 +90,7 @@ def insert_chart(book: Workbook, page: Any, at: tuple[int, int], sheet: Sheet, c
             fill = {"none": True} if is_gantt and index == 0 else {"color": colour}
             series |= {"fill": fill, "gap": 50}
         drawn.add_series(series)
-    grid = {"major_gridlines": {"visible": True, "line": {"color": "#E4E7EB"}}}
+    grid = {"major_gridlines": {"visible": True, "line": {"color": FAINT}}}
     drawn.set_x_axis(grid if sideways else {"name": chart.categories})
     drawn.set_y_axis({"reverse": True, "interval_unit": 1} if sideways else grid)
     drawn.set_title({"name": chart.title, "name_font": {"size": 12, "color": INK}})
