@@ -8,24 +8,27 @@ from typing import Any
 
 import pandas as pd
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QIcon, QKeyEvent
 from PySide6.QtWidgets import (
+    QAbstractItemView,
     QCheckBox,
     QComboBox,
     QDialog,
     QListWidget,
     QListWidgetItem,
+    QPushButton,
     QScrollArea,
+    QStackedWidget,
     QTabBar,
     QWidget,
 )
 
 from ...core.control import Control
-from ...core.messages import Message
+from ...core.messages import InputError, Message
 from ...core.problem import Problem
 from ...core.schema import SETTINGS, Table, find
 from ...core.text import counted, listed
-from ...files.conventions import ENCODING, READING_SETTINGS
+from ...files.conventions import ENCODING, HOW_TO_SET, READING_SETTINGS
 from ...files.importing import IMPORT_SUFFIXES, Import, Preview, begin_import
 from ...files.mappings.guessing import guess_table
 from ...files.mappings.mapping import ImportMapping, TableMapping
@@ -35,6 +38,7 @@ from .. import dialogs, theme
 from ..jobs import Job
 from ..widgets.basics import (
     ElidedLabel,
+    EmptyState,
     button,
     column,
     finish_typing,
@@ -50,6 +54,8 @@ from .table_form import TableForm
 
 _ORDER = {"error": 0, "warning": 1, "note": 2}
 _SIDE_WIDTH = 370
+_BOTTOM_HEIGHT = 160
+_INTRODUCTION = "Check Planner's guess on each tab, then press Import."
 _AUTOMATIC = "automatic"
 _READING_FIELDS = [
     replace(field, default=_AUTOMATIC, choices=(_AUTOMATIC, *field.choices))
@@ -67,6 +73,8 @@ class ImportDialog(QDialog):
         self.mapping = ImportMapping("")
         self.preview: Preview | None = None
         self._messages: list[Message] = []
+        self._is_corrected = False  # whether the user has changed the guess
+        self._is_first_preview = True
         self.job = Job(self)
 
         self.file_names = ElidedLabel(role="heading")
@@ -78,6 +86,10 @@ class ImportDialog(QDialog):
         self._table_form, self._settings_form = _scroller(), _scroller()
         self.table = FrameTable(with_filter=False)
         self.table.model.rounds = False
+        self._no_source = EmptyState()
+        self._rows = QStackedWidget()
+        self._rows.addWidget(self.table)
+        self._rows.addWidget(self._no_source)
         self.messages = QListWidget()
         self.messages.setWordWrap(True)
         self.messages.setIconSize(QSize(16, 16))
@@ -97,23 +109,41 @@ class ImportDialog(QDialog):
         self.job.failed.connect(self._show_faults)
         self.job.busy_changed.connect(self._show_state)
         self.finished.connect(self.job.cancel)
-        self._begin(paths)
+        self._show_paths(paths)
+
+        def first_look(control: Control) -> tuple[Import, ImportMapping]:
+            files = begin_import(paths, all_problems(), control)
+            return files, files.remembered(control) or files.guess()
+
+        self.job.start(first_look, self._adopt)
 
     def _lay_out(self) -> None:
         add, cancel = button("Add files…", self._add_files), button("Cancel", self.reject)
         for plain in (add, cancel, self.import_button):
-            plain.setAutoDefault(False)  # Enter confirms a field
+            plain.setAutoDefault(False)  # see keyPressEvent
         top = row(add, 12, label("Problem", "muted"), self.problems)
-        top.insertWidget(0, self.file_names, 1)
-        middle = row(self._table_form, self.table, spacing=10)
+        top.insertLayout(
+            0, column(self.file_names, ElidedLabel(_INTRODUCTION, "muted"), spacing=0), 1
+        )
+        middle = row(self._table_form, self._rows, spacing=10)
         bottom = row(self._settings_form, self.messages, spacing=10)
         for part in (self._settings_form, self.messages):
-            part.setFixedHeight(140)
+            part.setFixedHeight(_BOTTOM_HEIGHT)
         buttons = row(self.remember, 12, cancel, self.import_button)
         buttons.insertWidget(0, self.verdict, 1)
         self.setLayout(column(top, self.tabs, middle, bottom, buttons, margin=(16, 12)))
         room = self.screen().availableSize()
         self.resize(min(1180, room.width() - 40), min(700, room.height() - 50))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter imports, unless it changed a field, opens a message or presses a button."""
+        focused = self.focusWidget()
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif isinstance(focused, QPushButton):
+            focused.click()
+        elif not (self.job.busy or isinstance(focused, QAbstractItemView)):
+            self.import_button.click()
 
     @property
     def problem(self) -> Problem[Any, Any]:
@@ -123,53 +153,52 @@ class ImportDialog(QDialog):
     def current_table(self) -> Table:
         return self.problem.tables[max(0, self.tabs.currentIndex())]
 
-    def _begin(self, paths: Sequence[Path], keep_mapping: bool = False) -> None:
-        self._paths, before = list(paths), self.mapping
+    def _show_paths(self, paths: Sequence[Path]) -> None:
+        self._paths = tuple(paths)
         self.file_names.setText(listed((path.absolute().name for path in paths), most=4))
         self.file_names.setToolTip(tooltip("\n".join(map(str, paths))))
 
+    def _add_files(self) -> None:
+        if not (more := dialogs.choose_files(self, "Add files", IMPORT_SUFFIXES)):
+            return
+        paths, old, before = list(dict.fromkeys([*self._paths, *more])), self.files, self.mapping
+        is_corrected = self._is_corrected
+
         def work(control: Control) -> tuple[Import, ImportMapping]:
-            files = begin_import(paths, all_problems(), control, before.settings)
-            if keep_mapping:
-                return files, replace(
-                    files.guess(problem_named(before.problem)), settings=before.settings
-                )
-            return files, files.remembered(control) or replace(
-                files.guess(), settings=before.settings
-            )
+            try:
+                files = begin_import(paths, all_problems(), control, before.settings)
+            except InputError as fault:
+                if old is None:
+                    raise
+                refused = (replace(message, severity="warning") for message in fault.messages)
+                return replace(old, unreadable=(*old.unreadable, *refused)), before
+            if is_corrected:
+                return files, files.carried_over(before, problem_named(before.problem))
+            guess = files.remembered(control) or files.guess()
+            return files, replace(guess, settings=before.settings or guess.settings)
 
         self.job.start(work, self._adopt)
 
-    def _add_files(self) -> None:
-        if more := dialogs.choose_files(self, "Add files", IMPORT_SUFFIXES):
-            self._begin(list(dict.fromkeys([*self._paths, *more])))
+    def _read_headings_again(self) -> None:
+        paths, problem, settings = self._paths, self.problem, self.mapping.settings
+
+        def work(control: Control) -> tuple[Import, ImportMapping]:
+            files = begin_import(paths, all_problems(), control, settings)
+            return files, replace(files.guess(problem), settings=settings)
+
+        self.job.start(work, self._adopt)
 
     def _choose_problem(self) -> None:
-        files, problem, before = (
-            self.files,
-            problem_named(self.problems.currentData()),
-            self.mapping,
-        )
-        if files is None or problem.name == before.problem:
-            return
-        known = (*problem.settings, *READING_SETTINGS)
-        settings = {name: value for name, value in before.settings.items() if find(name, known)}
-        kept = {
-            name: table
-            for name, table in before.tables.items()
-            if problem.tables[0] is self.problem.tables[0] and find(name, problem.tables)
-        }
-
-        def work(control: Control) -> tuple[Import, ImportMapping]:
-            return files, ImportMapping(
-                problem.name, {**files.guess(problem).tables, **kept}, settings
-            )
-
-        self.job.start(work, self._adopt)
+        files, before = self.files, self.mapping
+        problem = problem_named(self.problems.currentData())
+        if files is not None and problem.name != before.problem:
+            self._is_corrected = True
+            self.job.start(lambda _: (files, files.carried_over(before, problem)), self._adopt)
 
     def _adopt(self, found: tuple[Import, ImportMapping]) -> None:
         before, (self.files, self.mapping) = self.mapping.problem, found
         self.preview = None
+        self._show_paths(self.files.paths)
         self.problems.setCurrentIndex(self.problems.findData(self.mapping.problem))
         if before != self.mapping.problem:
             self.tabs.blockSignals(True)
@@ -184,7 +213,8 @@ class ImportDialog(QDialog):
 
     def _show_settings(self, files: Import) -> None:
         """What the files' own Settings say cannot be changed here, but in the window afterwards."""
-        fields = [*(field for field in self.problem.settings if field.required), *_READING_FIELDS]
+        fields = [field for field in self.problem.settings if field.required]
+        fields += [f for f in _READING_FIELDS if f.name != ENCODING.name or files.has_text_files]
         self.settings = Form(fields)
         own = {
             field.name: value
@@ -194,9 +224,11 @@ class ImportDialog(QDialog):
         self.settings.show_values({**self.mapping.settings, **own})
         for name in own:
             self.settings.boxes[name].setEnabled(False)
-        self.settings.setContentsMargins(0, 0, 8, 0)
         self.settings.edited.connect(self._set)
-        self._settings_form.setWidget(self.settings)
+        panel = QWidget()
+        panel.setLayout(column(label("Settings", "section"), self.settings, None, spacing=4))
+        panel.setContentsMargins(0, 0, 8, 0)
+        self._settings_form.setWidget(panel)
 
     def _set(self, name: str, text: str) -> None:
         given = {**self.mapping.settings, name: text}
@@ -204,7 +236,7 @@ class ImportDialog(QDialog):
         self.mapping = replace(self.mapping, settings=settings)
         headings = (h for table in self.mapping.used.values() for h in table.headings)
         if name == ENCODING.name and not all(map(str.isascii, headings)):
-            self._begin(self._paths, keep_mapping=True)
+            self._read_headings_again()
         else:
             self._check()
 
@@ -220,6 +252,7 @@ class ImportDialog(QDialog):
     def _choose_source(self, chosen: Profile | None, header_row: int | None) -> None:
         files, table, mapping = self.files, self.current_table, self.mapping
         assert files is not None
+        self._is_corrected = True
 
         def work(control: Control) -> tuple[Import, ImportMapping]:
             now, source = files, chosen
@@ -232,7 +265,7 @@ class ImportDialog(QDialog):
 
     def _map(self, mapped: TableMapping) -> None:
         tables = {**self.mapping.tables, self.current_table.name: mapped}
-        self.mapping = replace(self.mapping, tables=tables)
+        self.mapping, self._is_corrected = replace(self.mapping, tables=tables), True
         self._check()
 
     def _check(self) -> None:
@@ -243,6 +276,11 @@ class ImportDialog(QDialog):
     def _show_preview(self, preview: Preview) -> None:
         self.preview = preview
         self._show_messages(preview.messages)
+        if self._is_first_preview:
+            self._is_first_preview = False
+            self.tabs.setFocus()
+            if self._messages and self._messages[0].severity == "error":
+                self._go_to(self.messages.item(0))
 
     def _show_faults(self, faults: list[Message]) -> None:
         self.preview = None
@@ -254,8 +292,9 @@ class ImportDialog(QDialog):
         self._messages = sorted(messages, key=lambda message: _ORDER[message.severity])
         self.messages.clear()
         for message in self._messages:
+            text = str(message).replace(HOW_TO_SET, "under Settings, on the left")
             QListWidgetItem(
-                theme.icon(message.severity, tints[message.severity]), str(message), self.messages
+                theme.icon(message.severity, tints[message.severity]), text, self.messages
             )
         if self.preview and not messages:
             QListWidgetItem(
@@ -287,6 +326,12 @@ class ImportDialog(QDialog):
         self.table.show_frame(frame, table)
         self.table.model.mark(message for message in self._messages if message.table == table.name)
         self.table.fit_columns()
+        is_needed = table.required and not table.may_be_empty
+        self._no_source.say(
+            f"Which sheet or file holds {table.name}?" if is_needed else "This table is optional",
+            table.help,
+        )
+        self._rows.setCurrentWidget(self.table if mapped or len(frame) else self._no_source)
 
     def _show_state(self) -> None:
         preview, is_busy = self.preview, self.job.busy
@@ -300,7 +345,7 @@ class ImportDialog(QDialog):
         elif preview is None or is_open:
             text, role = "This cannot be imported yet. See the message above.", "bad"
         elif errors:
-            text = f"{counted(errors, 'error')}. Correct the choices, or import and mend the rest."
+            text = f"{counted(errors, 'error')} to correct, here or after importing."
             role = "bad"
         else:
             rows = (f"{n} {len(frame):,}" for n, frame in preview.case.tables.items() if len(frame))

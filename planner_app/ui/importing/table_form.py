@@ -14,7 +14,7 @@ from ...files.mappings.profiles import Profile
 from ..widgets.basics import label, set_role, tooltip
 from ..widgets.form import CAPTION_WIDTH, field_help
 
-NONE = "–"
+_NONE, _ALL_ROWS = "(none)", "(all rows)"
 
 
 class TableForm(QWidget):
@@ -25,7 +25,7 @@ class TableForm(QWidget):
         self, table: Table, mapped: TableMapping | None, profiles: Sequence[Profile]
     ) -> None:
         super().__init__()
-        self._profiles = profiles
+        self._table, self._profiles = table, profiles
         self._profile = next(
             (p for p in profiles if mapped and p.source.name == mapped.source), None
         )
@@ -39,7 +39,6 @@ class TableForm(QWidget):
         self.source.activated.connect(self._choose_source)
         self.columns: dict[str, QComboBox] = {}
         if mapped is None or self._profile is None:
-            self._layout.addRow(label(table.help, "muted", wrap=True))
             return
         self.header_row = QSpinBox(minimum=1)
         self.header_row.setKeyboardTracking(False)
@@ -51,15 +50,19 @@ class TableForm(QWidget):
         headings = self._profile.headings
         purpose = "Leave out the rows that are blank, 0 or no in this column."
         self.only_where = self._add("Only rows with", purpose, headings, mapped.only_where)
+        self.only_where.setItemText(0, _ALL_ROWS)
         self.only_where.activated.connect(self._report)
         is_matrix = table.reshape and not mapped.columns
-        self._layout.addRow(label("Read as a matrix" if is_matrix else "Columns", "section"))
+        if is_matrix:
+            self._layout.addRow(label("Read as a matrix", "section"))
+        else:
+            self._layout.addRow(label("Planner's column", "section"), label("Yours", "section"))
         for field in table.columns:
             heading = mapped.columns.get(field.name)
             box = self._add(field.name, field_help(field), headings, heading, field.required)
-            set_role(box, "faulty" if field.required and not heading and not is_matrix else "")
             box.activated.connect(self._report)
             self.columns[field.name] = box
+        self._mark_missing(mapped)
 
     def _add(
         self, title: str, about: str, choices: Sequence[str], chosen: object, needed: bool = False
@@ -68,7 +71,7 @@ class TableForm(QWidget):
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         caption.setMinimumWidth(CAPTION_WIDTH)
         box.setAccessibleName(title)
-        box.addItems([NONE, *choices])
+        box.addItems([_NONE, *choices])
         box.setCurrentIndex(1 + choices.index(chosen) if chosen in choices else 0)
         box.view().setMinimumWidth(min(600, box.view().sizeHintForColumn(0) + 24))
         for part in (box, caption):
@@ -82,7 +85,12 @@ class TableForm(QWidget):
     def _report(self) -> None:
         assert self._profile is not None
         columns = {n: box.currentText() for n, box in self.columns.items() if box.currentIndex()}
-        for name in columns:
-            set_role(self.columns[name], "")
         only_where = self.only_where.currentText() if self.only_where.currentIndex() else None
-        self.edited.emit(described(self._profile, columns, only_where))
+        self._mark_missing(mapped := described(self._profile, columns, only_where))
+        self.edited.emit(mapped)
+
+    def _mark_missing(self, mapped: TableMapping) -> None:
+        is_matrix = self._table.reshape and not mapped.columns
+        for name, box in self.columns.items():
+            is_missing = self._table[name].required and name not in mapped.columns
+            set_role(box, "faulty" if is_missing and not is_matrix else "")
