@@ -4,8 +4,10 @@ import psutil
 
 from .messages import InputError
 
+USE_AUTO = "Use the method auto."
 
-def require_memory(needed_bytes: float, what: str, cure: str = "Use the method auto.") -> None:
+
+def require_memory(needed_bytes: float, what: str, cure: str = USE_AUTO) -> None:
     free = psutil.virtual_memory().available
     if needed_bytes > 0.8 * free:
         raise InputError(

@@ -138,7 +138,7 @@ def test_contact_lists_split_the_plan(story, tmp_path):
 def test_the_report_explains_the_plan(tmp_path):
     planner.solve(planner.load(EXAMPLE)).export(tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert {"Summary", "Assignments", "Activity results", "Why not", "What-if"} <= {
+    assert {"Summary", "Assignments", "Activity results", "Why not", "What if"} <= {
         *book.sheetnames
     }
     headings, missed, *_ = book["Constraint results"].values

@@ -7,7 +7,7 @@ import numpy as np
 from ..instance import Instance
 from ..plan import Plan
 
-_NOTHING = Plan(np.arange(0), np.arange(0), np.arange(0), np.zeros(0))
+NO_SITES = Plan(np.arange(0), np.arange(0), np.arange(0), np.zeros(0))
 
 
 def assign_client(instance: Instance, plan: Plan, client: int, site: int) -> Plan | None:
@@ -20,7 +20,7 @@ def assign_client(instance: Instance, plan: Plan, client: int, site: int) -> Pla
 
 def open_site(instance: Instance, plan: Plan | None, site: int) -> Plan:
     """It takes the unserved clients, then those who save most, for as long as it has room."""
-    territory, plan = instance.territory, plan or _NOTHING
+    territory, plan = instance.territory, plan or NO_SITES
     count = len(territory.clients)
     paid = np.bincount(plan.client, instance.costs(plan.client, plan.site) * plan.share, count)
     cost = instance.costs(np.arange(count), site)

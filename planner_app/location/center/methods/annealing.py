@@ -66,8 +66,8 @@ class Annealer:
         def run(seed: int) -> np.ndarray:
             order, best = study.nested.order.copy(), study.nested.order.copy()
             scratch = np.empty_like(bits[0]), np.empty_like(study.ground.rules.least)
-            pace = heat * study.nested.value, moves, new_dice(seed), control.flag
-            _anneal(*case, order, best, *scratch, *pace)
+            first_heat = heat * study.nested.value
+            _anneal(*case, order, best, *scratch, first_heat, moves, new_dice(seed), control.flag)
             return best
 
         return in_threads(run, self._random.integers(2**31, size=2).tolist(), control.threads)
@@ -175,5 +175,5 @@ def _anneal(
 def warm_up() -> None:
     bits, order = np.ones((1, 1), np.int32), np.zeros(1, np.int64)
     case = (bits, order[None], free_rules(1), order + 1, np.ones(1), False)
-    scratch, pace = (bits[0].copy(), order.copy()), (1.0, 1, new_dice(0), Control().flag)
-    _anneal(*case, order, order.copy(), *scratch, *pace)
+    nearest, flag = bits[0].copy(), Control().flag
+    _anneal(*case, order, order.copy(), nearest, order.copy(), 1.0, 1, new_dice(0), flag)

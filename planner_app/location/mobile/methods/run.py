@@ -10,6 +10,7 @@ import pandas as pd
 from ....core.case import Case
 from ....core.checking import check_case
 from ....core.control import Control
+from ....core.memory import USE_AUTO
 from ....core.messages import Message
 from ....core.result import Outcome
 from ...search.record import Record
@@ -96,7 +97,7 @@ class Run:
 
         def solve() -> None:
             opened, scope = self.first_sites(), Scope.whole(self.instance.territory)
-            if ground := lay_ground(self.instance, scope, self.control):
+            if ground := lay_ground(self.instance, scope, self.control, USE_AUTO):
                 work(ground, self.record_on(ground, opened))
 
         return self.finish(solve)

@@ -127,7 +127,7 @@ def _anneal(
             old_rate, new_rate = worth[old] + penalty[old], worth[new] + penalty[new]
             old_left, new_left = excess[old] - demand[client], excess[new] + demand[client]
             change = old_rate * max(old_left, 0.0) + new_rate * max(new_left, 0.0)
-            partner, first, count = np.int64(-1), np.int64(0), min(size[new], _PARTNERS)
+            partner, first, count = np.int64(-1), 0, min(size[new], _PARTNERS)
             if size[new] > count:
                 first = below(dice, size[new] - count + 1)
             for k in range(first, first + count):
