@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from . import preferences, theme
-from .interpreter import Housekeeper
+from .interpreter import Housekeeper, make_qt_classes
 from .jobs import end_all_jobs, messages_for
 from .main_window import MainWindow
 
@@ -31,6 +31,7 @@ def prepare_application() -> QApplication:
     theme.apply(theme.LOOKS.get(preferences.look()))
     application.setFont(font)  # after the style, which brings back the system's fonts for lists
     if not application.findChild(Housekeeper):
+        make_qt_classes()
         Housekeeper(application)
     return application
 

@@ -1,9 +1,10 @@
-"""Keeping Python itself from stalling the window."""
+"""Keeping Python itself from stalling or crashing the window."""
 
 import gc
 import sys
 
 import psutil
+from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -12,6 +13,14 @@ from .jobs import threads_running
 _SWITCH_SECONDS = 0.0003
 _YOUNG_MILLISECONDS = 100
 _WORTH_COLLECTING_BYTES = 200e6
+
+
+def make_qt_classes() -> None:
+    """PySide makes each class when it is first used, and crashes if two threads do that at once.
+    Jobs import the editors and the chart library, so nothing may be left to make by then."""
+    for module in QtCore, QtGui, QtWidgets:
+        for name in dir(module):
+            getattr(module, name)
 
 
 class Housekeeper(QTimer):

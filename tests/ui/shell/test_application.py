@@ -5,6 +5,7 @@ import sys
 PROGRAM = """
 import sys, threading
 from pathlib import Path
+from PySide6 import QtWidgets
 from PySide6.QtCore import QTimer
 from planner_app.ui import application, main_window, preferences
 from planner_app.problems import sample_named
@@ -12,6 +13,7 @@ from planner_app.problems import sample_named
 preferences.keep_in(Path(sys.argv[1]))
 main_window.warm_up = lambda *_: threading.Event().wait()
 qt = application.prepare_application()
+assert "QDial" in vars(QtWidgets), "a job could make a Qt class while the window does"
 
 def close_once_open():
     for window in qt.topLevelWidgets():
