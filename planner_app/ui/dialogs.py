@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QAbstractButton, QFileDialog, QMessageBox, QPushButton, QWidget
 
 from ..core.messages import Message
 from . import preferences
 from .jobs import Failure
+from .widgets.basics import set_role
 
 _MOST_LINES = 6
 _Button = QMessageBox.StandardButton
@@ -41,13 +42,12 @@ def choose_target(parent: QWidget, title: str, name: str, suffix: str) -> Path |
     dialog.setDefaultSuffix(suffix)
     dialog.selectFile(name + suffix)
     path = _chosen(dialog.selectedFiles()[0] if dialog.exec() else "")
+    dialog.deleteLater()
     if path is None or not suffix or path.suffix.lower() == suffix:
         return path
     path = path.with_name(path.name + suffix)  # a name such as `plan v1.2`
-    if path.exists():
-        box = _box(parent, f"{path.name} exists already. Replace it?", "", _Button.Yes | _Button.No)
-        return path if box.exec() == _Button.Yes else None
-    return path
+    is_free = not path.exists() or confirm(parent, f"{path.name} exists already.", "", "Replace it")
+    return path if is_free else None
 
 
 def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "cancel"]:
@@ -57,6 +57,7 @@ def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "canc
         "Its edits, scenarios and plans will be lost otherwise.",
         _Button.Save | _Button.Discard | _Button.Cancel,
     )
+    _recommend(box, box.button(_Button.Save))
     answer = box.exec()
     return (
         "save" if answer == _Button.Save else "discard" if answer == _Button.Discard else "cancel"
@@ -66,7 +67,7 @@ def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "canc
 def ask_for_another_name(parent: QWidget, fault: str) -> bool:
     box = _box(parent, fault, "", _Button.Cancel)
     other = box.addButton("Choose another name…", QMessageBox.ButtonRole.AcceptRole)
-    box.setDefaultButton(other)
+    _recommend(box, other)
     box.exec()
     return box.clickedButton() is other
 
@@ -80,23 +81,19 @@ def ask_to_recover(parent: QWidget, title: str, when: datetime) -> Literal["yes"
     )
     recover = box.addButton("Recover", QMessageBox.ButtonRole.AcceptRole)
     box.setEscapeButton(box.addButton("Decide later", QMessageBox.ButtonRole.RejectRole))
-    box.setDefaultButton(recover)
+    _recommend(box, recover)
     if box.exec() == _Button.Discard:
         return "no"
     return "yes" if box.clickedButton() is recover else "later"
 
 
-def ask_for_name(parent: QWidget, title: str, name: str) -> str:
-    """Empty if the user cancels."""
-    entered, is_confirmed = QInputDialog.getText(parent, title, "Name", text=name)
-    return entered if is_confirmed else ""
-
-
-def confirm_discard(parent: QWidget, question: str, consequence: str) -> bool:
-    return (
-        _box(parent, question, consequence, _Button.Discard | _Button.Cancel).exec()
-        == _Button.Discard
-    )
+def confirm(parent: QWidget, question: str, consequence: str, verb: str) -> bool:
+    """For a step that cannot be undone, so Enter cancels."""
+    box = _box(parent, question, consequence, _Button.Cancel)
+    go_on = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(_Button.Cancel)
+    box.exec()
+    return box.clickedButton() is go_on
 
 
 def report(parent: QWidget, headline: str, messages: Sequence[Message]) -> None:
@@ -115,6 +112,12 @@ def _box(parent: QWidget, headline: str, text: str, buttons: _Button) -> QMessag
     box.setText(f"{headline}\n\n{text}".strip())
     box.finished.connect(box.deleteLater)
     return box
+
+
+def _recommend(box: QMessageBox, answer: QAbstractButton) -> None:
+    assert isinstance(answer, QPushButton)
+    box.setDefaultButton(answer)
+    set_role(answer, "primary")
 
 
 def _filter(kind: str, suffixes: Sequence[str]) -> str:

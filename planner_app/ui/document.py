@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 
 from ..core.case import Case, Tables
 from ..core.control import Control
@@ -62,14 +62,9 @@ class Document(EditableCase):
     job_added = Signal(object)
     stop_requested = Signal()
 
-    def __init__(
-        self,
-        prepared: Prepared,
-        title: str = "Untitled",
-        parent: QObject | None = None,
-    ) -> None:
-        super().__init__(Inputs.of(prepared, new_revision()), parent)
-        self.title, self.name = title, FIRST_NAME  # for files that are exported, and in the list
+    def __init__(self, prepared: Prepared) -> None:
+        super().__init__(Inputs.of(prepared, new_revision()))
+        self.title, self.name = "Untitled", FIRST_NAME  # for exported files, and in the list
         self.provenance: Provenance | None = None
         self.may_search: Callable[[], bool] = lambda: True  # if not, see `start_waiting_search`
         self.about = ""  # what a sample is about
@@ -91,6 +86,8 @@ class Document(EditableCase):
         self._checked_revision = self.inputs.revision
         self._solved_revision: int | None = None
         self._solve_waits = False
+        self._searched = self.inputs.revision, prepared
+        self._previous_before_search: Result | None = None
         self.check_job = Job(self, queued=True)
         self._check_soon = QTimer(self, interval=0, singleShot=True)  # once for a whole step
 
@@ -156,7 +153,8 @@ class Document(EditableCase):
         """The scenario as it is now, for a job to put together."""
         inputs, held, shown, is_current = self.inputs, self._held, self.result, not self.out_of_date
         lags = self.checking and not self._shows_live
-        facts = self.name, asdict(self.request), self.provenance, self.set_aside
+        name, request = self.name, asdict(self.request)
+        provenance, set_aside = self.provenance, self.set_aside
 
         def scenario(control: Control) -> Scenario:
             result, plan = shown, None
@@ -166,7 +164,7 @@ class Document(EditableCase):
                 plan = SavedPlan.of(result, is_current)
             elif held and held.tables:
                 plan = SavedPlan(held.tables, BY_HAND, current=False)
-            return Scenario(facts[0], inputs.settled_case(), plan, *facts[1:])
+            return Scenario(name, inputs.settled_case(), plan, request, provenance, set_aside)
 
         return scenario
 
@@ -188,9 +186,14 @@ class Document(EditableCase):
                 )
                 self.tell(Message(text, "note"))
 
+    @property
+    def has_work(self) -> bool:
+        """Whether it holds more than its tables and settings: a plan, or steps to undo."""
+        return bool(self._held or self.solving or self.history.count())
+
     def copy(self) -> "Document":
         """With an undo history of its own. The tables are shared until either changes them."""
-        copy = Document(self.prepared, self.title)
+        copy = Document(self.prepared)
         for fact in _COPIED:
             setattr(copy, fact, getattr(self, fact))
         if self.checking or self.solving:
@@ -349,7 +352,7 @@ class Document(EditableCase):
         if self.instance is None or self._solve_waits:
             return
         self._searched = self.inputs.revision, self.prepared
-        self._before_search = self.previous
+        self._previous_before_search = self.previous
         earlier = self._held.solved if self._held and self._held.solved else self.result
         if earlier and earlier.plan is not None:
             self.previous = earlier
@@ -361,7 +364,7 @@ class Document(EditableCase):
             self.tell([kept, *(replace(m, severity="note") for m in result.messages)])
             result = None
         if result is None:
-            self.previous = self._before_search
+            self.previous = self._previous_before_search
             self.state_changed.emit()
             return
         revision, prepared = self._searched

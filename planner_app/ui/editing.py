@@ -30,8 +30,8 @@ class EditableCase(QObject):
     settings_changed = Signal()
     edited = Signal()  # just before either of those
 
-    def __init__(self, inputs: Inputs, parent: QObject | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, inputs: Inputs) -> None:
+        super().__init__()
         self.inputs = inputs
         self.history = History(self)
 

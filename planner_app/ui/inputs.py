@@ -1,7 +1,7 @@
 """The tables and settings of a document at one moment."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, Self
 
@@ -25,7 +25,7 @@ class Inputs:
     problem: Problem[Any, Any]
     case: Case  # without the drafts' pending edits
     drafts: Mapping[str, Draft]
-    revision: int = field(default_factory=new_revision)
+    revision: int
 
     @classmethod
     def of(cls, prepared: Prepared, revision: int) -> Self:

@@ -20,10 +20,11 @@ from . import dialogs, preferences, theme
 from .autosave import Autosave
 from .document import Document
 from .editors.base import Editor
-from .held_plan import BY_HAND
+from .help.menu import HELP_LINK
 from .jobs import Job
 from .menus import Menus
 from .opening import Opener
+from .panels.scenarios import ScenarioList
 from .session import Session
 from .slices import Slices
 from .start_page import StartPage
@@ -209,13 +210,10 @@ class MainWindow(QMainWindow):
         self._show_title()
 
     def _build(self, session: Session, solve: bool = False) -> Iterator[None]:
-        # These bring the chart library, which the first page can spare.
-        from .panels.scenarios import ScenarioList
-        from .workspace import Workspace
+        from .workspace import Workspace  # with the chart library, which the first page can spare
 
-        document, commands = session.active, self.menus.scenarios
-        scenarios = ScenarioList(session, commands.buttons, commands.all)
-        workspace = Workspace(document, scenarios, self._pages)
+        document = session.active
+        workspace = Workspace(document, ScenarioList(session, self.menus.scenarios), self._pages)
         try:
             yield from workspace.build()
             yield
@@ -260,6 +258,7 @@ class MainWindow(QMainWindow):
         from .importing.dialog import ImportDialog
 
         dialog = ImportDialog(paths, self)
+        dialog.setProperty(HELP_LINK, "files.md#files-in-your-own-layout")
         dialog.chosen.connect(self.opener.open_import)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
@@ -287,17 +286,9 @@ class MainWindow(QMainWindow):
             self.workspace.title.setText(session.title)
 
     def _switch_problem(self, name: str) -> None:
-        finish_typing()
-        if self.session is None:
-            return
-        result, exported = self.session.active.result, self.session.active.exported
-        is_by_hand = result and result.method == BY_HAND and result is not exported
-        advice = "To keep them, cancel and copy the scenario first."
-        if is_by_hand and not dialogs.confirm_discard(
-            self, "Discard your changes to the plan?", advice
-        ):
-            return
-        self.opener.open_as(self.session, problem_named(name))
+        self.confirm_requests()
+        if self.session:
+            self.opener.open_as(self.session, problem_named(name))
 
     def _report_unopened(self, messages: list[Message]) -> None:
         dialogs.report(self, f"{self.opener.title} could not be opened.", messages)
@@ -313,8 +304,8 @@ class MainWindow(QMainWindow):
             then()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.writing.job.busy and not dialogs.confirm_discard(
-            self, "A file is still being written. Discard it?", "Any older file stays as it was."
+        if self.writing.job.busy and not dialogs.confirm(
+            self, "A file is still being written.", "Any older file stays as it was.", "Quit anyway"
         ):
             event.ignore()
             return

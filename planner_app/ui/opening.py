@@ -180,7 +180,7 @@ class Opener(QObject):
 
         self.title = session.title
         self.job.start(
-            work, lambda new: session.replace(old, _document(*new)), f"Opening {self.title}"
+            work, lambda new: session.branch(old, _document(*new)), f"Opening {self.title}"
         )
 
     def _open(

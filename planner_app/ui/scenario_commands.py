@@ -7,12 +7,16 @@ from PySide6.QtCore import QObject
 
 from ..core.control import Control
 from ..core.report import Picture
+from ..core.schema import Field, Kind
 from . import dialogs
 from .session import Session
 from .widgets.basics import action
+from .widgets.question import Question
 
 if TYPE_CHECKING:
     from .main_window import MainWindow
+
+_NAME = Field("Name", Kind.TEXT, "For the list of scenarios, and for exported files.")
 
 
 class ScenarioCommands(QObject):
@@ -36,7 +40,6 @@ class ScenarioCommands(QObject):
             self.compare,
             self.reload,
         ]
-        self.buttons = [self.copy, self.compare, self.reload]
 
     @property
     def _session(self) -> Session:
@@ -60,13 +63,20 @@ class ScenarioCommands(QObject):
         self._session.copy_active()
 
     def _rename(self) -> None:
-        document = self._session.active
-        self._session.rename(document, dialogs.ask_for_name(self._window, "Rename", document.name))
+        session, document = self._session, self._session.active
+        Question(
+            self._window,
+            "Rename",
+            "What sets this scenario apart?",
+            [_NAME],
+            {_NAME.name: document.name},
+            lambda entered: session.rename(document, entered[_NAME.name]),
+        )
 
     def _delete(self) -> None:
         document = self._session.active
-        if dialogs.confirm_discard(
-            self._window, f"Delete {document.name}?", "This cannot be undone."
+        if dialogs.confirm(
+            self._window, f"Delete {document.name}?", "This cannot be undone.", "Delete"
         ):
             self._session.remove(document)
 

@@ -6,9 +6,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ..core.control import Control
+from ..core.messages import Message
 from ..files.projects.recovery import RecoveryCopy
 from ..files.projects.scenarios import Project, free_scenario_name
 from .document import Document
+from .search import SolveRequest
 
 State = tuple[tuple[object, ...], ...]
 
@@ -79,10 +81,7 @@ class Session(QObject):
     def copy_active(self) -> Document:
         copy = self.active.copy()
         copy.name = free_scenario_name(copy.name, (other.name for other in self.documents))
-        self.documents.insert(self.documents.index(self.active) + 1, copy)
-        self._adopt(copy)
-        self._retitle()
-        self.activate(copy)
+        self._insert(copy, after=self.active)
         return copy
 
     def rename(self, document: Document, name: str) -> None:
@@ -101,16 +100,22 @@ class Session(QObject):
             self.activate(self.documents[max(0, at - 1)])
         self._release(document)
 
-    def replace(self, old: Document, new: Document) -> None:
-        """As when the same tables are put under another problem."""
-        was_saved = not (self.modified or self.path)
+    def branch(self, old: Document, new: Document) -> None:
+        """Turn to `new`, which has the tables of `old` under another problem. `old` stays as a
+        scenario of its own if anything would be lost with it."""
+        was_saved, is_kept = not (self.modified or self.path), old.has_work
         new.name, new.provenance = old.name, old.provenance
-        self.documents.insert(self.documents.index(old) + 1, new)
-        self._adopt(new)
-        self.activate(new)
-        self.remove(old)
-        if was_saved:
-            self.mark_saved(self.state, None)
+        new.request = SolveRequest(time_limit=old.request.time_limit)
+        if is_kept or old.name.startswith(old.problem.title):
+            new.name = free_scenario_name(new.problem.title, (d.name for d in self.documents))
+        self._insert(new, after=old)
+        if is_kept:
+            text = f"{old.problem.title} is kept as the scenario {old.name}, at the top left."
+            new.tell(Message(text, "note"))
+        else:
+            self.remove(old)
+            if was_saved:
+                self.mark_saved(self.state, None)
 
     def compare_with(self, other: Document | None) -> None:
         self.compared = other
@@ -132,6 +137,12 @@ class Session(QObject):
     def close(self) -> None:
         for document in self.documents:
             document.close()
+
+    def _insert(self, document: Document, after: Document) -> None:
+        self.documents.insert(self.documents.index(after) + 1, document)
+        self._adopt(document)
+        self._retitle()
+        self.activate(document)
 
     def _adopt(self, document: Document) -> None:
         document.setParent(self)
@@ -174,7 +185,7 @@ class Session(QObject):
         self.queue = []
 
     def _retitle(self) -> None:
+        several = len(self.documents) > 1
         for document in self.documents:
-            several = len(self.documents) > 1
             document.title = f"{self.title} {document.name}" if several else self.title
         self.changed.emit()

@@ -10,9 +10,8 @@ from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QMenu, QScrollArea, QWidget
 
 from ..core.problem import Problem
-from ..core.shipped import shipped
 from . import theme
-from .widgets.basics import ElidedLabel, button, column, label, literal, row, tooltip
+from .widgets.basics import ElidedLabel, button, column, frame, label, literal, row, tooltip
 
 _CARD_WIDTH = 400
 _SIDE_WIDTH = 300
@@ -57,29 +56,22 @@ class StartPage(QWidget):
         hint = label("or drop files or a folder on this window", "muted", wrap=True)
         hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._recent_heading = label("Recent", "section")
-        side = QFrame()
-        side.setProperty("role", "side")
-        side.setFixedWidth(_SIDE_WIDTH)
-        side.setLayout(
-            column(
-                row(logo, label("Planner", "title"), None, spacing=12),
-                label(
-                    "Your tables in, an optimised plan out.",
-                    "muted",
-                    True,
-                ),
-                14,
-                workbook,
-                button("Open a folder of tables…", open_folder.trigger),
-                button("Import files in your own layout…", import_files.trigger),
-                hint,
-                18,
-                self._recent_heading,
-                self._recent,
-                None,
-                margin=(28, 24),
-            )
+        layout = column(
+            row(logo, label("Planner", "title"), None, spacing=12),
+            label("Your tables in, an optimised plan out.", "muted", wrap=True),
+            14,
+            workbook,
+            button("Open a folder of tables…", open_folder.trigger),
+            button("Import files in your own layout…", import_files.trigger),
+            hint,
+            18,
+            self._recent_heading,
+            self._recent,
+            None,
+            margin=(28, 24),
         )
+        side = frame("side", layout)
+        side.setFixedWidth(_SIDE_WIDTH)
         return side
 
     def _card(self, problem: Problem[Any, Any]) -> QFrame:
@@ -89,19 +81,15 @@ class StartPage(QWidget):
         blank = button("Start blank", partial(self.blank_chosen.emit, problem), "link")
         template = button("Template", partial(self.template_chosen.emit, problem), "link")
         template.setToolTip("Save an Excel workbook to fill in")
-        links = [blank, template]
-        for first in problem.samples[:1]:
-            links.insert(
-                0, button("Try the sample", partial(self.sample_chosen.emit, first), "link")
-            )
-            links[0].setToolTip(tooltip(first.title))
-        if others := problem.samples[1:]:
-            links.append(button("More", lambda: None, "link"))
+        first, *others = problem.samples
+        sample = button("Try the sample", partial(self.sample_chosen.emit, first), "link")
+        sample.setToolTip(tooltip(first.title))
+        links = [sample, blank, template]
+        if others:
+            links.append(button("More samples", lambda: None, "link"))
             menu = QMenu(links[-1])
             for other in others:
-                menu.addAction(
-                    literal(f"Sample: {other.title}"), partial(self.sample_chosen.emit, other)
-                )
+                menu.addAction(literal(other.title), partial(self.sample_chosen.emit, other))
             links[-1].setMenu(menu)
         for link in links:
             link.setAccessibleName(f"{problem.title}: {link.text()}")
@@ -111,11 +99,8 @@ class StartPage(QWidget):
             margin=(6, 0),
             spacing=1,
         )
-        card = QFrame()
-        card.setProperty("role", "card")
         text = column(words, None, row(*links, None, spacing=2), spacing=2)
-        card.setLayout(row(column(2, emblem, None, spacing=0), text, margin=(14, 11)))
-        return card
+        return frame("card", row(column(2, emblem, None, spacing=0), text, margin=(14, 11)))
 
     def show_recent(self, paths: Sequence[Path]) -> None:
         while (item := self._recent.takeAt(0)) and (old := item.widget()):
@@ -130,8 +115,7 @@ class StartPage(QWidget):
 
     def _paint_emblems(self) -> None:
         for name, emblem in self._emblems.items():
-            drawn = name if (shipped("resources") / "icons" / f"{name}.svg").exists() else "chart"
-            emblem.setPixmap(theme.icon(drawn, theme.colours().accent).pixmap(96))
+            emblem.setPixmap(theme.icon(name, theme.colours().accent).pixmap(96))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         columns = max(1, min(3, (self.width() - _SIDE_WIDTH - 56) // _CARD_WIDTH))

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QFrame, QScrollArea, QSplitter, QWidget
+from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QWidget
 
 from ..core.problem import Problem
 from ..core.schema import SETTINGS
@@ -19,7 +19,7 @@ from .panels.headline import Headline
 from .panels.navigator import Navigator
 from .panels.solve_panel import SolvePanel
 from .panels.tabs import Tabs, plan_tables
-from .widgets.basics import ElidedLabel, button, column, row, tooltip
+from .widgets.basics import ElidedLabel, column, frame, row, tooltip
 
 
 def related_problems(problem: Problem[Any, Any]) -> list[Problem[Any, Any]]:
@@ -60,7 +60,7 @@ class Workspace(QSplitter):
         yield
         self.tabs = Tabs(document, self.editor)
         yield
-        self.export_button = button("Export", lambda: None)
+        self.export_button = QPushButton("Export")
         self.export_button.setProperty("role", "menu")
         self.export_button.setMinimumHeight(36)
         for index, make_part in enumerate((self._left, self._middle, self._right)):
@@ -101,23 +101,21 @@ class Workspace(QSplitter):
         return panel
 
     def _middle(self) -> QWidget:
-        stage = QFrame()
-        stage.setProperty("role", "surface")
-        stage.setLayout(column(self.headline, self.tabs, spacing=0))
+        stage = frame("surface", column(self.headline, self.tabs, spacing=0))
         self.tabs.setMinimumSize(420, 220)
         middle = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
         middle.addWidget(stage)
         middle.addWidget(self.activity)
         middle.setStretchFactor(0, 1)
-        middle.setSizes([500, 116])
+        self.activity.height_wanted.connect(
+            lambda height: middle.setSizes([middle.height() - height, height])
+        )
         return middle
 
     def _right(self) -> QWidget:
         layout = column(self.solve_panel, margin=(14, 2), spacing=10)
         if details := self.editor.details():
-            rule = QFrame()
-            rule.setProperty("role", "rule")
-            layout.addWidget(rule)
+            layout.addWidget(frame("rule"))
             layout.addWidget(details)
         layout.addStretch()
         content = QWidget()

@@ -64,8 +64,7 @@ class Writing(QObject):
         self.job.failed.connect(self.told)
 
     def export(self, document: Document, choice: ExportChoice) -> None:
-        what = "plan" if choice.needs_plan else choice.title.lower().split(" as ")[0]
-        if path := self._target(choice.title, f"{document.title} {what}", choice.suffix):
+        if path := self._target(choice.title, f"{document.title} {choice.subject}", choice.suffix):
             result = document.result if choice.needs_plan else None
             remarks = []
             if result and document.out_of_date:
@@ -74,7 +73,8 @@ class Writing(QObject):
                 remarks.append("The exported plan breaks a hard rule.")
 
             def note_export(path: Path) -> None:
-                document.exported = result or document.exported
+                if choice.subject == "plan":
+                    document.exported = result
 
             self._write(choice.title, path, choice.prepare(), note_export, remarks)
 

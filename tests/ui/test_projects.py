@@ -18,6 +18,7 @@ from planner_app.files.projects.recovery import abandoned_copies
 from planner_app.files.user_folder import user_folder
 from planner_app.ui import dialogs
 from planner_app.ui.importing.dialog import ImportDialog
+from planner_app.ui.widgets.question import Question
 from tests.files.foreign import areas_and_stores
 from tests.files.forms import write_files
 from tests.files.plans import depots, opened
@@ -115,9 +116,7 @@ def test_an_ambiguous_value_must_be_decided_in_the_dialog(open_window, rest, tmp
     assert window.document.case.tables["Clients"]["Demand"].tolist() == [1.234]
 
 
-def test_a_report_opens_with_its_plan_and_edits_to_it_are_guarded(
-    open_window, rest, monkeypatch, tmp_path
-):
+def test_a_report_opens_with_its_plan_and_edits_outlast_a_switch(open_window, rest, tmp_path):
     export(opened(depots(), "007"), tmp_path / "plan.xlsx", Control())
     window = open_window(tmp_path / "plan.xlsx")
     assert window.document.result.objective == pytest.approx(8.7)
@@ -125,10 +124,11 @@ def test_a_report_opens_with_its_plan_and_edits_to_it_are_guarded(
 
     window.document.set_plan(opened(depots(), "=1+1").plan, "Move the depot")
     rest(window)
-    monkeypatch.setattr(dialogs, "confirm_discard", lambda *_: False)
+    edited = window.document
     window.workspace.problem_chosen.emit("center")
     rest(window)
-    assert window.document.problem.name == "median" and window.session.modified
+    assert window.session.documents == [edited, window.document] and window.session.modified
+    assert edited.result.method == "by hand" and edited.history.canUndo()
 
 
 def test_scenarios_are_copied_queued_and_compared(two_scenarios, rest, save_as, tmp_path):
@@ -138,7 +138,7 @@ def test_scenarios_are_copied_queued_and_compared(two_scenarios, rest, save_as, 
     rest(window)
     view = window.workspace.comparison
     assert view.inputs.summary.text() == "Settings: Open changed."
-    assert view.figures.table.model.draft.frame["Change"][0] == "-18"
+    assert view.figures.table.model.draft.frame["Change"][0] == "▼ 18"
     assert copy.compared is base.result
     save_as(tmp_path / "both.xlsx")
     view.export_button.click()
@@ -156,7 +156,10 @@ def test_scenarios_are_copied_queued_and_compared(two_scenarios, rest, save_as, 
 
 def test_a_project_opens_as_it_was_saved(two_scenarios, rest, save_as, tmp_path):
     window = two_scenarios
-    window.session.rename(window.document, "Two depots")
+    window.menus.scenarios.rename.trigger()
+    question = window.findChild(Question)
+    question.form.show_values({"Name": "Two depots"})
+    question.accept()
     window.workspace.solve_panel.limit.show_values({"Time limit": 7})
     window.document.set_cell("Clients", 0, "Demand", 2)
     save_as(tmp_path / "study.planner")

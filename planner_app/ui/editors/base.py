@@ -29,6 +29,7 @@ class ExportChoice:
     suffix: str  # ".png", or "" for a folder
     prepare: Callable[[], Writer]
     needs_plan: bool = True
+    subject: str = "plan"  # ends the suggested name. Only the plan itself counts as saving it.
 
 
 class Editor(QObject):

@@ -1,20 +1,23 @@
-"""The Help menu. The manual takes the place of the window's page until it is closed."""
+"""The Help menu. The manual takes the place of the window's page until it is closed.
+Over a dialog it has a window of its own."""
 
 import platform
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, qVersion
-from PySide6.QtWidgets import QMenu, QStackedWidget
+from PySide6.QtWidgets import QApplication, QDialog, QMenu, QStackedWidget, QWidget
 
 from ...core.messages import Message
 from ...core.shipped import PACKAGE
 from ...files.user_folder import user_folder
 from .. import dialogs
-from ..widgets.basics import action, finish_typing
+from ..widgets.basics import action, column, finish_typing
 
 if TYPE_CHECKING:
     from ..main_window import MainWindow
     from .viewer import Viewer
+
+HELP_LINK = "help link"  # the property by which a dialog names its part of the manual
 
 
 class HelpMenu(QObject):
@@ -32,6 +35,9 @@ class HelpMenu(QObject):
         menu.addSeparator()
         menu.addAction(action(self, "Third-party &notices", lambda: self.show("notices.md")))
         menu.addAction(action(self, "&About Planner", self._show_about))
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._lend_key)
 
     @property
     def _pages(self) -> QStackedWidget:
@@ -64,16 +70,46 @@ class HelpMenu(QObject):
         if self.viewer and not self.is_open and self._pages.indexOf(self.viewer) >= 0:
             self._pages.removeWidget(self.viewer)
 
+    def _lend_key(self, before: QWidget | None, focused: QWidget | None) -> None:
+        """A dialog hears none of the window's keys."""
+        dialog = focused.window() if focused else None
+        if isinstance(dialog, QDialog) and self.context not in dialog.actions():
+            dialog.addAction(self.context)
+
     def _toggle(self) -> None:
+        if dialog := QApplication.activeModalWidget():
+            self._toggle_over(dialog)
+        elif self.is_open:
+            self.close()
+        else:
+            self.show(self._link_in_view())
+
+    def _toggle_over(self, dialog: QWidget) -> None:
+        from .viewer import Viewer
+
+        if viewer := dialog.findChild(Viewer):
+            holder = viewer.window()
+        else:
+            holder = QDialog(dialog)
+            holder.setWindowTitle("Manual")
+            holder.setLayout(column(viewer := Viewer(holder.close)))
+            holder.resize(self._window.size() * 0.85)
+        if holder.isActiveWindow():
+            holder.close()
+            dialog.activateWindow()
+            return
+        holder.show()
+        holder.activateWindow()
+        viewer.open(dialog.property(HELP_LINK) or self._link_in_view())
+        viewer.reader.setFocus()
+
+    def _link_in_view(self) -> str:
         from .manual import page_for
 
-        if self.is_open:
-            self.close()
-        elif workspace := self._window.workspace:
+        if workspace := self._window.workspace:
             table, document = workspace.tabs.current_table, workspace.document
-            self.show(page_for(document.problem, table, table not in document.inputs.drafts))
-        else:
-            self.show(page_for(None))
+            return page_for(document.problem, table, table not in document.inputs.drafts)
+        return page_for(None)
 
     def _show_about(self) -> None:
         from ...core.notices import version

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QFont, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QFrame, QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
-from ..widgets.basics import action, button, column, label, row, tool_button, tooltip
+from ..widgets.basics import action, button, column, frame, label, row, tool_button, tooltip
 from . import manual
 from .reader import Reader
 
@@ -38,11 +38,9 @@ class Viewer(QWidget):
         steps = (tool_button(does, False) for does in (self.back, self.forward))
         top = row(label("Manual", "heading"), None, *steps, spacing=2)
         close = button("Close the manual (Esc)", leave)
+        close.setAutoDefault(False)  # or in a dialog, Enter in the search would press it
         side.setLayout(column(top, self.search, self.contents, close, margin=12))
-        sheet = QFrame()
-        sheet.setProperty("role", "surface")
-        sheet.setLayout(column(self.reader))
-        self.setLayout(row(side, sheet, spacing=0))
+        self.setLayout(row(side, frame("surface", column(self.reader)), spacing=0))
 
         self.reader.anchorClicked.connect(self._follow)
         self.search.textChanged.connect(self._list_contents)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QListWidgetItem, QWidget
 
 from ...core.messages import Message
@@ -15,10 +16,11 @@ from .progress import ProgressChart
 
 _MOST_MESSAGES = 300
 _CHART_AFTER_SECONDS = 1.0
+_LEAST_HEIGHT, _USUAL_HEIGHT = 56, 116
 _SEVERITIES = ("error", "warning", "note")
 
 
-def summary(messages: Sequence[Message]) -> str:
+def _summary(messages: Sequence[Message]) -> str:
     counts = {kind: sum(message.severity == kind for message in messages) for kind in _SEVERITIES}
     return listed(counted(count, kind) for kind, count in counts.items() if count)
 
@@ -57,6 +59,10 @@ class MessageList(QWidget):
         details = [message.details for message in self.messages if isinstance(message, Failure)]
         QApplication.clipboard().setText("\n".join([*map(str, self.messages), *details]))
 
+    def needed_height(self) -> int:
+        lines = sum(map(self.list.sizeHintForRow, range(self.list.count())))
+        return self.copy_button.sizeHint().height() + lines + 12
+
     def _fill(self) -> None:
         colours = theme.colours()
         shades = colours.bad, colours.warning, colours.accent
@@ -66,7 +72,7 @@ class MessageList(QWidget):
         self.list.clear()
         for message in self.messages[:_MOST_MESSAGES]:
             QListWidgetItem(icons[message.severity], str(message), self.list)
-        self.heading.setText(summary(self.messages))
+        self.heading.setText(_summary(self.messages))
         has_details = any(isinstance(message, Failure) for message in self.messages)
         self.copy_button.setText("Copy details" if has_details else "Copy")
 
@@ -80,17 +86,19 @@ class Activity(QFrame):
     """Takes up room only while it has something to show."""
 
     attention_needed = Signal()
+    height_wanted = Signal(int)
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
         self.wanted = True
         self._has_course = False
+        self._height = 0
         self._look_again = QTimer(self, interval=250, singleShot=True)
         self._look_again.timeout.connect(self._follow_search)
         self.messages, self.chart = MessageList(document), ProgressChart(document)
         self.setProperty("role", "surface")
-        self.setMinimumHeight(90)
+        self.setMinimumHeight(_LEAST_HEIGHT)
         layout = row(spacing=0)
         layout.addWidget(self.messages, 1)
         layout.addWidget(self.chart, 1)
@@ -122,7 +130,21 @@ class Activity(QFrame):
         self._show_parts()
 
     def _show_parts(self) -> None:
-        has_messages, has_course = bool(self.messages.messages), self._has_course
+        document, has_messages = self.document, bool(self.messages.messages)
+        is_about_the_plan_shown = document.search.running or document.result is document.solved
+        has_course = self._has_course and is_about_the_plan_shown
         self.messages.setVisible(has_messages)
         self.chart.setVisible(has_course)
         self.setVisible(self.wanted and (has_messages or has_course))
+        self._fit()
+
+    def _fit(self) -> None:
+        """A line or two take no more room than they need."""
+        is_brief = self.chart.isHidden() and len(self.messages.messages) <= 2
+        height = min(self.messages.needed_height(), _USUAL_HEIGHT) if is_brief else _USUAL_HEIGHT
+        if height != self._height and self.isVisible():
+            self._height = height
+            self.height_wanted.emit(height)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        QTimer.singleShot(0, self, self._fit)  # once the lines know their width

@@ -20,6 +20,7 @@ from ..jobs import Job
 from ..session import Session
 from ..widgets.basics import ElidedLabel, button, column, label, row
 from ..widgets.frame_table import FrameTable
+from .headline import change_text
 
 
 def side_of(document: Document) -> Side:
@@ -33,8 +34,9 @@ class _Part(QWidget):
     def __init__(self, with_filter: bool = True) -> None:
         super().__init__()
         self.summary, self.table = label(wrap=True), FrameTable(with_filter)
-        self.setLayout(column(column(self.summary, margin=(12, 8)), self.table, spacing=0))
-        self.layout().setStretchFactor(self.table, 1)  # type: ignore[union-attr]
+        self.table.view.verticalHeader().hide()
+        self.setLayout(layout := column(column(self.summary, margin=(12, 8)), spacing=0))
+        layout.addWidget(self.table, 1)
 
     def say(self, text: str, frame: pd.DataFrame, declared: Table | None = None) -> None:
         self.summary.setText(text)
@@ -64,11 +66,7 @@ class ComparisonView(QWidget):
         self.export_button = button("Export the comparison…", self.export_requested.emit)
         self.figures, self.inputs, self.plan = _Part(False), _Part(), _Part()
         self.parts = QTabWidget()
-        for title, part in {
-            "Figures": self.figures,
-            "Inputs": self.inputs,
-            "Plan": self.plan,
-        }.items():
+        for title, part in ("Figures", self.figures), ("Inputs", self.inputs), ("Plan", self.plan):
             self.parts.addTab(part, title)
         done = button("Stop comparing", lambda: session.compare_with(None))
         choice = self.title, label("compared with", "muted"), self.others
@@ -114,6 +112,8 @@ class ComparisonView(QWidget):
         figures = figures_table([*comparison.sides, *rest], with_change=True)
         numbers = tuple(Field(name, Kind.NUMBER, "") for name in figures.columns[2:])
         shown = figures.assign(**{f.name: figures[f.name].map(number_text) for f in numbers})
+        pairs = figures.iloc[:, 2:4].to_numpy(float)
+        shown["Change"] = [change_text(before, now) for before, now in pairs]
         self.figures.say(
             "\n".join(f"{side.name}: {standing(side)}." for side in comparison.sides),
             shown if any(figures["Unit"]) else shown.drop(columns="Unit"),

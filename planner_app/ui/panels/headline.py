@@ -11,31 +11,35 @@ from ..widgets.basics import ElidedLabel, column, label, row, set_role, tooltip
 _MOST_FIGURES = 5
 
 
-def change_from(before: Figure | None, now: Figure) -> tuple[str, str]:
-    """The change in words, and the role that colours it."""
-    difference = now.value - before.value if before else 0.0
-    if not abs(difference) > 1e-9 * max(1.0, abs(now.value)):
-        return "", "muted"
-    if abs(now.value) >= 10_000 and abs(difference) >= 10:  # no finer than the figure itself
+def change_text(before: float, now: float) -> str:
+    """Such as `▲ 12`, no finer than the figure itself; empty if there is none."""
+    difference = now - before
+    if not abs(difference) > 1e-9 * max(1.0, abs(now)):
+        return ""
+    if abs(now) >= 10_000 and abs(difference) >= 10:
         difference = round(difference, 0)
-    elif abs(now.value) >= 1:
+    elif abs(now) >= 1:
         difference = round(difference, 2) or difference
-    is_good = (difference > 0) == (now.better == "higher")
-    role = "muted" if now.better is None else "good" if is_good else "bad"
-    return f"{'▲' if difference > 0 else '▼'} {number_text(abs(difference))}", role
+    return f"{'▲' if difference > 0 else '▼'} {number_text(abs(difference))}"
+
+
+def _change_role(before: Figure | None, now: Figure) -> str:
+    if before is None or now.better is None:
+        return "muted"
+    return "good" if (now.value > before.value) == (now.better == "higher") else "bad"
 
 
 def verdict_of(document: Document) -> tuple[str, str]:
     """One line on the state of things, and the role that colours it."""
     result, preview = document.result, document.preview
-    errors = sum(message.severity == "error" for message in document.prepared.messages)
     if preview:
         return (
             (preview.broken[0].text, "bad") if preview.broken else ("Release to keep this", "muted")
         )
-    if errors and not any(map(len, document.inputs.drafts.values())):
-        return "Fill in the tables before solving: type, or paste from Excel.", "muted"
-    if errors:
+    if document.is_blank:
+        first = document.problem.tables[0].name
+        return f"Begin with the {first} table on the left: type, or paste from Excel.", "muted"
+    if errors := len(document.errors):
         return f"Mend {counted(errors, 'error')} in the data before solving", "bad"
     if document.solving:
         live = document.search.live if document.search.running else None
@@ -56,7 +60,7 @@ def verdict_of(document: Document) -> tuple[str, str]:
         aim = result.evaluation.figures[0].label if result.evaluation and result.gap else ""
         measure = f" ({aim.lower()})" if aim and result.status == "feasible" else ""
         return f"Edited by hand  ·  {result.verdict}{measure}", "muted"
-    text = f"{result.verdict}  ·  {result.seconds:,.1f} s"
+    text = result.verdict + f"  ·  {result.seconds:,.1f} s" * (result.seconds >= 0.05)
     return (text, "muted") if result.unproven or result.gap is None else (f"✓ {text}", "good")
 
 
@@ -71,15 +75,15 @@ class _Tile(QWidget):
         self.setLayout(column(self.caption, numbers, spacing=0))
 
     def show_figure(self, figure: Figure, before: Figure | None, stale: bool) -> None:
-        change, role = change_from(before, figure)
+        change = change_text(before.value, figure.value) if before else ""
         self.caption.setText(figure.label)
         self.value.setText(number_text(figure.value))
         self.unit.setText(figure.unit)
         self.unit.setVisible(bool(figure.unit))
         self.change.setText(change)
-        set_role(self.change, role)
+        set_role(self.change, _change_role(before, figure))
         set_role(self.value, "stale figure" if stale else "figure")
-        was = f"\nIn the last plan: {before}" if before and change else ""
+        was = f"\nChanged from {before}" if before and change else ""
         self.setToolTip(tooltip(f"{figure.label}: {figure}{was}"))
 
 

@@ -19,6 +19,7 @@ from ..widgets.basics import EmptyState, button, column, tool_button
 from ..widgets.form import choices_of
 from ..widgets.frame_table import FrameTable
 from ..widgets.table_model import Index
+from ..widgets.tools import local_action
 
 _MOST_PICKS = 2_000
 _MOST_RENUMBERED = 2_000_000
@@ -31,10 +32,11 @@ class InputTable(FrameTable):
         self.view.setItemDelegate(_CellEditors(self))
         self.view.setTabKeyNavigation(True)
         self.view.installEventFilter(self)
-        self.add_command("Paste", self.paste, QKeySequence.StandardKey.Paste)
-        self.add_command("Clear cells", self.clear_cells, QKeySequence.StandardKey.Delete)
-        add = self.add_command("Add row", self.add_row, "Ctrl+Shift+A", "add")
-        self._delete = self.add_command("Delete rows", self.delete_rows, "Ctrl+-", "remove")
+        local_action(self.view, "Paste", self.paste, QKeySequence.StandardKey.Paste)
+        local_action(self.view, "Clear cells", self.clear_cells, QKeySequence.StandardKey.Delete)
+        add = local_action(self.view, "Add row", self.add_row, "Insert", "add")
+        add.setShortcuts([QKeySequence("Insert"), QKeySequence("Ctrl+Shift+A")])
+        self._delete = local_action(self.view, "Delete rows", self.delete_rows, "Ctrl+-", "remove")
         self.bar.addWidget(tool_button(add))
         self.bar.addWidget(tool_button(self._delete))
         self._empty = EmptyState(

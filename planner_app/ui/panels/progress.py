@@ -3,6 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from ...core.result import PROVEN_GAP, Result
 from ...core.text import number_text
 from .. import theme
 from ..document import Document
@@ -11,6 +12,12 @@ from ..widgets.chart import Chart, Series
 
 _MOST_POINTS = 400
 _NAMES = ("Best plan", "Best possible")
+
+
+def _bound_of(result: Result) -> float | None:
+    """A proof may leave a trace of a gap, which rounding would blow up to a whole unit."""
+    is_proven = result.gap is not None and result.gap <= PROVEN_GAP
+    return result.objective if is_proven else result.bound
 
 
 class ProgressChart(QWidget):
@@ -42,7 +49,7 @@ class ProgressChart(QWidget):
         points = points[:-1][:: len(points) // _MOST_POINTS + 1] + points[-1:]
         if solved and not search.running:
             # A little past the end, so that a last step can be seen.
-            points += [(solved.seconds * t, solved.objective, solved.bound) for t in (1, 1.05)]
+            points += [(solved.seconds * t, solved.objective, _bound_of(solved)) for t in (1, 1.05)]
         else:
             points.append((search.seconds, *points[-1][1:]))
         table = np.array(points, float)

@@ -20,6 +20,7 @@ TIME_LIMIT = Field(
     required=False,
     minimum=0,
     unit="s",
+    placeholder="automatic",
 )
 SEED = Field(
     "Seed",
@@ -40,7 +41,6 @@ class SolvePanel(QWidget):
         self.settings = Form([field for field in problem.settings if not field.advanced])
         self.advanced_settings = Form([field for field in problem.settings if field.advanced])
         self.limit = Form([TIME_LIMIT])
-        self.limit.boxes[TIME_LIMIT.name].setProperty("placeholderText", "automatic")
         self.button = button("Solve", self.solve_or_stop, "primary")
         self.button.setMinimumHeight(36)
         self.methods = QComboBox()
@@ -102,8 +102,12 @@ class SolvePanel(QWidget):
         document = self.document
         if not self.confirm_request():
             return
-        errors = [message for message in document.prepared.messages if message.severity == "error"]
-        if errors and errors[0].table and not document.checking:
+        if document.is_blank:
+            first = document.problem.tables[0].name
+            document.tell(Message(f"There is nothing to solve yet. Fill in {first}.", "note"))
+            document.reveal(first)
+            return
+        if (errors := document.errors) and errors[0].table and not document.checking:
             document.reveal(errors[0].table, errors[0].row, errors[0].column)
         document.solve()
 
@@ -144,10 +148,10 @@ class SolvePanel(QWidget):
         )
 
     def _show_settings(self) -> None:
-        errors = [m for m in self.document.prepared.messages if m.severity == "error"]
+        faults = {m.column or "": m.text for m in self.document.errors if m.table == SETTINGS}
         for form in (self.settings, self.advanced_settings):
             form.show_values(self.document.case.settings)
-            form.show_faults({m.column or "": m.text for m in errors if m.table == SETTINGS})
+            form.show_faults(faults)
 
     def _show_state(self) -> None:
         solving, colours = self.document.solving, theme.colours()

@@ -94,7 +94,8 @@ class Chart(pg.PlotWidget):
             axis = plot.getAxis(side)
             axis.setPen(colours.border)
             axis.setTextPen(colours.muted)
-            axis.setLabel(html.escape(title), color=colours.muted)
+            gap = "<br>" if title and side == "left" else ""  # or the title touches the numbers
+            axis.setLabel(html.escape(title) + gap, color=colours.muted)
         plot.clear()
         self._legend.clear()
         self._legend.setLabelTextColor(colours.muted)

@@ -26,14 +26,11 @@ def field_help(field: Field) -> str:
 
 
 class Form(QWidget):
-    """Reports text as it was entered; documents and `core.values.convert_one` give it its type.
-    `pick_lists` offers names for fields that declare no choices of their own."""
+    """Reports text as it was entered; documents and `values.convert_one` give it its type."""
 
     edited = Signal(str, str)  # the field's name and its text, on Enter or on leaving it
 
-    def __init__(
-        self, fields: Sequence[Field], pick_lists: Mapping[str, Sequence[str]] | None = None
-    ) -> None:
+    def __init__(self, fields: Sequence[Field]) -> None:
         super().__init__()
         self.fields = {field.name: field for field in fields}
         self.boxes: dict[str, QLineEdit | QComboBox] = {}
@@ -45,19 +42,20 @@ class Form(QWidget):
         layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         layout.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         for field in fields:
-            box = self.boxes[field.name] = self._box(field, (pick_lists or {}).get(field.name, ()))
-            title = field.name[0].upper() + field.name[1:].replace("_", " ")
+            box = self.boxes[field.name] = self._box(field)
+            title = field.label or field.name[0].upper() + field.name[1:].replace("_", " ")
             box.setAccessibleName(title)
             caption = label(f"{title} ({field.unit})" if field.unit else title, "muted", wrap=True)
-            caption.setToolTip(tooltip(field_help(field)))
+            known_as = f"\nIn a workbook, this setting is {field.name}." * bool(field.label)
+            caption.setToolTip(tooltip(field_help(field) + known_as))
             caption.setFixedWidth(CAPTION_WIDTH)
             caption.setMinimumHeight(box.sizeHint().height())
             layout.addRow(caption, box)
         self.show_faults({})
 
-    def _box(self, field: Field, names: Sequence[str]) -> QLineEdit | QComboBox:
+    def _box(self, field: Field) -> QLineEdit | QComboBox:
         report = partial(self._report, field.name)
-        if choices := choices_of(field) or names:
+        if choices := choices_of(field):
             picker = QComboBox()
             picker.setSizeAdjustPolicy(
                 QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -68,7 +66,7 @@ class Form(QWidget):
             picker.activated.connect(lambda _: report())
             return picker
         line = QLineEdit()
-        line.setPlaceholderText(cell_text(field.default))
+        line.setPlaceholderText(field.placeholder or cell_text(field.default))
         line.editingFinished.connect(report)
         return line
 

@@ -1,13 +1,11 @@
 """A table to read, sort, filter and copy from, however long it is."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
-from PySide6.QtGui import QAction, QKeySequence, QPaintEvent
-from PySide6.QtWidgets import QComboBox, QFrame, QHeaderView, QLineEdit, QMenu, QTableView
+from PySide6.QtGui import QKeySequence, QPaintEvent
+from PySide6.QtWidgets import QComboBox, QFrame, QHeaderView, QLineEdit, QTableView
 
 from ...core.control import Control
 from ...core.messages import Message
@@ -17,9 +15,10 @@ from .. import theme
 from ..drafts import Draft
 from ..jobs import Job
 from . import clipboard
-from .basics import ElidedLabel, action, column, row
+from .basics import ElidedLabel, column, row
 from .row_order import Arrangement
 from .table_model import PAGE_ROWS, TableModel
+from .tools import local_action, passing_menu
 
 MOST_ROWS_AT_ONCE = 1_000_000
 
@@ -88,12 +87,14 @@ class FrameTable(QFrame):
         self.setFocusProxy(self.view)
         self._selecting = False
 
-        self.add_command("Copy", self.copy, QKeySequence.StandardKey.Copy)
-        self.add_command("Copy with headings", lambda: self.copy(True), "Ctrl+Shift+C")
+        local_action(self.view, "Copy", self.copy, QKeySequence.StandardKey.Copy)
+        local_action(self.view, "Copy with headings", lambda: self.copy(True), "Ctrl+Shift+C")
         if with_filter:
-            self.add_command("Show only rows with this value", self._filter_by_cell)
-            self.add_command("Filter", self.filter_box.setFocus, QKeySequence.StandardKey.Find)
-        self.add_command("Sort by this column", self._sort_by_cell, "Alt+Down")
+            local_action(self.view, "Show only rows with this value", self._filter_by_cell)
+            local_action(
+                self.view, "Filter", self.filter_box.setFocus, QKeySequence.StandardKey.Find
+            )
+        local_action(self.view, "Sort by this column", self._sort_by_cell, "Alt+Down")
         self.filter_box.textChanged.connect(self._rearrange)
         self.filter_column.activated.connect(self._rearrange)
         self.pages.activated.connect(self._turn_page)
@@ -104,19 +105,6 @@ class FrameTable(QFrame):
         for job in (self.arranging, self.copying):
             job.busy_changed.connect(self._show_count)
             job.failed.connect(self.told)
-
-    def add_command(
-        self,
-        text: str,
-        triggered: Callable[[], object],
-        shortcut: str | QKeySequence.StandardKey = "",
-        icon: str = "",
-    ) -> QAction:
-        """An entry of the right-click menu, whose shortcut works while the cells have the focus."""
-        command = action(self, text, triggered, shortcut, icon)
-        command.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        self.view.addAction(command)
-        return command
 
     def show_frame(self, frame: pd.DataFrame, declared: Table | None = None) -> None:
         """`declared` gives the headings their help."""
@@ -304,7 +292,6 @@ class FrameTable(QFrame):
             self.rows_selected.emit(self.selected_rows(_MOST_SHARED_ROWS))
 
     def _open_menu(self, at: QPoint) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = passing_menu(self)
         menu.addActions(self.view.actions())
         menu.popup(self.view.viewport().mapToGlobal(at))

@@ -1,7 +1,7 @@
 """Pens, colours and strokes for the widgets that paint themselves."""
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -22,6 +22,13 @@ def blended(colour: QColor, background: str, share: float) -> QColor:
     back = QColor(background)
     mixed = zip(colour.getRgb()[:3], back.getRgb()[:3], strict=True)  # type: ignore[index]
     return QColor(*(round(share * own + (1 - share) * other) for own, other in mixed))
+
+
+def small_font(base: QFont, bold: bool = False, pixels: int = 11) -> QFont:
+    font = QFont(base)
+    font.setPixelSize(pixels)
+    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    return font
 
 
 def write(painter: QPainter, area: QRectF, text: str, colour: QColor | str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from ...core.checking import check_settings
 from ...core.messages import Findings, InputError
@@ -38,6 +38,10 @@ class Question(QDialog):
         )
         self.finished.connect(self.deleteLater)
         self.open()
+        first = next(iter(self.form.boxes.values()))
+        first.setFocus()
+        if isinstance(first, QLineEdit):
+            first.selectAll()
 
     def accept(self) -> None:
         findings = Findings()

@@ -16,6 +16,7 @@ from .. import theme
 from ..drafts import Draft
 from .basics import tooltip
 from .form import field_help
+from .painting import LEFT, RIGHT
 
 Index = QModelIndex | QPersistentModelIndex
 
@@ -30,8 +31,6 @@ _DISPLAY, _EDIT = Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.EditRole.va
 _ALIGNMENT, _TOOLTIP = Qt.ItemDataRole.TextAlignmentRole.value, Qt.ItemDataRole.ToolTipRole.value
 _BACKGROUND = Qt.ItemDataRole.BackgroundRole.value
 _FOREGROUND = Qt.ItemDataRole.ForegroundRole.value
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class TableModel(QAbstractTableModel):
@@ -77,9 +76,9 @@ class TableModel(QAbstractTableModel):
         self._blocks: dict[tuple[int, int], list[str]] = {}
         self._formats = [_format_for(column, self.rounds) for _, column in draft.frame.items()]
         self._alignments = [
-            _RIGHT
+            RIGHT
             if draft.field(name).kind in (Kind.NUMBER, Kind.WHOLE) or column.dtype.kind == "f"
-            else _LEFT
+            else LEFT
             for name, column in draft.frame.items()
         ]
 
@@ -151,7 +150,7 @@ class TableModel(QAbstractTableModel):
                 # As in the user's sheet, so that it agrees with the messages.
                 row = self.row_of(section)
                 return f"{self.origin.row_number(row) if self.origin else row + 1:,}"
-            return _RIGHT if role == _ALIGNMENT else None
+            return RIGHT if role == _ALIGNMENT else None
         if not 0 <= section < len(self.columns):
             return None
         name = self.columns[section]

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from planner_app.ui.editors.campaigns import activity_edits
+from planner_app.ui.widgets.question import Question
 
 EXAMPLE = Path(__file__).parents[2] / "campaigns" / "example"
 LEFT = Qt.MouseButton.LeftButton
@@ -22,8 +23,13 @@ def show(window, page):
     return page
 
 
-def test_dragging_a_card_moves_the_activity_and_undo_moves_it_back(window, qtbot, settle):
+def test_a_card_shows_its_conflicts_and_is_dragged_to_another_day(window, qtbot, settle):
     calendar, document = window.editor.calendar.calendar, window.document
+    document.select("Activities", [2])
+    in_conflict = {card.title for card in calendar.cards.values() if card.conflicts}
+    assert in_conflict == {"A1", "A4", "A5", "A7"}
+    assert "by call center for 5 days: A4." in window.editor.panel.conflicts.text()
+
     start = calendar.places.cards[0].center().toPoint()
     end = start + QPoint(round(2 * calendar.places.day_width), 0)
     qtbot.mousePress(calendar.viewport(), LEFT, pos=start)
@@ -33,25 +39,21 @@ def test_dragging_a_card_moves_the_activity_and_undo_moves_it_back(window, qtbot
     settle(document)
     assert document.case.tables["Activities"]["Day"][0] == 3
     assert document.out_of_date
+    document.compare_with(document.solved, "Base")
+    assert [card.other_day for card in calendar.cards.values() if card.other_day] == [1]
+    assert calendar.describe(calendar.places.cards[0].center()).endswith("In Base: day 1")
     document.history.undo()
     assert document.case.tables["Activities"]["Day"][0] == 1
 
 
-def test_a_selected_activity_shows_its_conflicts_and_their_rules(window):
-    window.document.select("Activities", [2])
-    cards = window.editor.calendar.calendar.cards.values()
-    assert {card.title for card in cards if card.conflicts} == {"A1", "A4", "A5", "A7"}
-    assert "by call center for 5 days: A4." in window.editor.panel.conflicts.text()
-
-
-def test_copying_renaming_and_removing_take_the_offers_along(window, settle):
+def test_copying_renaming_and_deleting_take_the_offers_along(window, settle):
     study, document = window.editor.study, window.document
     offers = len(document.case.tables["Eligibility"])
     theirs = (document.case.tables["Eligibility"]["Activity"] == "A6").sum()
     for edit, count in (
         (lambda: activity_edits.copy(study, 5), offers + theirs),
         (lambda: activity_edits.rename(study, 5, "<b>=1+1"), offers + theirs),
-        (lambda: activity_edits.remove(study, 5), offers),
+        (lambda: activity_edits.delete(study, 5), offers),
     ):
         edit()
         settle(document)
@@ -67,23 +69,27 @@ def test_a_conflict_rule_is_written_from_pick_lists_with_a_live_count(window, qt
         picker = page.sentence.blanks[column]
         picker.fill_menu()
         next(entry for entry in picker.menu().actions() if entry.text() == name).trigger()
-    assert "0 conflicts" in page.touches.text()
+    assert "0 conflicts" in page.reach.text()
     page.sentence.blanks["Lag"].selectAll()
     qtbot.keyClicks(page.sentence.blanks["Lag"], "2")
     qtbot.keyClick(page.sentence.blanks["Lag"], Qt.Key.Key_Return)
-    assert page.entries[-1].title.endswith("by direct mail, no contact by email for 2 days")
-    assert "1 conflict among 2 activities" in page.touches.text()
+    assert page.list.entries[-1].title.endswith("by direct mail, no contact by email for 2 days")
+    assert "1 conflict among 2 activities" in page.reach.text()
 
 
-def test_limits_list_the_missed_target_first_with_its_cost(window):
-    first = show(window, window.editor.limits).entries[0]
+def test_a_limit_is_picked_where_it_stands_and_its_curve_exported(window, qtbot, settle):
+    limits = show(window, window.editor.limits).list
+    first = limits.entries[0]
     assert (first.title, first.alarming) == ("Maximum sales 3", True)
     assert "13.44 in penalties" in first.detail
+    qtbot.wait(1)
+    before = limits.geometry()
+    limits.setCurrentRow([entry.row for entry in limits.entries].index(1))
+    qtbot.wait(1)
+    assert limits.geometry() == before and window.editor.limits.sentence.isVisible()
 
-
-def test_a_what_if_curve_is_drawn_and_exported(window, settle):
-    page = show(window, window.editor.what_if)
-    page.ask(1)
+    window.editor.limits.what_if.trigger()
+    page = window.workspace.tabs.currentWidget()
     settle(window.document)
     assert page.curve["Profit"].round(3).is_monotonic_increasing
     assert page.curve.set_index("Bound")["Profit"][40] == pytest.approx(2959.56)
@@ -103,7 +109,10 @@ def test_a_customer_is_looked_up(window, qtbot, settle):
 
 def test_rolling_forward_is_one_undo_step(window, settle):
     document = window.document
-    window.editor.roll_forward(4)
+    window.editor.actions()[0].trigger()
+    question = window.findChild(Question)
+    question.form.show_values({"Carried out until": "day 4"})
+    question.accept()
     settle(document)
     assert len(document.instance.activities) == 4
     assert len(document.case.tables["History"]) > 0
@@ -148,8 +157,8 @@ def test_a_limit_without_a_scope_says_so_and_is_filled_in_one_step(window, settl
     cells = {"Type": "Budget", "Bound": 90, "Channels": "email", "Name": "March"}
     document.insert_rows("Constraints", [cells])
     settle(document)
-    assert page.entries[-1].title == "March"
-    assert page.entries[-1].detail.endswith("Start day, End day and Target products")
+    assert page.list.entries[-1].title == "March"
+    assert page.list.entries[-1].detail.endswith("Start day, End day and Target products")
     page.fill.click()
     settle(document)
     rule = document.instance.constraints[-1]
@@ -157,7 +166,7 @@ def test_a_limit_without_a_scope_says_so_and_is_filled_in_one_step(window, settl
     assert (rule.channels, rule.products) == ("email", "ALL")
     document.history.undo()
     settle(document)
-    assert page.entries[-1].detail.endswith("Start day, End day and Target products")
+    assert page.list.entries[-1].detail.endswith("Start day, End day and Target products")
 
 
 def test_a_poor_plan_does_not_blame_the_rules_for_a_miss(window, settle):
@@ -166,5 +175,5 @@ def test_a_poor_plan_does_not_blame_the_rules_for_a_miss(window, settle):
     settle(document)
     document.set_plan_tables({"Assignments": document.result.tables["Assignments"][:0]}, "Clear")
     settle(document)
-    (added,) = (entry for entry in page.entries if entry.row == 5)
+    (added,) = (entry for entry in page.list.entries if entry.row == 5)
     assert added.detail.endswith("solving for longer may get closer")

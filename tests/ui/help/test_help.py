@@ -95,7 +95,7 @@ def test_f1_follows_what_is_in_view(open_window, settle, qtbot):
     assert pages.currentWidget() is window.start_page
 
 
-def test_every_entry_of_the_menu_shows_something(open_window):
+def test_every_entry_of_the_menu_shows_something_and_f1_works_in_a_dialog(open_window, qtbot):
     window = open_window()
     menu = window.menus.help.context.associatedObjects()[0]
     *entries, about = (entry for entry in menu.actions()[1:] if not entry.isSeparator())
@@ -109,4 +109,11 @@ def test_every_entry_of_the_menu_shows_something(open_window):
     about.trigger()
     box = window.findChild(QMessageBox)
     assert box.text().startswith("Planner 0.")
+    box.activateWindow()
+    qtbot.waitUntil(box.isActiveWindow)
+    qtbot.keyClick(box, Qt.Key.Key_F1)
+    over_it = box.findChild(Viewer)
+    assert over_it.isVisible() and over_it.link == "window.md"
+    qtbot.keyClick(over_it.reader, Qt.Key.Key_Escape)
+    assert box.isVisible() and not over_it.isVisible()
     box.close()

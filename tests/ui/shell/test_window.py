@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QMessageBox, QPushButton
 
 import planner_app as planner
 from planner_app.core.control import Control
-from planner_app.problems import all_problems, sample_named
+from planner_app.problems import all_problems, problem_named, sample_named
 from planner_app.ui import dialogs, preferences
+from planner_app.ui.editors.base import Editor
+from planner_app.ui.panels.tabs import Tabs
 from planner_app.ui.pictures import Drawing, picture_exports
 
 
@@ -44,6 +46,11 @@ def test_open_edit_solve_stop_solve_export_and_read_back(
     settle(document)
     assert document.result.status == "optimal" and document.result.objective < 2959.56
 
+    save_as(tmp_path / "calendar.png")
+    next(entry for entry in window.menus.export_menu.actions() if "PNG" in entry.text()).trigger()
+    settle(document)
+    assert (tmp_path / "calendar.png").exists() and document.exported is None
+
     save_as(tmp_path / "plan.xlsx")
     window.menus.export_menu.actions()[0].trigger()
     settle(document)
@@ -55,7 +62,7 @@ def test_open_edit_solve_stop_solve_export_and_read_back(
     assert window.workspace.tabs.open_table("Assignments").model.rowCount() == len(exported)
 
 
-def test_a_case_with_errors_opens_and_a_message_leads_to_its_cell(open_window, workbook, settle):
+def test_a_faulty_cell_and_a_bad_time_limit_are_pointed_out(open_window, workbook, settle):
     book = openpyxl.load_workbook(workbook)
     book["Eligibility"]["D5"] = 7
     book.save(workbook)
@@ -73,16 +80,9 @@ def test_a_case_with_errors_opens_and_a_message_leads_to_its_cell(open_window, w
     settle(window.document)
     assert window.document.instance is not None
 
-
-def test_an_unreadable_file_leaves_the_open_case_alone(open_window, workbook, settle, tmp_path):
-    window = open_window(workbook)
-    (tmp_path / "junk.xlsx").write_text("junk")
-    window.open_path(tmp_path / "junk.xlsx")
-    settle()
-    box = window.findChild(QMessageBox)
-    assert "junk could not be opened" in box.text()
-    box.accept()
-    assert window.document.title == "spring" and window.workspace.isEnabled()
+    window.workspace.solve_panel.limit.show_values({"Time limit": "soon"})
+    window.menus.solve.trigger()
+    assert not window.document.solving and "soon" in window.document.messages[0].text
 
 
 def test_closing_asks_about_edits_and_can_save_them(
@@ -108,56 +108,71 @@ def test_closing_asks_about_edits_and_can_save_them(
     assert planner.load(tmp_path / "edited.planner").tables["Constraints"]["Bound"][row] == 33
 
 
-def test_a_dropped_file_opens_and_is_remembered(open_window, workbook, qtbot, settle):
+def test_a_dropped_file_opens_and_outlasts_an_unreadable_one(
+    open_window, workbook, qtbot, settle, tmp_path
+):
     window, data = open_window(), QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(workbook))])
     keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, *keys))
     qtbot.waitUntil(lambda: window.document is not None, timeout=60_000)
+    (tmp_path / "junk.xlsx").write_text("junk")
+    window.open_path(tmp_path / "junk.xlsx")
+    settle()
+    box = window.findChild(QMessageBox)
+    assert "junk could not be opened" in box.text()
+    box.accept()
+    assert window.document.title == "spring" and window.workspace.isEnabled()
+
     window.show_start_page()
     assert preferences.recent() == [workbook]
     assert "spring.xlsx" in [link.text() for link in window.start_page.findChildren(QPushButton)]
 
 
-def test_selection_is_shared_both_ways(open_window, workbook):
-    window = open_window(workbook)
-    table = window.workspace.tabs.open_table("Activities")
-    window.document.select("Activities", [1, 4], by=window.editor)
-    assert table.selected_rows().tolist() == [1, 4]
-    assert window.document.selection.by is window.editor
-    table.view.selectRow(2)
-    assert window.document.selection.rows.tolist() == [2]
-
-
-def test_a_bad_time_limit_is_explained(open_window, workbook):
-    window = open_window(workbook)
-    window.workspace.solve_panel.limit.show_values({"Time limit": "soon"})
-    window.menus.solve.trigger()
-    assert not window.document.solving and "soon" in window.document.messages[0].text
-
-
-def test_every_problem_starts_blank_and_says_what_is_missing(open_window, settle):
+def test_every_problem_starts_blank_with_a_hint_and_no_error(open_window, settle):
     window = open_window()
     for problem in all_problems():
         window.start_page.blank_chosen.emit(problem)
         settle()
-        assert window.document.problem is problem and not window.document.notices
-        assert "before solving" in window.workspace.headline.verdict.text()
+        document, workspace, first = window.document, window.workspace, problem.tables[0].name
+        assert document.problem is problem and not document.messages
+        assert f"Begin with the {first} table" in workspace.headline.verdict.text()
+        assert window.isActiveWindow(), "a part was shown as a window before it had a parent"
+    window.menus.solve.trigger()
+    assert workspace.tabs.current_table == first and "nothing to solve" in str(document.messages[0])
+    document.insert_rows(first, [{}])
+    settle(document)
+    assert document.errors and "Mend" in workspace.headline.verdict.text()
 
 
-def test_switching_the_problem_keeps_tables_and_edits(open_window, settle):
-    clients = pd.DataFrame({"Client": ["a", "b"], "X": [0, 1], "Y": [0, 0]})
-    window = open_window(planner.Case("median", {"Clients": clients}, {"Open": 1}))
-    window.document.set_cell("Clients", 1, "X", 9)
-    window.workspace.problem_chosen.emit("coverage")
-    settle()
-    window.document.set_setting("Radius", 4)
-    for name in ("median", "coverage"):
+def test_switching_the_problem_loses_nothing(open_window, settle):
+    def switch(name):
         window.workspace.problem_chosen.emit(name)
         settle()
-        assert window.document.problem.name == name and window.document.instance is not None
+        assert window.document.problem.name == name
+        return [document.name for document in window.session.documents]
+
+    clients = pd.DataFrame({"Client": ["a", "b"], "X": [0, 1], "Y": [0, 0]})
+    window = open_window(planner.Case("median", {"Clients": clients}, {"Open": 1}))
+    assert switch("coverage") == ["Base"] and not window.session.modified
+    edited = window.document
+    edited.set_cell("Clients", 1, "X", 9)
+    edited.set_setting("Radius", 4)
+    assert switch("median") == ["Base", problem_named("median").title]
+    assert switch("coverage") == ["Base", problem_named("coverage").title]
     assert window.document.case.tables["Clients"]["X"].tolist() == [0, 9]
-    assert window.document.case.settings["Radius"] == 4 and window.session.modified
+    assert window.document.case.settings["Radius"] == 4 and window.document.instance is not None
+    assert edited.history.count() == 2 and window.session.modified
+
+
+def test_selection_is_shared_both_ways(packing, qtbot):
+    qtbot.addWidget(tabs := Tabs(packing, editor := Editor(packing)))
+    table = tabs.open_table("Items")
+    packing.select("Items", [1, 3], by=editor)
+    assert table.selected_rows().tolist() == [1, 3]
+    assert packing.selection.by is editor
+    table.view.selectRow(2)
+    assert packing.selection.rows.tolist() == [2]
 
 
 def test_pictures_export_as_png_and_pdf(qtbot, tmp_path):

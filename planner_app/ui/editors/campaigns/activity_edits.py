@@ -45,9 +45,9 @@ def copy(study: Study, row: int) -> None:
     study.select(ACTIVITIES.name, rows[0])
 
 
-def remove(study: Study, row: int) -> None:
+def delete(study: Study, row: int) -> None:
     document, name, rows = study.document, study.outline.names[row], _offer_rows(study, row)
-    with document.step(f"Remove {name}"):
+    with document.step(f"Delete {name}"):
         document.delete_rows(ELIGIBILITY.name, rows)
         document.delete_rows(ACTIVITIES.name, [row])
         _change_plan(study, lambda contacts: contacts[contacts["Activity"] != name])

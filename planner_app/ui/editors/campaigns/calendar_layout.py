@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, QSizeF
 
 from ....campaigns.rules import day_value
 from .outline import Outline
 
 AXIS_HEIGHT, LANE_LABEL_WIDTH = 28, 96
-CARD_WIDTH = 128
+CARD_WIDTH, _CARD_HEIGHT = 128, 32
 _GAP, _LANE_PADDING, _MARGIN = 3, 5, 12
 
 
@@ -24,7 +24,7 @@ class Lane:
 class CalendarLayout:
     """A card's left edge is its day. Cards that would overlap stack up within their channel."""
 
-    def __init__(self, outline: Outline, size: QRectF, zoom: float, card_height: float) -> None:
+    def __init__(self, outline: Outline, size: QSizeF, zoom: float) -> None:
         self.dated = outline.dated
         self.first_day, last_day = outline.period
         room = size.width() - LANE_LABEL_WIDTH - CARD_WIDTH - 2 * _MARGIN
@@ -40,7 +40,7 @@ class CalendarLayout:
                 levels.append(level := [])
             level.append(row)
 
-        step = card_height + _GAP
+        step = _CARD_HEIGHT + _GAP
         needed = sum(len(levels) * step + 2 * _LANE_PADDING for levels in stacks.values())
         spare = np.clip((size.height() - AXIS_HEIGHT - needed) / max(1, len(stacks)), 0, 40)
         self.cards: dict[int, QRectF] = {}
@@ -51,7 +51,7 @@ class CalendarLayout:
             for depth, level in enumerate(levels):
                 for row in level:
                     corner = self.x_of(days[row]), top + depth * step
-                    self.cards[row] = QRectF(*corner, CARD_WIDTH, card_height)
+                    self.cards[row] = QRectF(*corner, CARD_WIDTH, _CARD_HEIGHT)
             bottom = self.height + len(levels) * step + 2 * _LANE_PADDING + spare
             self.lanes.append(Lane(channels[levels[0][0]], self.height, bottom))
             self.height = bottom

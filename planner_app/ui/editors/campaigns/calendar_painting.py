@@ -3,36 +3,27 @@
 from dataclasses import dataclass
 
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from ... import theme
+from ...widgets.painting import LEFT, faded, fill_rounded, pen, small_font
 from .calendar_layout import AXIS_HEIGHT, LANE_LABEL_WIDTH, CalendarLayout
-
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 @dataclass(frozen=True)
 class Card:
     title: str
     detail: str
+    day: float
     selected: bool = False
     conflicts: bool = False  # with the selected one
     faded: bool = False
-
-
-def card_font(base: QFont, bold: bool = False) -> QFont:
-    font = QFont(base)
-    font.setPixelSize(11)
-    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
-    return font
+    differs: bool = False  # in its contacts, from the compared scenario
+    other_day: float | None = None  # in the compared scenario, if it has been moved
 
 
 def paint_calendar(
-    painter: QPainter,
-    view: QRectF,
-    layout: CalendarLayout,
-    cards: dict[int, Card],
-    dragged: tuple[int, float] | None = None,
+    painter: QPainter, view: QRectF, layout: CalendarLayout, cards: dict[int, Card]
 ) -> None:
     """The part of the layout within `view`. The dates and channels stay at its edges."""
     colours, font = theme.colours(), painter.font()
@@ -44,11 +35,14 @@ def paint_calendar(
         painter.drawLine(QLineF(round(x), view.top(), round(x), layout.height))
 
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for row, area in layout.cards.items():
+        if (other_day := cards[row].other_day) is not None:
+            painter.setPen(pen(colours.muted, 1, Qt.PenStyle.DotLine))
+            painter.drawRoundedRect(area.translated(layout.x_of(other_day) - area.left(), 0), 4, 4)
     for row in sorted(layout.cards, key=lambda row: cards[row].selected):
         area = QRectF(layout.cards[row])
         lanes_above = sum(lane.bottom <= area.top() for lane in layout.lanes)
-        if dragged and dragged[0] == row:
-            area.moveLeft(layout.x_of(dragged[1]))
+        area.moveLeft(layout.x_of(cards[row].day))
         if area.intersects(view):
             _paint_card(painter, area, cards[row], theme.series_colour(lanes_above), font)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
@@ -66,36 +60,32 @@ def paint_calendar(
         )
         painter.setPen(colours.text)
         if area.height() > 0:
-            painter.drawText(area, _LEFT | Qt.TextFlag.TextWordWrap, lane.channel)
+            painter.drawText(area, LEFT | Qt.TextFlag.TextWordWrap, lane.channel)
     painter.fillRect(QRectF(view.left(), view.top(), view.width(), AXIS_HEIGHT), colours.window)
     painter.setPen(colours.muted)
-    painter.setFont(card_font(font))
+    painter.setFont(small_font(font))
     for x, text in ticks:
         if view.left() + LANE_LABEL_WIDTH <= x <= view.right() - 40:
-            painter.drawText(QRectF(x, view.top(), 80, AXIS_HEIGHT), _LEFT, text)
+            painter.drawText(QRectF(x, view.top(), 80, AXIS_HEIGHT), LEFT, text)
 
 
 def _paint_card(painter: QPainter, area: QRectF, card: Card, colour: QColor, font: QFont) -> None:
     colours = theme.colours()
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(QColor(colours.surface))
-    painter.drawRoundedRect(area, 4, 4)
+    fill_rounded(painter, area, colours.surface, 4)
     painter.setOpacity(0.4 if card.faded else 1)
-    tint = QColor(colour)
-    tint.setAlpha(38)
-    painter.setBrush(QColor(colours.bad_soft) if card.conflicts else tint)
+    painter.setBrush(QColor(colours.bad_soft) if card.conflicts else faded(colour, 0.15))
     if card.selected:
-        painter.setPen(QPen(QColor(colours.accent), 2))
+        painter.setPen(pen(colours.accent, 2))
     elif card.conflicts:
-        painter.setPen(QPen(QColor(colours.bad), 1.4, Qt.PenStyle.DashLine))
+        painter.setPen(pen(colours.bad, 1.4, Qt.PenStyle.DashLine))
     painter.drawRoundedRect(area, 4, 4)
     painter.fillRect(QRectF(area.left(), area.top() + 1, 3, area.height() - 2), colour)
     text = area.adjusted(8, 2, -2, -2)
     text.setHeight(text.height() / 2)
-    for line, pen, bold in (card.title, colours.text, True), (card.detail, colours.muted, False):
-        painter.setFont(card_font(font, bold))
-        painter.setPen(pen)
+    for line, bold in (card.title, True), (card.detail, card.differs):
+        painter.setFont(small_font(font, bold))
+        painter.setPen(colours.text if bold else colours.muted)
         metrics, cut = QFontMetrics(painter.font()), Qt.TextElideMode.ElideMiddle
-        painter.drawText(text, _LEFT, metrics.elidedText(line, cut, int(text.width())))
+        painter.drawText(text, LEFT, metrics.elidedText(line, cut, int(text.width())))
         text.translate(0, text.height())
     painter.setOpacity(1)

@@ -1,13 +1,15 @@
 """The conflict rules, as sentences and as a matrix of activities."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from ....campaigns.tables import ALL, CONFLICT_RULES
 from ....campaigns.wording import conflict_sentence
-from ....core.text import counted
+from ....core.text import cell_text, counted
 from ...widgets.basics import column, label, row
 from .matrix import ConflictMatrix
-from .rule_page import INCOMPLETE, Entry, RulePage
+from .rule_list import Entry
+from .rule_page import INCOMPLETE, RulePage
 from .sentence import Sentence
 from .study import Study
 
@@ -30,26 +32,35 @@ class _ConflictSentence(Sentence):
                 ),
             ]
 
+        self._days = label()
         first = row(*side(1, "After a contact by"), None)
         second = row(
-            *side(2, "no contact by"), label("for"), self.line("Lag", 56), label("days."), None
+            *side(2, "no contact by"), label("for"), self.line("Lag", 56), self._days, None
         )
-        self.setLayout(column(first, second, 4, margin=(14, 4), spacing=6))
+        self.setLayout(column(first, second, margin=(14, 8), spacing=6))
+
+    def show_row(self, cells: Mapping[str, object]) -> None:
+        super().show_row(cells)
+        self._days.setText("day." if cell_text(cells["Lag"]) == "1" else "days.")
 
 
 class ConflictsPage(RulePage):
+    noun = "rule"
+    purpose = (
+        "A conflict rule keeps contacts apart: after a call, say, no letter to the same customer "
+        "for a week."
+    )
+
     def __init__(self, study: Study) -> None:
         self.matrix = ConflictMatrix(study)
-        super().__init__(study, CONFLICT_RULES, _ConflictSentence(study), "rule", self.matrix)
+        super().__init__(study, CONFLICT_RULES, _ConflictSentence(study), self.matrix)
 
     def list_entries(self) -> list[Entry]:
         outline, entries = self.study.outline, []
         for at in range(len(outline.tables[CONFLICT_RULES.name])):
             if rule := outline.conflict_rules.get(at):
-                pairs, sentence = (
-                    rule.forbids(outline.calendar, outline.calendar),
-                    conflict_sentence(rule),
-                )
+                pairs = rule.forbids(outline.calendar, outline.calendar)
+                sentence = conflict_sentence(rule)
                 touched = counted(int(pairs.any(axis=0).sum()), "activity", "activities")
                 reach = f"{counted(pairs.sum() // 2, 'conflict')} among {touched}"
                 entries.append(Entry(at, f"{at + 1}. {sentence}", reach, sentence))
@@ -57,15 +68,14 @@ class ConflictsPage(RulePage):
                 entries.append(Entry(at, f"Rule {at + 1}", INCOMPLETE, alarming=True))
         return entries
 
-    def describe_reach(self) -> str:
-        outline = self.study.outline
-        if self.row not in outline.conflict_rules:
+    def describe_reach(self, row: int) -> str:
+        calendar, rule = self.study.outline.calendar, self.study.outline.conflict_rules.get(row)
+        if rule is None:
             return INCOMPLETE
-        rule = outline.conflict_rules[self.row]
-        first, second = rule.first(outline.calendar).sum(), rule.second(outline.calendar).sum()
+        first, second = rule.first(calendar).sum(), rule.second(calendar).sum()
         return (
-            f"The first line matches {counted(first, 'activity', 'activities')} and the second "
-            f"{second:,}: {self.entries[self.row].detail}."
+            f"Its first line matches {counted(first, 'activity', 'activities')} and its second "
+            f"{second:,}: {self.list.entries[row].detail}."
         )
 
     def new_rule(self) -> dict[str, Any]:

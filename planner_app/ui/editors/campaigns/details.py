@@ -12,8 +12,7 @@ from ....core.text import counted, listed, number_text
 from ...widgets.basics import column, label
 from ...widgets.form import Form
 from . import activity_edits
-from .calendar import activity_totals
-from .study import Study
+from .study import Study, activity_totals
 
 
 class Details(QWidget):
@@ -22,10 +21,11 @@ class Details(QWidget):
         self.study = study
         self._row: int | None = None
         self.title, self.summary = label(role="strong", wrap=True), label(wrap=True)
+        self.hint = label("Select an activity or a limit to see more about it.", "muted", wrap=True)
         self.form = Form(ACTIVITIES.columns)
         self.conflicts_title, self.conflicts = label(role="section"), label(wrap=True)
         parts = self.title, self.summary, self.form, 4, self.conflicts_title, self.conflicts
-        self.setLayout(column(*parts, None, spacing=6))
+        self.setLayout(column(*parts, self.hint, None, spacing=6))
         self.form.edited.connect(self._edit)
         study.watch(self.refresh)
 
@@ -42,9 +42,15 @@ class Details(QWidget):
             self._show_activity(row)
         elif result and limit is not None and limit < len(result.instance.constraints):
             self._show_limit(result, limit)
+        elif limit is not None and (rule := study.outline.constraints.get(limit)):
+            self.title.setText(rule.label)
+            self.summary.setText(f"{constraint_sentence(rule, study.outline.dated)}.")
         else:
             self.title.setText("What the solver gains" if study.gain else "")
             self.summary.setText(study.gain)
+        for words in self.title, self.summary:
+            words.setVisible(bool(words.text()))
+        self.hint.setVisible(row is None and limit is None and bool(study.outline.names))
 
     def _show_limit(self, result: Result, row: int) -> None:
         instance, usage = result.instance, results.totals_of(result.evaluation).usages[row]
@@ -64,12 +70,13 @@ class Details(QWidget):
         self.title.setText(name)
         self.summary.setText(self._summary(name))
         self.form.show_values(study.document.case.tables[ACTIVITIES.name].iloc[row].to_dict())
+        errors = (m for m in study.document.errors if (m.table, m.row) == (ACTIVITIES.name, row))
+        self.form.show_faults({error.column or "": error.text for error in errors})
         rivals, by_rule = study.outline.conflicts_of(row), defaultdict(list)
         for other, rule in rivals.items():
             by_rule[rule].append(study.outline.names[other])
-        self.conflicts_title.setText(
-            f"Conflicts with {counted(len(rivals), 'activity', 'activities')}"
-        )
+        others = counted(len(rivals), "activity", "activities")
+        self.conflicts_title.setText(f"Conflicts with {others}" if rivals else "No conflicts")
         self.conflicts.setText(
             "\n\n".join(
                 f"Rule {rule.row + 1}. {conflict_sentence(rule)}: {listed(names, most=12)}."
@@ -86,13 +93,14 @@ class Details(QWidget):
             return "Nobody is eligible yet. Add rows for it to Eligibility, or copy a similar one."
         if total := activity_totals(self.study.result).get(name):
             return (
-                f"Goes to {total[0]:,} of {counted(eligible, 'eligible customer')}, for an "
-                f"expected profit of {number_text(total[1])}."
+                f"Goes to {total.contacts:,} of {counted(eligible, 'eligible customer')}, for an "
+                f"expected profit of {number_text(total.profit)}."
             )
         return f"{counted(eligible, 'eligible customer')}."
 
     def _edit(self, name: str, text: str) -> None:
         if self._row is not None and name == "Activity":
             activity_edits.rename(self.study, self._row, text)
+            self.refresh()  # the old name comes back if the new one is refused
         elif self._row is not None:
             self.study.document.set_cell(ACTIVITIES.name, self._row, name, text)

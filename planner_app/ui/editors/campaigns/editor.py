@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QInputDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ....campaigns.rules import day_value
 from ....campaigns.tables import ASSIGNMENTS
@@ -14,11 +15,13 @@ from ....campaigns.wording import day_text
 from ....core.case import Case
 from ....core.control import Control
 from ....core.messages import Message
+from ....core.schema import Field, Kind
 from ....core.text import cell_text, counted
 from ...pictures import picture_exports
 from ...widgets.basics import action
+from ...widgets.question import Question
 from ..base import Editor, ExportChoice, Extras, Writer
-from .calendar import CalendarPage
+from .calendar_page import CalendarPage
 from .conflicts import ConflictsPage
 from .details import Details
 from .limits import LimitsPage
@@ -58,7 +61,12 @@ class CampaignEditor(Editor):
 
     def exports(self) -> list[ExportChoice]:
         lists = [
-            ExportChoice(f"A contact list for each {by}", "", partial(self._contact_lists, by))
+            ExportChoice(
+                f"A contact list for each {by}",
+                "",
+                partial(self._contact_lists, by),
+                subject=f"lists by {by}",
+            )
             for by in ("activity", "channel")
         ]
         return lists + picture_exports("Calendar", self.calendar.calendar.drawing)
@@ -87,8 +95,10 @@ class CampaignEditor(Editor):
         assert result is not None
 
         def write(folder: Path, control: Control) -> list[str]:
-            files = analysis(result, control).write_contact_lists(result, folder, by, control)
-            return [f"The folder holds {counted(len(files), 'list')}."]
+            notes: list[str] = []
+            write_lists = analysis(result, control).write_contact_lists
+            files = write_lists(result, folder, by, control, notes.append)
+            return [f"The folder holds {counted(len(files), 'list')}.", *notes]
 
         return write
 
@@ -100,16 +110,16 @@ class CampaignEditor(Editor):
                 Message("All activities are on one day: nothing would remain.", "note")
             )
             return
-        question = (
-            "Contacts up to this day move into History, their activities go,\n"
-            "and budgets and targets fall by what they used. You can undo this.\n\n"
-            "The plan has been carried out up to and including:"
+        explanation = (
+            "Contacts up to and including this day move into History, their activities go, and "
+            "budgets and targets fall by what they used. You can undo this."
         )
-        day, agreed = QInputDialog.getItem(
-            self.calendar, "Roll forward", question, list(days), 0, False
-        )
-        if agreed:
-            self.roll_forward(cell_text(day_value(days[day], outline.dated)))
+        until = Field("Carried out until", Kind.CHOICE, "The last day done.", choices=tuple(days))
+
+        def roll(entered: dict[str, Any]) -> None:
+            self.roll_forward(cell_text(day_value(days[entered[until.name]], outline.dated)))
+
+        Question(self.calendar.window(), "Roll forward", explanation, [until], {}, roll)
 
     def _rolled(self, before: Case, after: Case) -> None:
         result = self.study.settled

@@ -15,7 +15,8 @@ from ....core.result import Result
 from ....core.text import cell_text, counted, listed, number_text
 from ....core.values import is_blank
 from ...widgets.basics import action, button, column, label, row, tool_button
-from .rule_page import INCOMPLETE, Entry, RulePage
+from .rule_list import Entry
+from .rule_page import INCOMPLETE, RulePage
 from .sentence import Sentence
 from .study import Study
 
@@ -56,7 +57,7 @@ class _LimitSentence(Sentence):
             ),
             None,
         )
-        self.setLayout(column(first, second, 4, margin=(14, 4), spacing=6))
+        self.setLayout(column(first, second, margin=(14, 8), spacing=6))
 
     def show_row(self, cells: Mapping[str, object]) -> None:
         super().show_row(cells)
@@ -70,8 +71,11 @@ class _LimitSentence(Sentence):
 class LimitsPage(RulePage):
     what_if_requested = Signal(int)
 
+    noun = "limit"
+    purpose = "A limit is a budget, a capacity, a target, or how often a customer may be contacted."
+
     def __init__(self, study: Study) -> None:
-        super().__init__(study, CONSTRAINTS, _LimitSentence(study), "limit")
+        super().__init__(study, CONSTRAINTS, _LimitSentence(study))
         self.what_if = action(self, "Try other bounds", self._ask_what_if, icon="chart")
         self.fill = button("Fill in the blanks", self._fill_blanks, "link")
         self.fill.setToolTip("Where a limit does not say: every day, channel and product")
@@ -120,11 +124,11 @@ class LimitsPage(RulePage):
             amounts=f"{used}, {bound}",
         )
 
-    def describe_reach(self) -> str:
+    def describe_reach(self, row: int) -> str:
         outline = self.study.outline
-        if self.row not in outline.constraints:
+        if row not in outline.constraints:
             return INCOMPLETE
-        count = int(outline.constraints[self.row].covers(outline.calendar).sum())
+        count = int(outline.constraints[row].covers(outline.calendar).sum())
         return f"Counts {count:,} of {counted(len(outline.names), 'activity', 'activities')}."
 
     def new_rule(self) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from ....campaigns.tables import CONFLICT_RULES
 from ....campaigns.wording import conflict_sentence
 from ... import theme
 from ...widgets.basics import tooltip
-from .calendar_painting import card_font
+from ...widgets.painting import RIGHT, small_font
 from .outline import Outline
 from .study import Study
 
@@ -74,7 +74,7 @@ class ConflictMatrix(QWidget):
                     QLineF(grid.left(), grid.top() + at, grid.right(), grid.top() + at)
                 )
             painter.setPen(colours.muted)
-            font = card_font(self.font())
+            font = small_font(self.font())
             painter.setFont(font)
             caption = "Activities in day order. " + (
                 "Blue pairs conflict by this rule." if selected else "Filled pairs conflict."
@@ -89,9 +89,7 @@ class ConflictMatrix(QWidget):
                     outline.names[row], Qt.TextElideMode.ElideMiddle, _NAME_WIDTH
                 )
                 area = QRectF(0, grid.top() + (place - 0.5) * cell, grid.left() - 5, 2 * cell)
-                painter.drawText(
-                    area, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, name
-                )
+                painter.drawText(area, RIGHT, name)
 
     def _pair_at(self, point: QPointF) -> tuple[int, int] | None:
         self._catch_up()

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
+from typing import NamedTuple
 
 import pandas as pd
 from PySide6.QtCore import QObject, Signal
 
+from ....campaigns.results import totals_of
 from ....campaigns.tables import ELIGIBILITY, HISTORY
 from ....core.control import Control
 from ....core.messages import Cancelled
@@ -22,6 +24,23 @@ def analysis(result: Result, control: Control) -> ModuleType:
     return import_module("planner_app.campaigns.analysis")
 
 
+class Total(NamedTuple):
+    day: float
+    contacts: int
+    profit: float
+
+
+def activity_totals(result: Result | None) -> dict[str, Total]:
+    """By the activity's name."""
+    if result is None or result.evaluation is None:
+        return {}
+    totals, instance = totals_of(result.evaluation), result.instance
+    columns = (
+        values.tolist() for values in (instance.calendar.day, totals.contacts, totals.profit)
+    )
+    return dict(zip(instance.activities, map(Total, *columns), strict=True))
+
+
 class Study(QObject):
     changed = Signal()
 
@@ -33,7 +52,7 @@ class Study(QObject):
         self.gain = ""
         self._studied: Result | None = None
         self._reasons: pd.DataFrame | None = None
-        self._reasons_asked = False
+        self._reasons_asked = self._is_solving = False
         self._job, self._counting = document.new_job(queued=True), document.new_job(queued=True)
         document.table_changed.connect(self._table_changed)
         document.changed.connect(self._result_changed)
@@ -57,6 +76,13 @@ class Study(QObject):
     def settled(self) -> Result | None:
         """The result, if it is also up to date and no search is running."""
         return None if self.document.solving or self.document.out_of_date else self.result
+
+    def why_no_plan(self, then: str) -> tuple[str, str]:
+        """A title and advice for a view that needs the `settled` result."""
+        if self.document.solving:
+            return "Solving…", f"Once that has ended, {then}."
+        title = "The plan is out of date" if self.document.out_of_date else "No plan yet"
+        return title, f"Press Solve. Then {then}."
 
     def reasons(self) -> pd.DataFrame | None:
         """Each activity's offers by reason. They are counted on first asking; `changed` follows."""
@@ -92,7 +118,10 @@ class Study(QObject):
 
     def _state_changed(self) -> None:
         result = self.settled
+        was_solving, self._is_solving = self._is_solving, self.document.solving
         if result is self._studied:
+            if was_solving != self._is_solving:
+                self.changed.emit()
             return
         self._studied, self.prices, self.gain = result, {}, ""
         self._reasons, self._reasons_asked = None, False
@@ -105,7 +134,6 @@ class Study(QObject):
     def _priced(self, prices: dict[int, float]) -> None:
         result, self.prices = self._studied, prices
         assert result is not None
-
         self._job.start(lambda c: analysis(result, c).gain_over_greedy(result), self._compared)
         self.changed.emit()
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QStackedWidget
 
 from ....campaigns.report import what_if_sheet
@@ -21,21 +21,28 @@ from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, ro
 from ...widgets.chart import Chart, Series
 from .study import Study, analysis
 
+_ADVICE = "Planner solves again for bounds across the range above. Your plan stays as it is."
+_PROFIT = "Profit after penalties"
 
-@dataclass(frozen=True, eq=False)
-class Question:
+
+@dataclass(eq=False)
+class _Sweep:
+    """The job's thread puts each longer `curve` here, and the window's thread draws it."""
+
     result: Result
     rule: Constraint
+    curve: pd.DataFrame | None = None
+
+    def extend(self, curve: pd.DataFrame) -> None:
+        self.curve = curve
 
 
 class WhatIfPage(QFrame):
-    _point_found = Signal(object, object)  # from the job's thread: the question, and the curve
-
     def __init__(self, study: Study) -> None:
         super().__init__()
         self.study, self.job = study, study.document.new_job()
         self.curve: pd.DataFrame | None = None
-        self._asked: Question | None = None
+        self._asked: _Sweep | None = None
         self._listed: list[tuple[str, float]] = []
         self._picked_bound = 0.0
         self.setProperty("role", "surface")
@@ -47,8 +54,8 @@ class WhatIfPage(QFrame):
             box.setAccessibleName(name)
             box.setFixedWidth(90)
             box.returnPressed.connect(self.draw)
-        self.go = button("Draw the curve", self.draw)
-        self.chart, self.empty = Chart(y_title="Profit after penalties"), EmptyState()
+        self.go = button("Work it out", self.draw, "primary")
+        self.chart, self.empty = Chart(), EmptyState()
         self.stack = QStackedWidget()
         self.stack.addWidget(self.empty)
         self.stack.addWidget(self.chart)
@@ -60,8 +67,13 @@ class WhatIfPage(QFrame):
         )
         self.constraint.currentIndexChanged.connect(self._suggest_range)
         self.chart.point_clicked.connect(self._pick)
-        self._point_found.connect(self._show)
+        self.job.progressed.connect(self._show)
         study.watch(self.refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        row = self.study.selected(CONSTRAINTS.name)
+        if self.curve is None and row in self.study.outline.constraints:
+            self.constraint.setCurrentIndex(self.constraint.findData(row))
 
     def refresh(self) -> None:
         result, rules = self.study.settled, self.study.outline.constraints
@@ -81,13 +93,14 @@ class WhatIfPage(QFrame):
             self.note.clear()
             self.use.hide()
             if not rules:
-                self.empty.say("There are no limits to vary", "Add one on the Limits tab.")
+                self.empty.say("No limits yet", "Add one on the Limits tab.")
             elif result:
                 self.empty.say(
-                    "What is a limit worth?", "Choose one and a range, then draw the curve."
+                    "What is a limit worth?",
+                    _ADVICE,
                 )
             else:
-                self.empty.say("Solve first", "Then see how the profit changes with any limit.")
+                self.empty.say(*self.study.why_no_plan("see how the profit changes with any limit"))
 
     def ask(self, constraint_row: int) -> None:
         self.constraint.setCurrentIndex(self.constraint.findData(constraint_row))
@@ -103,18 +116,14 @@ class WhatIfPage(QFrame):
         except ValueError as fault:
             self.study.document.tell(Message(str(fault), "warning"))
             return
-        asked = self._asked = Question(result, rule)
+        asked = self._asked = _Sweep(result, rule)
+        self.curve = None
 
-        def work(control: Control) -> pd.DataFrame:
-            return analysis(result, control).what_if(
-                result,
-                rule,
-                bounds_between(rule, *ends),
-                control,
-                lambda curve: self._point_found.emit(asked, curve),
-            )
+        def work(control: Control) -> None:
+            bounds = bounds_between(rule, *ends)
+            analysis(result, control).what_if(result, rule, bounds, control, asked.extend)
 
-        self.job.start(work, lambda curve: self._show(asked, curve), "Trying other bounds")
+        self.job.start(work, lambda _: self._show(), "Trying other bounds")
 
     def sheets(self) -> list[Sheet]:
         if self._asked is None or self.curve is None:
@@ -126,11 +135,12 @@ class WhatIfPage(QFrame):
             for box, end in zip((self.low, self.high), usual_range(rule), strict=True):
                 box.setText(cell_text(end))
 
-    def _show(self, asked: Question, curve: pd.DataFrame) -> None:
-        if asked is not self._asked:
+    def _show(self) -> None:
+        asked = self._asked
+        if asked is None or (curve := asked.curve) is None or curve is self.curve:
             return
         result, rule, self.curve = asked.result, asked.rule, curve
-        self.chart.set_titles(rule.label, "Profit after penalties")
+        self.chart.set_titles(rule.label, _PROFIT)
         self.chart.show_series(
             Series("Best plan at each bound", curve["Bound"], curve["Profit"]),
             Series("Your plan", [rule.bound], [result.objective or 0.0], "marks"),

@@ -27,6 +27,8 @@ class WhyNotPage(QFrame):
         self.customer.setFixedWidth(170)
         self.note = ElidedLabel(role="muted")
         self.offers, self.totals = FrameTable(with_filter=False), FrameTable(with_filter=False)
+        for table in self.offers, self.totals:
+            table.view.verticalHeader().hide()
         self.offers.view.setWordWrap(True)
         self.offers.view.horizontalHeader().setStretchLastSection(True)
         self.offers.view.verticalHeader().setSectionResizeMode(
@@ -57,9 +59,7 @@ class WhyNotPage(QFrame):
         self._shown = result, name
         self.job.cancel()
         if result is None:
-            self._say(
-                "Solve first", "Then look up any customer to see what they get, and why not more."
-            )
+            self._say(*self.study.why_no_plan("see what any customer gets, and why not more"))
             return
         self.customer.setPlaceholderText(f"such as {result.instance.customers[0]}")
         if name:
@@ -101,9 +101,9 @@ class WhyNotPage(QFrame):
 
     def _show_totals(self, totals: pd.DataFrame) -> None:
         shown = totals[["Activity", *(name for name in totals.columns[1:] if totals[name].any())]]
-        self.totals.show_frame(shown.rename(columns=lambda name: textwrap.fill(name, 11)))
+        self.totals.show_frame(shown.rename(columns=lambda name: textwrap.fill(name, 14)))
         for place in range(1, shown.shape[1]):
-            self.totals.view.setColumnWidth(place, 94)
+            self.totals.view.setColumnWidth(place, 120)
         self.stack.setCurrentWidget(self.totals)
         self.note.setText("Below: each activity's offers, by the first reason that applies.")
 
