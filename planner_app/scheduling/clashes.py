@@ -1,12 +1,18 @@
 """What rules out every plan and can be seen without solving."""
 
+from __future__ import annotations
+
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core.messages import MOST_ALIKE, Findings
 from ..core.text import counted, listed
-from .instance import TOLERANCE, Instance
+from .working_time import TOLERANCE
+
+if TYPE_CHECKING:
+    from .instance import Instance
 
 
 def report_clashes(instance: Instance, findings: Findings) -> None:

@@ -7,9 +7,11 @@ import numpy as np
 
 from ..core.messages import Message
 from ..core.result import Evaluation, Figure
-from .instance import MOBILE, TOLERANCE, Instance
+from .instance import Instance
 from .links import LINK_KINDS
 from .plan import Plan, rosters
+from .resources import MOBILE
+from .working_time import TOLERANCE
 
 _MOST_BROKEN = 200
 

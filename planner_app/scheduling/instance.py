@@ -4,12 +4,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from .links import Link, link_order
-from .working_time import Calendar
-
-MOBILE = -1
-TOLERANCE = 1e-6
+from ..core import values
+from ..core.case import Case
+from ..core.messages import Findings
+from .clashes import report_clashes
+from .links import Link, link_order, read_predecessors
+from .resources import (
+    MOBILE,
+    read_allowed_sites,
+    read_needs,
+    read_transport,
+    read_units,
+    site_names,
+)
+from .working_time import Calendar, read_calendar, read_times
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,3 +104,34 @@ class Instance:
     def unit_name(self, resource: int, unit: int) -> str:
         name = self.resources[resource]
         return name if len(self.homes[resource]) == 1 else f"{name} {unit + 1}"
+
+
+def build(case: Case, findings: Findings) -> Instance:
+    tables, activities = case.tables, case.tables["Activities"]
+    calendar = read_calendar(case.settings, tables["Holidays"], findings)
+    names = tuple(values.name_index(activities["Activity"]))
+    sites = site_names(tables)
+    resources, homes = read_units(tables["Resources"], sites)
+    earliest, deadline, fixed_start = (
+        read_times(activities[column], calendar, findings)
+        for column in ("Earliest start", "Deadline", "Fixed start")
+    )
+    instance = Instance(
+        names=names,
+        labels=tuple(long or short for long, short in zip(activities["Name"], names, strict=True)),
+        duration=activities["Duration"].to_numpy(float),
+        links=read_predecessors(activities, names, calendar, findings),
+        earliest=np.fmax(earliest, 0),
+        deadline=np.where(np.isnan(deadline), np.inf, deadline),
+        fixed_start=fixed_start,
+        sites=sites,
+        transport=read_transport(tables["Transport"], sites, findings),
+        allowed=read_allowed_sites(activities, sites, findings),
+        resources=resources,
+        homes=homes,
+        needs=read_needs(tables, pd.Index(names), pd.Index(resources, dtype="str"), findings),
+        calendar=calendar,
+    )
+    findings.raise_errors()
+    report_clashes(instance, findings)
+    return instance

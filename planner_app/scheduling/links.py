@@ -5,7 +5,10 @@ from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..core.text import cell_text, split_list
+import pandas as pd
+
+from ..core.messages import Findings
+from ..core.text import cell_text, listed, split_list, suggestion
 from .working_time import Calendar, unit_named
 
 LINK_KINDS = {
@@ -15,6 +18,7 @@ LINK_KINDS = {
     "SF": "start to finish",
 }
 
+_MOST_LOOPS = 5
 _LAG = re.compile(r"(.*?)\s*([+\-−–])\s*(\d+\.?\d*|\.\d+)\s*([A-Za-z]*)")
 _KIND = re.compile(r"(.*?)\s*(FS|SS|FF|SF)", re.IGNORECASE)
 
@@ -68,7 +72,34 @@ def _read_link(text: str, after: int, known: Names, calendar: Calendar) -> Link 
     return None
 
 
-def bare_name(item: str) -> str:
+def read_predecessors(
+    activities: pd.DataFrame, names: tuple[str, ...], calendar: Calendar, findings: Findings
+) -> tuple[Link, ...]:
+    """Every link, with an error for each unknown name and for the first few loops."""
+    cells, known = activities["Predecessors"], Names(names, activities["Name"].tolist())
+    items = [read_links(cell, row, known, calendar) for row, cell in enumerate(cells)]
+    unknown = [[_bare_name(item) for item in row if isinstance(item, str)] for row in items]
+
+    def describe(row: int) -> str:
+        quoted = listed(f'"{name}"' for name in unknown[row])
+        return (
+            f"{names[row]} has an unknown predecessor: {quoted}. Name an activity of this table, "
+            f"as in A3, A3+2 or A3 SS+1.{suggestion(unknown[row][0], names)}"
+        )
+
+    findings.each([bool(row) for row in unknown], describe, "Activities", "Predecessors")
+    links = list(dict.fromkeys(item for row in items for item in row if isinstance(item, Link)))
+    rest = links
+    for _ in range(_MOST_LOOPS):
+        if not (loop := find_loop(len(names), rest)):
+            break
+        text = f"These activities wait for each other in a loop: {loop_text(loop, names)}."
+        findings.error(f"{text} Remove one of the links.", "Activities", loop[0], "Predecessors")
+        rest = [link for link in rest if link.after not in loop]
+    return tuple(links)
+
+
+def _bare_name(item: str) -> str:
     """The activity that an unreadable item probably meant."""
     return re.sub(r"(\s+(FS|SS|FF|SF))?(\s*\+\s*[\d.]+)?$", "", item) or item
 
@@ -79,7 +110,7 @@ def link_text(link: Link, names: Sequence[str]) -> str:
     return f"{names[link.before]}{kind}{lag}"
 
 
-def successors(count: int, links: Iterable[Link]) -> list[list[int]]:
+def _successors(count: int, links: Iterable[Link]) -> list[list[int]]:
     following: list[list[int]] = [[] for _ in range(count)]
     for link in links:
         following[link.before].append(link.after)
@@ -91,7 +122,7 @@ def link_order(count: int, links: Sequence[Link]) -> list[int]:
     waiting = [0] * count
     for link in links:
         waiting[link.after] += 1
-    following = successors(count, links)
+    following = _successors(count, links)
     order = [activity for activity in range(count) if not waiting[activity]]
     for activity in order:
         for after in following[activity]:
@@ -103,7 +134,7 @@ def link_order(count: int, links: Sequence[Link]) -> list[int]:
 
 def route(count: int, links: Sequence[Link], first: int, last: int) -> list[int]:
     """A shortest chain of links from `first` to `last`, both included; empty if there is none."""
-    following, came_from, queue = successors(count, links), {first: first}, deque([first])
+    following, came_from, queue = _successors(count, links), {first: first}, deque([first])
     while queue and last not in came_from:
         activity = queue.popleft()
         for after in following[activity]:

@@ -1,7 +1,9 @@
 """A schedule, and its tables."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -40,6 +42,17 @@ def rosters(instance: Instance, plan: Plan) -> dict[tuple[int, int], list[int]]:
         )
         for unit, users in plan.users.items()
     }
+
+
+def handovers(roster: list[int], site: list[int]) -> Iterator[tuple[int, int]]:
+    """The pairs of a unit's activities of which the second may have to wait for the first.
+
+    A direct trip may take longer than a detour, so the last use at each site counts.
+    """
+    last_at: dict[int, int] = {}
+    for before, after in pairwise(roster):
+        last_at[site[before]] = before
+        yield from ((earlier, after) for earlier in last_at.values())
 
 
 def with_dates(frame: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:

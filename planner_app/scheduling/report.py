@@ -7,7 +7,7 @@ from ..core.control import Control
 from ..core.report import Chart, Report, Sheet
 from ..core.result import Result
 from ..core.text import counted
-from .insight import Insight
+from .analysis.insight import Insight
 from .links import critical_path
 from .plan import with_dates
 

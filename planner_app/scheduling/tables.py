@@ -173,3 +173,5 @@ UNITS = Table(
     key=("Activity", "Resource", "Unit"),
     required=False,
 )
+
+PLAN_TABLES = (SCHEDULE, UNITS)

@@ -17,8 +17,9 @@ from ..core.schema import SETTINGS
 from ..core.text import listed, slug
 from .tables import TIME_UNITS
 
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_ROUNDING = 1e-6
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+TOLERANCE = 1e-6  # times this close are the same
+_LATEST_TIME = 1e9
 _LAST_DATE = np.datetime64("9999-12-30")
 
 
@@ -47,7 +48,7 @@ class Calendar:
     def moment(self, time: float, finish: bool = False) -> datetime:
         """A `finish` between two days is the evening of the first, not the morning after."""
         days = time * self.days_in(self.unit)
-        whole = math.ceil(days - _ROUNDING) - 1 if finish else math.floor(days + _ROUNDING)
+        whole = math.ceil(days - TOLERANCE) - 1 if finish else math.floor(days + TOLERANCE)
         whole = max(whole, 0) if time >= 0 else whole
         hours = self.opening_hour + max(0.0, days - whole) * self.hours_per_day
         seconds = min(round(hours * 3600), 24 * 3600 - 1)
@@ -78,7 +79,7 @@ class Calendar:
 
     def is_between_days(self, time: float) -> bool:
         days = time * self.days_in(self.unit)
-        return abs(days - round(days)) < _ROUNDING
+        return abs(days - round(days)) < TOLERANCE
 
     def span_text(self, time: float) -> str:
         return f"{time_text(time)} {self.unit[:-1] if time == 1 else self.unit}"
@@ -119,10 +120,16 @@ def week_named(text: str) -> tuple[bool, ...] | None:
     return tuple(day in working for day in range(7))
 
 
+def week_text(week: tuple[bool, ...]) -> str:
+    """As `week_named` reads it."""
+    days = [day[:3].title() for day, working in zip(_WEEKDAYS, week, strict=True) if working]
+    return f"Mon-{days[-1]}" if len(days) > 2 and all(week[: len(days)]) else "; ".join(days)
+
+
 def _weekday(word: str) -> int:
     if re.fullmatch("[1-7]", word):
         return int(word) - 1
-    matching = [day for day, name in enumerate(WEEKDAYS) if name.startswith(word.rstrip("."))]
+    matching = [day for day, name in enumerate(_WEEKDAYS) if name.startswith(word.rstrip("."))]
     return matching[0] if len(matching) == 1 else -1
 
 
@@ -145,4 +152,30 @@ def read_calendar(
         week or Calendar.week,
         float(settings["Hours per day"]),
         tuple(day.date() for day in holidays["Date"]),
+    )
+
+
+def read_times(column: pd.Series, calendar: Calendar, findings: Findings) -> np.ndarray:
+    """A column of Activities, of numbers or dates, in working time. A blank is NaN."""
+    name = str(column.name)
+    if column.dtype.kind != "M":
+        times = column.to_numpy(float)
+        text = f"{name} is too large. Enter a date, or a time counted from the project's start."
+        findings.each(np.abs(times) > _LATEST_TIME, lambda _: text, "Activities", name)
+        return times
+    if calendar.start is None:
+        if column.notna().any():
+            text = f"{name} is a date, but the project has no Start date. Set one in Settings."
+            findings.error(text, "Activities", int(column.notna().argmax()), name)
+        return np.full(len(column), np.nan)
+    if name == "Fixed start":
+        findings.each(
+            [pd.notna(day) and not calendar.is_working(day.date()) for day in column],
+            lambda _: "Fixed start is not a working day, so the next working day is used.",
+            "Activities",
+            name,
+            "warning",
+        )
+    return np.array(
+        [np.nan if pd.isna(day) else calendar.time(day, name == "Deadline") for day in column]
     )

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import planner_app as planner
-from planner_app.scheduling.insight import Insight
+from planner_app.scheduling.analysis.insight import Insight
 from planner_app.scheduling.links import Link, Names, link_text, read_links
 from planner_app.scheduling.working_time import Calendar, week_named
 from tests.scheduling.projects import EXAMPLE, errors_of, instance_of, project

@@ -10,13 +10,12 @@ from planner_app.core import solving
 from planner_app.core.control import Control
 from planner_app.core.messages import Findings
 from planner_app.problems import sample_named
-from planner_app.scheduling import building
+from planner_app.scheduling.analysis.repair import moved
+from planner_app.scheduling.analysis.what_if import NO_SHARING, what_ifs
 from planner_app.scheduling.evaluate import evaluate
 from planner_app.scheduling.methods.model import model_of
 from planner_app.scheduling.methods.relax_and_fix import initial_sites, priority_ranks
-from planner_app.scheduling.methods.repair import moved
 from planner_app.scheduling.methods.search import Search
-from planner_app.scheduling.methods.what_if import NO_SHARING, what_ifs
 from planner_app.scheduling.problem import PROBLEM
 from tests.scheduling.projects import (
     EXAMPLE,
@@ -29,7 +28,7 @@ from tests.scheduling.projects import (
 
 def unchecked_instance(case):
     """The instance, even if the checks find that it has no plan."""
-    return building.build(solving.prepare(PROBLEM, case).case, Findings())
+    return PROBLEM.build(solving.prepare(PROBLEM, case).case, Findings())
 
 
 @settings(max_examples=30)

@@ -14,12 +14,13 @@ from ...core.case import Case
 from ...core.messages import InputError, Message
 from ...core.text import listed
 from ..links import Link, link_text
-from ..working_time import WEEKDAYS
+from ..working_time import week_text
 from . import ms_project as xml
 from .ms_project import minutes_in, moment, number
 
 _ELAPSED_FORMATS = (4, 6, 8, 10, 12)
 _PERCENT_FORMATS = (19, 20)
+_AT_FINISH = (xml.MUST_FINISH_ON, xml.FINISH_NO_EARLIER, xml.FINISH_NO_LATER)
 _ESTIMATED = 32  # added to a format
 _WORK_RESOURCE = 1
 
@@ -173,12 +174,7 @@ class _Import:
                     limits.append((xml.FINISH_NO_LATER, self.clock.time(due)))
             for kind, time in limits:
                 for row in (self.row[leaf] for leaf in self.leaves[uid]):
-                    at_finish = kind in (
-                        xml.MUST_FINISH_ON,
-                        xml.FINISH_NO_EARLIER,
-                        xml.FINISH_NO_LATER,
-                    )
-                    start = round(time - self.duration[row] * at_finish, 10)
+                    start = round(time - self.duration[row] * (kind in _AT_FINISH), 10)
                     if kind in (xml.START_NO_LATER, xml.FINISH_NO_LATER):
                         deadline[row] = min(round(start + self.duration[row], 10), deadline[row])
                     elif kind in (xml.MUST_START_ON, xml.MUST_FINISH_ON) and uid in self.row:
@@ -283,14 +279,9 @@ class _Import:
             "Resources": resources,
             "Holidays": pd.DataFrame({"Date": pd.to_datetime(list(calendar.holidays))}),
         }
-        week = (
-            day[:3].title() for day, working in zip(WEEKDAYS, calendar.week, strict=True) if working
-        )
         settings = {
             "Start date": calendar.start,
-            "Working days": "; ".join(week).replace(
-                "; Tue; Wed; Thu; Fri", "-Fri", calendar.week[0]
-            ),
+            "Working days": week_text(calendar.week),
             "Hours per day": calendar.hours_per_day,
         }
         remarks = tuple(

@@ -1,5 +1,6 @@
 """A plan as Microsoft Project XML."""
 
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
@@ -7,8 +8,9 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 import numpy as np
 
 from ...core.result import Result
-from ..instance import MOBILE, Instance
+from ..instance import Instance
 from ..plan import Plan
+from ..resources import MOBILE
 from ..working_time import Calendar
 from .ms_project import (
     ACTIVITY_FIELD,
@@ -27,10 +29,7 @@ _ILLEGAL = dict.fromkeys((*range(9), 11, 12, *range(14, 32), 0xFFFE, 0xFFFF), " 
 def write_ms_project(result: Result, path: Path) -> None:
     """Project knows no sites, so each task is held at its planned start by a constraint."""
     instance, plan = result.instance, result.plan
-    own = instance.calendar
-    calendar = Calendar(
-        own.start or date.today(), own.unit, own.week, own.hours_per_day, own.holidays
-    )
+    calendar = replace(instance.calendar, start=instance.calendar.start or date.today())
     minutes = round(60 * calendar.hours_per_day)
     project = Element("Project", xmlns=NAMESPACE)
     _fill(
@@ -55,30 +54,8 @@ def write_ms_project(result: Result, path: Path) -> None:
     tasks = SubElement(project, "Tasks")
     for activity in scheduled:
         _task(tasks, instance, plan, calendar, activity)
-    resources = SubElement(project, "Resources")
-    for k, (name, homes) in enumerate(zip(instance.resources, instance.homes, strict=True), 1):
-        places = ("mobile" if home == MOBILE else instance.sites[home] for home in homes)
-        notes = ", ".join(f"Unit {unit}: {place}" for unit, place in enumerate(places, 1))
-        _add(
-            resources, "Resource", UID=k, ID=k, Name=name, Type=1, MaxUnits=len(homes), Notes=notes
-        )
-    assignments = SubElement(project, "Assignments")
-    for number, (row, k) in enumerate(np.argwhere(instance.needs[scheduled]).tolist(), 1):
-        activity = scheduled[row]
-        start, duration = plan.start[activity], instance.duration[activity]
-        work = _span(duration * instance.needs[activity, k], calendar)
-        _add(
-            assignments,
-            "Assignment",
-            UID=number,
-            TaskUID=activity + 1,
-            ResourceUID=k + 1,
-            Finish=calendar.moment(start + duration, True),
-            RemainingWork=work,
-            Start=calendar.moment(start, not duration),
-            Units=instance.needs[activity, k],
-            Work=work,
-        )
+    _resources(SubElement(project, "Resources"), instance)
+    _assignments(SubElement(project, "Assignments"), instance, plan, calendar, scheduled)
     indent(project)
     ElementTree(project).write(path, "UTF-8", xml_declaration=True)
 
@@ -163,3 +140,33 @@ def _task(tasks: Element, instance: Instance, plan: Plan, calendar: Calendar, i:
         )
     _add(task, "ExtendedAttribute", FieldID=SITE_FIELD[0], Value=instance.sites[plan.site[i]])
     _add(task, "ExtendedAttribute", FieldID=ACTIVITY_FIELD[0], Value=instance.names[i])
+
+
+def _resources(resources: Element, instance: Instance) -> None:
+    for k, (name, homes) in enumerate(zip(instance.resources, instance.homes, strict=True), 1):
+        places = ("mobile" if home == MOBILE else instance.sites[home] for home in homes)
+        notes = ", ".join(f"Unit {unit}: {place}" for unit, place in enumerate(places, 1))
+        _add(
+            resources, "Resource", UID=k, ID=k, Name=name, Type=1, MaxUnits=len(homes), Notes=notes
+        )
+
+
+def _assignments(
+    assignments: Element, instance: Instance, plan: Plan, calendar: Calendar, scheduled: list[int]
+) -> None:
+    for number, (row, k) in enumerate(np.argwhere(instance.needs[scheduled]).tolist(), 1):
+        activity = scheduled[row]
+        start, duration = plan.start[activity], instance.duration[activity]
+        work = _span(duration * instance.needs[activity, k], calendar)
+        _add(
+            assignments,
+            "Assignment",
+            UID=number,
+            TaskUID=activity + 1,
+            ResourceUID=k + 1,
+            Finish=calendar.moment(start + duration, True),
+            RemainingWork=work,
+            Start=calendar.moment(start, not duration),
+            Units=instance.needs[activity, k],
+            Work=work,
+        )

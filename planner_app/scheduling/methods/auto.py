@@ -7,28 +7,22 @@ import numpy as np
 
 from ...core.control import Control
 from ...core.kernels import in_threads
-from ...core.messages import Message
 from ...core.problem import Options
 from ...core.result import Outcome
 from ..evaluate import evaluate
 from ..instance import Instance
 from ..plan import Plan
-from ..working_time import Calendar
 from .model import Model, model_of
-from .proving import Prover, explain_infeasible
-from .search import Search
+from .proving import NO_PLAN_FOUND, Prover, explain_infeasible
+from .search import Search, warm_up
 from .units import left_shifted
+
+__all__ = ["run", "solve_model", "warm_up"]
 
 _GROWTH = 3.5  # of each round over the one before
 _SMALL_PROJECT = 70  # activities, up to which a proof is likely enough to deserve equal time
 _WORTHWHILE = 0.002  # the least gain that keeps a search with no time limit going
 _PATIENCE_WITHOUT_PLAN = 60.0
-
-NO_PLAN_FOUND = Message(
-    "No plan that keeps every deadline and pin was found, though one may exist. Allow more time, "
-    "or relax some of them.",
-    table="Activities",
-)
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]:
@@ -144,34 +138,3 @@ class _Race:
                 return
             else:
                 part *= 3
-
-
-def first_plan(model: Model, hint: Plan | None = None) -> Plan | None:
-    """A plan from the priority rule, or in the order and at the sites of a hint."""
-    search = Search(model, 0)
-    if hint is not None:
-        search.adopt(hint)
-    if search.best_plan() is None:
-        search.begin()
-    return search.best_plan()
-
-
-def warm_up() -> None:
-    one, nothing = np.ones(1), np.zeros((1, 1))
-    instance = Instance(
-        names=("A",),
-        labels=("A",),
-        duration=one,
-        links=(),
-        earliest=0 * one,
-        deadline=np.inf * one,
-        fixed_start=np.nan * one,
-        sites=("Here",),
-        transport=nothing,
-        allowed=nothing == 0,
-        resources=(),
-        homes=(),
-        needs=np.zeros((1, 0), np.int64),
-        calendar=Calendar(),
-    )
-    first_plan(model_of(instance))

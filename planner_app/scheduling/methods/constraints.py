@@ -13,8 +13,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ...core.control import Control
-from ..instance import MOBILE
 from ..plan import Plan
+from ..resources import MOBILE
 from .model import Model, shortest_times
 from .units import left_shifted, name_units
 

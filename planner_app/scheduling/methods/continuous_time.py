@@ -9,10 +9,10 @@ from ...core.result import Outcome
 from ..evaluate import evaluate
 from ..instance import Instance
 from ..plan import Plan
-from .auto import NO_PLAN_FOUND, first_plan, warm_up
-from .formulation import Formulation, check_size, decisions_of, plan_of
-from .model import Model, model_of
-from .proving import explain_infeasible
+from .formulation import Formulation, check_size, decisions_of, plan_of, solver_bound
+from .model import model_of
+from .proving import NO_PLAN_FOUND, explain_infeasible
+from .search import first_plan, warm_up
 from .units import left_shifted
 
 __all__ = ["run", "warm_up"]
@@ -45,9 +45,3 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
         if no_worse and evaluate(instance, found).feasible:
             return Outcome(found, bound)
     return Outcome(plan, bound, messages=(NO_PLAN_FOUND if plan is None else _UNIMPROVED,))
-
-
-def solver_bound(model: Model, ticks: float | None) -> float:
-    """At least the longest chain, and rounded up, since some best plan ends on a tick."""
-    rounded_up = np.ceil((ticks or 0) * (1 - 1e-7) - 1e-4)
-    return model.true_bound(max(rounded_up, (model.heads + model.tails).max()))

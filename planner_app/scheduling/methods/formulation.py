@@ -7,8 +7,8 @@ import numpy as np
 from ...core.control import Control
 from ...core.linear import INFINITY, LinearModel, Solution
 from ...core.memory import require_memory
-from ..instance import MOBILE
 from ..plan import Plan
+from ..resources import MOBILE
 from .model import NEVER, Model
 
 _BYTES_PER_ROW = 3_000  # with the solver's own copies
@@ -53,6 +53,12 @@ def plan_of(model: Model, decisions: Decisions) -> Plan:
         [activity, resources[unit], unit - resources.searchsorted(resources[unit])]
     )
     return model.plan(np.rint(decisions.start), decisions.at.argmax(axis=1), uses)
+
+
+def solver_bound(model: Model, ticks: float | None) -> float:
+    """At least the longest chain, and rounded up, since some best plan ends on a tick."""
+    rounded_up = np.ceil((ticks or 0) * (1 - 1e-7) - 1e-4)
+    return model.true_bound(max(rounded_up, (model.heads + model.tails).max()))
 
 
 class Formulation:

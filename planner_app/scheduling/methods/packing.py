@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..instance import MOBILE
 from ..plan import Plan
+from ..resources import MOBILE
 from .builder import Draft, Links, Project, Timelines, Units
 from .model import Model
 from .units import name_units

@@ -16,6 +16,12 @@ _SIZE_PER_SECOND = 80_000
 _LARGEST_SIZE = 80_000
 _EXPLAINING_SECONDS = 3.0
 
+NO_PLAN_FOUND = Message(
+    "No plan that keeps every deadline and pin was found, though one may exist. Allow more time, "
+    "or relax some of them.",
+    table="Activities",
+)
+
 
 class Prover:
     def __init__(self, model: Model) -> None:

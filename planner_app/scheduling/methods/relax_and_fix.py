@@ -10,11 +10,10 @@ from ...core.problem import Options
 from ...core.result import Outcome
 from ..instance import Instance
 from ..plan import Plan
-from .auto import NO_PLAN_FOUND, first_plan, warm_up
-from .continuous_time import solver_bound
-from .formulation import Decisions, Formulation, check_size, plan_of, unit_resources
+from .formulation import Decisions, Formulation, check_size, plan_of, solver_bound, unit_resources
 from .model import Model, model_of
-from .proving import explain_infeasible
+from .proving import NO_PLAN_FOUND, explain_infeasible
+from .search import first_plan, warm_up
 from .units import left_shifted
 
 __all__ = ["run", "warm_up"]

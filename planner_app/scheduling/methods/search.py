@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from ...core.control import Control
+from ..instance import Instance
 from ..plan import Plan
+from ..working_time import Calendar
 from .breeding import ADOPT, BREED, IMPROVE, Population, Tools, breed, sort_by_key
 from .builder import FORWARD, Draft
-from .model import Model
+from .model import Model, model_of
 from .packing import Packed
 
 _SLICE_SECONDS = 0.03
@@ -132,3 +134,34 @@ class Search:
     def _breed(self, draft: Draft, people: Population, *arguments: Any) -> None:
         packed = self._packed
         breed(packed.project, packed.lines, self._tools, draft, self._best, people, *arguments)
+
+
+def first_plan(model: Model, hint: Plan | None = None) -> Plan | None:
+    """A plan from the priority rule, or in the order and at the sites of a hint."""
+    search = Search(model, 0)
+    if hint is not None:
+        search.adopt(hint)
+    if search.best_plan() is None:
+        search.begin()
+    return search.best_plan()
+
+
+def warm_up() -> None:
+    one, nothing = np.ones(1), np.zeros((1, 1))
+    instance = Instance(
+        names=("A",),
+        labels=("A",),
+        duration=one,
+        links=(),
+        earliest=0 * one,
+        deadline=np.inf * one,
+        fixed_start=np.nan * one,
+        sites=("Here",),
+        transport=nothing,
+        allowed=nothing == 0,
+        resources=(),
+        homes=(),
+        needs=np.zeros((1, 0), np.int64),
+        calendar=Calendar(),
+    )
+    first_plan(model_of(instance))

@@ -1,18 +1,16 @@
 """Finishing a solver's answer: naming interchangeable units, and closing needless waits."""
 
-from itertools import pairwise
-
 import numpy as np
 
-from ..instance import MOBILE
-from ..plan import Plan, rosters
+from ..plan import Plan, handovers, rosters
+from ..resources import MOBILE
 from .model import Model
 
-NO_USES = np.zeros((0, 3), np.int64)
+_NO_USES = np.zeros((0, 3), np.int64)
 
 
 def name_units(
-    model: Model, start: np.ndarray, site: np.ndarray, named: np.ndarray = NO_USES
+    model: Model, start: np.ndarray, site: np.ndarray, named: np.ndarray = _NO_USES
 ) -> np.ndarray:
     """The `named` uses, and for every need that they leave open, units that stay at its site.
 
@@ -46,11 +44,7 @@ def left_shifted(model: Model, plan: Plan, release: np.ndarray | None = None) ->
     transport, trip = model.transport.tolist(), model.trip.tolist()
     arcs = {(a, b, offset + transport[site[a]][site[b]]) for a, b, offset in model.links.tolist()}
     for users in rosters(model.instance, plan).values():
-        last_at: dict[int, int] = {}
-        for a, b in pairwise(users):
-            # A direct trip may take longer than a detour, so the last use at each site counts.
-            last_at[site[a]] = a
-            arcs.update((c, b, duration[c] + trip[at][site[b]]) for at, c in last_at.items())
+        arcs.update((a, b, duration[a] + trip[site[a]][site[b]]) for a, b in handovers(users, site))
     old, start = plan.start.tolist(), (model.release if release is None else release).tolist()
     in_time_order = sorted(arcs, key=lambda arc: old[arc[0]])
     for _ in range(model.count + 1):

@@ -9,8 +9,8 @@ from benchmarks.scheduling import invented_project
 from planner_app.core.control import Control
 from planner_app.core.text import cell_text
 from planner_app.scheduling.links import Link
-from planner_app.scheduling.methods.auto import first_plan
 from planner_app.scheduling.methods.model import model_of
+from planner_app.scheduling.methods.search import first_plan
 from planner_app.scheduling.problem import PROBLEM
 from planner_app.scheduling.working_time import Calendar
 from planner_app.ui.widgets.gantt_chart import axis_ticks

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ....core.result import Result
-from ....scheduling.insight import Insight
-from ....scheduling.instance import MOBILE, TOLERANCE
+from ....scheduling.analysis.insight import Insight
 from ....scheduling.links import critical_path, find_loop
+from ....scheduling.resources import MOBILE
+from ....scheduling.working_time import TOLERANCE
 from ...widgets.canvas import NOTHING
 from ...widgets.gantt_chart import Arrow, GanttChart, Load, Row, Span, Spans
 from ...widgets.network_layout import Layout

@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from ....core.text import split_list
-from ....scheduling.building import ONLY_SITE, resource_columns, site_names
+from ....scheduling.resources import ONLY_SITE, resource_columns, site_names
 from ...document import Document
 from .outline import ACTIVITIES, texts, unused_name
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ....core.text import cell_text
-from ....scheduling.instance import TOLERANCE, Instance
+from ....scheduling.instance import Instance
 from ....scheduling.links import Link, Names, link_text, read_links, route
 from ....scheduling.plan import Plan
-from ....scheduling.working_time import Calendar, unit_named
+from ....scheduling.working_time import TOLERANCE, Calendar, unit_named
 from ...document import Document
 
 ACTIVITIES = "Activities"

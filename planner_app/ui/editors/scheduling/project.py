@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame
 
 from ....core.control import Control
 from ....core.messages import InputError, Message
-from ....scheduling.insight import Insight
+from ....scheduling.analysis.insight import Insight
 from ....scheduling.links import Link
 from ....scheduling.plan import Plan
 from ...document import Document
@@ -99,7 +99,7 @@ class Project(QObject):
 
         def work(control: Control) -> Plan | Message:
             self.document.problem.method("auto").load()
-            repair = import_module("planner_app.scheduling.methods.repair")
+            repair = import_module("planner_app.scheduling.analysis.repair")
             try:
                 return repair.moved(instance, plan, activity, start, site)
             except InputError as clash:

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 from ....core.control import Control
 from ....core.report import Sheet
 from ....core.text import listed
-from ....scheduling.instance import TOLERANCE, Instance
+from ....scheduling.instance import Instance
+from ....scheduling.working_time import TOLERANCE
 from ...widgets.basics import EmptyState, button, column, label, row
 from ...widgets.frame_table import FrameTable
 from .project import Page, Project
@@ -61,7 +62,7 @@ class WhatIfPage(Page):
 
         def work(control: Control) -> tuple[Instance, pd.DataFrame]:
             self.document.problem.method("auto").load()
-            module = import_module("planner_app.scheduling.methods.what_if")
+            module = import_module("planner_app.scheduling.analysis.what_if")
             return instance, module.what_ifs(instance, plan, seconds, control, bound)
 
         self._job.start(work, self._take, "Working out what-ifs")

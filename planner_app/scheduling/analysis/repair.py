@@ -7,12 +7,13 @@ import numpy as np
 from ...core.control import Control
 from ...core.messages import InputError, Message
 from ..clashes import shortfall, why_not_sooner
-from ..insight import Insight
-from ..instance import TOLERANCE, Instance
+from ..instance import Instance
+from ..methods.model import Model, model_of
+from ..methods.search import Search
+from ..methods.units import left_shifted
 from ..plan import Plan
-from .model import Model, model_of
-from .search import Search
-from .units import left_shifted
+from ..working_time import TOLERANCE
+from .insight import Insight
 
 _LAST_RESORT_SECONDS = 0.4
 

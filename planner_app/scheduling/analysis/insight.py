@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..core.text import listed
-from .instance import Instance
-from .links import LINK_KINDS, Link
-from .plan import Plan, rosters
+from ...core.text import listed
+from ..instance import Instance
+from ..links import LINK_KINDS, Link
+from ..plan import Plan, handovers, rosters
 
 _TIGHT = 1e-5
 
@@ -100,15 +100,12 @@ class Insight:
     @cached_property
     def _handovers(self) -> list[dict[int, list[tuple[int, int]]]]:
         """For each activity, the units that it takes over from each earlier one."""
-        handovers: list[dict[int, list[tuple[int, int]]]] = [{} for _ in self.instance.names]
+        taken: list[dict[int, list[tuple[int, int]]]] = [{} for _ in self.instance.names]
         site = self.plan.site.tolist()
         for unit, users in self.rosters.items():
-            last_at: dict[int, int] = {}
-            for a, b in pairwise(users):
-                last_at[site[a]] = a
-                for earlier in last_at.values():
-                    handovers[b].setdefault(earlier, []).append(unit)
-        return handovers
+            for earlier, later in handovers(users, site):
+                taken[later].setdefault(earlier, []).append(unit)
+        return taken
 
     def holds(self, activity: int) -> list[Hold]:
         """Everything that it could not start sooner for. Empty if it could, or starts at 0."""
@@ -150,10 +147,8 @@ class Insight:
             travel, label = self._travel(earlier, activity), instance.labels[earlier]
             if self.finish[earlier] + travel < self.plan.start[activity] - _TIGHT:
                 continue
-            who, one = (
-                listed((instance.unit_name(*unit) for unit in units), most=4),
-                len(units) == 1,
-            )
+            who = listed((instance.unit_name(*unit) for unit in units), most=4)
+            one = len(units) == 1
             if travel:
                 text = f"{who} {'travels' if one else 'travel'} {self._journey(earlier, activity)}"
                 yield Hold("trip", earlier, f"{text} after {label}.")

@@ -10,10 +10,11 @@ from ...core.control import Control
 from ...core.linear import LinearModel
 from ...core.result import Outcome, quality_text, relative_gap
 from ..evaluate import evaluate
-from ..instance import MOBILE, Instance
+from ..instance import Instance
+from ..methods.auto import solve_model
+from ..methods.model import model_of
 from ..plan import Plan
-from .auto import solve_model
-from .model import model_of
+from ..resources import MOBILE
 
 NO_SHARING = "No units shared between sites"
 

@@ -1,0 +1,1 @@
+"""Explaining a plan, moving its activities by hand, and asking what if."""
