@@ -278,7 +278,7 @@ def _match_letter_case(
         names = tables[table.name][field.name]
         known = values.as_names(tables[target][column]).cat.categories
         given = names.cat.categories
-        if (listed_there := given.isin(known)).all():
+        if (listed_there := values.among(given, known)).all():
             continue
         folded = known.str.lower()
         spellings = pd.Series(known, folded)[~folded.duplicated(keep=False)]
@@ -306,7 +306,7 @@ def check_known(
     names: pd.Series, known: pd.Index, source: str, table: str, findings: Findings
 ) -> None:
     """Report each name in a NAME column of `table` that is not among those `known` in `source`."""
-    unknown = ~names.cat.categories.isin(known)
+    unknown = ~values.among(names.cat.categories, known)
     if not unknown.any():
         return
 

@@ -228,6 +228,11 @@ def positions(names: pd.Series, known: pd.Index) -> np.ndarray:
     return np.append(found.to_numpy(), np.int32(-1))[names.array.codes]
 
 
+def among(names: pd.Index, known: pd.Index) -> np.ndarray:
+    """Which names are known. Pandas' `isin` would walk through `known` in Python."""
+    return pc.is_in(flat_text(names), flat_text(known)).to_numpy(zero_copy_only=False)
+
+
 def name_index(names: pd.Series) -> pd.Index:
     """A small NAME column as an index of plain text, in row order."""
     return pd.Index(names.astype("str"))

@@ -128,7 +128,8 @@ class SiteRules:
         is_open[sites] = True
         found = Findings()
         if count is not None and (len(sites) > count if at_most else len(sites) != count):
-            text = f"The plan has {counted(len(sites), 'open site')}, but Open is {count:,}."
+            wanted = f"{'may have at most' if at_most else 'should have'} {count:,}"
+            text = f"The plan has {counted(len(sites), 'open site')}, but {wanted}."
             found.error(text, SETTINGS, column="Open")
         found.each(
             self.forced & ~is_open,

@@ -127,7 +127,7 @@ def test_an_exported_split_plan_reads_back_the_same(tmp_path):
 
 def test_hand_edits_respect_room_where_there_is_some():
     instance = solving.prepare(PROBLEM, line_case(demand=(6, 4, 6))).instance
-    plan = edits.open_site(instance, None, 0)
+    plan = edits.open_site(instance, edits.NO_SITES, 0)
     assert plan.client.tolist() == [0, 1]
     plan = edits.open_site(instance, edits.open_site(instance, plan, 2), 1)
     assert plan.loads(instance.territory).tolist() == [6, 4, 6]

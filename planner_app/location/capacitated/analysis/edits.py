@@ -18,9 +18,9 @@ def assign_client(instance: Instance, plan: Plan, client: int, site: int) -> Pla
     return _with_clients(plan, np.array([client]), site)
 
 
-def open_site(instance: Instance, plan: Plan | None, site: int) -> Plan:
+def open_site(instance: Instance, plan: Plan, site: int) -> Plan:
     """It takes the unserved clients, then those who save most, for as long as it has room."""
-    territory, plan = instance.territory, plan or NO_SITES
+    territory = instance.territory
     count = len(territory.clients)
     paid = np.bincount(plan.client, instance.costs(plan.client, plan.site) * plan.share, count)
     cost = instance.costs(np.arange(count), site)
