@@ -9,7 +9,7 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
 def _pixel(editor, world):
-    return QPoint(*map(round, editor.canvas.viewport.to_pixels(world)))
+    return QPoint(*editor.canvas.viewport.to_whole_pixels(world).tolist())
 
 
 def pixel(editor, x, y):

@@ -43,7 +43,7 @@ def test_closing_a_site_reassigns_its_clients_at_once(editor, settle):
 def test_opening_a_site_draws_clients_and_may_break_the_budget(editor, settle):
     click(editor, site_pixel(editor, "Q"))
     assert served_by(editor, settle) == "PQQR"
-    assert "Open is 2" in editor.document.result.evaluation.broken[0].text
+    assert "has 3 open sites" in editor.document.result.evaluation.broken[0].text
 
 
 def test_sites_and_clients_can_be_dragged(editor, settle):

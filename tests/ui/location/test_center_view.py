@@ -33,7 +33,7 @@ def overlay(editor, kind):
     return next(drawn for drawn in editor.picture.scene.overlays if isinstance(drawn, kind))
 
 
-def test_the_slider_shows_each_periods_sites_and_radius(solved):
+def test_the_slider_shows_each_period_and_is_hidden_for_one(solved, settle):
     document, editor = solved("center", Open="1; 3")
     assert shown(editor) == {"west", "middle", "east"}
     QTest.keyClick(editor.view.slider, Qt.Key.Key_Left)
@@ -43,9 +43,9 @@ def test_the_slider_shows_each_periods_sites_and_radius(solved):
     assert editor.view.strip.caption.text().startswith("1 of 2: 1 site")
     assert editor.picture.content.title == "Period 1 of 2"
 
-
-def test_one_period_needs_no_slider(solved):
-    _, editor = solved("center", Open="2")
+    document.set_setting("Open", "2")
+    document.solve()
+    settle(document)
     assert not editor.view.slider.isVisible()
     assert "in stages" in editor.view.strip.caption.text()
     assert len(overlay(editor, Circles).sites) == 2

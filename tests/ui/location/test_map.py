@@ -115,7 +115,7 @@ def test_a_click_opens_and_closes_and_the_broken_rule_is_shown(solved, settle):
     document, editor = solved()
     click(editor, site_pixel(editor, "middle"))
     settle(document)
-    assert editor.page.banner.text.text() == "The plan has 3 open sites, but Open is 2."
+    assert "has 3 open sites" in editor.page.banner.text.text()
     editor.page.banner.remedy.click()
     settle(document)
     assert (document.case.settings["Open"], document.result.status) == (3, "feasible")

@@ -10,7 +10,6 @@ from ....core.text import counted
 from ...document import Document
 from ...widgets.basics import Role, button, column, label, row, set_role
 
-_MOST_RULES = 2
 _WIDEST = 300
 
 
@@ -43,9 +42,9 @@ class Banner(Card):
         self.setVisible(bool(text))
 
     def warn(self, faults: Sequence[Message], remedy: str = "") -> None:
-        lines = [message.text for message in faults[:_MOST_RULES]]
-        lines += ["There is more in the messages below."] * (len(faults) > _MOST_RULES)
-        self.say("\n".join(lines), "bad", remedy)
+        """Only the first, so that little of the map is covered."""
+        more = "\nThere is more in the messages." * (len(faults) > 1)
+        self.say(faults[0].text + more if faults else "", "bad", remedy)
 
     def show_faults(self, open_count: int) -> None:
         """The errors of the case, or else the rules that its plan breaks."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -75,10 +76,9 @@ class CountChart(QFrame):
         self.measure, self.note = QComboBox(), ElidedLabel(role="muted")
         self.measure.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.measure.setAccessibleName("Figure to show")
-        self.chart, self._pages = Chart(_X_TITLE, whole_x=True), QStackedWidget()
+        self._pages = QStackedWidget()
         advice = "Planner solves the case once for each number of sites in the range above."
         self._pages.addWidget(EmptyState("How many sites are worth having?", advice))
-        self._pages.addWidget(self.chart)
         inputs = label("From", "muted"), self.low, label("to", "muted"), self.high
         top = row(
             *inputs,
@@ -91,9 +91,16 @@ class CountChart(QFrame):
         self.setLayout(column(top, self._pages, self.note, margin=(14, 8), spacing=4))
         self._job.busy_changed.connect(self._draw)
         self.measure.activated.connect(self._draw)
-        self.chart.point_clicked.connect(self._adopt)
         self.document.changed.connect(self._case_changed)
         self._case_changed()
+
+    @cached_property
+    def chart(self) -> Chart:
+        """Made when first needed, so that the map opens sooner."""
+        chart = Chart(_X_TITLE, whole_x=True)
+        chart.point_clicked.connect(self._adopt)
+        self._pages.addWidget(chart)
+        return chart
 
     def _open_now(self) -> int:
         """As the setting says, or else as many as the map shows."""
@@ -156,7 +163,6 @@ class CountChart(QFrame):
     def _draw(self) -> None:
         self.start_button.setText("Stop" if self._job.busy else _START)
         self.start_button.setEnabled(self._job.busy or self.document.instance is not None)
-        self._pages.setCurrentIndex(bool(self.points))
         self.measure.setVisible(bool(self.points) and len(self.points[0].figures) > 1)
         unproven = sum(not point.proven for point in self.points)
         notes = ["Click a point to use its plan."] * bool(self.points)
@@ -164,7 +170,9 @@ class CountChart(QFrame):
         notes += [f"No plan with {listed(self._missed, 'or')} sites."] * bool(self._missed)
         self.note.setText(" ".join(notes))
         if not self.points:
+            self._pages.setCurrentIndex(0)
             return
+        self._pages.setCurrentWidget(self.chart)
         titles = list(self.points[0].figures)
         if titles != [self.measure.itemText(at) for at in range(self.measure.count())]:
             self.measure.clear()

@@ -105,11 +105,11 @@ class MapEditor(Editor):
     @property
     def editable(self) -> bool:
         """Whether the plan on the map is the document's, and may be edited now."""
-        document = self.document
-        current = self.up_to_date and self._pictured_plan is document.plan
-        if not current or document.instance is None or document.solving:
+        document, picture = self.document, self.picture
+        if picture is None or picture.instance is None or document.solving:
             return False
-        return not self.view.why_locked()
+        current = self.up_to_date and self._pictured_plan is document.plan
+        return current and not self.view.why_locked()
 
     @property
     def rows_match(self) -> bool:

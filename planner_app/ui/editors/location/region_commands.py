@@ -66,15 +66,15 @@ class RegionCommands(QObject):
             self.document.tell(Message("A region needs at least three corners.", "note"))
             return
         name = edits.unused_names("Region", 1, picture.territory.rules.regions)[0]
+        outline_text = regions.shape_text(shape)
 
         def add(values: dict[str, Any]) -> None:
+            limits = {"Max open": values["Max open"], "Min open": values["Min open"] or None}
+            given = {key: limit for key, limit in limits.items() if limit is not None}
             with self.document.step(f"Draw {values['Region']}"):
-                rows = edits.set_shapes(
-                    self.document, {values["Region"]: regions.shape_text(shape)}
-                )
-                limits = {"Max open": values["Max open"], "Min open": values["Min open"] or None}
-                if limits := {key: limit for key, limit in limits.items() if limit is not None}:
-                    self.document.set_cells("Regions", rows, limits)
+                rows = edits.set_shapes(self.document, {values["Region"]: outline_text})
+                if given:
+                    self.document.set_cells("Regions", rows, given)
 
         text = "Sites inside it belong to it, unless their Region column says otherwise."
         Question(self.canvas, "New region", text, REGIONS.columns[:3], {"Region": name}, add)

@@ -13,13 +13,11 @@ from .....location.capacitated.plan import Plan
 from .....location.capacitated.problem import PROBLEM
 from ....document import Document
 from ....widgets.basics import action, tooltip
-from ..overlays import NOTHING, Rings
+from ..overlays import Rings
 from ..scene import Scene
 from ..view import ChartValues, ProblemView
 from ..wording import capacity_text
 from .strip import Strip
-
-NO_SITES = Plan(NOTHING, NOTHING, NOTHING, np.zeros(0))
 
 
 def scene(instance: Instance, plan: Plan) -> Scene:
@@ -94,7 +92,7 @@ class View(ProblemView):
         self._job.start(work, done, "Reassigning clients")
 
     def first_plan(self, instance: Instance) -> Plan:
-        return NO_SITES
+        return edits.NO_SITES
 
     def count_figures(self, result: Result) -> ChartValues:
         figures = result.evaluation.figures if result.evaluation else ()

@@ -117,7 +117,7 @@ class View(ProblemView):
         return next((n for n, plan in front.items() if plan is self._shown), next(iter(front)))
 
     def first_plan(self, instance: Instance) -> Front:
-        return {1: capacitated.NO_SITES}
+        return {1: edits.NO_SITES}
 
     def scene(self, instance: Instance, plan: Front) -> Scene:
         numbers, shown = list(plan), plan[number := self._point_in(plan)]
