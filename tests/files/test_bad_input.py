@@ -71,34 +71,9 @@ def scratch(tmp_path_factory):
 
 FEW = settings(max_examples=12)
 PIECES = [
-    *(
-        b"Client",
-        b"X",
-        b"Y",
-        b"Demand",
-        b"Site",
-        b"Total",
-        b"sep=",
-        b"1",
-        b"1,234",
-        b"2.5",
-        b"3/4/27",
-    ),
-    *(
-        b",",
-        b",",
-        b";",
-        b"\t",
-        b"\n",
-        b"\n",
-        b"\r",
-        b'"',
-        b" ",
-        b"\0",
-        b"\xff\xfe",
-        b"\xe9",
-        b"\xc3\xa9",
-    ),
+    *b"Client X Y Demand Site Total sep= 1 1,234 2.5 3/4/27".split(),
+    *(bytes([mark]) for mark in b',,;\t\n\n\r" \0\xe9'),
+    *(b"\xff\xfe", b"\xc3\xa9"),
 ]
 TEXTS = st.binary(max_size=60) | st.lists(st.sampled_from(PIECES), max_size=30).map(b"".join)
 DAMAGE = st.lists(

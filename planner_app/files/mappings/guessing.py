@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from ...core.checking import Headings, field_for
+from ...core.checking import Headings
 from ...core.problem import Problem
 from ...core.schema import Field, Kind, Table, find
 from .mapping import ImportMapping, TableMapping
@@ -78,6 +78,8 @@ class _Guesser:
     def __init__(self, profiles: Sequence[Profile]) -> None:
         self._profiles = profiles
         self._is_referred_to = cache(self._find_reference)
+        self._suits = cache(ColumnProfile.suits)
+        self._headings = cache(Headings)
 
     def match_tables(self, tables: tuple[Table, ...]) -> dict[str, _Match]:
         """The best match first, since each one tells more about the rest."""
@@ -162,8 +164,10 @@ class _Guesser:
     ) -> float:
         is_key = table.key == (declared.name,)
         named = likeness(column.heading, (declared.name, *declared.aliases)) * column.is_headed
-        is_proper = column.is_headed and field_for(column.heading, table.columns) is declared
-        if not column.suits(declared):
+        is_proper = (
+            column.is_headed and self._headings(table.columns).field(column.heading) == declared
+        )
+        if not self._suits(column, declared):
             return 0.55 * is_proper
         score = max(named, 0.95 * is_proper) + 0.05 * column.filled
         if declared.kind is Kind.NAME:
@@ -214,7 +218,7 @@ class _Guesser:
         if len(profile.columns) < 2:
             return False
         side, *body = profile.columns
-        if any(map(Headings(table.columns).field, profile.headings[1:])):
+        if any(map(self._headings(table.columns).field, profile.headings[1:])):
             return False
         keys = [key[1] for name in table.key if (key := self._key_for(table[name], found))]
         across = [column.heading for column in body]

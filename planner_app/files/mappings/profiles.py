@@ -27,7 +27,7 @@ class ColumnProfile:
     is_headed: bool
     cells: pd.Series  # as names
 
-    @property
+    @cached_property
     def names(self) -> pd.Index:
         return self.cells.cat.categories
 

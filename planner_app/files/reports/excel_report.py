@@ -80,10 +80,12 @@ class _Summary(TextPage):
 
     def link(self, label: str, target: str, description: str) -> None:
         sheet, style = self.sheet, self.book.style
-        sheet.set_row(self.row, _LINE_HEIGHT)
-        underlined = style(font_color=ACCENT, underline=1)
+        sheet.set_row(self.row, _LINE_HEIGHT * (1 + len(description) // sum(_WIDTHS[1:])))
+        underlined = style(font_color=ACCENT, underline=1, valign="top")
         sheet.write_url(self.row, 0, f"internal:'{target}'!A1", underlined, label)
-        sheet.write_string(self.row, 1, description, style(font_color=MUTED))
+        wrapped = style(font_color=MUTED, text_wrap=True, valign="top")
+        sheet.merge_range(self.row, 1, self.row, 2, "", wrapped)
+        sheet.write_string(self.row, 1, description, wrapped)
         self.row += 1
 
 

@@ -64,6 +64,12 @@ def _width(heading: str, column: pd.Series) -> float:
     return min(100, max(len(heading) + 5, widest + 3))
 
 
+def _thousands(columns: pd.DataFrame) -> dict[str, str]:
+    """An axis's format, where its numbers are large enough to need separators and no decimals."""
+    largest = columns.select_dtypes("number").abs().max().max()
+    return {"num_format": "#,##0"} if largest >= 10_000 else {}
+
+
 def insert_chart(book: Book, page: Any, at: tuple[int, int], sheet: Sheet, chart: Chart) -> int:
     """Draw the chart with its corner at a row and column. Returns how many rows it covers."""
     rows = len(sheet.frame) if chart.kind == "scatter" else min(len(sheet.frame), _MOST_CHART_ROWS)
@@ -91,12 +97,14 @@ def insert_chart(book: Book, page: Any, at: tuple[int, int], sheet: Sheet, chart
             series |= {"fill": fill, "gap": 50}
         drawn.add_series(series)
     grid = {"major_gridlines": {"visible": True, "line": {"color": FAINT}}}
-    drawn.set_x_axis(grid if sideways else {"name": chart.categories})
-    drawn.set_y_axis({"reverse": True, "interval_unit": 1} if sideways else grid)
+    values = grid | _thousands(sheet.frame[list(chart.series)])
+    across = {"name": chart.categories, **_thousands(sheet.frame[[chart.categories]])}
+    drawn.set_x_axis(values if sideways else across)
+    drawn.set_y_axis({"reverse": True, "interval_unit": 1} if sideways else values)
     drawn.set_title({"name": chart.title, "name_font": {"size": 12, "color": INK}})
     legend = {"position": "bottom", "delete_series": [0] if is_gantt else None}
     drawn.set_legend(legend if len(chart.series) > 1 + is_gantt else {"none": True})
-    height = max(300, 110 + 20 * rows) if sideways else 340
+    height = max(300, 140 + 24 * rows) if sideways else 340
     drawn.set_size({"width": 760, "height": height})
     page.insert_chart(*at, drawn)
     return height // 20 + 2
