@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .kernels import inner_kernel
+from .kernels import as_index, inner_kernel
 
 
 def new_dice(seed: int) -> np.ndarray:
@@ -12,8 +12,10 @@ def new_dice(seed: int) -> np.ndarray:
 @inner_kernel
 def below(dice: np.ndarray, limit: int) -> int:
     """From 0 to `limit` - 1, by the high bits of Knuth's 64-bit congruential generator."""
-    dice[0] = dice[0] * 6364136223846793005 + 1442695040888963407
-    return ((dice[0] >> 33) & 0x7FFFFFFF) * limit >> 31
+    # Unsigned, since the compiler may assume that a signed sum never overflows.
+    state = np.uint64(dice[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    dice[0] = state
+    return as_index(state >> np.uint64(33)) * limit >> 31
 
 
 @inner_kernel
