@@ -12,6 +12,7 @@ from ..tables import MAKE_SMALLER
 from . import geodesy
 
 _CELL_CLIENTS = 128
+_TOO_FEW_FOR_A_TREE = 100
 _SHORT_CHORD = 0.05  # of the earth's radius; up to here a wrong rank costs under a millionth
 
 
@@ -86,9 +87,17 @@ class StraightLines:
     def shortlist(self, sites: np.ndarray, count: int) -> np.ndarray:
         """For each client, some of `sites` that include its `count` nearest."""
         from scipy.spatial import KDTree
+        from scipy.spatial.distance import cdist
 
         scale = (1, 1, 1 - geodesy.FLATTENING) if self.geographic else 1
-        tree, clients = KDTree(self._sites[sites] * scale), self._clients * scale
+        points, clients = self._sites[sites] * scale, self._clients * scale
+        if count == 1 and len(sites) <= _TOO_FEW_FOR_A_TREE:
+            blocks = np.array_split(clients, 1 + len(clients) // 1000)
+            found = np.concatenate([cdist(b, points, "sqeuclidean").argmin(axis=1) for b in blocks])
+            longest = np.sqrt(np.square(clients - points[found]).sum(axis=1).max())
+            if not self.geographic or longest <= _SHORT_CHORD:
+                return sites[found, None]
+        tree = KDTree(points)
         chord, found = tree.query(clients, count)
         # Chords through the ellipsoid rank points as geodesics do, but for near ties far away.
         if self.geographic and chord.max() > _SHORT_CHORD:
