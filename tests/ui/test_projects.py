@@ -122,9 +122,10 @@ def test_a_report_opens_with_its_plan_and_edits_outlast_a_switch(open_window, re
     assert window.document.result.objective == pytest.approx(8.7)
     assert not window.document.out_of_date and not window.session.modified
 
-    window.document.set_plan(opened(depots(), "=1+1").plan, "Move the depot")
+    window.document.set_plan(opened(depots(), "=1+1", "007").plan, "Add a depot")
     rest(window)
     edited = window.document
+    assert window.workspace.scenarios.list.entries[0].note == "breaks a rule"
     window.workspace.problem_chosen.emit("center")
     rest(window)
     assert window.session.documents == [edited, window.document] and window.session.modified

@@ -60,5 +60,6 @@ class ScenarioList(QWidget):
             return "–"
         if document.out_of_date:
             return "changed"
-        is_plan = result.status in ("optimal", "feasible")
-        return number_text(result.objective or 0) if is_plan else result.status
+        if result.evaluation is None:
+            return "no plan"
+        return "breaks a rule" if result.evaluation.broken else number_text(result.objective or 0)

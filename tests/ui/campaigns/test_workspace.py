@@ -1,8 +1,10 @@
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
+import planner_app as planner
 from planner_app.ui.editors.campaigns import activity_edits
 from planner_app.ui.widgets.question import Question
 
@@ -62,7 +64,8 @@ def test_copying_renaming_and_deleting_take_the_offers_along(window, settle):
     assert "A6 copy" in document.instance.activities
 
 
-def test_a_conflict_rule_is_written_from_pick_lists_with_a_live_count(window, qtbot):
+def test_a_conflict_rule_is_written_from_pick_lists_with_a_live_count(open_window, qtbot):
+    window = open_window(EXAMPLE)
     page = show(window, window.editor.conflicts)
     page.add.trigger()
     for column, name in ("Channel 1", "direct mail"), ("Channel 2", "email"):
@@ -97,19 +100,9 @@ def test_a_limit_is_picked_where_it_stands_and_its_curve_exported(window, qtbot,
     assert "Budget 2" in sheet.description
 
 
-def test_a_customer_is_looked_up(window, qtbot, settle):
-    page = show(window, window.editor.why_not)
-    settle(window.document)
-    assert page.stack.currentWidget() is page.totals
-    qtbot.keyClicks(page.customer, "1")
-    qtbot.keyClick(page.customer, Qt.Key.Key_Return)
-    settle(window.document)
-    assert page.note.text().startswith("Gets 1 of 3 offers")
-
-
 def test_rolling_forward_is_one_undo_step(window, settle):
     document = window.document
-    window.editor.actions()[0].trigger()
+    window.editor.actions()[-1].trigger()
     question = window.findChild(Question)
     question.form.show_values({"Carried out until": "day 4"})
     question.accept()
@@ -135,8 +128,15 @@ def test_every_view_copes_with_blank_and_unreadable_rows(window, settle):
     assert len(window.editor.calendar.calendar.cards) == 7
 
 
-def test_a_missed_target_counts_its_offers_by_reason(window, settle):
-    document = window.document
+def test_reasons_are_given_for_a_customer_and_for_a_missed_target(window, qtbot, settle):
+    document, page = window.document, show(window, window.editor.why_not)
+    settle(document)
+    assert page.stack.currentWidget() is page.totals
+    qtbot.keyClicks(page.customer, "1")
+    qtbot.keyClick(page.customer, Qt.Key.Key_Return)
+    settle(document)
+    assert page.note.text().startswith("Gets 1 of 3 offers")
+
     target = window.editor.limits.new_rule() | {"Type": "Minimum assignment", "Bound": 5_000}
     rows = document.insert_rows("Constraints", [target])
     settle(document)
@@ -151,12 +151,13 @@ def test_a_missed_target_counts_its_offers_by_reason(window, settle):
     assert sum(int(line.split(": ")[1]) for line in lines) == offers
 
 
-def test_a_limit_without_a_scope_says_so_and_is_filled_in_one_step(window, settle):
-    document, page = window.document, show(window, window.editor.limits)
-    assert not page.fill.isVisible()
+def test_a_limit_without_a_scope_says_so_and_is_filled_in_one_step(open_window, settle):
+    case = planner.load(EXAMPLE)
     cells = {"Type": "Budget", "Bound": 90, "Channels": "email", "Name": "March"}
-    document.insert_rows("Constraints", [cells])
-    settle(document)
+    limits = pd.concat([case.tables["Constraints"], pd.DataFrame([cells])], ignore_index=True)
+    window = open_window(case.with_table("Constraints", limits))
+    document, page = window.document, show(window, window.editor.limits)
+    assert "Fill in the blanks" in document.messages[0].text
     assert page.list.entries[-1].title == "March"
     assert page.list.entries[-1].detail.endswith("Start day, End day and Target products")
     page.fill.click()
@@ -164,6 +165,7 @@ def test_a_limit_without_a_scope_says_so_and_is_filled_in_one_step(window, settl
     rule = document.instance.constraints[-1]
     assert (rule.start, rule.end) == window.editor.study.outline.period
     assert (rule.channels, rule.products) == ("email", "ALL")
+    assert not page.fill.isVisible()
     document.history.undo()
     settle(document)
     assert page.list.entries[-1].detail.endswith("Start day, End day and Target products")

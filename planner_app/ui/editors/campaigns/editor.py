@@ -29,6 +29,11 @@ from .study import Study, analysis
 from .what_if import WhatIfPage
 from .why_not import WhyNotPage
 
+_BLANK_LIMITS = (
+    "Some limits name no period, channels or products. To make them cover everything, press "
+    "Fill in the blanks on the Limits tab."
+)
+
 
 class CampaignEditor(Editor):
     def build(self) -> Iterator[None]:
@@ -43,6 +48,8 @@ class CampaignEditor(Editor):
         self._roll = action(self, "Roll forward…", self._ask_to_roll)
         self.limits.what_if_requested.connect(self._show_what_if)
         study.watch(self._refresh)
+        if self.limits.has_blanks:
+            self.document.tell([*self.document.notices, Message(_BLANK_LIMITS, "note")])
 
     def pictures(self) -> dict[str, QWidget]:
         return {
@@ -57,7 +64,7 @@ class CampaignEditor(Editor):
         return self.panel
 
     def actions(self) -> list[QAction]:
-        return [self._roll]
+        return [action(self, "Add activity", self._add_activity, icon="add"), self._roll]
 
     def exports(self) -> list[ExportChoice]:
         lists = [
@@ -85,6 +92,10 @@ class CampaignEditor(Editor):
 
     def _refresh(self) -> None:
         self._roll.setEnabled(self.study.settled is not None)
+
+    def _add_activity(self) -> None:
+        self.picture_requested.emit(self.calendar)
+        self.calendar.add.trigger()
 
     def _show_what_if(self, row: int) -> None:
         self.picture_requested.emit(self.what_if)

@@ -82,11 +82,15 @@ class LimitsPage(RulePage):
         self.bar.addWidget(self.fill)
         self.bar.addWidget(tool_button(self.what_if))
 
+    @property
+    def has_blanks(self) -> bool:
+        return any(len(self._blank_rows(name)) for name in self._whole_scope())
+
     def list_entries(self) -> list[Entry]:
         study, outline = self.study, self.study.outline
         rows = range(len(outline.tables[CONSTRAINTS.name]))
         self.what_if.setEnabled(self.row is not None)
-        self.fill.setVisible(any(len(self._blank_rows(name)) for name in self._whole_scope()))
+        self.fill.setVisible(self.has_blanks)
         if (result := study.result) and len(result.instance.constraints) == len(rows):
             return [self._measured(result, usage) for usage in results.most_pressing_first(result)]
         return [
