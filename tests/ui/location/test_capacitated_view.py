@@ -56,8 +56,8 @@ def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(open_map, settle):
     at = panel.chart.mapFromScene(box.mapViewToScene(QPointF(321, 1523)))
     QTest.mouseClick(panel.chart.viewport(), Qt.MouseButton.LeftButton, pos=at)
     assert editor.picture.scene.opened.tolist() == [2, 6]
-    assert "service cost +15, opening cost −240" in panel.text.text()
-    assert "Closes S5." in panel.text.text()
+    assert "Service cost 1,523 (+15)\nOpening cost 321 (−240)" in panel.text.text()
+    assert "closes S5;" in panel.text.text()
 
     click(editor, site_pixel(editor, "S1"))
     drag(editor, site_pixel(editor, "S3"), site_pixel(editor, "S1"), release=False)

@@ -1,6 +1,6 @@
 """Natural Earth's outlines and GeoNames' towns, under a map in latitude and longitude."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -59,6 +59,7 @@ def _trimmed(ring: np.ndarray, area: QRectF) -> np.ndarray:
     return ring[kept]
 
 
+@lru_cache(maxsize=1)  # a drag asks again for each step
 def towns_in(viewport: Viewport) -> list[tuple[str, int, int]]:
     """The largest towns in view, with their pixels."""
     names, population = basemap.towns()["Name"], basemap.towns()["Population"].to_numpy()

@@ -45,6 +45,7 @@ class Names:
             self.room.take((x, y, 0, 0), edge - 3)
         self._use(colours.text, bold=True)
         paper = faded(colours.surface, 0.82)
+        thin = faded(colours.surface, 0.6)
         for name, x, y in sites if len(sites) <= _MOST_SITES_NAMED else ():
             boxes = self._beside(name, x, y, edge + 2)
             self._put(name, sorted(boxes, key=self.room.dots_under) if places else boxes, paper)
@@ -52,7 +53,7 @@ class Names:
             if region.name_at is not None:
                 self._use(getattr(colours, region.colour), 10)
                 box = self._centred(*self._named([region.name], region.name_at[None])[0])
-                self._put(region.name, [box], faded(colours.surface, 0.6), margin=6)
+                self._put(region.name, [box], thin, margin=6)
         named = {name for name, _, _ in sites}
         for (_, x, y), radius in places:
             self.room.take((x, y, 0, 0), radius - 2)
@@ -60,7 +61,7 @@ class Names:
         for (name, x, y), radius in places:
             if name not in named:
                 named.add(name)
-                self._put(name, self._beside(name, x, y, radius + 2))
+                self._put(name, self._beside(name, x, y, radius + 2), thin)
         self._paint_towns([town for town in towns if town[0] not in named], bool(places))
 
     def _paint_towns(self, towns: Iterable[Named], places_are_named: bool) -> None:

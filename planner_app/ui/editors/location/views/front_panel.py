@@ -8,7 +8,17 @@ from PySide6.QtWidgets import QStackedWidget
 from .....core.text import counted, listed
 from .....location.tradeoff.analysis.changes import Changes
 from .....location.tradeoff.instance import Instance
-from ....widgets.basics import EmptyState, action, button, column, frame, label, row, tool_button
+from ....widgets.basics import (
+    EmptyState,
+    action,
+    button,
+    column,
+    frame,
+    label,
+    row,
+    tool_button,
+    tooltip,
+)
 from ....widgets.chart import Chart, Series
 from ..wording import signed_text
 
@@ -80,20 +90,30 @@ class FrontPanel(QStackedWidget):
         self.setCurrentIndex(count > 0)
         self.title.setText(title)
         self.text.setText(text)
+        self.text.setToolTip(tooltip(text))  # long names may not fit
         self.next.setEnabled(place + 1 < count)
         self.previous.setEnabled(place > 0)
         self.keep.setEnabled(may_keep)
         self.keep_button.setEnabled(may_keep)
 
 
-def difference_text(instance: Instance, number: int, gained: np.ndarray, changed: Changes) -> str:
-    """How a plan differs from point `number`, by `gained` on the two objectives."""
-    sites, units = instance.territory.sites, ("", f" {instance.second_unit}".rstrip())
-    costs = [
-        f"{name.lower()} {signed_text(amount)}{unit}"
-        for name, amount, unit in zip(instance.names, gained, units, strict=True)
+def objective_lines(instance: Instance, own: np.ndarray, other: np.ndarray | None) -> list[str]:
+    """Both objectives of a plan, each with its change from those of another."""
+    lines = [
+        f"{name} {number_text(value)} {unit}".strip()
+        for name, value, unit in zip(instance.names, own, ("", instance.second_unit), strict=True)
     ]
-    moves = [f"Opens {listed(sites[changed.opened], most=3)}."] * bool(len(changed.opened))
-    moves += [f"Closes {listed(sites[changed.closed], most=3)}."] * bool(len(changed.closed))
-    moves.append(f"Moves {counted(len(changed.moved), 'client')}.")
-    return f"Against point {number}: {', '.join(costs)}.\n{' '.join(moves)}"
+    if other is None:
+        return lines
+    return [f"{line} ({signed_text(by)})" for line, by in zip(lines, own - other, strict=True)]
+
+
+def changes_line(instance: Instance, number: int, changed: Changes) -> str:
+    sites = instance.territory.sites
+    steps = [
+        f"{verb} {listed(sites[some], most=3)}"
+        for verb, some in (("opens", changed.opened), ("closes", changed.closed))
+        if len(some)
+    ]
+    steps.append(f"moves {counted(len(changed.moved), 'client')}")
+    return f"Against point {number}: {'; '.join(steps)}."

@@ -19,8 +19,9 @@ from ..overlays import LongestTrips
 from ..scene import Scene
 from ..view import ProblemView
 from . import capacitated
-from .front_panel import FrontPanel, difference_text
+from .front_panel import FrontPanel, changes_line, objective_lines
 
+_KEPT = "Edit it on the map, or export it. Click a point to return to the front."
 _NO_POINTS = np.zeros((0, 2))
 
 
@@ -98,19 +99,16 @@ class View(ProblemView):
             self.panel.show_no_plan()
             return
         numbers, plans, place = list(self._front), list(self._front.values()), self.place
-        own, other = np.array(objectives(instance, shown)), place
-        title, text = f"Point {numbers[place]} of {count:,}", ""
-        if document.plan is not self._front:
-            title = f"Kept point {numbers[place]}"
-            text = "Edit it on the map, or export it. Click a point to return to the front."
-        elif count > 1:
-            other = abs(place - 1)
-        if plans[other] is not shown:
-            changed = changes(plans[other], shown)
-            text = difference_text(instance, numbers[other], own - self._points[other], changed)
-        values = f"{instance.names[0]} {number_text(own[0])}, "
-        values += f"{instance.names[1].lower()} {number_text(own[1])} {instance.second_unit}"
-        self.panel.describe(title, f"{values.strip()}.\n{text}", place, count, may_keep)
+        kept = document.plan is not self._front
+        other = place if kept or count == 1 else abs(place - 1)
+        title = f"Kept point {numbers[place]}" if kept else f"Point {numbers[place]} of {count:,}"
+        own = np.array(objectives(instance, shown))
+        if plans[other] is shown:
+            lines = objective_lines(instance, own, None) + [_KEPT] * kept
+        else:
+            lines = objective_lines(instance, own, self._points[other])
+            lines.append(changes_line(instance, numbers[other], changes(plans[other], shown)))
+        self.panel.describe(title, "\n".join(lines), place, count, may_keep)
 
     def _point_in(self, front: Front) -> int:
         """The number of the point to show."""
