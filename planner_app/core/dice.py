@@ -1,4 +1,7 @@
-"""Random numbers for kernels, which compile in a fraction of the time that NumPy's take."""
+"""Random numbers and hashes for kernels. NumPy's generators take far longer to compile.
+
+The arithmetic is unsigned, since the compiler assumes that a signed number never overflows.
+"""
 
 import numpy as np
 
@@ -12,10 +15,16 @@ def new_dice(seed: int) -> np.ndarray:
 @inner_kernel
 def below(dice: np.ndarray, limit: int) -> int:
     """From 0 to `limit` - 1, by the high bits of Knuth's 64-bit congruential generator."""
-    # Unsigned, since the compiler may assume that a signed sum never overflows.
     state = np.uint64(dice[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     dice[0] = state
     return as_index(state >> np.uint64(33)) * limit >> 31
+
+
+@inner_kernel
+def mixed(code: np.uint64, number: int) -> np.uint64:
+    """A hash of the two, whose high bits are the best."""
+    code = (code ^ np.uint64(number)) * np.uint64(0x2545F4914F6CDD1D)
+    return (code ^ (code >> np.uint64(31))) * np.uint64(0x369DEA0F31A53F85)
 
 
 @inner_kernel

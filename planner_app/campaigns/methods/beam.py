@@ -7,7 +7,8 @@ allow. If there are more than the beam holds, the weakest are dropped and the bo
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ...core.kernels import inner_kernel
+from ...core.dice import mixed
+from ...core.kernels import as_index, inner_kernel
 from .model import CAP, Rules
 from .scratch import Beam, Scratch
 
@@ -123,12 +124,10 @@ def _lay_out(
 @inner_kernel
 def _is_new(beam: Beam, layer: int, state: int, key_size: int, row_size: int, buckets: int) -> bool:
     """Enter a state in the hash table, or merge it with its twin and keep the better past."""
-    states, code = beam.states, 0
+    states, code = beam.states, np.uint64(1)
     for cell in range(key_size):
-        code = (code ^ states[layer, state, cell]) * 0x2545F4914F6CDD1D
-        code ^= code >> 32
-    code *= 0x2545F4914F6CDD1D
-    bucket = (code >> 40) & (buckets - 1)
+        code = mixed(code, states[layer, state, cell])
+    bucket = as_index(code >> np.uint64(40)) & (buckets - 1)
     while beam.table[bucket] >= 0:
         twin, same = beam.table[bucket], True
         for cell in range(key_size):
@@ -167,8 +166,9 @@ def _thin_out(
         for word in range(words):
             only_mine = states[layer, leader, word] & ~states[layer, state, word]
             while only_mine and catch_up <= behind:
-                catch_up += beam.hope[64 * word + trailing_zeros(only_mine)]
-                only_mine &= only_mine - 1
+                bit = trailing_zeros(only_mine)
+                catch_up += beam.hope[64 * word + bit]
+                only_mine ^= 1 << bit
         if state != leader and catch_up <= behind:
             values[layer, state] = -np.inf
             survivors -= 1

@@ -6,6 +6,7 @@ that no two blocks, and so no two threads, share a word.
 
 import numpy as np
 
+from ...core.dice import mixed
 from ...core.kernels import inner_kernel, kernel
 from .model import CAP, Offers, Rules
 from .scratch import Choices
@@ -74,10 +75,9 @@ def draw_plan(
     """Each customer takes their set from one of the block's plans, drawn by the plans' weights."""
     for customer in customers:
         # A hash, so that the draw does not depend on how the threads share the work.
-        code = (customer + 1 + seed * 0x9E3779B1) * 0x2545F4914F6CDD1D
-        code = (code ^ ((code >> 31) & 0x1FFFFFFFF)) * 0x369DEA0F31A53F85
+        code = mixed(mixed(np.uint64(1), seed), customer)
         block, slot = block_of[customer], 0
-        luck = ((code >> 33) & 0xFFFFFF) / 0x1000000 - weights[block, 0]
+        luck = (code >> np.uint64(40)) / 0x1000000 - weights[block, 0]
         while luck >= 0 and slot + 1 < weights.shape[1]:
             slot += 1
             luck -= weights[block, slot]
