@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QStackedWidget
 
-from .....core.text import counted, listed
+from .....core.text import counted, listed, number_text
 from .....location.tradeoff.analysis.changes import Changes
 from .....location.tradeoff.instance import Instance
 from ....widgets.basics import (
