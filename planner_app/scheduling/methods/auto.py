@@ -42,9 +42,10 @@ def solve_model(model: Model, gap: float, control: Control) -> Outcome[Plan]:
 
         def work(worker: int) -> None:
             try:
-                race.take_part(
-                    Search(model, control.seed * 1009 + worker) if worker else search, worker
-                )
+                own = Search(model, control.seed * 1009 + worker) if worker else search
+                if worker:
+                    own.begin()
+                race.take_part(own, worker)
             finally:
                 team.stop()
 

@@ -13,15 +13,13 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from ...core.kernels import inline_kernel, inner_kernel
+from ...core.kernels import as_index, inline_kernel, inner_kernel
 from .model import NEVER
 
 FORWARD, BACKWARD = 0, 1
 
-# Gives a literal or an unsigned number the usual type, lest a kernel be compiled for each.
-signed: Any = np.int64
-
-_LATENESS_WEIGHT = 100.0
+# Low, so that the search's temperature lets a late plan get a little later on its way out.
+_LATENESS_WEIGHT = 0.25
 _KEPT, _FIXED, _BOUND_HERE, _FREE = range(4)  # kinds of unit, the best to take first
 _LOOK_BACK = 12  # segments, when asking which unit was busy last
 
@@ -46,7 +44,7 @@ class Units(NamedTuple):
 
 class Project(NamedTuple):
     times: np.ndarray
-    pins: np.ndarray  # the activities whose window has no room
+    pins: np.ndarray  # the activities whose window has no room, to be placed first; or none at all
     links: Links
     travel: np.ndarray  # direction, from, to, then 0 for outputs and 1 for units
     site_choices: np.ndarray  # activity: how many sites it can use, then those sites
@@ -96,20 +94,6 @@ def _segment_at(lines: Any, site: int, time: int) -> int:
 
 
 @inner_kernel
-def _split(lines: Any, site: int, segment: int, time: int) -> None:
-    """Cut a segment in two at a time."""
-    times, words, at = lines.times, lines.words, lines.end[site]
-    lines.end[site] = at + 1
-    while at > segment:
-        times[np.uint64(at + 1)] = times[np.uint64(at)]
-        words[np.uint64(at), 0] = words[np.uint64(at - 1), 0]
-        for word in range(1, words.shape[1]):
-            words[np.uint64(at), word] = words[np.uint64(at - 1), word]
-        at -= 1
-    times[segment + 1] = time
-
-
-@inner_kernel
 def _occupy(lines: Any, site: int, start: int, end: int, units: Any, row: int) -> None:
     """Take a row of `units` from `start`, which is not after the site's cursor, to `end`.
     A milestone gets a segment of no length, which hinders only what would run through it."""
@@ -119,7 +103,16 @@ def _occupy(lines: Any, site: int, start: int, end: int, units: Any, row: int) -
     while True:
         before, following = times[np.uint64(at)] < start, times[np.uint64(at + 1)]
         if before or following > end:
-            _split(lines, site, at, start if before else end)
+            # Cut the segment in two.
+            last = lines.end[site]
+            lines.end[site] = last + 1
+            while last > at:
+                times[np.uint64(last + 1)] = times[np.uint64(last)]
+                words[np.uint64(last), 0] = words[np.uint64(last - 1), 0]
+                for word in range(1, words.shape[1]):
+                    words[np.uint64(last), word] = words[np.uint64(last - 1), word]
+                last -= 1
+            times[at + 1] = start if before else end
         if not before:
             for word in range(words.shape[1]):
                 old, change = words[np.uint64(at), word], units[row, word]
@@ -131,7 +124,7 @@ def _occupy(lines: Any, site: int, start: int, end: int, units: Any, row: int) -
 
 @inner_kernel
 def _first_counted_gap(demand: Any, lines: Any, activity: int, duration: int, start: int) -> int:
-    times, words, guards, site = lines.times, lines.words, len(demand) - 1, signed(0)
+    times, words, guards, site = lines.times, lines.words, len(demand) - 1, as_index(0)
     first = at = _segment_at(lines, site, start)
     while True:
         short = demand[guards, 0] & ~(words[np.uint64(at), 0] - demand[activity, 0])
@@ -140,7 +133,7 @@ def _first_counted_gap(demand: Any, lines: Any, activity: int, duration: int, st
         at += 1
         following = times[np.uint64(at)]
         # Arithmetic in place of branches, which the processor could not predict here.
-        blocked = -signed(short != 0)
+        blocked = -as_index(short != 0)
         first += (at - first) & blocked
         start += (following - start) & blocked
         if (following - start - duration) | blocked >= 0:
@@ -154,21 +147,22 @@ def _first_gap(
     units: Any, lines: Any, activity: int, duration: int, site: int, start: int, give_up: int
 ) -> int:
     """The first start at which enough units are free throughout, or one from `give_up` on."""
-    times, words, scratch, needs = lines.times, lines.words, lines.scratch, units.needs
+    times, words, scratch = lines.times, lines.words, lines.scratch
+    first_need, needs, bits = units
     first = last = _segment_at(lines, site, start)
-    low, high = units.first[activity], units.first[activity + 1]
+    low, high = first_need[activity], first_need[activity + 1]
     need, satisfied = low, 0
     while satisfied < high - low and start < give_up:
         while times[np.uint64(last + 1)] < start + duration:
             last += 1
         resource, wanted, word, at = needs[need, 0], needs[need, 1], needs[need, 2], last
-        free = units.bits[resource, word]
+        free = bits[resource, word]
         # Looking from the far end, a shortage rules out every start up to where it shows.
         while at >= first:
             free &= ~words[np.uint64(at), word]
             count = _bit_count(free)
             for more in range(word + 1, needs[need, 3]):
-                left = units.bits[resource, more] if at == last else scratch[_FREE, more]
+                left = bits[resource, more] if at == last else scratch[_FREE, more]
                 scratch[_FREE, more] = left & ~words[at, more]
                 count += _bit_count(scratch[_FREE, more])
             if count < wanted:
@@ -185,12 +179,13 @@ def _first_gap(
 
 @inner_kernel
 def _mobile_units_needed(units: Any, lines: Any, activity: int, site: int, start: int) -> int:
+    first_need, needs, bits = units
     at, total = _segment_at(lines, site, start), 0
-    for need in range(units.first[activity], units.first[activity + 1]):
-        lacking = signed(units.needs[need, 1])
-        for word in range(units.needs[need, 2], units.needs[need, 3]):
-            free = units.bits[units.needs[need, 0], word] & ~lines.words[at, word]
-            lacking -= _bit_count(free & ~units.bits[-1, word])
+    for need in range(first_need[activity], first_need[activity + 1]):
+        lacking = as_index(needs[need, 1])
+        for word in range(needs[need, 2], needs[need, 3]):
+            free = bits[needs[need, 0], word] & ~lines.words[at, word]
+            lacking -= _bit_count(free & ~bits[-1, word])
         total += max(0, lacking)
     return total
 
@@ -208,30 +203,31 @@ def _choose_units(
 ) -> None:
     """Choose the units that others will miss least: fixed ones, then mobile ones that could not be
     elsewhere anyway, and among equals those that were busy last."""
-    times, words, scratch = lines.times, lines.words, lines.scratch
-    for other in range(len(lines.end)):
-        lines.cursor[other] = _segment_at(lines, other, start)
-    first = lines.cursor[site]
+    times, words, first_segment, _, cursor, scratch = lines
+    first_need, needs, bits = units
+    for other in range(len(cursor)):
+        cursor[other] = _segment_at(lines, other, start)
+    first = cursor[site]
     for word in range(words.shape[1]):
         busy, at, bound_here = words[first, word], first + 1, 0
         while times[np.uint64(at)] < start + duration:
             busy |= words[np.uint64(at), word]
             at += 1
-        for segment in lines.cursor:
-            bound_here |= words[np.uint64(segment), word]
+        for other in range(len(cursor)):
+            bound_here |= words[np.uint64(cursor[other]), word]
         scratch[_FREE, word] = ~busy
         scratch[_KEPT, word] = held[activity, word] if keep_units else 0
-        scratch[_FIXED, word] = ~units.bits[-1, word]
+        scratch[_FIXED, word] = ~bits[-1, word]
         scratch[_BOUND_HERE, word] = bound_here
         held[activity, word] = 0
-    oldest = max(lines.first[site], first - _LOOK_BACK)
-    for need in range(units.first[activity], units.first[activity + 1]):
-        resource, wanted = units.needs[need, 0], units.needs[need, 1]
+    oldest = max(first_segment[site], first - _LOOK_BACK)
+    for need in range(first_need[activity], first_need[activity + 1]):
+        resource, wanted = needs[need, 0], needs[need, 1]
         liking = _KEPT if keep_units else _FIXED
         while wanted and liking <= _FREE:
-            for word in range(units.needs[need, 2], units.needs[need, 3]):
+            for word in range(needs[need, 2], needs[need, 3]):
                 pool = scratch[liking, word] & scratch[_FREE, word]
-                pool &= units.bits[resource, word] & ~held[activity, word]
+                pool &= bits[resource, word] & ~held[activity, word]
                 at = first if _bit_count(pool) > wanted else oldest
                 while wanted and pool:
                     at -= 1
@@ -255,16 +251,19 @@ def build(
     keep_units: bool,
     thrift: float,
 ) -> float:
-    """Returns the makespan plus a heavy price on lateness, or infinity once that must exceed
-    `cutoff`. Backwards, time 0 stands for `horizon`. Pins are placed before everything else.
+    """Returns the makespan, or for a late draft the fee plus its lateness; infinity once that must
+    exceed `cutoff`. Backwards, time 0 stands for `horizon`.
 
     `keep_units` prefers those in `draft.held`; `thrift`, from 0 to 1, scales the mobile price.
     """
     order, sites, open_site, starts, held = draft
     times, pins, links, travel, site_choices, empty, demand, units, late_fee, price = project
-    several = len(lines.end) > 1
+    first_links, sources, offsets = links
+    site_count, bits = len(lines.end), units.bits
+    several = site_count > 1
     taken = held if several else demand
-    for site, first in enumerate(lines.first):
+    for site in range(site_count):
+        first = lines.first[site]
         lines.end[site], lines.times[first], lines.times[first + 1] = first + 1, -NEVER, NEVER
         for word in range(lines.words.shape[1]):
             lines.words[first, word] = empty[site, word]
@@ -274,22 +273,22 @@ def build(
         activity = order[np.uint64(step - len(pins))] if listed else pins[step]
         duration, latest = times[activity, DURATION], times[activity, LATEST]
         release = times[activity, RELEASE]
-        placed = listed and release == latest
+        placed = listed and release == latest and len(pins) > 0
         if direction == BACKWARD:
             release = max(0, horizon - latest - duration)
         choices = site_choices[activity, 0] if open_site[activity] else 0
-        best_start = best_cost = signed(NEVER)
-        best_site = signed(sites[activity])
+        best_start = best_cost = as_index(NEVER)
+        best_site = as_index(sites[activity])
         for choice in range(1 + (0 if placed else choices)):
-            site = signed(site_choices[activity, choice] if choice else sites[activity])
+            site = as_index(site_choices[activity, choice] if choice else sites[activity])
             if choice and site == sites[activity]:
                 continue
             start = release
-            first_link = links.first[direction, activity]
-            end_link = links.first[direction, activity + 1] if listed else first_link
+            first_link = first_links[direction, activity]
+            end_link = first_links[direction, activity + 1] if listed else first_link
             for link in range(first_link, end_link):
-                source = links.source[direction, np.uint64(link)]
-                ready = starts[source] + links.offset[direction, np.uint64(link)]
+                source = sources[direction, np.uint64(link)]
+                ready = starts[source] + offsets[direction, np.uint64(link)]
                 if several:
                     ready += travel[direction, sites[source], site, 0]
                 start = max(start, ready)
@@ -298,7 +297,7 @@ def build(
             cost = start
             if choices > 1 and start < best_cost:
                 mobile = _mobile_units_needed(units, lines, activity, site, start)
-                cost += signed(thrift * price * mobile)
+                cost += as_index(thrift * price * mobile)
             if cost < best_cost:
                 best_cost, best_start, best_site = cost, start, site
         travelling = 0
@@ -307,11 +306,11 @@ def build(
         elif several:
             _choose_units(units, lines, held, activity, duration, best_site, best_start, keep_units)
             for word in range(held.shape[1]):
-                travelling |= held[activity, word] & units.bits[-1, word]
+                travelling |= held[activity, word] & bits[-1, word]
         else:
             best_start = _first_counted_gap(demand, lines, activity, duration, best_start)
         # A mobile unit is also lost to every other site, for the trips there and back.
-        for other in range(0 if placed else len(lines.end)):
+        for other in range(0 if placed else site_count):
             if other == best_site or travelling:
                 leaves = best_start - travel[direction, other, best_site, 1]
                 back = best_start + duration + travel[direction, best_site, other, 1]
@@ -320,7 +319,7 @@ def build(
         makespan = max(makespan, best_start + duration)
         if direction == FORWARD and listed:
             if best_start > latest:
-                penalty = max(penalty, late_fee) + _LATENESS_WEIGHT * (best_start - latest)
-            if best_start + times[activity, TAIL] + penalty > cutoff:
+                penalty = (penalty or late_fee) + _LATENESS_WEIGHT * (best_start - latest)
+            if best_start + times[activity, TAIL] > cutoff or penalty > cutoff:
                 return np.inf
-    return makespan + penalty
+    return penalty if penalty > makespan else float(makespan)

@@ -128,15 +128,15 @@ class Packed:
             draft.held[:] = _words(bits)
         return draft
 
-    def plan(self, draft: Draft) -> Plan:
+    def plan(self, record: np.ndarray) -> Plan:
+        """`record` has each activity's start, its site and the words of its units."""
+        start, site, held = record[:, 0], record[:, 1], np.ascontiguousarray(record[:, 2:])
         if self.counted:
-            return self.model.plan(
-                draft.start, draft.site, name_units(self.model, draft.start, draft.site)
-            )
-        activity, bit = np.nonzero(np.unpackbits(draft.held.view(np.uint8), 1, bitorder="little"))
+            return self.model.plan(start, site, name_units(self.model, start, site))
+        activity, bit = np.nonzero(np.unpackbits(held.view(np.uint8), 1, bitorder="little"))
         resource = np.searchsorted(self._first_bit, bit, "right") - 1
         uses = np.column_stack([activity, resource, bit - self._first_bit[resource]])
-        return self.model.plan(draft.start, draft.site, uses)
+        return self.model.plan(start, site, uses)
 
 
 def _words(bits: np.ndarray) -> np.ndarray:

@@ -5,37 +5,42 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numba
 import numpy as np
 
 from ...core.control import Control
+from ...core.dice import new_dice
 from ..instance import Instance
 from ..plan import Plan
 from ..working_time import Calendar
-from .breeding import ADOPT, BREED, IMPROVE, Population, Tools, breed, sort_by_key
-from .builder import FORWARD, Draft
+from .breeding import ADOPT, BREED, IMPROVE, Population, Tools, breed
+from .builder import Draft
 from .model import Model, model_of
 from .packing import Packed
 
 _SLICE_SECONDS = 0.03
 _HEAT = 0.12  # how much longer a child may typically be at first, in mean durations
 _LARGEST_POPULATION = 1_000
+_LATE_POPULATION = 6  # getting on time takes long lines of descent rather than variety
 _NO_STOP = np.zeros(1, np.uint8)
 
 
 class Search:
     def __init__(self, model: Model, seed: int) -> None:
         self.model, self._packed = model, Packed(model)
-        self._random = np.random.default_rng(seed % 2**63)
+        self._random = np.random.default_rng(seed)
         count = model.count
         self._tools = Tools(
-            random=self._random.integers(2**63, size=1, dtype=np.uint64),
+            dice=new_dice(seed + 1),
             key=np.zeros(count, np.int64),
             marks=np.zeros(count, np.uint8),
             spare=np.zeros(count, np.uint32),
             buckets=np.zeros(4 * count + 4, np.int64),
             record=np.full(1, np.inf),
         )
-        self._best = self._packed.draft()
+        self._best = np.zeros((count, 2 + self._packed.width), np.int64)
+        self._project = self._packed.project
+        self._pairs = model.links[:, :2].tolist()
         # Latest starts: with deadlines as they fall, and with deadlines before everything else.
         ends = (model.lower_bound, model.horizon)[: 1 + model.has_limits]
         self._priorities = [model.latest_starts(end) for end in ends]
@@ -56,13 +61,24 @@ class Search:
         return self._packed.plan(self._best)
 
     def late(self) -> np.ndarray:
-        return self._best.start > self.model.latest
+        return self._best[:, 0] > self.model.latest
 
     def begin(self) -> None:
-        """A first plan, from a priority rule."""
+        """A first plan, from a priority rule.
+
+        Placing the pins before all else suits a few of them. Among tight dates, though, a pin that
+        picks its site and units blindly blocks its own predecessors, so if the rule is late that
+        way, pins take their turn in the list from then on.
+        """
+        if not self._rule_is_on_time() and len(pins := self._project.pins):
+            self._project = self._project._replace(pins=pins[:0])
+            self._rule_is_on_time()
+
+    def _rule_is_on_time(self) -> bool:
         people = self._population(len(self._priorities))
         for member in range(len(self._priorities)):
             self._add_newcomer(people, member)
+        return bool(people.score.min() < self._project.late_fee)
 
     def adopt(self, plan: Plan, people: Population | None = None, member: int = 0) -> None:
         """Learn from a plan's order, sites and units. It need not be feasible or complete."""
@@ -77,7 +93,8 @@ class Search:
         champion joins late, lest it take over. Yields often, for the caller to collect records."""
         ends = time.perf_counter() + seconds
         children_each = self._children_per_second * seconds / self.model.count
-        first_size = int(np.clip(2 * math.sqrt(children_each), 2, _LARGEST_POPULATION))
+        largest = _LATE_POPULATION if self.late().any() else _LARGEST_POPULATION
+        first_size = int(np.clip(2 * math.sqrt(children_each), 2, largest))
         people, size = self._population(first_size), 0
         while size < first_size and not control.stopped:
             self._add_newcomer(people, size)
@@ -127,13 +144,17 @@ class Search:
     def _admit(
         self, people: Population, member: int, draft: Draft, key: np.ndarray, task: int
     ) -> None:
-        self._tools.key[:] = key - key.min()
-        sort_by_key(self._packed.project.links, self._tools, draft.order, FORWARD)
+        """Build the draft in the order of `key`, but with nobody ahead of a predecessor."""
+        keys = key.tolist()
+        for before, after in self._pairs:
+            if keys[after] < keys[before]:
+                keys[after] = keys[before]
+        draft.order[:] = draft.order[np.argsort(np.array(keys)[draft.order], kind="stable")]
         self._breed(draft, people, task, member, 1, 0.0, _NO_STOP)
 
     def _breed(self, draft: Draft, people: Population, *arguments: Any) -> None:
-        packed = self._packed
-        breed(packed.project, packed.lines, self._tools, draft, self._best, people, *arguments)
+        lines = self._packed.lines
+        breed(self._project, lines, self._tools, draft, self._best, people, *arguments)
 
 
 def first_plan(model: Model, hint: Plan | None = None) -> Plan | None:
@@ -164,4 +185,9 @@ def warm_up() -> None:
         needs=np.zeros((1, 0), np.int64),
         calendar=Calendar(),
     )
-    first_plan(model_of(instance))
+    # Loops over a word or two gain nothing from vector code, which is slow to compile.
+    vectorises, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, False
+    try:
+        first_plan(model_of(instance))
+    finally:
+        numba.config.LOOP_VECTORIZE = vectorises
