@@ -8,6 +8,8 @@ def main() -> None:
         camera.solve()
         camera.shoot("campaigns-calendar")
         camera.show_tab("Limits")
+        camera.editor.limits.list.setCurrentRow(0)
+        camera.settle()
         camera.shoot("campaigns-limits")
         camera.show_tab("Conflicts")
         camera.document.select("Conflict rules", [2])

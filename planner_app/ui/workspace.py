@@ -52,6 +52,9 @@ class Workspace(QSplitter):
         document = self.document
         # The first chart and the first form are slow to make, so the editor's come after these.
         self.activity = Activity(document)
+        # With no parent yet, it would open as a window if the editor has something to tell.
+        self._levels = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
+        self._levels.addWidget(self.activity)
         yield
         self.navigator, self.headline = Navigator(document), Headline(document)
         self.solve_panel = SolvePanel(document)
@@ -103,14 +106,13 @@ class Workspace(QSplitter):
     def _middle(self) -> QWidget:
         stage = frame("surface", column(self.headline, self.tabs, spacing=0))
         self.tabs.setMinimumSize(420, 220)
-        middle = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
-        middle.addWidget(stage)
-        middle.addWidget(self.activity)
-        middle.setStretchFactor(0, 1)
-        self.activity.height_wanted.connect(
-            lambda height: middle.setSizes([middle.height() - height, height])
-        )
-        return middle
+        self._levels.insertWidget(0, stage)
+        self._levels.setStretchFactor(0, 1)
+        self.activity.height_wanted.connect(self._make_room)
+        return self._levels
+
+    def _make_room(self, height: int) -> None:
+        self._levels.setSizes([self._levels.height() - height, height])
 
     def _right(self) -> QWidget:
         layout = column(self.solve_panel, margin=(14, 2), spacing=10)

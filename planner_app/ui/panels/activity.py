@@ -96,6 +96,8 @@ class Activity(QFrame):
         self._height = 0
         self._look_again = QTimer(self, interval=250, singleShot=True)
         self._look_again.timeout.connect(self._follow_search)
+        self._fit_soon = QTimer(self, interval=0, singleShot=True)  # once the window is laid out
+        self._fit_soon.timeout.connect(self._fit)
         self.messages, self.chart = MessageList(document), ProgressChart(document)
         self.setProperty("role", "surface")
         self.setMinimumHeight(_LEAST_HEIGHT)
@@ -136,7 +138,7 @@ class Activity(QFrame):
         self.messages.setVisible(has_messages)
         self.chart.setVisible(has_course)
         self.setVisible(self.wanted and (has_messages or has_course))
-        self._fit()
+        self._fit_soon.start()
 
     def _fit(self) -> None:
         """A line or two take no more room than they need."""
@@ -147,4 +149,4 @@ class Activity(QFrame):
             self.height_wanted.emit(height)
 
     def showEvent(self, event: QShowEvent) -> None:
-        QTimer.singleShot(0, self, self._fit)  # once the lines know their width
+        self._fit_soon.start()

@@ -6,8 +6,6 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QToolTip
 
 from .. import theme
 from .basics import column, frame, label, tooltip
-from .painting import LEFT, arrow_head, blended, faded, pen, write  # noqa: F401
-from .tools import ZOOM_STEP  # noqa: F401
 
 NOTHING = -1
 

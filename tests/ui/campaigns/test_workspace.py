@@ -151,13 +151,14 @@ def test_reasons_are_given_for_a_customer_and_for_a_missed_target(window, qtbot,
     assert sum(int(line.split(": ")[1]) for line in lines) == offers
 
 
-def test_a_limit_without_a_scope_says_so_and_is_filled_in_one_step(open_window, settle):
+def test_a_limit_without_a_scope_says_so_and_is_filled_in_one_step(open_window, settle, qtbot):
     case = planner.load(EXAMPLE)
     cells = {"Type": "Budget", "Bound": 90, "Channels": "email", "Name": "March"}
     limits = pd.concat([case.tables["Constraints"], pd.DataFrame([cells])], ignore_index=True)
     window = open_window(case.with_table("Constraints", limits))
     document, page = window.document, show(window, window.editor.limits)
-    assert "Fill in the blanks" in document.messages[0].text
+    assert "Fill in the blanks" in document.messages[0].text and window.isActiveWindow()
+    qtbot.waitUntil(lambda: window.workspace.activity.height() < 130)
     assert page.list.entries[-1].title == "March"
     assert page.list.entries[-1].detail.endswith("Start day, End day and Target products")
     page.fill.click()

@@ -129,7 +129,7 @@ def test_a_dropped_file_opens_and_outlasts_an_unreadable_one(
     assert "spring.xlsx" in [link.text() for link in window.start_page.findChildren(QPushButton)]
 
 
-def test_every_problem_starts_blank_with_a_hint_and_no_error(open_window, settle):
+def test_every_problem_starts_blank_with_a_hint_and_no_error(open_window, settle, qtbot):
     window = open_window()
     for problem in all_problems():
         window.start_page.blank_chosen.emit(problem)
@@ -140,6 +140,7 @@ def test_every_problem_starts_blank_with_a_hint_and_no_error(open_window, settle
         assert window.isActiveWindow(), "a part was shown as a window before it had a parent"
     window.menus.solve.trigger()
     assert workspace.tabs.current_table == first and "nothing to solve" in str(document.messages[0])
+    qtbot.waitUntil(lambda: workspace.activity.height() < 80)
     document.insert_rows(first, [{}])
     settle(document)
     assert document.errors and "Mend" in workspace.headline.verdict.text()

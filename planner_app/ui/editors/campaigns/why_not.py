@@ -101,9 +101,9 @@ class WhyNotPage(QFrame):
 
     def _show_totals(self, totals: pd.DataFrame) -> None:
         shown = totals[["Activity", *(name for name in totals.columns[1:] if totals[name].any())]]
-        self.totals.show_frame(shown.rename(columns=lambda name: textwrap.fill(name, 14)))
+        self.totals.show_frame(shown.rename(columns=lambda name: textwrap.fill(name, 11)))
         for place in range(1, shown.shape[1]):
-            self.totals.view.setColumnWidth(place, 120)
+            self.totals.view.setColumnWidth(place, 94)
         self.stack.setCurrentWidget(self.totals)
         self.note.setText("Below: each activity's offers, by the first reason that applies.")
 
