@@ -46,8 +46,7 @@ def _remarks(insight: Insight) -> tuple[str, ...]:
         "slip without delaying the end. Schedule marks them as critical.",
     ]
     if calendar.start is not None:
-        first, last = calendar.moment_text(0), calendar.moment_text(insight.makespan, True)
-        remarks.insert(0, f"The project runs from {first} to {last}.")
+        remarks.insert(0, f"The project runs {calendar.period_text(0, insight.makespan)}.")
     return tuple(remarks)
 
 

@@ -121,7 +121,13 @@ TABLES = (ACTIVITIES, REQUIREMENTS, RESOURCES, TRANSPORT, HOLIDAYS)
 TIME_UNITS = ("days", "hours", "weeks", "months", "minutes")
 
 SETTINGS = (
-    Field("Start date", Kind.DATE, "The day of time 0. Without it a plan has no dates.", False),
+    Field(
+        "Start date",
+        Kind.DATE,
+        "The day of time 0. Without it a plan has no dates.",
+        required=False,
+        placeholder="year-month-day",
+    ),
     # Text rather than a choice, so that "day" and "h" are understood too.
     Field(
         "Time unit",

@@ -92,6 +92,12 @@ class Calendar:
         clock = "" if self.is_between_days(time) else f" {moment:%H:%M}"
         return f"{day_abbr[moment.weekday()]} {moment.day} {moment:%b %Y}{clock}"
 
+    def period_text(self, start: float, finish: float) -> str:
+        """`time 3 to 5`, or the two dates."""
+        end = time_text(finish) if self.start is None else self.moment_text(finish, True)
+        begin = self.moment_text(start)
+        return begin if begin == end else f"{begin} to {end}"
+
 
 def time_text(time: float) -> str:
     return f"{time + 0.0:,.3f}".rstrip("0").rstrip(".")

@@ -11,7 +11,7 @@ from planner_app.core.control import Control
 from planner_app.core.messages import Findings
 from planner_app.problems import sample_named
 from planner_app.scheduling.analysis.repair import moved
-from planner_app.scheduling.analysis.what_if import NO_SHARING, what_ifs
+from planner_app.scheduling.analysis.what_if import NO_SHARING, what_if
 from planner_app.scheduling.evaluate import evaluate
 from planner_app.scheduling.methods.model import model_of
 from planner_app.scheduling.methods.relax_and_fix import initial_sites, priority_ranks
@@ -176,7 +176,7 @@ def test_what_ifs_agree_with_exhaustive_search():
         return shortest_makespan(unchecked_instance(project(activities, units, [("X", "Y", 1)])))
 
     result = planner.solve(project(activities, resources, [("X", "Y", 1)]))
-    answers = what_ifs(result.instance, result.plan, 60, Control()).set_index("What if")
+    answers = what_if(result.instance, result.plan, 60, Control()).table.set_index("What if")
     stationed = [[("R", 1 + n, "X"), ("R", 2 - n, "Y"), ("Q", 1, "X")] for n in range(3)]
     assert answers["Project length"].to_dict() == {
         "As it is": best(resources),
@@ -189,6 +189,6 @@ def test_what_ifs_agree_with_exhaustive_search():
 def test_sharing_can_be_indispensable():
     activities = [("A", 1, "", {"R": 1, "Sites": "X"}), ("B", 1, "", {"R": 1, "Sites": "Y"})]
     result = planner.solve(project(activities, [("R", 1, None)], [("X", "Y", 1)]))
-    assert (
-        what_ifs(result.instance, result.plan, 60, Control())["How sure"].iloc[-1] == "Impossible"
-    )
+    answers = what_if(result.instance, result.plan, 60, Control())
+    assert (answers.table["How sure"].iloc[-1], answers.are_proven) == ("Impossible", True)
+    assert answers.summary.endswith("cannot be done without sharing units.")

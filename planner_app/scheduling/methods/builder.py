@@ -19,7 +19,7 @@ from .model import NEVER
 FORWARD, BACKWARD = 0, 1
 
 # Low, so that the search's temperature lets a late plan get a little later on its way out.
-_LATENESS_WEIGHT = 0.25
+_LATENESS_WEIGHT = 0.12
 _KEPT, _FIXED, _BOUND_HERE, _FREE = range(4)  # kinds of unit, the best to take first
 _LOOK_BACK = 12  # segments, when asking which unit was busy last
 

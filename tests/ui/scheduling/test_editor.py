@@ -13,8 +13,8 @@ from planner_app.scheduling.methods.model import model_of
 from planner_app.scheduling.methods.search import first_plan
 from planner_app.scheduling.problem import PROBLEM
 from planner_app.scheduling.working_time import Calendar
-from planner_app.ui.widgets.gantt_chart import axis_ticks
-from planner_app.ui.widgets.network_layout import HEIGHT, lay_out
+from planner_app.ui.widgets.gantt.axis import axis_ticks
+from planner_app.ui.widgets.network.layout import HEIGHT, lay_out
 from tests.scheduling.projects import EXAMPLE, instance_of, project
 
 LEFT = Qt.MouseButton.LeftButton
@@ -32,8 +32,7 @@ def box(network, activity):
 
 
 def bar(gantt, activity):
-    at = np.flatnonzero(gantt.chart.bars.activity == activity)[0]
-    return gantt.page().bar(*(column[at] for column in gantt.chart.bars[:3])).center().toPoint()
+    return gantt.page().bar(*gantt.chart.bar_of(activity)[:3]).center().toPoint()
 
 
 def type_in(*texts):
@@ -89,13 +88,13 @@ def test_a_project_is_drawn_from_nothing_solved_moved_and_exported(open_window, 
     drag(network, box(network, 2), box(network, 1))
     assert column_of(document, "Activities", "Predecessors") == ["", "A1; A3", ""]
 
-    estate = show(window, editor.estate_page)
-    estate.add_site.click()
+    resourcing = show(window, editor.resources_page)
+    resourcing.add_site.click()
     type_in("Yard")
-    estate.add_resource.click()
+    resourcing.add_resource.click()
     type_in("Crew")
-    fill(estate.transport, 1, 1, "2")
-    fill(estate.needs, 0, 1, "1")
+    fill(resourcing.transport, 1, 1, "2")
+    fill(resourcing.needs, 0, 1, "1")
     type_in("")
     type_in("1")
     assert column_of(document, "Requirements", "Activity") == ["A1", "A3"]
@@ -185,7 +184,7 @@ def test_a_clash_is_named_and_the_plan_kept(solved, settle):
 def test_renaming_and_removing_reach_every_table(open_window, settle):
     activities = [("A", 1, "", {"Crane": 1, "Sites": "X; Y"})]
     window = open_window(project(activities, [("Crane", 1, "X")], [("X", "Y", 1)]))
-    document, page = window.document, show(window, window.editor.estate_page)
+    document, page = window.document, show(window, window.editor.resources_page)
     fill(page.transport, 0, 0, "Dock")
     fill(page.units, 0, 0, "Hoist")
     fill(page.units, 0, 1, "2")
@@ -196,8 +195,8 @@ def test_renaming_and_removing_reach_every_table(open_window, settle):
     assert (instance.sites, instance.resources) == (("Dock", "Y"), ("Hoist",))
     assert (instance.needs.tolist(), instance.homes[0].tolist()) == ([[1]], [0, -1, -1])
     assert instance.transport.tolist() == [[0, 5], [1, 0]]
-    window.editor.project.estate.replace_site("Dock", None)
-    window.editor.project.estate.replace_resource("Hoist", None)
+    window.editor.project.resourcing.replace_site("Dock", None)
+    window.editor.project.resourcing.replace_resource("Hoist", None)
     settle(document)
     assert (document.instance.sites, document.instance.resources) == (("Y",), ())
 
@@ -241,8 +240,8 @@ def test_the_layout_runs_left_to_right_without_overlaps():
 @pytest.mark.parametrize(
     ("scale", "upper", "lower"),
     [
-        (600, "Mon 01 Mar 2027", "08:00"),
-        (60, "March 2027", "Mon 01"),
+        (600, "Mon 1 Mar 2027", "08:00"),
+        (60, "March 2027", "Mon 1"),
         (8, "March 2027", "1"),
         (2, "2027", "Mar"),
     ],

@@ -11,10 +11,18 @@ from ....scheduling.tables import ACTIVITIES
 from ...widgets.basics import button, column, label
 from ...widgets.canvas import NOTHING
 from ...widgets.form import Form
-from .charts import facts
+from .gantt_chart import facts
 from .project import Project
 
-_EDITED = ("Name", "Duration", "Predecessors", "Sites", "Earliest start", "Deadline")
+# With what a blank means.
+_EDITED = {
+    "Name": "",
+    "Duration": "",
+    "Predecessors": "none",
+    "Sites": "any",
+    "Earliest start": "any",
+    "Deadline": "none",
+}
 _KIND = Field("Kind", Kind.CHOICE, "Which two ends are linked.", choices=(*LINK_KINDS.values(),))
 _LAG = Field("Lag", Kind.NUMBER, "A wait, or if negative an overlap.", False, default=0)
 _MOST_HOLDS = 4
@@ -27,7 +35,12 @@ class Details(QWidget):
         self.title, self.facts = label(role="strong", wrap=True), label(role="muted", wrap=True)
         self._holds_title, self.holds = label("What holds it back", "section"), label(wrap=True)
         self._choices: QVBoxLayout = column(spacing=0)
-        self.form = Form([replace(ACTIVITIES[name], required=False) for name in _EDITED])
+        self.form = Form(
+            [
+                replace(ACTIVITIES[name], required=False, placeholder=blank)
+                for name, blank in _EDITED.items()
+            ]
+        )
         self.link_form = Form([_KIND, _LAG])
         self._editing = NOTHING
         parts = self.title, self.facts, self._holds_title, self.holds, self._choices
@@ -54,12 +67,10 @@ class Details(QWidget):
         elif row != NOTHING:
             self.title.setText(outline.labels[row])
             self.form.show_values({name: outline.cell(row, name) for name in _EDITED})
-            faults = [
-                m
-                for m in project.document.prepared.messages
-                if (m.table, m.row) == (ACTIVITIES.name, row)
-            ]
-            self.form.show_faults({m.column or "": m.text for m in faults if m.severity == "error"})
+            errors = (
+                m for m in project.document.errors if (m.table, m.row) == (ACTIVITIES.name, row)
+            )
+            self.form.show_faults({error.column or "": error.text for error in errors})
             lines = facts(insight, activity) if insight and activity != NOTHING else []
             holds = self._explain(activity) if lines else ""
             self._offer_moves(row)

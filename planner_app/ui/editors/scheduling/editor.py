@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QWidget
 from ...document import Document
 from ...pictures import picture_exports
 from ...widgets.basics import action
+from ...widgets.canvas import NOTHING
 from ..base import Editor, ExportChoice, Extras
 from .details import Details
-from .estate_page import EstatePage
 from .gantt_page import GanttPage
 from .network_page import NetworkPage
 from .project import Project
+from .resources_page import ResourcesPage
 from .what_if_page import WhatIfPage
 
 
@@ -20,8 +21,10 @@ class SchedulingEditor(Editor):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.project = Project(document)
-        self.gantt_page, self.network_page = GanttPage(self.project), NetworkPage(self.project)
-        self.estate_page, self.what_if_page = EstatePage(self.project), WhatIfPage(self.project)
+        self.gantt_page = GanttPage(self.project, self._add_activity)
+        self.network_page = NetworkPage(self.project)
+        self.resources_page = ResourcesPage(self.project)
+        self.what_if_page = WhatIfPage(self.project)
         self.panel = Details(self.project)
         self._was_solving = self._has_begun = False
         document.state_changed.connect(self._follow_solving)
@@ -31,7 +34,7 @@ class SchedulingEditor(Editor):
         return {
             "Gantt chart": self.gantt_page,
             "Network": self.network_page,
-            "Sites and units": self.estate_page,
+            "Sites and units": self.resources_page,
             "What if": self.what_if_page,
         }
 
@@ -61,11 +64,11 @@ class SchedulingEditor(Editor):
             self.picture_requested.emit(self.network_page)
 
     def _follow_solving(self) -> None:
-        began, self._was_solving = (
-            self.document.solving and not self._was_solving,
-            self.document.solving,
-        )
-        if began and (self.network_page.isVisible() or self.estate_page.isVisible()):
+        """A solve that is begun while drawing leads to the whole Gantt chart, with no bar paled."""
+        began = self.document.solving and not self._was_solving
+        self._was_solving = self.document.solving
+        if began and (self.network_page.isVisible() or self.resources_page.isVisible()):
+            self.project.select(NOTHING)
             self.picture_requested.emit(self.gantt_page)
 
     def _add_activity(self) -> None:

@@ -6,26 +6,38 @@ from typing import get_args
 
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QComboBox, QMenu, QStackedLayout, QWidget
+from PySide6.QtWidgets import QComboBox
 
 from ....core.messages import InputError, Message
 from ...jobs import Job
 from ...pictures import Drawing
-from ...widgets.basics import EmptyState, action, column, label, literal, row, tool_button
+from ...widgets.basics import (
+    ElidedLabel,
+    EmptyState,
+    action,
+    button,
+    column,
+    literal,
+    row,
+    tool_button,
+)
 from ...widgets.canvas import NOTHING
-from ...widgets.gantt import Gantt
-from ...widgets.gantt_chart import GanttChart
-from .charts import Grouping, gantt_chart
-from .project import Page, Project
-from .tools import local_action, zoom_buttons
+from ...widgets.gantt.chart import GanttChart
+from ...widgets.gantt.view import Gantt
+from ...widgets.tools import local_action, passing_menu, tool_bar, zoom_buttons
+from .gantt_chart import ALL_UNITS, Grouping, gantt_chart
+from .page import Page
+from .printing import titled
+from .project import Project
 
 _DRAWN_AT_ONCE = 150  # activities; a larger chart is prepared in the background
 
 
 class GanttPage(Page):
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, add_activity: Callable[[], None]) -> None:
         super().__init__(project)
-        self.gantt, self.empty = Gantt(), EmptyState()
+        self._add = button("Add the first activity", add_activity, "primary")
+        self.gantt, self.empty = Gantt(), EmptyState("", "", self._add)
         self.grouping: Grouping = "activity"
         self._preparing = Job(self, queued=True)
         group = QActionGroup(self)
@@ -43,18 +55,13 @@ class GanttPage(Page):
         self._pin = local_action(self.gantt, "Pin", project.toggle_pin, "P", "pin")
         self.load = QComboBox()
         self.load.setAccessibleName("Resource whose load is shown")
-        self.load.setFixedWidth(140)
-        self._load_title = label("Load", "muted")
+        self.load.setFixedWidth(130)
+        self.load.setToolTip("The resource whose load is shown under the chart")
+        self.hint = ElidedLabel(role="muted")
         choices = row(*map(tool_button, self.groupings.values()), spacing=0)
-        tools = row(
-            choices, tool_button(self._links), tool_button(self._pin), None,
-            self._load_title, self.load, zoom_buttons(self.gantt), margin=(8, 3),
-        )  # fmt: skip
-        self._shown = QWidget()
-        self._shown.setLayout(column(tools, self.gantt, spacing=0))
-        self._stack = QStackedLayout(self)
-        self._stack.addWidget(self.empty)
-        self._stack.addWidget(self._shown)
+        zooms = zoom_buttons(self.gantt, self.gantt.zoom, self.gantt.fit)
+        tools = tool_bar(choices, 8, self._links, self._pin, self.hint, self.load, 6, zooms)
+        self.fill(column(tools, self.gantt, spacing=0), self.empty)
         self.setFocusProxy(self.gantt)
 
         self.load.activated.connect(self.invalidate)
@@ -82,28 +89,23 @@ class GanttPage(Page):
         if insight is None:
             return None
         result = document.result
-        judged = result and result.plan is insight.plan and result.evaluation
-        broken = (
-            [message.row for message in judged.broken if message.row is not None] if judged else []
-        )
+        judged = result.evaluation if result and result.plan is insight.plan else None
+        broken = [m.row for m in judged.broken if m.row is not None] if judged else []
         # A move by hand is drawn before it has been judged, when the result is still the old plan.
         other = document.baseline if judged or document.compared else document.solved
-        title = "Compared scenario" if document.compared else "Previous plan"
-        grouping = (
-            self.grouping if insight.instance.resources or self.grouping != "unit" else "activity"
-        )
-        return partial(
-            gantt_chart, insight, grouping, self.load.currentIndex() - 1, broken, other, title
-        )
+        title = document.compared_name if document.compared else "Previous plan"
+        resources, chosen = insight.instance.resources, self.load.currentText()
+        resource = resources.index(chosen) if chosen in resources else None
+        grouping = self.grouping if resources or self.grouping != "unit" else "activity"
+        return partial(gantt_chart, insight, grouping, resource, broken, other, title)
 
     def refresh(self) -> None:
         insight = self.project.insight
-        resources = ["All units", *insight.instance.resources] if insight else []
+        resources = [ALL_UNITS, *insight.instance.resources] if insight else []
         if resources != [self.load.itemText(index) for index in range(self.load.count())]:
             self.load.clear()
             self.load.addItems(resources)
-        for part in (self.load, self._load_title):
-            part.setVisible(len(resources) > 1)
+        self.load.setVisible(len(resources) > 1)
         self.groupings["unit"].setEnabled(len(resources) > 1)
         make = self._chart_maker()
         if make and insight and insight.instance.count > _DRAWN_AT_ONCE:
@@ -113,7 +115,7 @@ class GanttPage(Page):
             self._show(make() if make else None)
 
     def _show(self, chart: GanttChart | None) -> None:
-        self._stack.setCurrentWidget(self._shown if chart else self.empty)
+        self.show_empty(chart is None)
         self.gantt.say("")
         self.gantt.show_chart(chart)
         self._show_selection()
@@ -121,20 +123,24 @@ class GanttPage(Page):
 
     def _show_state(self) -> None:
         self.gantt.editable = self.project.is_movable
-        if self.document.solving:
-            self.empty.say("Looking for a first plan")
-        elif not self.project.outline.names:
-            self.empty.say(
-                "No activities yet",
-                "Draw them in the Network tab, or fill in the Activities table.",
-            )
-        elif self.document.instance is None:
-            self.empty.say("The project has errors", "The messages below say what to mend.")
-        else:
-            self.empty.say(
-                "No plan yet", "Press Solve. Then drag bars to try other times and sites."
-            )
+        self._add.setVisible(not self.project.outline.names)
+        self.empty.say(*self._why_empty())
+        hint = (
+            "Drag a bar, also to another site."
+            if self.grouping == "site"
+            else "Drag a bar to move it."
+        )
+        self.hint.setText(hint if self.gantt.editable else "")
         self._show_pin()
+
+    def _why_empty(self) -> tuple[str, str]:
+        if not self.project.outline.names:
+            return "No activities yet", "Draw them as a network, or fill in the Activities table."
+        if self.document.solving:
+            return "Looking for a first plan", ""
+        if self.document.errors:
+            return "The project has errors", "The messages below say what to mend."
+        return "No plan yet", "Press Solve. Then drag bars to try other times and sites."
 
     def _show_pin(self) -> None:
         selected = self.project.selected
@@ -143,12 +149,8 @@ class GanttPage(Page):
         self._pin.setEnabled(pinned or self.project.can_pin(selected))
 
     def _select(self, activity: int) -> None:
-        insight = self.project.insight
-        name = (
-            insight.instance.names[activity]
-            if insight and 0 <= activity < insight.instance.count
-            else ""
-        )
+        names = self.gantt.chart.names if self.gantt.chart else ()
+        name = names[activity] if activity != NOTHING else ""
         self.project.select(self.project.outline.rows.get(name, NOTHING), by=self)
 
     def _show_selection(self) -> None:
@@ -173,18 +175,18 @@ class GanttPage(Page):
     def _open_menu(self, at: QPoint) -> None:
         if (selected := self.project.selected) == NOTHING:
             return
-        menu = QMenu(self)
+        menu = passing_menu(self)
         menu.addAction(self._pin)
         for site, move in self.project.site_moves(selected).items():
             menu.addAction(action(menu, literal(f"Move to {site}"), move))
-        menu.addAction(
-            action(menu, "Show in the table", partial(self.document.reveal, "Activities", selected))
-        )
-        menu.aboutToHide.connect(menu.deleteLater)
+        menu.addAction(action(menu, "Show in the table", self.project.show_in_table))
         menu.popup(self.gantt.viewport().mapToGlobal(at))
 
     def drawing(self) -> Drawing:
         if (make := self._chart_maker()) is None:
             raise InputError("There is no plan to draw. Solve first.")
-        self.gantt.show_chart(make())
-        return self.gantt.drawing()
+        self.gantt.show_chart(chart := make())
+        facts = f"Project length {chart.calendar.span_text(chart.end)}"
+        if chart.calendar.start is not None:
+            facts += f", {chart.calendar.period_text(0, chart.end)}"
+        return titled(self.gantt.drawing(), self.project.title, facts)

@@ -1,10 +1,10 @@
 """A small matrix that is edited in place and keeps no data of its own."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableView, QWidget
 
@@ -17,19 +17,26 @@ _ROW_HEIGHT = 26
 
 @dataclass(frozen=True)
 class Cells:
-    """Column 0 names the row. `read` gives None for a cell that cannot be filled."""
+    """A column of names, then a matrix. `read` gives None for a cell that cannot be filled."""
 
-    headings: list[str] = field(default_factory=list)
-    rows: int = 0
+    corner: str = ""
+    columns: Sequence[str] = ()
+    names: Sequence[str] = ()
+    rename: Callable[[int, str], object] = lambda row, name: None
     read: Callable[[int, int], str | None] = lambda row, column: None
     write: Callable[[int, int, str], object] = lambda row, column, text: None
 
+    @property
+    def headings(self) -> list[str]:
+        return [self.corner, *self.columns]
+
 
 class _Model(QAbstractTableModel):
+    edited = Signal()
     cells = Cells()
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else self.cells.rows
+        return 0 if parent.isValid() else len(self.cells.names)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.cells.headings)
@@ -41,22 +48,24 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
-            return self.cells.read(index.row(), index.column())
+            row, column = index.row(), index.column()
+            return self.cells.read(row, column - 1) if column else self.cells.names[row]
         if role == Qt.ItemDataRole.BackgroundRole and self.data(index) is None:
             return QColor(theme.colours().raised)
         return _alignment(index.column()) if role == Qt.ItemDataRole.TextAlignmentRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        usual = super().flags(index)
-        return (
-            usual
-            if not index.isValid() or self.data(index) is None
-            else usual | Qt.ItemFlag.ItemIsEditable
-        )
+        editable = index.isValid() and self.data(index) is not None
+        return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if editable else Qt.ItemFlag(0))
 
     def setData(self, index: Index, value: Any, role: int = 2) -> bool:
-        if (text := str(value).strip()) != self.data(index):
-            self.cells.write(index.row(), index.column(), text)
+        if (text := str(value).strip()) == self.data(index):
+            return True
+        if index.column():
+            self.cells.write(index.row(), index.column() - 1, text)
+        else:
+            self.cells.rename(index.row(), text)
+        self.edited.emit()
         return True
 
 
@@ -66,10 +75,13 @@ def _alignment(column: int) -> Qt.AlignmentFlag:
 
 
 class Grid(QTableView):
+    edited = Signal()
+
     def __init__(self, name: str, most_rows: int) -> None:
         super().__init__()
         self._model, self._most_rows = _Model(self), most_rows
         self.setModel(self._model)
+        self._model.edited.connect(self.edited)
         self.setAccessibleName(name)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setWordWrap(False)
@@ -80,7 +92,7 @@ class Grid(QTableView):
     def show_cells(self, cells: Cells) -> None:
         """An open editor and the current cell survive unless the shape changes."""
         model, old = self._model, self._model.cells
-        if (old.rows, len(old.headings)) == (cells.rows, len(cells.headings)):
+        if (len(old.names), len(old.columns)) == (len(cells.names), len(cells.columns)):
             model.cells = cells
             self.viewport().update()
             self.horizontalHeader().viewport().update()
@@ -91,9 +103,9 @@ class Grid(QTableView):
         for column, heading in enumerate(cells.headings):
             width = self.fontMetrics().horizontalAdvance(heading) + 28
             self.setColumnWidth(column, min(160, max(64, width)) if column else 210)
-        rows = min(cells.rows, self._most_rows)
+        rows = min(len(cells.names), self._most_rows)
         self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows * _ROW_HEIGHT + 16)
-        self.setVisible(cells.rows > 0)
+        self.setVisible(rows > 0)
 
     def type_into(self, row: int, column: int) -> None:
         self.setFocus()

@@ -3,23 +3,24 @@
 from functools import partial
 
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QMenu, QStackedLayout, QWidget
 
+from ....core.messages import InputError
+from ....core.text import counted
 from ....scheduling.links import find_loop, loop_text
 from ...pictures import Drawing
-from ...widgets.basics import ElidedLabel, EmptyState, action, button, column, row, tool_button
+from ...widgets.basics import ElidedLabel, EmptyState, action, button, column
 from ...widgets.canvas import NOTHING
-from ...widgets.network import Network
-from ...widgets.network_layout import lay_out
-from ...widgets.network_painting import NetworkChart
-from .charts import network_chart
+from ...widgets.network.layout import lay_out
+from ...widgets.network.painting import NetworkChart
+from ...widgets.network.view import Network
+from ...widgets.tools import local_action, passing_menu, tool_bar, zoom_buttons
+from .network_chart import network_chart
 from .outline import ACTIVITIES
-from .project import Page, Project
-from .tools import local_action, zoom_buttons
+from .page import Page
+from .printing import titled
+from .project import Project
 
-_HINT = (
-    "Drag from a box to another to link them, or into the open to add the next. Bold is critical."
-)
+_HINT = "Drag between boxes to link them. Bold is critical."
 
 
 class NetworkPage(Page):
@@ -29,24 +30,22 @@ class NetworkPage(Page):
         self._layout = lay_out(0, [])
         self.network = Network(NetworkChart(self._layout, [], [], [], [], [], [], set()))
         first = button("Add the first activity", self.add, "primary")
+        table = button("Open the Activities table", partial(self.document.reveal, ACTIVITIES))
         advice = (
             "Name each activity and give it a duration, then drag from one to another to link them."
         )
-        self.empty = EmptyState("Draw your project", advice, first)
+        self.empty = EmptyState("No activities yet", advice, first, table)
         self._add = local_action(self.network, "Add activity", self.add, "Insert", "add")
         self._add_next = local_action(
             self.network, "Add next", self._add_after_selected, "Shift+Insert", "right"
         )
         self._delete = local_action(self.network, "Delete", self.delete, "Delete", "remove")
         self._edit = action(self, "Edit name and duration", self._edit_selected, icon="edit")
-        buttons = map(tool_button, (self._add, self._add_next, self._delete))
-        tools = row(*buttons, None, zoom_buttons(self.network), margin=(8, 3), spacing=2)
-        self._shown = QWidget()
-        hint = row(ElidedLabel(_HINT, "muted"), margin=(12, 4))
-        self._shown.setLayout(column(tools, self.network, hint, spacing=0))
-        self._stack = QStackedLayout(self)
-        self._stack.addWidget(self.empty)
-        self._stack.addWidget(self._shown)
+        self._reveal = action(self, "Show in the table", project.show_in_table)
+        zooms = zoom_buttons(self.network, self.network.zoom, self.network.fit)
+        hint = ElidedLabel(_HINT, "muted")
+        tools = tool_bar(self._add, self._add_next, self._delete, hint, zooms)
+        self.fill(column(tools, self.network, spacing=0), self.empty)
         self.setFocusProxy(self.network)
 
         self.network.activity_selected.connect(self._select)
@@ -62,30 +61,20 @@ class NetworkPage(Page):
         outline, insight = self.project.outline, self.project.insight
         if (shape := (len(outline.names), [link[:2] for link in outline.links])) != self._shape:
             self._shape, self._layout = shape, lay_out(len(outline.names), outline.links)
-        sites = {}
-        if insight and len(insight.instance.sites) > 1:
-            placed = zip(
-                insight.instance.names, insight.plan.site.tolist(), insight.plan.start, strict=True
-            )
-            sites = {name: site for name, site, start in placed if start >= 0}
-        messages = () if self.document.checking else self.document.prepared.messages
-        errors = (m for m in messages if m.severity == "error" and m.table == ACTIVITIES)
-        faulty = {message.row for message in errors if message.row is not None}
-        self._stack.setCurrentWidget(self._shown if outline.names else self.empty)
+        errors = () if self.document.checking else self.document.errors
+        faulty = {m.row for m in errors if m.table == ACTIVITIES and m.row is not None}
+        self.show_empty(not outline.names)
         self.network.say("")
-        self.network.show_chart(network_chart(outline, self._layout, sites, faulty))
+        self.network.show_chart(network_chart(outline, self._layout, insight, faulty))
         self._show_selection()
 
     def _show_selection(self) -> None:
         network, link, selected = self.network, self.project.link, self.project.selected
         links = network.chart.links
-        network.selected, network.selected_link = (
-            selected,
-            links.index(link) if link in links else NOTHING,
-        )
-        network.loop = (
-            tuple(find_loop(len(network.chart.titles), links)) if network.chart.faulty else ()
-        )
+        network.selected = selected
+        network.selected_link = links.index(link) if link in links else NOTHING
+        loop = find_loop(len(network.chart.titles), links) if network.chart.faulty else ()
+        network.loop = tuple(loop)
         self._add_next.setEnabled(selected != NOTHING)
         self._delete.setEnabled(selected != NOTHING or link is not None)
         network.viewport().update()
@@ -150,16 +139,15 @@ class NetworkPage(Page):
             self.refresh()
 
     def _open_menu(self, at: QPoint) -> None:
-        menu, selected = QMenu(self), self.project.selected
-        if selected != NOTHING:
-            reveal = action(
-                menu, "Show in the table", partial(self.document.reveal, ACTIVITIES, selected)
-            )
-            menu.addActions([self._edit, self._add_next, reveal])
+        menu = passing_menu(self)
+        if self.project.selected != NOTHING:
+            menu.addActions([self._edit, self._add_next, self._reveal])
         menu.addAction(self._delete if self._delete.isEnabled() else self._add)
-        menu.aboutToHide.connect(menu.deleteLater)
         menu.popup(self.network.viewport().mapToGlobal(at))
 
     def drawing(self) -> Drawing:
         self.refresh()
-        return self.network.drawing()
+        if not (count := len(self.project.outline.names)):
+            raise InputError("There is no activity to draw. Add one first.")
+        facts = f"{counted(count, 'activity', 'activities')}. The critical path is bold."
+        return titled(self.network.drawing(), self.project.title, facts)

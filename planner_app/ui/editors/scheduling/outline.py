@@ -90,7 +90,7 @@ class Outline:
         items = [new if item == old else item for item in self._items[old.after]]
         self._write_links(
             {old.after: [item for item in items if item]},
-            "Change a link" if new else "Remove a link",
+            "Change a link" if new else "Delete a link",
         )
 
     def remove(self, row: int) -> None:

@@ -2,22 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame
 
 from ....core.control import Control
 from ....core.messages import InputError, Message
+from ....files.projects.scenarios import FIRST_NAME
 from ....scheduling.analysis.insight import Insight
 from ....scheduling.links import Link
 from ....scheduling.plan import Plan
 from ...document import Document
 from ...widgets.canvas import NOTHING
-from .estate import Estate
 from .outline import ACTIVITIES, Outline, texts
+from .resourcing import Resourcing
 
 
 class Project(QObject):
@@ -30,7 +28,7 @@ class Project(QObject):
         self.document = document
         self.link: Link | None = None  # selected in place of an activity
         self._outline: Outline | None = None
-        self._estate: Estate | None = None
+        self._resourcing: Resourcing | None = None
         self._insight: Insight | None = None
         self._moving = document.new_job()
         document.edited.connect(self._forget)
@@ -43,9 +41,9 @@ class Project(QObject):
         return self._outline
 
     @property
-    def estate(self) -> Estate:
-        self._estate = self._estate or Estate(self.document)
-        return self._estate
+    def resourcing(self) -> Resourcing:
+        self._resourcing = self._resourcing or Resourcing(self.document)
+        return self._resourcing
 
     @property
     def insight(self) -> Insight | None:
@@ -58,6 +56,12 @@ class Project(QObject):
         if not self._insight or (self._insight.instance, self._insight.plan) != (instance, plan):
             self._insight = Insight(instance, plan)
         return self._insight
+
+    @property
+    def title(self) -> str:
+        """For exported pictures, with the scenario's name if it has one of its own."""
+        title, scenario = self.document.title, self.document.name
+        return title if scenario == FIRST_NAME else f"{title}: {scenario}"
 
     @property
     def is_movable(self) -> bool:
@@ -85,6 +89,9 @@ class Project(QObject):
         name = self.outline.names[row] if row != NOTHING else None
         return names.index(name) if name in names else NOTHING
 
+    def show_in_table(self) -> None:
+        self.document.reveal(ACTIVITIES, self.selected)
+
     def select(self, row: int, by: object = None) -> None:
         self.link = None
         self.document.select("" if row == NOTHING else ACTIVITIES, [row] * (row != NOTHING), by)
@@ -99,17 +106,18 @@ class Project(QObject):
 
         def work(control: Control) -> Plan | Message:
             self.document.problem.method("auto").load()
-            repair = import_module("planner_app.scheduling.analysis.repair")
+            from ....scheduling.analysis.repair import moved
+
             try:
-                return repair.moved(instance, plan, activity, start, site)
+                return moved(instance, plan, activity, start, site)
             except InputError as clash:
                 return clash.messages[0]
 
-        def done(moved: Plan | Message) -> None:
-            if isinstance(moved, Message):
-                self.refused.emit(moved)
+        def done(outcome: Plan | Message) -> None:
+            if isinstance(outcome, Message):
+                self.refused.emit(outcome)
             elif self.document.instance is instance and self.is_movable:
-                self.document.set_plan(moved, f"Move {instance.labels[activity]}")
+                self.document.set_plan(outcome, f"Move {instance.labels[activity]}")
 
         if self.is_movable:
             self._moving.start(work, done, "Repairing the plan")
@@ -143,10 +151,10 @@ class Project(QObject):
         return moves
 
     def _forget(self) -> None:
-        self._outline = self._estate = None
+        self._outline = self._resourcing = None
 
     def _refresh(self) -> None:
-        self._outline = None
+        self._forget()
         if self.link and self.link not in self.outline.links:
             self.link = None
         self.changed.emit()
@@ -154,28 +162,3 @@ class Project(QObject):
     def _selection_changed(self) -> None:
         self.link = None
         self.selection_changed.emit()
-
-
-class Page(QFrame):
-    """A tab that is brought up to date only while it can be seen."""
-
-    shown = Signal()
-
-    def __init__(self, project: Project) -> None:
-        super().__init__()
-        self.setProperty("role", "surface")
-        self.project, self.document, self._stale = project, project.document, True
-        project.changed.connect(self.invalidate)
-
-    def refresh(self) -> None:
-        raise NotImplementedError
-
-    def invalidate(self) -> None:
-        self._stale = not self.isVisible()
-        if not self._stale:
-            self.refresh()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        if self._stale:
-            self.invalidate()
-        self.shown.emit()

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from ...scheduling.links import Link, find_loop, link_order
+from ....scheduling.links import Link, critical_path, find_loop
 
 WIDTH, HEIGHT, GAP = 140, 50, 44
 _ROW_GAP, _LANE = 14, 10
@@ -45,14 +46,11 @@ def lay_out(count: int, links: Sequence[Link]) -> Layout:
 
 
 def _layers(count: int, links: Sequence[Link]) -> list[int]:
-    forward = list(links)
+    """The earliest starts if every activity took one step, with one link of each loop left out."""
+    forward = [Link(link.before, link.after) for link in links]
     while loop := find_loop(count, forward):
         forward = [link for link in forward if link[:2] != (loop[-1], loop[0])]
-    rank = np.argsort(link_order(count, forward)).tolist()
-    layer = [0] * count
-    for link in sorted(forward, key=lambda link: rank[link.after]):
-        layer[link.after] = max(layer[link.after], layer[link.before] + 1)
-    return layer
+    return [round(start) for start in critical_path([1] * count, forward)[0]]
 
 
 def _heights(count: int, layer: list[int], edges: list[tuple[int, int]]) -> list[float]:
@@ -68,18 +66,11 @@ def _heights(count: int, layer: list[int], edges: list[tuple[int, int]]) -> list
 
     def arrange(column: list[int], neighbours: list[list[int]]) -> None:
         """As near to their neighbours' mean as they can be without overlapping."""
-        wish = {
-            node: sum(middle[n] for n in near) / len(near)
-            if (near := neighbours[node])
-            else middle[node]
-            for node in column
-        }
+        wish = {node: fmean(middle[n] for n in neighbours[node] or [node]) for node in column}
         column.sort(key=wish.__getitem__)
         sizes = np.array([HEIGHT + _ROW_GAP if node < count else _LANE for node in column])
         stacked = sizes.cumsum() - sizes / 2
-        placed = (
-            isotonic_regression(np.array([wish[node] for node in column]) - stacked).x + stacked
-        )
+        placed = isotonic_regression([wish[node] for node in column] - stacked).x + stacked
         for node, y in zip(column, placed.tolist(), strict=True):
             middle[node] = y
 

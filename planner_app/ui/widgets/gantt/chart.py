@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from ...scheduling.working_time import Calendar, time_text
+from ....scheduling.working_time import Calendar
 
 AXIS_HEIGHT, LOAD_HEIGHT, LEGEND_HEIGHT, MARGIN = 38, 58, 24, 14
 NO_SITE = -1
@@ -23,6 +22,9 @@ class Spans(NamedTuple):
     start: np.ndarray
     end: np.ndarray
     activity: np.ndarray
+
+    def span(self, at: int) -> Span:
+        return int(self.row[at]), float(self.start[at]), float(self.end[at]), int(self.activity[at])
 
 
 class Row(NamedTuple):
@@ -85,6 +87,11 @@ class GanttChart:
         rows[self.bars.activity[::-1]] = self.bars.row[::-1]
         return rows
 
+    def bar_of(self, activity: int) -> Span | None:
+        """Its first, if it has one for each of several units."""
+        own = np.flatnonzero(self.bars.activity == activity)
+        return self.bars.span(own[0]) if len(own) else None
+
     @cached_property
     def one_row_each(self) -> bool:
         return len(self.rows) == len(self.captions) and (self.bars.row == self.bars.activity).all()
@@ -141,50 +148,3 @@ class Page:
 
 def frame_height(chart: GanttChart) -> int:
     return AXIS_HEIGHT + LEGEND_HEIGHT + (LOAD_HEIGHT if chart.load else 0)
-
-
-Ticks = list[tuple[float, str]]
-
-
-def round_step(least: float) -> float:
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-
-
-def axis_ticks(calendar: Calendar, first: float, last: float, scale: float) -> tuple[Ticks, Ticks]:
-    """The axis's upper and lower line. It counts working time, so days off take no room."""
-    if calendar.start is None:
-        step = round_step(44 / scale)
-        numbers = range(max(0, math.floor(first / step)), math.ceil(last / step) + 1)
-        return [(0, calendar.unit.title())], [(n * step, time_text(n * step)) for n in numbers]
-    per_day = 1 / calendar.days_in(calendar.unit)
-    day_width = scale * per_day
-    stride = max(1, int(0.5 / day_width))
-    indexes = np.arange(
-        max(0, math.floor(first / per_day) - 270 * (day_width < 2) - 25), last / per_day + 1, stride
-    )
-    days = list(zip((indexes * per_day).tolist(), calendar.days(indexes), strict=True))
-
-    def changes(key: str, text: str, every_monday: bool = False) -> Ticks:
-        ticks, previous = [], None
-        for time, day in days:
-            named = day - timedelta(day.weekday()) if every_monday else day
-            if (now := f"{named:{key}}") != previous:
-                ticks.append((time, f"{day:{text}}".lstrip("0")))
-            previous = now
-        return ticks
-
-    if day_width >= 260:
-        hours = next(
-            h
-            for h in (0.25, 0.5, 1, 2, 4)
-            if h * day_width >= 44 * calendar.hours_per_day or h == 4
-        )
-        parts = np.arange(0, calendar.hours_per_day, hours) / calendar.hours_per_day * per_day
-        times = [time + part for time, _ in days for part in parts if time + per_day >= first]
-        return changes("%j", "%a %d %b %Y"), [(t, f"{calendar.moment(t):%H:%M}") for t in times]
-    if day_width >= 20:
-        return changes("%m", "%B %Y"), changes("%j", "%a %d" if day_width >= 56 else "%d")
-    if day_width * sum(calendar.week) >= 22:
-        return changes("%m", "%B %Y"), changes("%j", "%d", every_monday=True)
-    return changes("%Y", "%Y"), changes("%m", "%b") if day_width >= 1.4 else []

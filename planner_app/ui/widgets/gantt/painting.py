@@ -7,12 +7,14 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
-from ..theme import Colours
-from .canvas import NOTHING, arrow_head, blended, faded, pen, write
-from .gantt_chart import AXIS_HEIGHT, LEGEND_HEIGHT, LOAD_HEIGHT, Arrow, Page, Span, axis_ticks
+from ...theme import Colours
+from ..canvas import NOTHING
+from ..painting import arrow_head, blended, faded, pen, small_font, write
+from .axis import axis_ticks
+from .chart import AXIS_HEIGHT, LEGEND_HEIGHT, LOAD_HEIGHT, Arrow, Page, Span
 
 _DASHED = Qt.PenStyle.DashLine
-_PALE = 0.45  # bars that have nothing to do with the selected one
+_PALE = 0.55  # bars that have nothing to do with the selected one
 _NARROW = 12  # pixels, below which a bar among hundreds is a plain rectangle, to paint quickly
 _MOST_ARROWS = 250  # in view; beyond that they would hide the bars
 
@@ -29,9 +31,7 @@ class GanttPainter:
     def paint(self) -> None:
         painter, page = self.painter, self.page
         painter.fillRect(QRectF(0, 0, page.width, page.height), QColor(self.colours.surface))
-        font = painter.font()
-        font.setPixelSize(12)
-        painter.setFont(font)
+        painter.setFont(small_font(painter.font(), pixels=12))
         self._rows()
         self._axis()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -51,6 +51,9 @@ class GanttPainter:
         self.painter.setPen(pen(colour))
         self.painter.drawLine(QLineF(x1, y1, x2, y2))
 
+    def _label(self, text: str, top: float, height: float, colour: str) -> None:
+        write(self.painter, QRectF(12, top, self.page.label_width - 18, height), text, colour)
+
     def _rows(self) -> None:
         painter, page, colours, chart = self.painter, self.page, self.colours, self.page.chart
         painter.setClipRect(QRectF(0, AXIS_HEIGHT, page.width, page.body.height()))
@@ -62,12 +65,7 @@ class GanttPainter:
                 )
             if row.opens_group and index:
                 self._line(0, top, page.width, top, colours.border)
-            write(
-                painter,
-                QRectF(12, top, page.label_width - 18, page.row_height),
-                row.label,
-                colours.text,
-            )
+            self._label(row.label, top, page.row_height, colours.text)
         painter.setClipping(False)
 
     def _axis(self) -> None:
@@ -85,15 +83,12 @@ class GanttPainter:
                 self._line(x, top + 3, x, bottom, colours.grid if top else colours.border)
                 # The upper label stays in view while its period does.
                 x = x if top else max(x, left)
-                if (
-                    painter.fontMetrics().horizontalAdvance(text)
-                    < min(following, page.width) - x - 3
-                ):
+                room = min(following, page.width) - x - 3
+                if painter.fontMetrics().horizontalAdvance(text) < room:
                     write(painter, QRectF(x + 3, top, 300, middle), text, colour)
         painter.setPen(pen(colours.muted, 1, _DASHED))
-        painter.drawLine(
-            QLineF(page.x(page.chart.end), AXIS_HEIGHT, page.x(page.chart.end), bottom)
-        )
+        end = page.x(page.chart.end)
+        painter.drawLine(QLineF(end, AXIS_HEIGHT, end, bottom))
         painter.setClipping(False)
         self._line(0, AXIS_HEIGHT, page.width, AXIS_HEIGHT, colours.border)
         self._line(left, 0, left, bottom, colours.border)
@@ -173,24 +168,15 @@ class GanttPainter:
         y, leaves, arrives = origin.center().y(), page.x(arrow.leaves), page.x(arrow.arrives)
         needed = page.x(arrow.needed)
         if origin.top() == target.top():
-            points, head = [QPointF(leaves, y), QPointF(needed, y)], QPointF(5, 0)
+            corners, head = [(needed, y)], QPointF(5, 0)
         elif needed > arrives + 12 and arrow.kind[1] == "S":
             turn, level = arrives + 4, target.center().y()
-            points = [
-                QPointF(leaves, y),
-                QPointF(turn, y),
-                QPointF(turn, level),
-                QPointF(needed, level),
-            ]
-            head = QPointF(5, 0)
+            corners, head = [(turn, y), (turn, level), (needed, level)], QPointF(5, 0)
         else:
             down, x = target.top() > y, needed + (3 if arrow.kind[1] == "S" else -3)
-            points = [
-                QPointF(leaves, y),
-                QPointF(x, y),
-                QPointF(x, target.top() if down else target.bottom()),
-            ]
+            corners = [(x, y), (x, target.top() if down else target.bottom())]
             head = QPointF(0, 4.5 if down else -4.5)
+        points = [QPointF(*corner) for corner in ((leaves, y), *corners)]
         painter.setPen(pen(colour))
         painter.drawPolyline(QPolygonF(points))
         arrow_head(painter, points[-1], head, colour)
@@ -223,9 +209,8 @@ class GanttPainter:
             if not chart.one_row_each and caption.width() > 14 and start < end:
                 ink = colours.text if pale else "#101418" if fill.lightness() > 100 else "white"
                 write(painter, caption, self._caption(activity, caption.width()), ink)
-            if np.isfinite(due := chart.deadline[activity]) and (
-                chart.one_row_each or activity == self.selected
-            ):
+            due = chart.deadline[activity]
+            if np.isfinite(due) and (chart.one_row_each or activity == self.selected):
                 arrow_head(painter, QPointF(page.x(due), area.bottom()), QPointF(0, 9), colours.bad)
         painter.setBrush(Qt.BrushStyle.NoBrush)
 
@@ -257,29 +242,25 @@ class GanttPainter:
         if load is None:
             return
         top, bottom = page.body.bottom() + 8, page.body.bottom() + LOAD_HEIGHT
-        write(painter, QRectF(12, top, page.label_width - 18, 20), load.title, colours.text)
-        of = f"in use, of {load.capacity:,}"
-        write(painter, QRectF(12, top + 18, page.label_width - 18, 20), of, colours.muted)
+        self._label(load.title, top, 20, colours.text)
+        self._label(f"in use, of {load.capacity:,}", top + 18, 20, colours.muted)
         painter.setClipRect(QRectF(page.label_width + 1, top - 2, page.width, LOAD_HEIGHT))
         stacked = load.units.cumsum(axis=1)
-        heights = bottom - stacked * (bottom - top) / max(1, load.capacity, stacked.max(initial=0))
-        edges = page.x(0) + load.times * page.scale
+        per_unit = (bottom - top) / max(1, load.capacity, stacked.max(initial=0))
+        # Whole pixels, or hairlines would show between the steps.
+        edges = np.rint(page.x(0) + load.times * page.scale)
         steps = np.flatnonzero((edges[1:] >= page.label_width) & (edges[:-1] <= page.width))
         painter.setPen(Qt.PenStyle.NoPen)
-        sites = heights.shape[1] - 1
+        sites = stacked.shape[1] - 1
         for layer in range(sites, -1, -1):
-            spans = zip(
-                edges[steps].tolist(),
-                edges[steps + 1].tolist(),
-                heights[steps, layer].tolist(),
-                strict=True,
+            heights = np.rint(per_unit * stacked[steps, layer])
+            blocks = np.column_stack(
+                [edges[steps], bottom - heights, np.diff(edges)[steps], heights]
             )
             painter.setBrush(self._travel_colour if layer == sites else self.site_colour(layer))
-            painter.drawRects([QRectF(x, y, end - x, bottom - y) for x, end, y in spans])
+            painter.drawRects([QRectF(*block) for block in blocks.tolist()])
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        limit = bottom - (bottom - top) * load.capacity / max(
-            1, load.capacity, stacked.max(initial=0)
-        )
+        limit = bottom - per_unit * load.capacity
         painter.setPen(pen(colours.muted, 1, _DASHED))
         painter.drawLine(QLineF(page.label_width, limit, page.width, limit))
         painter.setClipping(False)
@@ -292,12 +273,8 @@ class GanttPainter:
         def entry(text: str) -> QRectF:
             nonlocal x
             key, width = QRectF(x, top + 7, 16, 10), painter.fontMetrics().horizontalAdvance(text)
-            write(
-                painter,
-                QRectF(x + 21, top, min(width + 2, 170), LEGEND_HEIGHT),
-                text,
-                colours.muted,
-            )
+            area = QRectF(x + 21, top, min(width + 2, 170), LEGEND_HEIGHT)
+            write(painter, area, text, colours.muted)
             x += 21 + min(width, 170) + 14
             return key
 

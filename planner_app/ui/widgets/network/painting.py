@@ -8,10 +8,11 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
-from ...scheduling.links import Link, link_text
-from ..theme import Colours
-from .canvas import NOTHING, arrow_head, faded, pen, write
-from .network_layout import HEIGHT, WIDTH, Layout
+from ....scheduling.links import Link, link_text
+from ...theme import Colours
+from ..canvas import NOTHING
+from ..painting import arrow_head, faded, pen, small_font, write
+from .layout import HEIGHT, WIDTH, Layout
 
 _LEGIBLE = 0.45  # the least zoom at which text is drawn
 
@@ -19,10 +20,8 @@ _LEGIBLE = 0.45  # the least zoom at which text is drawn
 def curve(points: list[tuple[float, float]]) -> QPainterPath:
     path = QPainterPath(QPointF(*points[0]))
     for (x1, y1), (x2, y2) in pairwise(points):
-        bend = (x2 - x1) / 2 if x2 > x1 else 90
-        lift = (
-            0 if x2 > x1 else 0.9 * HEIGHT
-        )  # a link that runs backwards swings clear of its boxes
+        # A link that runs backwards swings clear of its boxes.
+        bend, lift = ((x2 - x1) / 2, 0.0) if x2 > x1 else (90.0, 0.9 * HEIGHT)
         path.cubicTo(x1 + bend, y1 + lift, x2 - bend, y2 + lift, x2, y2)
     return path
 
@@ -76,9 +75,7 @@ class NetworkPainter:
 
     def paint(self, area: QRectF) -> None:
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.zoom >= _LEGIBLE / 2)
-        font = self.painter.font()
-        font.setPixelSize(12)
-        self.painter.setFont(font)
+        self.painter.setFont(small_font(self.painter.font(), pixels=12))
         looped = set(pairwise(self.loop + self.loop[:1]))
         styled = [(self._link_style(index, looped), index) for index in self.chart.links_near(area)]
         for (_, colour, width), index in sorted(styled):

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QKeyEvent,
@@ -15,87 +15,24 @@ from PySide6.QtGui import (
     QTransform,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QWidget
 
-from .. import theme
-from ..pictures import Drawing
-from .basics import label, row
-from .canvas import NOTHING, ZOOM_STEP, Canvas, arrow_head, pen
-from .network_painting import NetworkChart, NetworkPainter, curve
+from ... import theme
+from ...pictures import Drawing
+from ..canvas import NOTHING, Canvas
+from ..painting import arrow_head, pen
+from ..tools import ZOOM_STEP
+from .box_editor import BoxEditor
+from .painting import NetworkChart, NetworkPainter, curve
 
 _MARGIN = 28
 _READABLE = 0.72  # the least zoom that the view chooses by itself
+_EDIT_KEYS = Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_F2
 _DIRECTIONS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
     Qt.Key.Key_Up: (0, -1),
     Qt.Key.Key_Down: (0, 1),
 }
-
-
-class BoxEditor(QFrame):
-    """A name and a duration, typed over an activity's box."""
-
-    edited = Signal(int, str, str)
-
-    def __init__(self, network: "Network") -> None:
-        super().__init__(network.viewport())
-        self._network, self._activity = network, NOTHING
-        self.setProperty("role", "card")
-        self.name = QLineEdit(placeholderText="Name")
-        self.duration = QLineEdit(placeholderText="Duration")
-        self.name.setFixedWidth(170)
-        self.duration.setFixedWidth(52)
-        self.unit = label(role="muted")
-        self.setLayout(row(self.name, self.duration, self.unit, margin=(8, 10), spacing=5))
-        for line in (self.name, self.duration):
-            line.setAccessibleName(line.placeholderText())
-            line.installEventFilter(self)
-        self.hide()
-
-    def open(self, activity: int, name: str, duration: str, unit: str) -> None:
-        self._activity = activity
-        self.name.setText(name)
-        self.duration.setText(duration)
-        self.unit.setText(unit)
-        self.adjustSize()
-        self.follow_box()
-        self.show()
-        self.name.setFocus()
-        self.name.selectAll()
-
-    def follow_box(self) -> None:
-        if not 0 <= self._activity < len(self._network.chart.titles):
-            return
-        box = self._network.transform().mapRect(self._network.chart.box(self._activity))
-        room = self._network.viewport().width() - self.width() - 4
-        self.move(
-            max(4, min(round(box.left()) - 4, room)), round(box.center().y() - self.height() / 2)
-        )
-
-    def finish(self, keep: bool = True) -> None:
-        activity, self._activity = self._activity, NOTHING
-        if activity != NOTHING:
-            if self.isAncestorOf(QApplication.focusWidget() or self._network):
-                self._network.setFocus()
-            self.hide()
-            if keep:
-                self.edited.emit(activity, self.name.text().strip(), self.duration.text().strip())
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.key() in (
-            Qt.Key.Key_Return,
-            Qt.Key.Key_Enter,
-            Qt.Key.Key_Escape,
-        ):
-            event.accept()
-            if event.type() == QEvent.Type.KeyPress:
-                self.finish(keep=event.key() != Qt.Key.Key_Escape)
-            return True
-        focus: QWidget | None = QApplication.focusWidget()
-        if event.type() == QEvent.Type.FocusOut and focus and not self.isAncestorOf(focus):
-            self.finish()
-        return False
 
 
 class Network(Canvas):
@@ -108,7 +45,7 @@ class Network(Canvas):
         super().__init__("Project network")
         self.chart, self.selected_link = chart, NOTHING
         self.loop: tuple[int, ...] = ()
-        self.editor = BoxEditor(self)
+        self.editor = BoxEditor(self.viewport(), self._box_in_view)
         self._chosen_zoom: float | None = None
         self._pressed: tuple[QPointF, QPoint, int] | None = None  # where, the offset then, on what
         self._pointer: QPointF | None = None  # while a link is being drawn
@@ -132,6 +69,10 @@ class Network(Canvas):
         spare = self.viewport().height() - self.chart.layout.size[1] * self.scale
         x, y = _MARGIN - self.offset.x(), max(_MARGIN, spare / 2) - self.offset.y()
         return QTransform(self.scale, 0, 0, self.scale, round(x), round(y))
+
+    def _box_in_view(self, activity: int) -> QRectF | None:
+        exists = 0 <= activity < len(self.chart.titles)
+        return self.transform().mapRect(self.chart.box(activity)) if exists else None
 
     def _inside(self, at: QPointF) -> QPointF:
         return self.transform().inverted()[0].map(at)
@@ -169,32 +110,21 @@ class Network(Canvas):
             self._chosen_zoom = None
 
     def reveal(self, activity: int) -> None:
-        if 0 <= activity < len(self.chart.titles):
-            box, room = (
-                self.transform().mapRect(self.chart.box(activity)),
-                QRectF(self.viewport().rect()),
-            )
-            if not room.contains(box):
-                self._scroll_by(box.center() - room.center())
+        box, room = self._box_in_view(activity), QRectF(self.viewport().rect())
+        if box and not room.contains(box):
+            self._scroll_by(box.center() - room.center())
 
     def drawing(self) -> Drawing:
         """The whole network, in light colours."""
         chart, (width, height) = self.chart, self.chart.layout.size
-        scale = min(1.0, 18_000 / max(width, height))  # a PDF page ends at 200 inches
-        size = QSize(round(width * scale) + 2 * _MARGIN, round(height * scale) + 2 * _MARGIN)
-
-        def paint(painter: QPainter) -> None:
-            painter.translate(_MARGIN, _MARGIN)
-            painter.scale(scale, scale)
-            NetworkPainter(painter, chart, theme.LIGHT).paint(QRectF(0, 0, width, height))
-
-        return Drawing(size, paint)
+        area = QRectF(0, 0, width, height)
+        size = QSize(math.ceil(width), math.ceil(height))
+        return Drawing(size, lambda p: NetworkPainter(p, chart, theme.LIGHT).paint(area))
 
     def activity_at(self, at: QPointF) -> int:
         point = self._inside(at)
-        return next(
-            iter(self.chart.activities_near(QRectF(point, point).adjusted(-6, -1, 1, 1))), NOTHING
-        )
+        near = self.chart.activities_near(QRectF(point, point).adjusted(-6, -1, 1, 1))
+        return near[0] if near else NOTHING
 
     def link_at(self, at: QPointF) -> int:
         point, stroker = self._inside(at), QPainterPathStroker()
@@ -215,15 +145,8 @@ class Network(Canvas):
         with QPainter(self.viewport()) as painter:
             painter.fillRect(area, QColor(colours.surface))
             painter.setTransform(self.transform())
-            artist = NetworkPainter(
-                painter,
-                self.chart,
-                colours,
-                self.scale,
-                self.selected,
-                self.selected_link,
-                self.loop,
-            )
+            marks = self.selected, self.selected_link, self.loop
+            artist = NetworkPainter(painter, self.chart, colours, self.scale, *marks)
             artist.paint(self.transform().inverted()[0].mapRect(area))
             self._paint_pointer(painter, colours.accent)
 
@@ -304,9 +227,7 @@ class Network(Canvas):
         elif key in _DIRECTIONS and self.chart.titles:
             self.choose(self._neighbour(*_DIRECTIONS[key]))
             self.reveal(self.selected)
-        elif (
-            key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_F2) and self.selected != NOTHING
-        ):
+        elif key in _EDIT_KEYS and self.selected != NOTHING:
             self.edit_requested.emit(self.selected)
         else:
             super().keyPressEvent(event)

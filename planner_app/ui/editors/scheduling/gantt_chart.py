@@ -1,5 +1,6 @@
-"""A plan as a Gantt chart, and an outline as a network."""
+"""A plan as a Gantt chart."""
 
+import math
 from functools import partial
 from typing import Literal
 
@@ -8,28 +9,25 @@ import pandas as pd
 
 from ....core.result import Result
 from ....scheduling.analysis.insight import Insight
-from ....scheduling.links import critical_path, find_loop
 from ....scheduling.resources import MOBILE
 from ....scheduling.working_time import TOLERANCE
-from ...widgets.canvas import NOTHING
-from ...widgets.gantt_chart import Arrow, GanttChart, Load, Row, Span, Spans
-from ...widgets.network_layout import Layout
-from ...widgets.network_painting import NetworkChart
-from .outline import Outline
+from ...widgets.gantt.chart import Arrow, GanttChart, Load, Row, Span, Spans
 
 Grouping = Literal["activity", "site", "unit"]
 
-ALL_RESOURCES = -1
+ALL_UNITS = "All units"
 
 
 def facts(insight: Insight, activity: int) -> list[str]:
     """When, where and with what."""
-    instance, plan, moment = insight.instance, insight.plan, insight.instance.calendar.moment_text
-    if np.isnan(start := plan.start[activity]):
+    instance, plan, calendar = insight.instance, insight.plan, insight.instance.calendar
+    start, finish = plan.start[activity], insight.finish[activity]
+    if np.isnan(start):
         return ["Not in this plan. Solve again to include it."]
-    finish = moment(insight.finish[activity], True)
-    lines = [f"{moment(start)} to {finish}" if instance.spans[activity] else f"Milestone: {finish}"]
-    lines[0] = lines[0][0].upper() + lines[0][1:]
+    when = calendar.period_text(start, finish)
+    if start == finish:
+        when = f"Milestone: {calendar.moment_text(finish, True)}"
+    lines = [when[0].upper() + when[1:]]
     uses = plan.uses[plan.uses[:, 0] == activity, 1:].tolist()
     units = [instance.unit_name(*use) for use in uses[:8]] + ["…"] * (len(uses) > 8)
     place = [f"At {instance.sites[plan.site[activity]]}"] * (len(instance.sites) > 1)
@@ -46,12 +44,12 @@ def _describe(insight: Insight, activity: int) -> str:
 def gantt_chart(
     insight: Insight,
     grouping: Grouping,
-    resource: int,
+    resource: int | None,
     broken: list[int],
     other: Result | None,
     other_title: str,
 ) -> GanttChart:
-    """`other` is the plan to show as shadows."""
+    """The load is that of one `resource`, or of all. `other` is the plan to show as shadows."""
     instance, plan = insight.instance, insight.plan
     planned = np.flatnonzero(~np.isnan(plan.start)).tolist()
     bars: list[Span] = [(i, plan.start[i], insight.finish[i], i) for i in planned]
@@ -123,11 +121,8 @@ def _by_unit(insight: Insight) -> tuple[list[Row], list[Span], list[Span]]:
         for unit, users in insight.rosters.items()
         for i in users
     ]
-    return (
-        rows,
-        bars,
-        [(row_of[t.resource, t.unit], t.leaves, t.arrives, t.after) for t in insight.trips],
-    )
+    trips = [(row_of[t.resource, t.unit], t.leaves, t.arrives, t.after) for t in insight.trips]
+    return rows, bars, trips
 
 
 def _shadows(insight: Insight, bars: list[Span], other: Result | None) -> list[Span]:
@@ -138,9 +133,8 @@ def _shadows(insight: Insight, bars: list[Span], other: Result | None) -> list[S
     then = other.tables["Schedule"].set_index("Activity").reindex(pd.Index(instance.names))
     start, finish = then["Start"].to_numpy(float), then["Finish"].to_numpy(float)
     same = np.isclose(start, plan.start) & np.isclose(finish, insight.finish)
-    differs = ~np.isnan(start) & ~(
-        same & (then["Site"].to_numpy() == np.array(instance.sites)[plan.site])
-    )
+    same &= then["Site"].to_numpy() == np.array(instance.sites)[plan.site]
+    differs = ~np.isnan(start) & ~same
     return [(row, start[i], finish[i], i) for row, _, _, i in bars if differs[i]]
 
 
@@ -150,46 +144,12 @@ def _arrows(insight: Insight) -> list[Arrow]:
     return [
         Arrow(a, b, kind, leaves, leaves + transport[site[a]][site[b]], needed)
         for a, b, kind, _ in insight.instance.links
-        if (leaves := ends[kind[0]][a]) + (needed := ends[kind[1]][b]) > -np.inf
+        if not math.isnan((leaves := ends[kind[0]][a]) + (needed := ends[kind[1]][b]))
     ]
 
 
-def _load(insight: Insight, resource: int) -> Load:
+def _load(insight: Insight, resource: int | None) -> Load:
     instance = insight.instance
-    if 0 <= resource < len(instance.resources):
-        return Load(
-            instance.resources[resource],
-            int(instance.capacity[resource]),
-            *insight.load([resource]),
-        )
-    return Load(
-        "All units", int(instance.capacity.sum()), *insight.load(range(len(instance.resources)))
-    )
-
-
-def network_chart(
-    outline: Outline, layout: Layout, sites: dict[str, int], faulty: set[int]
-) -> NetworkChart:
-    duration, links = outline.duration, outline.links
-    early, slack = critical_path(duration, links)
-    meaningful = bool(links) and not find_loop(len(duration), links)
-    critical = [meaningful and spare < TOLERANCE for spare in slack]
-    spans = (outline.calendar.span_text(span) if span else "milestone" for span in duration)
-    return NetworkChart(
-        layout=layout,
-        links=links,
-        critical_links=[
-            critical[k.before]
-            and critical[k.after]
-            and early[k.before] + k.offset(duration) > early[k.after] - TOLERANCE
-            for k in links
-        ],
-        titles=outline.labels,
-        notes=[
-            span if name == label else f"{name} · {span}"
-            for name, label, span in zip(outline.names, outline.labels, spans, strict=True)
-        ],
-        site=[sites.get(name, NOTHING) for name in outline.names],
-        critical=critical,
-        faulty=faulty,
-    )
+    shown = list(range(len(instance.resources))) if resource is None else [resource]
+    title = ALL_UNITS if resource is None else instance.resources[resource]
+    return Load(title, int(instance.capacity[shown].sum()), *insight.load(shown))

@@ -18,7 +18,7 @@ _KEYS = {
 }
 
 
-class Estate:
+class Resourcing:
     """A snapshot, to be made anew after an edit. Values are text; a mobile unit's site is ""."""
 
     def __init__(self, document: Document) -> None:
@@ -59,11 +59,15 @@ class Estate:
             self.document.delete_rows(table, rows[bool(value) :])
 
     def units(self, resource: str, site: str) -> str:
-        return self._value(_RESOURCES, resource, site)
+        value = self._value(_RESOURCES, resource, site)
+        return "" if value == "0" else value
 
     def set_units(self, resource: str, site: str, value: str) -> None:
-        if value or self.units(resource, site):
-            self._set(_RESOURCES, resource, site, value or "0", f"Change the units of {resource}")
+        """A resource's last row stays, with no units, or the resource would go with it."""
+        homes = {key[2] for key in self._entries if key[:2] == (_RESOURCES, resource)}
+        if value in ("", "0"):
+            value = "0" if homes == {site} else ""
+        self._set(_RESOURCES, resource, site, value, f"Change the units of {resource}")
 
     def transport(self, origin: str, target: str) -> str:
         return self._value(_TRANSPORT, origin, target) or self._value(_TRANSPORT, target, origin)
@@ -79,7 +83,7 @@ class Estate:
             elif not both_ways and not listed[1]:
                 self._set(_TRANSPORT, target, origin, old, text)
             if listed[0] or not (both_ways and listed[1]):
-                Estate(self.document)._set(_TRANSPORT, origin, target, value, text)
+                Resourcing(self.document)._set(_TRANSPORT, origin, target, value, text)
 
     def need(self, row: int, activity: str, resource: str) -> str:
         value = self._value(_REQUIREMENTS, activity, resource)
@@ -119,8 +123,8 @@ class Estate:
                     self.document.set_cells(table, rows, {column: new})
 
     def replace_site(self, old: str, new: str | None) -> None:
-        """Rename a site, or remove it with the units that stay there."""
-        with self.document.step(f"{'Remove' if new is None else 'Rename'} {old}"):
+        """Rename a site, or delete it with the units that stay there."""
+        with self.document.step(f"{'Delete' if new is None else 'Rename'} {old}"):
             self._replace(old, new, {_TRANSPORT: ("From", "To"), _RESOURCES: ("Site",)})
             for column in ("Sites", "Fixed site"):
                 lists = [
@@ -134,8 +138,8 @@ class Estate:
                 self.document.set_cells(ACTIVITIES, rows, {column: cells})
 
     def replace_resource(self, old: str, new: str | None) -> None:
-        """Rename a resource, or remove it with every need for it."""
-        with self.document.step(f"{'Remove' if new is None else 'Rename'} {old}"):
+        """Rename a resource, or delete it with every need for it."""
+        with self.document.step(f"{'Delete' if new is None else 'Rename'} {old}"):
             self._replace(old, new, {_RESOURCES: ("Resource",), _REQUIREMENTS: ("Resource",)})
             if column := self._columns.get(old):
                 frame = self._tables[ACTIVITIES]

@@ -4,30 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import (
-    QColor,
-    QKeyEvent,
-    QMouseEvent,
-    QPainter,
-    QPaintEvent,
-    QResizeEvent,
-    QWheelEvent,
-)
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 
-from .. import theme
-from ..pictures import Drawing
-from .canvas import NOTHING, ZOOM_STEP, Canvas, faded, pen, write
-from .gantt_chart import (
-    AXIS_HEIGHT,
-    MARGIN,
-    NO_SITE,
-    GanttChart,
-    Page,
-    Span,
-    frame_height,
-    round_step,
-)
-from .gantt_painting import GanttPainter
+from ... import theme
+from ...pictures import Drawing
+from ..canvas import NOTHING, Canvas
+from ..painting import faded, fill_rounded, pen, write
+from ..tools import ZOOM_STEP
+from .axis import round_step
+from .chart import AXIS_HEIGHT, MARGIN, NO_SITE, GanttChart, Page, Span, frame_height
+from .painting import GanttPainter
 
 _ROW_HEIGHTS = 20, 34
 _MAGNET = 5  # pixels within which a dragged bar snaps to the end of another
@@ -37,9 +23,10 @@ _EXPORT_WIDTH = 1_400
 
 @dataclass(frozen=True)
 class _Drag:
-    activity: int
+    """A bar as it was when grabbed, and the row, start and site that it has now."""
+
+    bar: Span
     grabbed: QPointF
-    origin: tuple[int, float, float]  # row, start, end
     row: int
     start: float
     site: int
@@ -78,10 +65,9 @@ class Gantt(Canvas):
 
     def drawing(self) -> Drawing:
         """The whole chart, in light colours."""
-        chart, row_height = self.chart, _ROW_HEIGHTS[0] + 2
+        chart = self.chart
         assert chart
-        if len(chart.rows) > 800:  # a PDF page ends at 200 inches
-            row_height = max(2, 18_000 // len(chart.rows))
+        row_height = 30 if len(chart.rows) <= 25 else 22
         size = QSize(_EXPORT_WIDTH, frame_height(chart) + row_height * len(chart.rows) + 4)
         labels = min(self._label_width, 380)
         scale = (size.width() - labels - 3 * MARGIN) / chart.length
@@ -94,8 +80,8 @@ class Gantt(Canvas):
             return
         page = self.page()
         if x is None:
-            own = self.chart.bars.start[self.chart.bars.activity == self.selected]
-            x = page.x(own[0]) if len(own) else -1
+            bar = self.chart.bar_of(self.selected)
+            x = page.x(bar[1]) if bar else -1
             x = x if page.label_width < x < page.width else page.body.center().x()
         time, self._zoom = page.time(x), float(np.clip(self._zoom * factor, 1, _MOST_ZOOM))
         self._set_ranges()
@@ -105,16 +91,15 @@ class Gantt(Canvas):
         self.zoom(0)
 
     def reveal(self, activity: int) -> None:
-        if not self.chart or not len(bars := np.flatnonzero(self.chart.bars.activity == activity)):
+        if not (bar := self.chart and self.chart.bar_of(activity)):
             return
         page = self.page()
-        area = page.bar(*(column[bars[0]] for column in self.chart.bars[:3]))
-        if not page.body.top() <= area.top() <= page.body.bottom() - page.row_height:
-            self.verticalScrollBar().setValue(round(page.top + area.top() - page.body.center().y()))
-        if not page.label_width <= area.left() <= page.width - MARGIN:
-            self.horizontalScrollBar().setValue(
-                round(page.left + area.left() - page.body.center().x())
-            )
+        area, body = page.bar(*bar[:3]), page.body
+        to_centre = area.topLeft() - body.center()
+        if not body.top() <= area.top() <= body.bottom() - page.row_height:
+            self.verticalScrollBar().setValue(round(page.top + to_centre.y()))
+        if not body.left() <= area.left() <= page.width - MARGIN:
+            self.horizontalScrollBar().setValue(round(page.left + to_centre.x()))
 
     def _set_ranges(self) -> None:
         if self.chart:
@@ -132,16 +117,12 @@ class Gantt(Canvas):
             return None
         bars, time = self.chart.bars, page.time(at.x())
         distance = np.maximum(bars.start - time, time - bars.end) * page.scale
-        distance -= (bars.start == bars.end) * page.row_height  # a diamond lies over its neighbours
-        near = np.flatnonzero(
-            (bars.row == page.row(at.y())) & (distance <= -10 * (bars.start == bars.end) + 3)
-        )
-        if not len(near):
-            return None
-        row, start, end, activity = (
-            column[near[distance[near].argmin()]].item() for column in bars
-        )
-        return row, start, end, activity
+        is_milestone = bars.start == bars.end
+        reach = np.where(is_milestone, page.row_height / 2, 3)
+        near = np.flatnonzero((bars.row == page.row(at.y())) & (distance <= reach))
+        # A diamond lies over its neighbours.
+        order = np.lexsort((distance[near], ~is_milestone[near]))
+        return bars.span(near[order[0]]) if len(near) else None
 
     def activity_at(self, at: QPointF) -> int:
         """That of a bar, or of a whole row if each has its own."""
@@ -149,8 +130,9 @@ class Gantt(Canvas):
             return bar[3]
         if self.chart and self.chart.one_row_each:
             page = self.page()
-            if AXIS_HEIGHT <= at.y() <= page.body.bottom() and page.row(at.y()) < len(
-                self.chart.rows
+            if (
+                AXIS_HEIGHT <= at.y() <= page.body.bottom()
+                and page.row(at.y()) in page.rows_in_view
             ):
                 return page.row(at.y())
         return NOTHING
@@ -176,7 +158,7 @@ class Gantt(Canvas):
 
     def _paint_drag(self, artist: GanttPainter, drag: _Drag) -> None:
         painter, page, colours = artist.painter, artist.page, artist.colours
-        duration = drag.origin[2] - drag.origin[1]
+        duration = drag.bar[2] - drag.bar[1]
         area = page.bar(drag.row, drag.start, drag.start + duration)
         painter.setPen(pen(colours.text, 1.5, Qt.PenStyle.DashLine))
         painter.setBrush(faded(artist.site_colour(drag.site), 0.8))
@@ -185,9 +167,7 @@ class Gantt(Canvas):
         text += f", {page.chart.sites[drag.site]}" * (len(page.chart.sites) > 1)
         width = painter.fontMetrics().horizontalAdvance(text) + 14
         tag = QRectF(min(area.left(), page.width - width), area.top() - 24, width, 20)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(colours.text))
-        painter.drawRoundedRect(tag, 4, 4)
+        fill_rounded(painter, tag, colours.text, 4)
         write(painter, tag.adjusted(6, 0, 0, 0), text, colours.surface)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -204,10 +184,8 @@ class Gantt(Canvas):
         self.choose(self.activity_at(at))
         bar = self.bar_at(at)
         if bar and self.chart and self.editable and event.button() == Qt.MouseButton.LeftButton:
-            row, start, end, activity = bar
-            self._drag = _Drag(
-                activity, at, (row, start, end), row, start, int(self.chart.site[activity])
-            )
+            row, start, _, activity = bar
+            self._drag = _Drag(bar, at, row, start, int(self.chart.site[activity]))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, drag, chart = event.position(), self._drag, self.chart
@@ -217,7 +195,8 @@ class Gantt(Canvas):
                 Qt.CursorShape.OpenHandCursor if grabbable else Qt.CursorShape.ArrowCursor
             )
         elif drag.under_way or (at - drag.grabbed).manhattanLength() > 4:
-            page, (row, start, _), site = self.page(), drag.origin, int(chart.site[drag.activity])
+            page, (row, start, _, activity) = self.page(), drag.bar
+            site = int(chart.site[activity])
             below = int(np.clip(page.row(at.y()), 0, len(chart.rows) - 1))
             if chart.rows[below].site not in (NO_SITE, site):
                 row, site = below, chart.rows[below].site
@@ -235,36 +214,34 @@ class Gantt(Canvas):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, self._drag = self._drag, None
-        if (
-            drag
-            and self.chart
-            and (drag.start, drag.site) != (drag.origin[1], self.chart.site[drag.activity])
-        ):
-            self.move_requested.emit(drag.activity, drag.start, drag.site)
+        if drag and self.chart:
+            _, start, _, activity = drag.bar
+            if (drag.start, drag.site) != (start, self.chart.site[activity]):
+                self.move_requested.emit(activity, drag.start, drag.site)
         self.viewport().update()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, chart = event.key(), self.chart
-        across = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(key))
-        down = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(key))
+        key, chart = Qt.Key(event.key()), self.chart
+        with_shift = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if key == Qt.Key.Key_Escape and (self._drag or self.selected != NOTHING):
             self.say("")
             self.choose(self.selected if self._drag else NOTHING)
             self._drag = None
-        elif chart and down and len(chart.bars.row):
-            by_place = np.lexsort((chart.bars.start, chart.bars.row))
-            order = list(dict.fromkeys(chart.bars.activity[by_place].tolist()))
-            place = order.index(self.selected) + down if self.selected in order else 0
-            self.choose(order[int(np.clip(place, 0, len(order) - 1))])
-            self.reveal(self.selected)
-        elif (
-            chart
-            and across
-            and self.editable
-            and event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-        ):
-            for start in chart.bars.start[chart.bars.activity == self.selected][:1]:
-                start = max(0.0, start + across * self.time_step())
-                self.move_requested.emit(self.selected, start, int(chart.site[self.selected]))
+        elif chart and key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self._choose_next(chart, 1 if key == Qt.Key.Key_Down else -1)
+        elif chart and key in (Qt.Key.Key_Left, Qt.Key.Key_Right) and with_shift and self.editable:
+            self._nudge(chart, 1 if key == Qt.Key.Key_Right else -1)
         else:
             super().keyPressEvent(event)
+
+    def _choose_next(self, chart: GanttChart, step: int) -> None:
+        by_place = np.lexsort((chart.bars.start, chart.bars.row))
+        if order := list(dict.fromkeys(chart.bars.activity[by_place].tolist())):
+            place = order.index(self.selected) + step if self.selected in order else 0
+            self.choose(order[int(np.clip(place, 0, len(order) - 1))])
+            self.reveal(self.selected)
+
+    def _nudge(self, chart: GanttChart, steps: int) -> None:
+        if bar := chart.bar_of(self.selected):
+            start = max(0.0, bar[1] + steps * self.time_step())
+            self.move_requested.emit(self.selected, start, int(chart.site[self.selected]))

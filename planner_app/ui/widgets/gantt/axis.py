@@ -1,0 +1,55 @@
+"""The ticks of the time axis. It counts working time, so days off take no room."""
+
+import math
+import re
+from datetime import date, timedelta
+
+import numpy as np
+
+from ....scheduling.working_time import Calendar, time_text
+
+Ticks = list[tuple[float, str]]
+
+_LABEL_WIDTH = 44
+
+
+def round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def axis_ticks(calendar: Calendar, first: float, last: float, scale: float) -> tuple[Ticks, Ticks]:
+    """The upper and the lower line, from time `first` to `last` at `scale` pixels a unit."""
+    if calendar.start is None:
+        step = round_step(_LABEL_WIDTH / scale)
+        numbers = range(max(0, math.floor(first / step)), math.ceil(last / step) + 1)
+        return [(0, calendar.unit.title())], [(n * step, time_text(n * step)) for n in numbers]
+    per_day = 1 / calendar.days_in(calendar.unit)
+    day_width = scale * per_day
+    # Back to the start of the month or year in view, whose label is still shown.
+    earliest = max(0, math.floor(first / per_day) - (370 if day_width < 2 else 32))
+    indexes = np.arange(earliest, last / per_day + 1, max(1, int(0.5 / day_width)))
+    days = list(zip((indexes * per_day).tolist(), calendar.days(indexes), strict=True))
+    if day_width >= 260:
+        least = _LABEL_WIDTH * calendar.hours_per_day / day_width
+        hours = next((step for step in (0.25, 0.5, 1, 2) if step >= least), 4)
+        parts = np.arange(0, calendar.hours_per_day, hours) / calendar.hours_per_day * per_day
+        times = [time + part for time, _ in days for part in parts if time + per_day >= first]
+        clock = [(time, f"{calendar.moment(time):%H:%M}") for time in times]
+        return _periods(days, "day", "%a %d %b %Y"), clock
+    months = _periods(days, "month", "%B %Y")
+    if day_width >= 20:
+        return months, _periods(days, "day", "%a %d" if day_width >= 56 else "%d")
+    if day_width * sum(calendar.week) >= 22:
+        return months, _periods(days, "week", "%d")
+    return _periods(days, "year", "%Y"), _periods(days, "month", "%b") if day_width >= 1.4 else []
+
+
+def _periods(days: list[tuple[float, date]], period: str, pattern: str) -> Ticks:
+    """A tick at the first working day of each day, week, month or year."""
+    firsts: dict[object, tuple[float, date]] = {}
+    for time, day in days:
+        monday = day - timedelta(day.weekday())
+        key = {"day": day, "week": monday, "month": (day.year, day.month), "year": day.year}
+        firsts.setdefault(key[period], (time, day))
+    return [(time, re.sub(r"\b0", "", f"{day:{pattern}}")) for time, day in firsts.values()]

@@ -1,0 +1,1 @@
+"""The project network: its layout, its painting and the editable view."""
