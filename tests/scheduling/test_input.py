@@ -6,7 +6,7 @@ import pytest
 import planner_app as planner
 from planner_app.scheduling.analysis.insight import Insight
 from planner_app.scheduling.links import Link, Names, link_text, read_links
-from planner_app.scheduling.working_time import Calendar, week_named
+from planner_app.scheduling.working_time import Calendar, week_named, week_text
 from tests.scheduling.projects import EXAMPLE, errors_of, instance_of, project
 
 CRANE, TWO_SITES = [("Crane", 1, None)], [("X", "Y", 2)]
@@ -116,6 +116,7 @@ def test_transport_holds_both_ways_unless_the_reverse_is_listed():
 @pytest.mark.parametrize("text", ["Sun-Thu", "sunday to thursday", "Mo, Tu, We, Th, Su", "1111001"])
 def test_working_weeks(text):
     assert week_named(text) == (True, True, True, True, False, False, True)
+    assert week_text(week_named(text)) == "Mon; Tue; Wed; Thu; Sun"
 
 
 def test_dates_skip_weekends_and_holidays():

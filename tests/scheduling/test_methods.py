@@ -13,9 +13,10 @@ from planner_app.problems import sample_named
 from planner_app.scheduling.analysis.repair import moved
 from planner_app.scheduling.analysis.what_if import NO_SHARING, what_if
 from planner_app.scheduling.evaluate import evaluate
+from planner_app.scheduling.methods.auto import solve_model
 from planner_app.scheduling.methods.model import model_of
 from planner_app.scheduling.methods.relax_and_fix import initial_sites, priority_ranks
-from planner_app.scheduling.methods.search import Search
+from planner_app.scheduling.methods.search import Search, first_plan
 from planner_app.scheduling.problem import PROBLEM
 from tests.scheduling.projects import (
     EXAMPLE,
@@ -85,9 +86,24 @@ def test_there_is_a_plan_even_without_time(method):
     assert result.bound <= result.objective
 
 
+def test_a_plan_is_found_among_many_tight_pins_and_deadlines():
+    instance, random = instance_of(invented_project(90, 3)), np.random.default_rng(0)
+    known = first_plan(model_of(instance)).start
+    tight = replace(
+        instance,
+        fixed_start=np.where(random.random(90) < 0.1, known, np.nan),
+        deadline=np.where(random.random(90) < 0.2, known + instance.duration + 3, np.inf),
+    )
+    model = model_of(tight)
+    assert first_plan(model) is None
+    control = Control(threads=1, listener=lambda progress: progress.plan and control.stop())
+    with control.running():
+        assert evaluate(tight, solve_model(model, 0, control).plan).feasible
+
+
 def test_a_warm_start_is_never_lost():
     prepared = solving.prepare(PROBLEM, planner.load(sample_named("scheduling").path))
-    first = solving.solve(prepared, control=Control(0.3))
+    first = solving.solve(prepared, control=Control(0.15))
     again = solving.solve(prepared, control=Control(0.001, start_from=first.plan))
     assert again.objective <= first.objective
 

@@ -7,15 +7,17 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.scheduling import invented_project
 from planner_app.core.control import Control
+from planner_app.core.messages import InputError
 from planner_app.core.text import cell_text
 from planner_app.scheduling.links import Link
 from planner_app.scheduling.methods.model import model_of
 from planner_app.scheduling.methods.search import first_plan
 from planner_app.scheduling.problem import PROBLEM
 from planner_app.scheduling.working_time import Calendar
+from planner_app.ui.widgets.canvas import NOTHING
 from planner_app.ui.widgets.gantt.axis import axis_ticks
 from planner_app.ui.widgets.network.layout import HEIGHT, lay_out
-from tests.scheduling.projects import EXAMPLE, instance_of, project
+from tests.scheduling.projects import instance_of, project
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -59,18 +61,6 @@ def show(window, page):
     return page
 
 
-@pytest.fixture
-def solved(open_window, settle):
-    def opened(source=EXAMPLE / "input"):
-        window = open_window(source)
-        window.document.solve()
-        settle(window.document)
-        show(window, window.editor.gantt_page)
-        return window
-
-    return opened
-
-
 def test_a_project_is_drawn_from_nothing_solved_moved_and_exported(open_window, settle, tmp_path):
     window = open_window()
     window.open_blank(PROBLEM)
@@ -79,6 +69,8 @@ def test_a_project_is_drawn_from_nothing_solved_moved_and_exported(open_window, 
     document, editor = window.document, window.editor
     network = editor.network_page.network
     assert editor.network_page.isVisible()
+    with pytest.raises(InputError, match="no activity to draw"):
+        editor.network_page.drawing()
     editor.network_page.add()
     type_in("Design", "2")
     drag(network, box(network, 0), box(network, 0) + QPoint(200, 60))
@@ -103,7 +95,13 @@ def test_a_project_is_drawn_from_nothing_solved_moved_and_exported(open_window, 
     assert (document.instance.sites, document.instance.transport[0, 1]) == (("Yard", "Site 2"), 2)
     assert (document.result.objective, editor.gantt_page.isVisible()) == (9, True)
 
-    gantt = editor.gantt_page.gantt
+    gantt, before = editor.gantt_page.gantt, document.plan
+    assert gantt.selected == NOTHING
+    drag(gantt, bar(gantt, 1), bar(gantt, 1) - QPoint(300, 0))
+    settle(document)
+    assert document.plan is before
+    assert "Build was not moved" in gantt.notice.text()
+    assert document.selection.rows.tolist() == [1]
     drag(gantt, bar(gantt, 1), bar(gantt, 1) + QPoint(round(gantt.page().scale), 0))
     settle(document)
     assert document.result.objective == 10
@@ -113,8 +111,17 @@ def test_a_project_is_drawn_from_nothing_solved_moved_and_exported(open_window, 
     assert QImage(str(tmp_path / "Gantt chart as PNG.png")).width() > 1000
     assert (tmp_path / "Gantt chart as PDF.pdf").read_bytes().startswith(b"%PDF")
 
+    page = show(window, editor.what_if_page)
+    page.start.click()
+    settle(document)
+    assert page.summary.text() == "One more Crew (mobile) would save 2 days."
+    assert [sheet.name for sheet in editor.report_extras()(Control())] == ["What if"]
+    document.set_cell("Activities", 0, "Duration", 3)
+    settle(document)
+    assert page.sheets() == []
 
-def test_links_are_edited_and_a_loop_is_refused(open_window, settle):
+
+def test_links_are_edited_and_a_loop_is_refused_or_shown(open_window, settle):
     window = open_window(project([("A", 1, ""), ("B", 2, "A"), ("C", 1, "B"), ("D", 1, "A")]))
     document, page = window.document, show(window, window.editor.network_page)
     network = page.network
@@ -134,18 +141,23 @@ def test_links_are_edited_and_a_loop_is_refused(open_window, settle):
     settle(document)
     assert len(network.chart.links) == 3
 
-
-def test_a_project_with_errors_is_still_drawn(open_window):
-    window = open_window(project([("A", "soon", "B"), ("B", 1, "A; Nobody")]))
+    faults = {"Duration": ["soon", 1], "Predecessors": ["B", "A; Nobody"]}
+    document.set_cells("Activities", [0, 1], faults)
+    settle(document)
     for page in window.editor.pictures().values():
         assert not show(window, page).grab().isNull()
-    assert window.editor.network_page.network.loop == (0, 1)
+    assert network.loop == (0, 1)
 
 
-def test_a_bar_moves_to_another_site_and_stays_when_pinned(solved, settle):
+def test_a_bar_moves_to_another_site_and_stays_when_pinned(open_window, settle):
     activities = [("A", 2, ""), ("B", 2, "A"), ("C", 1, "B")]
-    window = solved(project(activities, [], [("X", "Y", 1)], settings={"Start date": "2027-03-01"}))
-    document, page = window.document, window.editor.gantt_page
+    window = open_window(
+        project(activities, [], [("X", "Y", 1)], settings={"Start date": "2027-03-01"})
+    )
+    document = window.document
+    document.solve()
+    settle(document)
+    page = show(window, window.editor.gantt_page)
     page.group_by("site")
     gantt, other = page.gantt, 1 - document.plan.site[1]
     target = QPoint(
@@ -160,28 +172,14 @@ def test_a_bar_moves_to_another_site_and_stays_when_pinned(solved, settle):
     assert column_of(document, "Activities", "Fixed start") == ["", "2027-03-04", ""]
     document.solve()
     settle(document)
-    assert (document.plan.start[1], document.plan.site[1], document.result.objective) == (
-        3,
-        other,
-        6,
-    )
+    assert (document.plan.start[1], document.plan.site[1]) == (3, other)
+    assert document.result.objective == 6
     QTest.keyClick(gantt, Qt.Key.Key_P)
     settle(document)
     assert not document.instance.pinned.any()
 
 
-def test_a_clash_is_named_and_the_plan_kept(solved, settle):
-    window = solved()
-    document, gantt = window.document, window.editor.gantt_page.gantt
-    before = document.plan
-    drag(gantt, bar(gantt, 7), bar(gantt, 7) - QPoint(300, 0))
-    settle(document)
-    assert document.plan is before
-    assert "Report was not moved" in gantt.notice.text()
-    assert document.selection.rows.tolist() == [7]
-
-
-def test_renaming_and_removing_reach_every_table(open_window, settle):
+def test_renaming_and_deleting_reach_every_table(open_window, settle):
     activities = [("A", 1, "", {"Crane": 1, "Sites": "X; Y"})]
     window = open_window(project(activities, [("Crane", 1, "X")], [("X", "Y", 1)]))
     document, page = window.document, show(window, window.editor.resources_page)
@@ -195,22 +193,16 @@ def test_renaming_and_removing_reach_every_table(open_window, settle):
     assert (instance.sites, instance.resources) == (("Dock", "Y"), ("Hoist",))
     assert (instance.needs.tolist(), instance.homes[0].tolist()) == ([[1]], [0, -1, -1])
     assert instance.transport.tolist() == [[0, 5], [1, 0]]
-    window.editor.project.resourcing.replace_site("Dock", None)
-    window.editor.project.resourcing.replace_resource("Hoist", None)
+    for home in (1, 2):
+        page.units.setCurrentIndex(page.units.model().index(0, home))
+        QTest.keyClick(page.units, Qt.Key.Key_Delete)
+        assert page.units.currentIndex().data() == ""
+    assert column_of(document, "Resources", "Units") == ["0"]
+    page.delete_resource.click()
+    page.transport.setCurrentIndex(page.transport.model().index(0, 0))
+    page.delete_site.click()
     settle(document)
     assert (document.instance.sites, document.instance.resources) == (("Y",), ())
-
-
-def test_what_ifs_are_summed_up_and_join_the_workbook(solved, settle):
-    window = solved(project([(n, 2, "", {"Crane": 1}) for n in "AB"], [("Crane", 1, None)]))
-    page = show(window, window.editor.what_if_page)
-    page.start.click()
-    settle(window.document)
-    assert page.summary.text() == "One more Crane would save 2 days."
-    assert [sheet.name for sheet in window.editor.report_extras()(Control())] == ["What if"]
-    window.document.set_cell("Activities", 0, "Duration", 3)
-    settle(window.document)
-    assert page.sheets() == []
 
 
 def test_a_large_plan_is_drawn_in_every_grouping(open_window, settle):

@@ -17,6 +17,7 @@ from ...widgets.basics import (
     action,
     button,
     column,
+    label,
     literal,
     row,
     tool_button,
@@ -57,10 +58,13 @@ class GanttPage(Page):
         self.load.setAccessibleName("Resource whose load is shown")
         self.load.setFixedWidth(130)
         self.load.setToolTip("The resource whose load is shown under the chart")
+        self._load_title = label("Load", "muted")
         self.hint = ElidedLabel(role="muted")
         choices = row(*map(tool_button, self.groupings.values()), spacing=0)
         zooms = zoom_buttons(self.gantt, self.gantt.zoom, self.gantt.fit)
-        tools = tool_bar(choices, 8, self._links, self._pin, self.hint, self.load, 6, zooms)
+        tools = tool_bar(
+            choices, 8, self._links, self._pin, self.hint, self._load_title, 6, self.load, 6, zooms
+        )
         self.fill(column(tools, self.gantt, spacing=0), self.empty)
         self.setFocusProxy(self.gantt)
 
@@ -105,7 +109,8 @@ class GanttPage(Page):
         if resources != [self.load.itemText(index) for index in range(self.load.count())]:
             self.load.clear()
             self.load.addItems(resources)
-        self.load.setVisible(len(resources) > 1)
+        for part in (self._load_title, self.load):
+            part.setVisible(len(resources) > 1)
         self.groupings["unit"].setEnabled(len(resources) > 1)
         make = self._chart_maker()
         if make and insight and insight.instance.count > _DRAWN_AT_ONCE:
