@@ -15,8 +15,9 @@ from ..core.control import Control
 from ..core.messages import InputError
 from ..core.problem import Problem, Sample
 from ..core.result import Result
-from ..core.schema import find
+from ..core.schema import Field, Kind, find
 from ..core.solving import Prepared, prepare
+from ..core.text import split_list
 from ..files.mappings.mapping import ImportMapping, Provenance
 from ..files.mappings.remembered import remember
 from ..files.projects.project import PROJECT_SUFFIX, read_project
@@ -169,7 +170,8 @@ class Opener(QObject):
             case = inputs.settled_case()
             tables = {n: f for n, f in (earlier.tables | case.tables).items() if len(f)}
             settings = earlier.settings | case.settings
-            used = {n: v for n, v in settings.items() if find(n, problem.settings)}
+            fields = {name: find(name, problem.settings) for name in settings}
+            used = {n: _carried(settings[n], field) for n, field in fields.items() if field}
             aside = Case(
                 "",
                 {n: frame for n, frame in tables.items() if not find(n, problem.tables)},
@@ -208,3 +210,9 @@ class Opener(QObject):
 
         self.title = title
         self.job.start(work, deliver, f"Opening {title}")
+
+
+def _carried(value: Any, field: Field) -> Any:
+    """Of a number for each period, a problem without periods takes the last."""
+    periods = split_list(value) if isinstance(value, str) and ";" in value else ()
+    return periods[-1] if periods and field.kind is Kind.WHOLE else value

@@ -164,6 +164,10 @@ def test_switching_the_problem_loses_nothing(open_window, settle):
     assert window.document.case.tables["Clients"]["X"].tolist() == [0, 9]
     assert window.document.case.settings["Radius"] == 4 and window.document.instance is not None
     assert edited.history.count() == 2 and window.session.modified
+    switch("center")
+    window.document.set_setting("Open", "1; 2")
+    switch("median")
+    assert window.document.case.settings["Open"] == 2 and not window.document.errors
 
 
 def test_selection_is_shared_both_ways(packing, qtbot):
