@@ -17,6 +17,7 @@ from planner_app.scheduling.methods.auto import solve_model
 from planner_app.scheduling.methods.model import model_of
 from planner_app.scheduling.methods.relax_and_fix import initial_sites, priority_ranks
 from planner_app.scheduling.methods.search import Search, first_plan
+from planner_app.scheduling.plan import Plan
 from planner_app.scheduling.problem import PROBLEM
 from tests.scheduling.projects import (
     EXAMPLE,
@@ -99,6 +100,18 @@ def test_a_plan_is_found_among_many_tight_pins_and_deadlines():
     control = Control(threads=1, listener=lambda progress: progress.plan and control.stop())
     with control.running():
         assert evaluate(tight, solve_model(model, 0, control).plan).feasible
+
+
+def test_a_milestone_gets_its_units_beside_another_milestone():
+    activities = [
+        ("Gate", 0, "", {"Fixed start": 4, "Sites": "X"}),
+        ("A", 4, "", {"Q": 1, "Sites": "X"}),
+        ("B", 2, "A", {"Q": 1, "Sites": "X"}),
+        ("Check", 0, "", {"Q": 1, "Sites": "X"}),
+    ]
+    instance = instance_of(project(activities, [("Q", 1, None)], [("X", "Y", 1)]))
+    check_last = Plan(np.arange(4.0), np.zeros(4, int), np.zeros((0, 3), int))
+    assert evaluate(instance, first_plan(model_of(instance), check_last)).broken == ()
 
 
 def test_a_warm_start_is_never_lost():

@@ -169,8 +169,11 @@ def _first_gap(
                 break
             at -= 1
         if at >= first:
-            first, last, satisfied = at + 1, max(last, at + 1), 0
-            start = times[first]
+            first, start, satisfied = at + 1, times[at + 1], 0
+            # Past any milestones at that time, to the segment from which units will be chosen.
+            while times[np.uint64(first + 1)] == start:
+                first += 1
+            last = max(last, first)
         else:
             satisfied += 1
             need = need + 1 if need + 1 < high else low
