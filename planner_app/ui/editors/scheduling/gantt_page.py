@@ -62,9 +62,8 @@ class GanttPage(Page):
         self.hint = ElidedLabel(role="muted")
         choices = row(*map(tool_button, self.groupings.values()), spacing=0)
         zooms = zoom_buttons(self.gantt, self.gantt.zoom, self.gantt.fit)
-        tools = tool_bar(
-            choices, 8, self._links, self._pin, self.hint, self._load_title, 6, self.load, 6, zooms
-        )
+        load = row(self._load_title, self.load, margin=(8, 0), spacing=6)
+        tools = tool_bar(choices, 8, self._links, self._pin, load, self.hint, zooms)
         self.fill(column(tools, self.gantt, spacing=0), self.empty)
         self.setFocusProxy(self.gantt)
 
@@ -130,11 +129,7 @@ class GanttPage(Page):
         self.gantt.editable = self.project.is_movable
         self._add.setVisible(not self.project.outline.names)
         self.empty.say(*self._why_empty())
-        hint = (
-            "Drag a bar, also to another site."
-            if self.grouping == "site"
-            else "Drag a bar to move it."
-        )
+        hint = "Drag to another site." if self.grouping == "site" else "Drag a bar to move it."
         self.hint.setText(hint if self.gantt.editable else "")
         self._show_pin()
 
