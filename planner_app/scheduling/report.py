@@ -46,7 +46,7 @@ def _remarks(insight: Insight) -> tuple[str, ...]:
         "slip without delaying the end. Schedule marks them as critical.",
     ]
     if calendar.start is not None:
-        remarks.insert(0, f"The project runs {calendar.period_text(0, insight.makespan)}.")
+        remarks.insert(0, f"The project runs from {calendar.period_text(0, insight.makespan)}.")
     return tuple(remarks)
 
 
