@@ -78,8 +78,8 @@ def picture_exports(
         return partial(_write, partial(bytes, drawing().pdf()))
 
     return [
-        ExportChoice(f"{title} as PNG", ".png", as_png, needs_plan, title.lower()),
-        ExportChoice(f"{title} as PDF", ".pdf", as_pdf, needs_plan, title.lower()),
+        ExportChoice(f"{title} as PNG", ".png", as_png, needs_plan, title),
+        ExportChoice(f"{title} as PDF", ".pdf", as_pdf, needs_plan, title),
     ]
 
 
