@@ -95,6 +95,10 @@ class _Solver:
             chosen = valid_choice(rules, np.argsort(worth), self.count)
             self.best.prove(float(territory.demand @ radius + worth[chosen].sum()))
         self._polish(1.0)
+        # With nothing else left to try, even a short go at the whole case is worth its time.
+        if pairs <= _MOST_PAIRS and not self.best.settled:
+            self.control.say("Improving the plan and its bound")
+            self._solve(whole, self.control, radius)
 
     def _solve_merged(self, share_of_time: float) -> np.ndarray:
         """Returns the price, as a distance, that each real client's group ended on."""
