@@ -172,7 +172,9 @@ def peak_gigabytes() -> float:
     """The most memory this process has held so far."""
     if sys.platform == "win32":
         return psutil.Process().memory_info().peak_wset / 1e9
+    if sys.platform == "linux":  # where `resource` would count the parent process's peak too
+        kibibytes = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
+        return int(kibibytes) * 1024 / 1e9
     import resource
 
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
