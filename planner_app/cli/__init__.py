@@ -40,8 +40,11 @@ def run() -> NoReturn:
             stream.reconfigure(errors="replace")  # names may not fit a Windows code page
     try:
         status = main()
+        sys.stdout.flush()
     except KeyboardInterrupt:
         status = INTERRUPTED
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        os._exit(INTERRUPTED)
     control = sys.modules.get("planner_app.core.control")
     if control and control.detached_work_remains():
         for stream in (sys.stdout, sys.stderr):

@@ -48,6 +48,13 @@ def test_without_a_console_the_output_goes_to_a_log(user_folder):
     assert log.count("no such café.xlsx") == 2
 
 
+def test_a_reader_that_leaves_early_causes_no_traceback():
+    command, pipe = [sys.executable, "-m", "planner_app", "--version"], subprocess.PIPE
+    with subprocess.Popen(command, stdout=pipe, stderr=pipe, cwd=Path(__file__).parents[2]) as run:
+        run.stdout.close()
+        assert run.stderr.read() == b""
+
+
 def test_a_wait_that_reports_only_its_start_is_explained(monkeypatch, capsys):
     monkeypatch.setattr(terminal, "_LOG_SECONDS", 0.01)
     with terminal.watched() as control:
