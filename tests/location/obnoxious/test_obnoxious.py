@@ -4,7 +4,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import planner_app as planner
@@ -37,6 +37,7 @@ def begun(checked):
 @pytest.mark.parametrize("method", ["auto", "exact", "remove-add"])
 @settings(max_examples=10)
 @given(SEEDS, COUNTS)
+@example(356, 1)  # a forced site takes the only place, and cannot reach everyone
 def test_methods_match_exhaustive_search(method, seed, count):
     checked, best = small_case(seed, count)
     options = {"remove": 1, "starts": 3} if method == "remove-add" else {}

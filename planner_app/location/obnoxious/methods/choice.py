@@ -50,7 +50,8 @@ class Choice:
         client, site = links.client[usable], links.site[usable]
         np.maximum.at(farthest, client, self.territory.distances.pairs(client, site))
         self.cap = np.minimum(self.cap, farthest)
-        needed = needed[~needed.all(axis=1)]
+        if self.count:  # any choice then serves a client who has a link to every site
+            needed = needed[~needed.all(axis=1)]
         first = {row.tobytes(): at for at, row in enumerate(np.packbits(needed, axis=1))}
         return needed[list(first.values())]
 
