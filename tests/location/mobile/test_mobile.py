@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import planner_app as planner
@@ -54,6 +54,7 @@ def every_plan(instance):
 )
 @settings(max_examples=13)
 @given(seed=SEEDS)
+@example(seed=157)  # staying put costs nothing
 def test_exact_methods_match_exhaustive_search(method, options, seed):
     checked = prepared(random_case(seed))
     assume(checked.instance)

@@ -37,7 +37,7 @@ class Run:
         """Do the work, parts of which cannot be interrupted, and say what came of it."""
         self.control.detach_gently(work)
         if self.plan is not None:
-            return Outcome(self.plan, self.bound)
+            return Outcome(self.plan, self.bound if self.cost else 0.0)  # no plan costs less
         if self.instance.territory.links is None:
             return Outcome(None)
         how = "No moves can" if self.infeasible else "No moves were found that"
