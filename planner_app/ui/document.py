@@ -215,6 +215,11 @@ class Document(EditableCase):
     def errors(self) -> list[Message]:
         return [message for message in self.findings if message.severity == "error"]
 
+    def faults_in(self, table: str, row: int | None = None) -> dict[str, str]:
+        """The errors of a table, or of one of its rows, by column, as a form shows them."""
+        errors = (m for m in self.errors if m.table == table and row in (None, m.row))
+        return {error.column or "": error.text for error in errors}
+
     @property
     def messages(self) -> list[Message]:
         fits = self.result and self.result.instance is self.instance

@@ -148,7 +148,7 @@ class SolvePanel(QWidget):
         )
 
     def _show_settings(self) -> None:
-        faults = {m.column or "": m.text for m in self.document.errors if m.table == SETTINGS}
+        faults = self.document.faults_in(SETTINGS)
         for form in (self.settings, self.advanced_settings):
             form.show_values(self.document.case.settings)
             form.show_faults(faults)

@@ -70,8 +70,7 @@ class Details(QWidget):
         self.title.setText(name)
         self.summary.setText(self._summary(name))
         self.form.show_values(study.document.case.tables[ACTIVITIES.name].iloc[row].to_dict())
-        errors = (m for m in study.document.errors if (m.table, m.row) == (ACTIVITIES.name, row))
-        self.form.show_faults({error.column or "": error.text for error in errors})
+        self.form.show_faults(study.document.faults_in(ACTIVITIES.name, row))
         rivals, by_rule = study.outline.conflicts_of(row), defaultdict(list)
         for other, rule in rivals.items():
             by_rule[rule].append(study.outline.names[other])

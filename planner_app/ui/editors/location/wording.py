@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ....core.text import number_text
+from ....core.text import amount_text, number_text
 from ....location.territory import Territory
 
 
 def length_text(territory: Territory, distance: float) -> str:
-    return f"{number_text(distance)} {territory.unit}".strip()
+    return amount_text(distance, territory.unit)
 
 
 def capacity_text(capacity: float, load: float | None) -> str:

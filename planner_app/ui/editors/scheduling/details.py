@@ -67,10 +67,7 @@ class Details(QWidget):
         elif row != NOTHING:
             self.title.setText(outline.labels[row])
             self.form.show_values({name: outline.cell(row, name) for name in _EDITED})
-            errors = (
-                m for m in project.document.errors if (m.table, m.row) == (ACTIVITIES.name, row)
-            )
-            self.form.show_faults({error.column or "": error.text for error in errors})
+            self.form.show_faults(project.document.faults_in(ACTIVITIES.name, row))
             lines = facts(insight, activity) if insight and activity != NOTHING else []
             holds = self._explain(activity) if lines else ""
             self._offer_moves(row)

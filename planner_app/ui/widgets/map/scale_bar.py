@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from ....core.text import number_text
+from ....core.text import amount_text
 from ....location.report import round_step
 from ...theme import Colours
 from ..painting import LEFT, faded, fill_rounded, pen, small_font
@@ -49,5 +49,5 @@ def scale_bar(viewport: Viewport, content: Content) -> tuple[float, str]:
     per_pixel = content.projection.length_per_unit(middle) / viewport.scale
     length = round_step(_BAR_PIXELS * per_pixel)
     if content.projection.geographic and length < 1:
-        return length / per_pixel, f"{number_text(round(1000 * length, 9))} m"
-    return length / per_pixel, f"{number_text(length)} {content.unit}".strip()
+        return length / per_pixel, amount_text(round(1000 * length, 9), "m")
+    return length / per_pixel, amount_text(length, content.unit or "")

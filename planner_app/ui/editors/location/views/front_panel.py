@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QStackedWidget
 
-from .....core.text import counted, listed, number_text
+from .....core.text import amount_text, counted, listed
 from .....location.tradeoff.analysis.changes import Changes
 from .....location.tradeoff.instance import Instance
 from ....widgets.basics import (
@@ -100,7 +100,7 @@ class FrontPanel(QStackedWidget):
 def objective_lines(instance: Instance, own: np.ndarray, other: np.ndarray | None) -> list[str]:
     """Both objectives of a plan, each with its change from those of another."""
     lines = [
-        f"{name} {number_text(value)} {unit}".strip()
+        f"{name} {amount_text(value, unit)}"
         for name, value, unit in zip(instance.names, own, ("", instance.second_unit), strict=True)
     ]
     if other is None:
