@@ -22,7 +22,7 @@ from PySide6.QtCore import Qt, QTimer
 
 from docs.screenshots.camera import Camera
 from planner_app.problems import sample_named
-from planner_app.ui import dialogs
+from planner_app.ui.widgets import dialogs
 
 from .harness import Rows, peak_gigabytes
 

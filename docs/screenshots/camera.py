@@ -6,8 +6,8 @@ Run a script from the checkout's root, as in `python -m docs.screenshots.window`
 from pathlib import Path
 
 from planner_app.problems import sample_named
-from planner_app.ui import theme
-from planner_app.ui.driver import Driver
+from planner_app.ui.shell.driver import Driver
+from planner_app.ui.widgets import theme
 
 IMAGES = Path(__file__).resolve().parent.parent / "images"
 

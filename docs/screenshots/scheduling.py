@@ -1,6 +1,6 @@
 """The pictures of docs/scheduling.md."""
 
-from planner_app.ui import theme
+from planner_app.ui.widgets import theme
 
 from .camera import Camera
 

@@ -10,10 +10,12 @@ from planner_app.core.control import Control
 from planner_app.core.solving import prepare
 from planner_app.files.reading import read_case
 from planner_app.problems import all_problems, problem_named
-from planner_app.ui import dialogs, main_window, preferences
-from planner_app.ui.application import prepare_application
-from planner_app.ui.document import Document
-from planner_app.ui.jobs import end_all_jobs, threads_running
+from planner_app.ui.shell import main_window
+from planner_app.ui.shell.application import prepare_application
+from planner_app.ui.state import preferences
+from planner_app.ui.state.document import Document
+from planner_app.ui.state.jobs import end_all_jobs, threads_running
+from planner_app.ui.widgets import dialogs
 
 PATIENCE = 240_000  # milliseconds; kernels may be compiling on a busy machine
 

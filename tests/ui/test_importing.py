@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import Qt
 
-from planner_app.ui import dialogs
 from planner_app.ui.importing.dialog import ImportDialog
+from planner_app.ui.widgets import dialogs
 from tests.files.forms import write_files
 
 TOWNS = [["Town", "X", "Y", "Size"], ["Aa", 0, 0, 5], ["Bb", 1, 2, 7]]

@@ -16,8 +16,8 @@ from planner_app.core.result import Outcome
 from planner_app.files.exporting import export
 from planner_app.files.projects.recovery import abandoned_copies
 from planner_app.files.user_folder import user_folder
-from planner_app.ui import dialogs
 from planner_app.ui.importing.dialog import ImportDialog
+from planner_app.ui.widgets import dialogs
 from planner_app.ui.widgets.question import Question
 from tests.files.foreign import areas_and_stores
 from tests.files.forms import write_files

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.control import Control
 from ...core.report import Picture, Sheet
-from ..document import Document
+from ..state.document import Document
 
 Writer = Callable[[Path, Control], Sequence[str] | None]  # may return notes for the user
 Extras = Callable[[Control], Sequence[Sheet | Picture]]

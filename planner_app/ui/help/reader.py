@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFrame, QTextBrowser, QTextEdit
 
-from .. import theme
+from ..widgets import theme
 from .manual import Page
 
 _WIDEST_COLUMN, _MARGIN, _SCROLL_BAR = 860, 24, 12

@@ -34,8 +34,8 @@ from ...files.mappings.guessing import guess_table
 from ...files.mappings.mapping import ImportMapping, TableMapping
 from ...files.mappings.profiles import Profile
 from ...problems import all_problems, problem_named
-from .. import dialogs, theme
-from ..jobs import Job
+from ..state.jobs import Job
+from ..widgets import dialogs, theme
 from ..widgets.basics import (
     ElidedLabel,
     EmptyState,

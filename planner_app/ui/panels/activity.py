@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QListWidgetItem
 
 from ...core.messages import Message
 from ...core.text import counted, listed
-from .. import theme
-from ..document import Document
-from ..jobs import Failure
+from ..state.document import Document
+from ..state.jobs import Failure
+from ..widgets import theme
 from ..widgets.basics import button, column, label, row
 from .progress import ProgressChart
 

@@ -15,9 +15,9 @@ from ...files.projects.comparing import (
     figures_table,
     standing,
 )
-from ..document import Document
-from ..jobs import Job
-from ..session import Session
+from ..state.document import Document
+from ..state.jobs import Job
+from ..state.session import Session
 from ..widgets.basics import ElidedLabel, button, column, label, row
 from ..widgets.frame_table import FrameTable
 from .headline import change_text

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QFrame, QWidget
 
 from ...core.result import Figure
 from ...core.text import counted, number_text
-from ..document import Document
-from ..held_plan import BY_HAND
+from ..state.document import Document
+from ..state.held_plan import BY_HAND
 from ..widgets.basics import ElidedLabel, column, label, row, set_role, tooltip
 
 _MOST_FIGURES = 5

@@ -12,8 +12,8 @@ from ...core import values
 from ...core.messages import Message
 from ...core.schema import Kind, find
 from ...core.text import counted
-from ..document import Document
-from ..drafts import DeleteRows, Edit, InsertRows, SetCells
+from ..state.document import Document
+from ..state.drafts import DeleteRows, Edit, InsertRows, SetCells
 from ..widgets import clipboard
 from ..widgets.basics import EmptyState, button, column, tool_button
 from ..widgets.form import choices_of

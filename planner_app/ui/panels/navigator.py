@@ -5,7 +5,7 @@ from collections import Counter
 from PySide6.QtCore import Signal
 
 from ...core.schema import find
-from ..document import Document
+from ..state.document import Document
 from .side_list import Entry, SideList
 from .tabs import plan_tables
 

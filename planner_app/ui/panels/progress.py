@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.result import PROVEN_GAP, Result
 from ...core.text import number_text
-from .. import theme
-from ..document import Document
+from ..state.document import Document
+from ..widgets import theme
 from ..widgets.basics import column, label, row
 from ..widgets.chart import Chart, Series
 

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
-from .. import theme
+from ..widgets import theme
 from ..widgets.basics import tooltip
 from ..widgets.painting import LEFT, RIGHT, fill_rounded, small_font
 from ..widgets.table_model import Index

@@ -7,9 +7,9 @@ from ...core.messages import InputError, Message
 from ...core.schema import SETTINGS, Field, Kind
 from ...core.solving import check_options
 from ...core.values import convert_one
-from .. import theme
-from ..document import Document
-from ..search import SolveRequest
+from ..state.document import Document
+from ..state.search import SolveRequest
+from ..widgets import theme
 from ..widgets.basics import button, column, finish_typing, label, set_role
 from ..widgets.form import Form
 

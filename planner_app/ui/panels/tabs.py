@@ -8,9 +8,9 @@ from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import QTabBar, QTabWidget, QToolButton, QWidget
 
 from ...core.schema import find
-from .. import theme
-from ..document import Document
 from ..editors.base import Editor
+from ..state.document import Document
+from ..widgets import theme
 from ..widgets.basics import literal
 from ..widgets.frame_table import FrameTable
 from .input_table import InputTable

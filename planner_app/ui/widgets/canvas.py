@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QToolTip
 
-from .. import theme
+from . import theme
 from .basics import column, frame, label, tooltip
 
 NOTHING = -1

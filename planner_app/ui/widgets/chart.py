@@ -13,7 +13,7 @@ from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
 from ...core.text import number_text
-from .. import theme
+from . import theme
 from .basics import tooltip
 
 _REACH_PIXELS = 14

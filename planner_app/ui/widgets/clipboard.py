@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from ...core.control import Control
 from ...core.text import cell_text
-from ..drafts import Draft
+from ..state.drafts import Draft
 
 _BATCH_ROWS = 2_000
 _AS_TEXT = """<td style='mso-number-format:"\\@"' sdnum="1033;0;@">"""

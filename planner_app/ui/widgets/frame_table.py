@@ -11,10 +11,9 @@ from ...core.control import Control
 from ...core.messages import Message
 from ...core.schema import Table
 from ...core.text import counted
-from .. import theme
-from ..drafts import Draft
-from ..jobs import Job
-from . import clipboard
+from ..state.drafts import Draft
+from ..state.jobs import Job
+from . import clipboard, theme
 from .basics import ElidedLabel, column, row
 from .row_order import Arrangement
 from .table_model import PAGE_ROWS, TableModel

@@ -12,8 +12,8 @@ from ...core.case import Origin
 from ...core.messages import Message
 from ...core.schema import Kind
 from ...core.text import cell_text
-from .. import theme
-from ..drafts import Draft
+from ..state.drafts import Draft
+from . import theme
 from .basics import tooltip
 from .form import field_help
 from .painting import LEFT, RIGHT

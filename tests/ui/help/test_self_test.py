@@ -1,8 +1,8 @@
 import pytest
 
 from planner_app.cli import main
-from planner_app.ui import preferences
 from planner_app.ui.editors import campaigns
+from planner_app.ui.state import preferences
 
 
 @pytest.fixture

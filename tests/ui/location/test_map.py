@@ -11,10 +11,10 @@ from PySide6.QtTest import QTest
 import planner_app as planner
 from benchmarks.median import invented
 from planner_app.core.control import Control
+from planner_app.ui.shell.writing import export_choices
 from planner_app.ui.widgets.map.names import Names
 from planner_app.ui.widgets.map.scale_bar import scale_bar
 from planner_app.ui.widgets.question import Question
-from planner_app.ui.writing import export_choices
 from tests.location.territories import case_of
 from tests.ui.location.mouse import LEFT, click, client_pixel, drag, pixel, site_pixel
 

@@ -4,7 +4,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from PySide6.QtGui import QColor, QImage
 
-from planner_app.ui.pictures import png_bytes
+from planner_app.ui.widgets.drawing import png_bytes
 from planner_app.ui.widgets.map import tiles
 from planner_app.ui.widgets.question import Question
 from tests.location.territories import case_of

@@ -15,7 +15,7 @@ from planner_app.core.report import Report
 from planner_app.core.result import Evaluation, Figure, Outcome
 from planner_app.core.schema import Field, Kind, Table
 from planner_app.core.solving import prepare
-from planner_app.ui.document import Document
+from planner_app.ui.state.document import Document
 
 ITEM = Field("Item", Kind.NAME, "Its name.")
 ITEMS = Table(

@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 from planner_app.core.result import Outcome
-from planner_app.ui import drafts
-from planner_app.ui.jobs import Failure
 from planner_app.ui.panels.headline import Headline
+from planner_app.ui.state import drafts
+from planner_app.ui.state.jobs import Failure
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from planner_app.core.case import Case
 from planner_app.core.checking import check_case
 from planner_app.core.schema import Field, Kind, Table
 from planner_app.core.text import cell_text
-from planner_app.ui import drafts
-from planner_app.ui.drafts import DeleteRows, Draft, InsertRows, SetCells
+from planner_app.ui.state import drafts
+from planner_app.ui.state.drafts import DeleteRows, Draft, InsertRows, SetCells
 
 CELLS = {
     Kind.NAME: ["007", "7", "b", ""],

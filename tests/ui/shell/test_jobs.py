@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from planner_app.core.messages import InputError
-from planner_app.ui.jobs import Failure, Job, end_all_jobs
+from planner_app.ui.state.jobs import Failure, Job, end_all_jobs
 
 
 def test_work_runs_elsewhere_and_is_delivered_here(settle):

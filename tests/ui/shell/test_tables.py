@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QComboBox
 
-from planner_app.ui import drafts
 from planner_app.ui.panels.input_table import InputTable
+from planner_app.ui.state import drafts
 from planner_app.ui.widgets import frame_table, table_model
 from planner_app.ui.widgets.frame_table import FrameTable
 

@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QMessageBox, QPushButton
 import planner_app as planner
 from planner_app.core.control import Control
 from planner_app.problems import all_problems, problem_named, sample_named
-from planner_app.ui import dialogs, preferences
 from planner_app.ui.editors.base import Editor
+from planner_app.ui.editors.pictures import picture_exports
 from planner_app.ui.panels.tabs import Tabs
-from planner_app.ui.pictures import Drawing, picture_exports
+from planner_app.ui.state import preferences
+from planner_app.ui.widgets import dialogs
+from planner_app.ui.widgets.drawing import Drawing
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication
 from ....campaigns.tables import ACTIVITIES
 from ....campaigns.wording import day_text
 from ....core.text import counted, number_text
-from ...pictures import Drawing
 from ...widgets.canvas import NOTHING, Canvas
+from ...widgets.drawing import Drawing
 from ...widgets.tools import ZOOM_STEP
 from . import activity_edits
 from .calendar_layout import AXIS_HEIGHT, LANE_LABEL_WIDTH, CalendarLayout

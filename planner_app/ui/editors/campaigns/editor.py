@@ -17,10 +17,10 @@ from ....core.control import Control
 from ....core.messages import Message
 from ....core.schema import Field, Kind
 from ....core.text import cell_text, counted
-from ...pictures import picture_exports
 from ...widgets.basics import action
 from ...widgets.question import Question
 from ..base import Editor, ExportChoice, Extras, Writer
+from ..pictures import picture_exports
 from .calendar_page import CalendarPage
 from .conflicts import ConflictsPage
 from .details import Details

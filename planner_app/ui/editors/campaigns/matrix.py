@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from ....campaigns.rules import NO_RULE, conflicts_between
 from ....campaigns.tables import CONFLICT_RULES
 from ....campaigns.wording import conflict_sentence
-from ... import theme
+from ...widgets import theme
 from ...widgets.basics import tooltip
 from ...widgets.painting import RIGHT, small_font
 from .outline import Outline

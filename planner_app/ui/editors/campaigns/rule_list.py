@@ -6,7 +6,7 @@ from PySide6.QtCore import QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QPainter
 from PySide6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from ... import theme
+from ...widgets import theme
 from ...widgets.basics import tooltip
 from ...widgets.painting import fill_rounded
 from ...widgets.table_model import Index

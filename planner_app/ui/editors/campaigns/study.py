@@ -13,7 +13,7 @@ from ....campaigns.tables import ELIGIBILITY, HISTORY
 from ....core.control import Control
 from ....core.messages import Cancelled
 from ....core.result import Result
-from ...document import Document
+from ...state.document import Document
 from .outline import Outline
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame
 
 from ....core.messages import Message
 from ....core.text import counted
-from ...document import Document
+from ...state.document import Document
 from ...widgets.basics import Role, button, column, label, row, set_role
 
 _WIDEST = 300

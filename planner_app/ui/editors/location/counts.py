@@ -17,7 +17,7 @@ from ....core.problem import Problem
 from ....core.result import Result
 from ....core.solving import prepare, solve
 from ....core.text import counted, listed, split_list
-from ...held_plan import with_tables
+from ...state.held_plan import with_tables
 from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
 from ...widgets.chart import Chart, Series
 from .view import ChartValues, ProblemView

@@ -18,12 +18,13 @@ from ....core.control import Control
 from ....core.schema import find
 from ....core.solving import Prepared
 from ....location.geometry.regions import containing
-from ...document import Document
-from ...jobs import Job
-from ...pictures import picture_exports, png_bytes
+from ...state.document import Document
+from ...state.jobs import Job
+from ...widgets.drawing import png_bytes
 from ...widgets.map.canvas import MapCanvas
 from ...widgets.map.content import Marks, Strokes
 from ..base import Editor, ExportChoice, Extras
+from ..pictures import picture_exports
 from . import facts
 from .commands import Commands
 from .counts import CountChart

@@ -12,7 +12,7 @@ from ....core.text import counted
 from ....location.geometry.regions import containing
 from ....location.tables import CLOSED, MUST_OPEN, SITES
 from ....location.territory import Territory, site_rows
-from ...document import Document
+from ...state.document import Document
 
 _NEW_SITE = "New site"
 

@@ -14,7 +14,7 @@ from ....core.text import counted
 from ....location.geometry import regions
 from ....location.report import round_step
 from ....location.tables import REGIONS
-from ... import dialogs
+from ...widgets import dialogs
 from ...widgets.basics import action, literal
 from ...widgets.question import Question
 from . import edits

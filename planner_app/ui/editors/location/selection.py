@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....location.territory import Territory
-from ...document import Document
+from ...state.document import Document
 from .overlays import NOTHING
 
 

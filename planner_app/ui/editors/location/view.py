@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.result import Result
 from ....location.plans import nearest_service
-from ...document import Document
+from ...state.document import Document
 from ..base import ExportChoice
 from .overlays import NOTHING
 from .scene import Scene

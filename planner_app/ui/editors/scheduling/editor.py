@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from ...document import Document
-from ...pictures import picture_exports
+from ...state.document import Document
 from ...widgets.basics import action
 from ...widgets.canvas import NOTHING
 from ..base import Editor, ExportChoice, Extras
+from ..pictures import picture_exports
 from .details import Details
 from .gantt_page import GanttPage
 from .network_page import NetworkPage

@@ -9,8 +9,7 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QComboBox
 
 from ....core.messages import InputError, Message
-from ...jobs import Job
-from ...pictures import Drawing
+from ...state.jobs import Job
 from ...widgets.basics import (
     ElidedLabel,
     EmptyState,
@@ -23,6 +22,7 @@ from ...widgets.basics import (
     tool_button,
 )
 from ...widgets.canvas import NOTHING
+from ...widgets.drawing import Drawing
 from ...widgets.gantt.chart import GanttChart
 from ...widgets.gantt.view import Gantt
 from ...widgets.tools import local_action, passing_menu, tool_bar, zoom_buttons

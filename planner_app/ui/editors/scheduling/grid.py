@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableView, QWidget
 
-from ... import theme
+from ...widgets import theme
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -7,9 +7,9 @@ from PySide6.QtCore import QPoint
 from ....core.messages import InputError
 from ....core.text import counted
 from ....scheduling.links import find_loop, loop_text
-from ...pictures import Drawing
 from ...widgets.basics import ElidedLabel, EmptyState, action, button, column
 from ...widgets.canvas import NOTHING
+from ...widgets.drawing import Drawing
 from ...widgets.network.layout import lay_out
 from ...widgets.network.painting import NetworkChart
 from ...widgets.network.view import Network

@@ -13,7 +13,7 @@ from ....scheduling.instance import Instance
 from ....scheduling.links import Link, Names, link_text, read_links, route
 from ....scheduling.plan import Plan
 from ....scheduling.working_time import TOLERANCE, Calendar, unit_named
-from ...document import Document
+from ...state.document import Document
 
 ACTIVITIES = "Activities"
 

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter
 
-from ... import theme
-from ...pictures import Drawing
+from ...widgets import theme
+from ...widgets.drawing import Drawing
 from ...widgets.painting import small_font, write
 
 _MARGIN, _HEADING_HEIGHT, _LEAST_WIDTH = 28, 58, 520

@@ -12,7 +12,7 @@ from ....files.projects.scenarios import FIRST_NAME
 from ....scheduling.analysis.insight import Insight
 from ....scheduling.links import Link
 from ....scheduling.plan import Plan
-from ...document import Document
+from ...state.document import Document
 from ...widgets.canvas import NOTHING
 from .outline import ACTIVITIES, Outline, texts
 from .resourcing import Resourcing

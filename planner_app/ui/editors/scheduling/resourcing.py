@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....core.text import split_list
 from ....scheduling.resources import ONLY_SITE, resource_columns, site_names
-from ...document import Document
+from ...state.document import Document
 from .outline import ACTIVITIES, texts, unused_name
 
 _RESOURCES, _TRANSPORT, _REQUIREMENTS = "Resources", "Transport", "Requirements"

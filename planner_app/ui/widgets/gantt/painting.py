@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
-from ...theme import Colours
 from ..canvas import NOTHING
 from ..painting import arrow_head, blended, faded, pen, small_font, write
+from ..theme import Colours
 from .axis import axis_ticks
 from .chart import AXIS_HEIGHT, LEGEND_HEIGHT, LOAD_HEIGHT, Arrow, Page, Span
 

@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 
-from ... import theme
-from ...pictures import Drawing
+from .. import theme
 from ..canvas import NOTHING, Canvas
+from ..drawing import Drawing
 from ..painting import faded, fill_rounded, pen, write
 from ..tools import ZOOM_STEP
 from .axis import round_step

@@ -18,8 +18,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QFrame, QWidget
 
 from ....location.pictures import basemap
-from ... import theme
-from ...pictures import Drawing
+from .. import theme
+from ..drawing import Drawing
 from ..painting import faded, pen
 from ..tools import ZOOM_STEP
 from . import ground, markers

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ...theme import Colours
+from ..theme import Colours
 from .viewport import Projection
 
 # Places in `inks`. Of the theme's series, the one that looks like an error is left out.

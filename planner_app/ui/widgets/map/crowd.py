@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from ...theme import Colours
 from ..painting import faded, pen
+from ..theme import Colours
 from .brushwork import draw_crosses, draw_lines, draw_shapes, fill_and_stroke, hairline, path_of
 from .content import Content, Links, Outlines, inks
 from .viewport import Viewport

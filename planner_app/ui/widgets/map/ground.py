@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from ....location.pictures import basemap
-from ...theme import LIGHT, Colours
+from ..theme import LIGHT, Colours
 from .brushwork import fill_and_stroke, path_of
 from .viewport import Viewport
 

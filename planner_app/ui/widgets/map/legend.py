@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from ... import theme
+from .. import theme
 from ..painting import LEFT, faded, pen, small_font, write
 from .brushwork import draw_crosses, draw_lines, draw_shape
 from .content import Key, inks

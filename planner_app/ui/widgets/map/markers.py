@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, qGray
 
-from ...theme import Colours
 from ..painting import pen, small_font
+from ..theme import Colours
 from .brushwork import draw_lines, draw_shapes, path_of
 from .content import Content, Marks, Strokes, inks
 from .viewport import Viewport

@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
-from ...theme import Colours
 from ..painting import faded, small_font
+from ..theme import Colours
 from .content import Content
 from .crowd import Dots
 from .markers import site_radius

@@ -6,8 +6,8 @@ from PySide6.QtGui import QColor, QPainter
 
 from ....core.text import amount_text
 from ....location.report import round_step
-from ...theme import Colours
 from ..painting import LEFT, faded, fill_rounded, pen, small_font
+from ..theme import Colours
 from .brushwork import draw_lines
 from .content import Content
 from .viewport import Viewport

@@ -17,7 +17,7 @@ from PySide6.QtNetwork import (
     QNetworkRequest,
 )
 
-from ... import preferences
+from ...state import preferences
 from .viewport import Viewport
 
 _TILE_PIXELS, _DEEPEST_LEVEL = 256, 19

@@ -9,9 +9,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
 from ....scheduling.links import Link, link_text
-from ...theme import Colours
 from ..canvas import NOTHING
 from ..painting import arrow_head, faded, pen, small_font, write
+from ..theme import Colours
 from .layout import HEIGHT, WIDTH, Layout
 
 _LEGIBLE = 0.45  # the least zoom at which text is drawn

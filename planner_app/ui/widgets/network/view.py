@@ -16,9 +16,9 @@ from PySide6.QtGui import (
     QWheelEvent,
 )
 
-from ... import theme
-from ...pictures import Drawing
+from .. import theme
 from ..canvas import NOTHING, Canvas
+from ..drawing import Drawing
 from ..painting import arrow_head, pen
 from ..tools import ZOOM_STEP
 from .box_editor import BoxEditor

@@ -8,7 +8,7 @@ from .....location.balanced.instance import Instance
 from .....location.balanced.placing import attract_clients, place_clients
 from .....location.balanced.plan import Plan
 from .....location.plans import single_service
-from ....document import Document
+from ....state.document import Document
 from ..overlays import NOTHING
 from ..scene import Scene
 from ..view import ChartValues, ProblemView

@@ -10,7 +10,7 @@ from .....location.balanced.analysis.outlook import all_kept
 from .....location.balanced.analysis.usage import ACCESS, AVERAGE, SPREAD, usage, utilisation_bands
 from .....location.balanced.instance import Instance
 from .....location.balanced.plan import Plan
-from ....document import Document
+from ....state.document import Document
 from ....widgets.basics import EmptyState, column, label, row
 from ....widgets.chart import Chart, Series
 

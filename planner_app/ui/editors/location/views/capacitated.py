@@ -11,7 +11,7 @@ from .....location.capacitated.analysis import edits
 from .....location.capacitated.instance import Instance
 from .....location.capacitated.plan import Plan
 from .....location.capacitated.problem import PROBLEM
-from ....document import Document
+from ....state.document import Document
 from ....widgets.basics import action, tooltip
 from ..overlays import Rings
 from ..scene import Scene

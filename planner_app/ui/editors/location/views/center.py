@@ -11,7 +11,7 @@ from .....core.text import counted
 from .....location.center.instance import Instance
 from .....location.center.plan import Plan
 from .....location.plans import nearest_service
-from ....document import Document
+from ....state.document import Document
 from ....widgets.basics import label
 from ..overlays import NOTHING, Circles, LongestTrips, Rings
 from ..scene import Scene

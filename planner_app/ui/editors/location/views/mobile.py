@@ -5,7 +5,7 @@ import numpy as np
 from .....core.text import counted, listed, number_text
 from .....location.mobile.instance import Instance
 from .....location.plans import nearest_service
-from ....document import Document
+from ....state.document import Document
 from ....widgets.basics import action, tooltip
 from ..overlays import Arrows
 from ..scene import Scene

@@ -12,8 +12,9 @@ from .....location.tradeoff.analysis.changes import changes
 from .....location.tradeoff.evaluate import objectives
 from .....location.tradeoff.instance import Instance
 from .....location.tradeoff.plan import Front
-from ....document import Document
-from ....pictures import Drawing, picture_exports
+from ....state.document import Document
+from ....widgets.drawing import Drawing
+from ...pictures import picture_exports
 from ..differences import with_differences
 from ..overlays import LongestTrips
 from ..scene import Scene

@@ -8,12 +8,13 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
 from PySide6.QtWidgets import QMenu, QWidget
 
-from ..problems import all_problems
-from . import preferences, theme
-from .editors.base import ExportChoice
-from .help.menu import HelpMenu
+from ...problems import all_problems
+from ..editors.base import ExportChoice
+from ..state import preferences
+from ..widgets import theme
+from ..widgets.basics import action, literal, row, tool_button, tooltip
+from .help_menu import HelpMenu
 from .scenario_commands import ScenarioCommands
-from .widgets.basics import action, literal, row, tool_button, tooltip
 from .writing import export_choices
 
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ from typing import Any, Self
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ..core.control import Control, Progress
-from ..core.problem import Problem
-from ..core.result import Outcome, Result
-from ..core.solving import Prepared, check_options, judge, solve
+from ...core.control import Control, Progress
+from ...core.problem import Problem
+from ...core.result import Outcome, Result
+from ...core.solving import Prepared, check_options, judge, solve
 from .held_plan import with_tables
 from .jobs import Job
 

@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, Signal
 
-from ..core import values
-from ..core.case import Case
-from ..core.checking import blank_column
-from ..core.problem import Problem
-from ..core.schema import Field, find
-from ..core.solving import Prepared
-from ..core.text import cell_text, counted
+from ...core import values
+from ...core.case import Case
+from ...core.checking import blank_column
+from ...core.problem import Problem
+from ...core.schema import Field, find
+from ...core.solving import Prepared
+from ...core.text import cell_text, counted
 from .drafts import DeleteRows, Draft, Edit, InsertRows, SetCells
 from .history import Change, History
 from .inputs import Inputs, new_revision

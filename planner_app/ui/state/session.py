@@ -5,10 +5,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ..core.control import Control
-from ..core.messages import Message
-from ..files.projects.recovery import RecoveryCopy
-from ..files.projects.scenarios import Project, free_scenario_name
+from ...core.control import Control
+from ...core.messages import Message
+from ...files.projects.recovery import RecoveryCopy
+from ...files.projects.scenarios import Project, free_scenario_name
 from .document import Document
 from .search import SolveRequest
 

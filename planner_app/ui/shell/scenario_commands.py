@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from ..core.control import Control
-from ..core.report import Picture
-from ..core.schema import Field, Kind
-from . import dialogs
-from .session import Session
-from .widgets.basics import action
-from .widgets.question import Question
+from ...core.control import Control
+from ...core.report import Picture
+from ...core.schema import Field, Kind
+from ..state.session import Session
+from ..widgets import dialogs
+from ..widgets.basics import action
+from ..widgets.question import Question
 
 if TYPE_CHECKING:
     from .main_window import MainWindow
@@ -102,9 +102,9 @@ class ScenarioCommands(QObject):
         self._window.opener.reload(self._session.active)
 
     def export_comparison(self) -> None:
-        from ..files.reports.comparison_report import write_comparison
-        from .panels.comparison import side_of
-        from .pictures import Drawing, png_bytes
+        from ...files.reports.comparison_report import write_comparison
+        from ..panels.comparison import side_of
+        from ..widgets.drawing import Drawing, png_bytes
 
         workspace = self._window.workspace
         view = workspace.comparison if workspace else None

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QTimer, Signal
 
-from ..core.case import Case, Tables
-from ..core.control import Control
-from ..core.messages import Message
-from ..core.result import Evaluation, Result
-from ..core.solving import Prepared
-from ..files.mappings.mapping import Provenance
-from ..files.projects.scenarios import FIRST_NAME, SavedPlan, Scenario
+from ...core.case import Case, Tables
+from ...core.control import Control
+from ...core.messages import Message
+from ...core.result import Evaluation, Result
+from ...core.solving import Prepared
+from ...files.mappings.mapping import Provenance
+from ...files.projects.scenarios import FIRST_NAME, SavedPlan, Scenario
 from .drafts import Edit, SetCells
 from .editing import EditableCase
 from .held_plan import BY_HAND, HeldPlan

@@ -8,8 +8,8 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 from shiboken6 import isValid
 
-from .jobs import Job
-from .widgets.basics import ElidedLabel, button
+from ..state.jobs import Job
+from ..widgets.basics import ElidedLabel, button
 
 
 class StatusBar(QStatusBar):

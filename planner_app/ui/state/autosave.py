@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import QObject, QTimer
 
-from ..core.control import Control
-from ..core.messages import Message
-from ..files.projects.recovery import RecoveryCopy
+from ...core.control import Control
+from ...core.messages import Message
+from ...files.projects.recovery import RecoveryCopy
 from .document import Document
 from .jobs import Job
 from .session import Session

@@ -9,9 +9,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QMenu, QScrollArea, QWidget
 
-from ..core.problem import Problem
-from . import theme
-from .widgets.basics import ElidedLabel, button, column, frame, label, literal, row, tooltip
+from ...core.problem import Problem
+from ..widgets import theme
+from ..widgets.basics import ElidedLabel, button, column, frame, label, literal, row, tooltip
 
 _CARD_WIDTH = 400
 _SIDE_WIDTH = 300

@@ -12,17 +12,17 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QImageReader
 from PySide6.QtWidgets import QApplication
 
-from ..api import evaluate
-from ..core.control import Control
-from ..core.messages import Message
-from ..core.problem import Sample
-from ..core.text import counted, number_text
-from ..files.reading import read_plan_tables
-from . import theme
+from ...api import evaluate
+from ...core.control import Control
+from ...core.messages import Message
+from ...core.problem import Sample
+from ...core.text import counted, number_text
+from ...files.reading import read_plan_tables
+from ..editors.base import Editor
+from ..help import manual
+from ..state.jobs import Failure, messages_for
+from ..widgets import theme
 from .driver import Driver
-from .editors.base import Editor
-from .help import manual
-from .jobs import Failure, messages_for
 from .writing import export_choices
 
 

@@ -8,7 +8,7 @@ from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from .jobs import threads_running
+from ..state.jobs import threads_running
 
 _SWITCH_SECONDS = 0.0003
 _YOUNG_MILLISECONDS = 100

@@ -1,18 +1,12 @@
-"""Pictures as PNG and PDF."""
+"""Anything that paints, as an image or a PDF."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
 from typing import Self
 
 from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtWidgets import QGraphicsView, QWidget
-
-from ..core.control import Control
-from ..files.saving import replacing
-from .editors.base import ExportChoice, Writer
 
 _SCREEN_DPI = 96
 _MOST_PIXELS = 24e6
@@ -64,25 +58,3 @@ def png_bytes(image: QImage) -> bytes:
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     image.save(buffer, "PNG")  # type: ignore[call-overload]
     return bytes(buffer.data().data())
-
-
-def picture_exports(
-    title: str, drawing: Callable[[], Drawing], needs_plan: bool = False
-) -> list[ExportChoice]:
-    """Entries such as `Map as PNG` and `Map as PDF`, for `Editor.exports`."""
-
-    def as_png() -> Writer:
-        return partial(_write, partial(png_bytes, drawing().image()))
-
-    def as_pdf() -> Writer:
-        return partial(_write, partial(bytes, drawing().pdf()))
-
-    return [
-        ExportChoice(f"{title} as PNG", ".png", as_png, needs_plan, title),
-        ExportChoice(f"{title} as PDF", ".pdf", as_pdf, needs_plan, title),
-    ]
-
-
-def _write(content: Callable[[], bytes], path: Path, control: Control) -> None:
-    with replacing(path) as draft:
-        draft.write_bytes(content())

@@ -9,9 +9,10 @@ from types import TracebackType
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from . import preferences, theme
+from ..state import preferences
+from ..state.jobs import end_all_jobs, messages_for
+from ..widgets import theme
 from .interpreter import Housekeeper, make_qt_classes
-from .jobs import end_all_jobs, messages_for
 from .main_window import MainWindow
 
 _FONT_PIXELS = 13

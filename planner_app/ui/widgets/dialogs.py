@@ -8,10 +8,10 @@ from typing import Literal
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QFileDialog, QMessageBox, QPushButton, QWidget
 
-from ..core.messages import Message
-from . import preferences
-from .jobs import Failure
-from .widgets.basics import set_role
+from ...core.messages import Message
+from ..state import preferences
+from ..state.jobs import Failure
+from .basics import set_role
 
 _MOST_LINES = 6
 _Button = QMessageBox.StandardButton

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
-from ..core.shipped import shipped
+from ...core.shipped import shipped
 
 _ICON_GREY = "#7C8796"  # the icons' own colour, legible in both themes
 

@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..core.case import Case, Tables
-from ..core.messages import InputError
-from ..core.result import Outcome, Result
-from ..core.solving import Prepared, judge, read_plan
+from ...core.case import Case, Tables
+from ...core.messages import InputError
+from ...core.result import Outcome, Result
+from ...core.solving import Prepared, judge, read_plan
 
 BY_HAND = "by hand"
 

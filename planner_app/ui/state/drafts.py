@@ -12,8 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..core import values
-from ..core.schema import Field, Kind, Table
+from ...core import values
+from ...core.schema import Field, Kind, Table
 
 LARGE_ROWS = 200_000
 

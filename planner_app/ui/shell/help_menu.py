@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QApplication, QDialog, QMenu, QStackedWidget, QWid
 from ...core.messages import Message
 from ...core.shipped import PACKAGE
 from ...files.user_folder import user_folder
-from .. import dialogs
+from ..widgets import dialogs
 from ..widgets.basics import action, column, finish_typing
 
 if TYPE_CHECKING:
-    from ..main_window import MainWindow
-    from .viewer import Viewer
+    from ..help.viewer import Viewer
+    from .main_window import MainWindow
 
 HELP_LINK = "help link"  # the property by which a dialog names its part of the manual
 
@@ -50,7 +50,7 @@ class HelpMenu(QObject):
         return self._pages.currentWidget() is self.viewer
 
     def show(self, link: str) -> None:
-        from .viewer import Viewer
+        from ..help.viewer import Viewer
 
         finish_typing()
         if self.viewer is None:
@@ -85,7 +85,7 @@ class HelpMenu(QObject):
             self.show(self._link_in_view())
 
     def _toggle_over(self, dialog: QWidget) -> None:
-        from .viewer import Viewer
+        from ..help.viewer import Viewer
 
         if viewer := dialog.findChild(Viewer):
             holder = viewer.window()
@@ -104,7 +104,7 @@ class HelpMenu(QObject):
         viewer.reader.setFocus()
 
     def _link_in_view(self) -> str:
-        from .manual import page_for
+        from ..help.manual import page_for
 
         if workspace := self._window.workspace:
             table, document = workspace.tabs.current_table, workspace.document

@@ -8,11 +8,12 @@ from typing import Self
 from PySide6.QtCore import QEvent, QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
-from . import preferences, theme
+from ..editors.base import Editor
+from ..state import preferences
+from ..state.document import Document
+from ..state.jobs import end_all_jobs, threads_running
+from ..widgets import theme
 from .application import prepare_application
-from .document import Document
-from .editors.base import Editor
-from .jobs import end_all_jobs, threads_running
 from .main_window import MainWindow
 from .workspace import Workspace
 

@@ -10,17 +10,18 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
-from ..core.control import Control
-from ..core.messages import Message
-from ..core.problem import Problem
-from ..files.exporting import export
-from ..files.projects.project import PROJECT_SUFFIX, write_project
-from ..files.saving import SaveError, free_name
-from . import dialogs, preferences
-from .document import Document
-from .editors.base import Editor, ExportChoice, Writer
-from .jobs import Job
-from .session import Session
+from ...core.control import Control
+from ...core.messages import Message
+from ...core.problem import Problem
+from ...files.exporting import export
+from ...files.projects.project import PROJECT_SUFFIX, write_project
+from ...files.saving import SaveError, free_name
+from ..editors.base import Editor, ExportChoice, Writer
+from ..state import preferences
+from ..state.document import Document
+from ..state.jobs import Job
+from ..state.session import Session
+from ..widgets import dialogs
 
 _PROJECT, _WORKBOOK = "Planner project", "Excel workbook"
 
@@ -99,7 +100,7 @@ class Writing(QObject):
     def save_tables(self, document: Document) -> None:
         """Not under the name of the workbook that was opened, which may hold formulas and other
         sheets that this one would not."""
-        from ..files.case_writing import write_case
+        from ...files.case_writing import write_case
 
         inputs = document.inputs
         if path := self._target(_WORKBOOK, f"{document.title} tables", ".xlsx"):
@@ -110,7 +111,7 @@ class Writing(QObject):
             self._write(_WORKBOOK, path, writer)
 
     def save_template(self, problem: Problem[Any, Any]) -> None:
-        from ..files.templates import write_template
+        from ...files.templates import write_template
 
         if path := self._target(_WORKBOOK, f"{problem.title} template", ".xlsx"):
             self._write(_WORKBOOK, path, lambda to, _: write_template(problem, to))

@@ -10,26 +10,27 @@ from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
-from ..core.control import Control
-from ..core.messages import Message
-from ..core.problem import Method, Problem
-from ..files.projects.recovery import abandoned_copies
-from ..files.reading import openable_suffixes
-from ..problems import all_problems, problem_named
-from . import dialogs, preferences, theme
-from .autosave import Autosave
-from .document import Document
-from .editors.base import Editor
-from .help.menu import HELP_LINK
-from .jobs import Job
+from ...core.control import Control
+from ...core.messages import Message
+from ...core.problem import Method, Problem
+from ...files.projects.recovery import abandoned_copies
+from ...files.reading import openable_suffixes
+from ...problems import all_problems, problem_named
+from ..editors.base import Editor
+from ..state import preferences
+from ..state.autosave import Autosave
+from ..state.document import Document
+from ..state.jobs import Job
+from ..state.session import Session
+from ..widgets import dialogs, theme
+from ..widgets.basics import finish_typing
+from .help_menu import HELP_LINK
 from .menus import Menus
 from .opening import Opener
-from .panels.scenarios import ScenarioList
-from .session import Session
+from .scenario_list import ScenarioList
 from .slices import Slices
 from .start_page import StartPage
 from .status_bar import StatusBar
-from .widgets.basics import finish_typing
 from .writing import Writing
 
 if TYPE_CHECKING:
@@ -109,7 +110,7 @@ class MainWindow(QMainWindow):
             self.open_path(path)
 
     def choose_import(self) -> None:
-        from ..files.importing import IMPORT_SUFFIXES
+        from ...files.importing import IMPORT_SUFFIXES
 
         if paths := dialogs.choose_files(self, "Import", IMPORT_SUFFIXES):
             self.import_paths(paths)
@@ -248,14 +249,14 @@ class MainWindow(QMainWindow):
             if not (session and session.compared):
                 workspace.show_comparison(None)
             elif workspace is self.workspace and workspace.comparison is None:
-                from .panels.comparison import ComparisonView
+                from ..panels.comparison import ComparisonView
 
                 view = ComparisonView(session, document)
                 view.export_requested.connect(self.menus.scenarios.export_comparison)
                 workspace.show_comparison(view)
 
     def _ask_for_mapping(self, paths: list[Path]) -> None:
-        from .importing.dialog import ImportDialog
+        from ..importing.dialog import ImportDialog
 
         dialog = ImportDialog(paths, self)
         dialog.setProperty(HELP_LINK, "files.md#files-in-your-own-layout")

@@ -7,19 +7,19 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QWidget
 
-from ..core.problem import Problem
-from ..core.schema import SETTINGS
-from ..problems import all_problems, editor_module
-from .document import Document
-from .editors.base import Editor
-from .jobs import messages_for
-from .panels.activity import Activity
-from .panels.comparison import ComparisonView
-from .panels.headline import Headline
-from .panels.navigator import Navigator
-from .panels.solve_panel import SolvePanel
-from .panels.tabs import Tabs, plan_tables
-from .widgets.basics import ElidedLabel, column, frame, row, tooltip
+from ...core.problem import Problem
+from ...core.schema import SETTINGS
+from ...problems import all_problems, editor_module
+from ..editors.base import Editor
+from ..panels.activity import Activity
+from ..panels.comparison import ComparisonView
+from ..panels.headline import Headline
+from ..panels.navigator import Navigator
+from ..panels.solve_panel import SolvePanel
+from ..panels.tabs import Tabs, plan_tables
+from ..state.document import Document
+from ..state.jobs import messages_for
+from ..widgets.basics import ElidedLabel, column, frame, row, tooltip
 
 
 def related_problems(problem: Problem[Any, Any]) -> list[Problem[Any, Any]]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, Self
 
-from ..core.case import Case
-from ..core.control import Control
-from ..core.problem import Problem
-from ..core.solving import Prepared, prepare
+from ...core.case import Case
+from ...core.control import Control
+from ...core.problem import Problem
+from ...core.solving import Prepared, prepare
 from .drafts import Draft
 
 _revisions = count()

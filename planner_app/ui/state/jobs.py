@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QThread, QTimer, Signal, Slot
 from shiboken6 import isValid
 
-from ..core.control import Control, Progress
-from ..core.messages import Cancelled, InputError, Message
+from ...core.control import Control, Progress
+from ...core.messages import Cancelled, InputError, Message
 
 T = TypeVar("T")
 

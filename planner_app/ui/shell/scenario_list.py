@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ...core.text import number_text
-from ..document import Document
-from ..scenario_commands import ScenarioCommands
-from ..session import Session
+from ..panels.side_list import Entry, SideList
+from ..state.document import Document
+from ..state.session import Session
 from ..widgets.basics import column, label, row, tool_button
-from .side_list import Entry, SideList
+from .scenario_commands import ScenarioCommands
 
 _MOST_LINES = 6
 

@@ -9,30 +9,30 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ..core.case import Case
-from ..core.checking import empty_table
-from ..core.control import Control
-from ..core.messages import InputError
-from ..core.problem import Problem, Sample
-from ..core.result import Result
-from ..core.schema import Field, Kind, find
-from ..core.solving import Prepared, prepare
-from ..core.text import split_list
-from ..files.mappings.mapping import ImportMapping, Provenance
-from ..files.mappings.remembered import remember
-from ..files.projects.project import PROJECT_SUFFIX, read_project
-from ..files.projects.recovery import RecoveryCopy
-from ..files.projects.scenarios import FIRST_NAME, Project, Scenario
-from ..files.reading import ForeignLayout, import_paths, read_again, read_case, read_scenario
-from ..problems import all_problems, editor_module, problem_named
-from . import preferences
-from .document import Document
-from .held_plan import with_tables
-from .jobs import Job
-from .session import Session
+from ...core.case import Case
+from ...core.checking import empty_table
+from ...core.control import Control
+from ...core.messages import InputError
+from ...core.problem import Problem, Sample
+from ...core.result import Result
+from ...core.schema import Field, Kind, find
+from ...core.solving import Prepared, prepare
+from ...core.text import split_list
+from ...files.mappings.mapping import ImportMapping, Provenance
+from ...files.mappings.remembered import remember
+from ...files.projects.project import PROJECT_SUFFIX, read_project
+from ...files.projects.recovery import RecoveryCopy
+from ...files.projects.scenarios import FIRST_NAME, Project, Scenario
+from ...files.reading import ForeignLayout, import_paths, read_again, read_case, read_scenario
+from ...problems import all_problems, editor_module, problem_named
+from ..state import preferences
+from ..state.document import Document
+from ..state.held_plan import with_tables
+from ..state.jobs import Job
+from ..state.session import Session
 
 if TYPE_CHECKING:
-    from ..files.importing import Import
+    from ...files.importing import Import
 
 Loaded = tuple[Scenario, Prepared, Result | None]
 
