@@ -1,57 +1,91 @@
-"""Where compiled kernels are kept.
+"""Keeping compiled kernels on disk.
 
-Numba's own choice fails in two ways. It reuses a kernel whose file is unchanged although one that
-it calls has changed. And on Windows its test of a read-only folder, made with `tempfile`, can retry
-for hours.
+Numba's own cache reuses a kernel whose file is unchanged although one that it calls has changed,
+cannot read from one folder and write to another, and makes paths too long for Windows. Here each
+kernel is one file, named by a hash of all that went into it.
 """
 
 import hashlib
-import os
+import pickle
 import re
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import sys
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numba
+from numba.core import caching, compiler, serialize, types
 from platformdirs import user_cache_path
 
 from .shipped import PACKAGE
 
-_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (.*)", re.MULTILINE)
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _KERNEL = re.compile(r"^@\w*kernel$", re.MULTILINE)
-_choosing = threading.Lock()
 
 
-@contextmanager
-def own_cache(source: Path) -> Iterator[None]:
-    """For kernels of the file `source` that are declared within the block."""
-    with _choosing:
-        chosen = numba.config.CACHE_DIR  # by NUMBA_CACHE_DIR
-        numba.config.CACHE_DIR = _folder(source, chosen)
-        try:
-            yield
-        finally:
-            numba.config.CACHE_DIR = chosen
+def folders() -> list[Path]:
+    """Kernels are looked for in all of these, and stored in the first that can take them."""
+    if chosen := numba.config.CACHE_DIR:  # by NUMBA_CACHE_DIR
+        return [Path(chosen)]
+    users = user_cache_path("Planner", appauthor=False)
+    return [PACKAGE / "__pycache__" / "kernels", users / "kernels"]
+
+
+class KernelCache(caching.NullCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._source = Path(function.__code__.co_filename)
+        self._name = function.__module__, function.__qualname__
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        name = self._file_name(signature, context.codegen())
+        for folder in folders():
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                stored = pickle.loads((folder / name).read_bytes())
+                return compiler.CompileResult._rebuild(context, *stored)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if not compiled.library.has_dynamic_globals:
+            name = self._file_name(signature, compiled.codegen)
+            store(name, serialize.dumps(compiled._reduce()), folders())
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        tools = sys.version_info[:2], numba.__version__, numba.config.BOUNDSCHECK
+        kernel = self._name, _fingerprint_once(self._source), list(map(_described, signature))
+        key = repr((kernel, tools, codegen.magic_tuple()))
+        return f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.nbc"
+
+
+def store(name: str, content: bytes, places: list[Path]) -> None:
+    """If no place takes it, the kernel is simply compiled again next time. `tempfile` is avoided,
+    because in a read-only folder on Windows it can retry for hours."""
+    for folder in places:
+        draft = folder / uuid.uuid4().hex[:20]
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            try:
+                draft.write_bytes(content)
+                draft.replace(folder / name)
+            finally:
+                draft.unlink(missing_ok=True)
+            return
+
+
+def _described(kind: Any) -> object:
+    """A named tuple's own text leaves out its fields, whose order is compiled in."""
+    if isinstance(kind, types.BaseNamedTuple):
+        owner = kind.instance_class
+        return owner.__module__, owner.__name__, kind.fields, list(map(_described, kind))
+    return list(map(_described, kind)) if isinstance(kind, types.BaseTuple) else str(kind)
 
 
 @cache
-def _folder(source: Path, chosen: str) -> str:
-    usual = (PACKAGE / "__pycache__", user_cache_path("Planner", appauthor=False))
-    return folder_for(fingerprint(source), (Path(chosen), *usual) if chosen else usual)
-
-
-def folder_for(version: str, places: tuple[Path, ...]) -> str:
-    """A folder for this `version` alone, in the first of the places that can be written to."""
-    for place in places:
-        folder = place / f"kernels-{version}"
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            (probe := folder / f"probe-{os.getpid()}").touch()
-            probe.unlink()
-            return str(folder)
-    return ""
+def _fingerprint_once(source: Path) -> str:
+    return fingerprint(source)
 
 
 def fingerprint(source: Path) -> str:

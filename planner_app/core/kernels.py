@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.extending import intrinsic, register_jitable
 
-from .kernel_cache import own_cache
+from .kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -21,12 +20,9 @@ as_index: Any = np.int64
 
 
 def _compiled(function: F, **options: Any) -> F:
-    options |= {"nogil": True, **_OPTIONS}
-    try:
-        with own_cache(Path(function.__code__.co_filename)):
-            return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder to cache in
-        return numba.njit(**options)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS, **options)(function)
+    dispatcher._cache = KernelCache(function)
+    return dispatcher
 
 
 def kernel(function: F) -> F:

@@ -8,15 +8,15 @@ import numpy as np
 from .kernels import as_index, inner_kernel
 
 
-def new_dice(seed: int) -> np.ndarray:
+def new_random_state(seed: int) -> np.ndarray:
     return np.random.default_rng(seed).integers(2**63, size=1)
 
 
 @inner_kernel
-def below(dice: np.ndarray, limit: int) -> int:
+def below(rng: np.ndarray, limit: int) -> int:
     """From 0 to `limit` - 1, by the high bits of Knuth's 64-bit congruential generator."""
-    state = np.uint64(dice[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    dice[0] = state
+    state = np.uint64(rng[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    rng[0] = state
     return as_index(state >> np.uint64(33)) * limit >> 31
 
 
@@ -28,6 +28,6 @@ def mixed(code: np.uint64, number: int) -> np.uint64:
 
 
 @inner_kernel
-def fraction(dice: np.ndarray) -> float:
+def fraction(rng: np.ndarray) -> float:
     """Strictly between 0 and 1, so that it has a logarithm."""
-    return (below(dice, 2**31) + 0.5) / 2**31
+    return (below(rng, 2**31) + 0.5) / 2**31

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 from planner_app.cli import terminal
-from planner_app.core.kernel_cache import fingerprint, folder_for
+from planner_app.core.kernel_cache import fingerprint, store
 
 WITHOUT_A_CONSOLE = """
 import sys
@@ -14,14 +14,13 @@ run()
 """
 
 
-def test_each_version_has_its_own_kernels_in_the_first_writable_place(tmp_path):
+def test_a_kernel_goes_to_the_first_place_that_can_take_it(tmp_path):
     (closed := tmp_path / "a file, so that not even root can make a folder in it").touch()
-    places = (closed, tmp_path / "Zoë's cache", tmp_path / "unused")
-    old, new = (Path(folder_for(release, places)) for release in ("1", "2"))
-    assert old != new
-    assert old.parent == new.parent == places[1]
-    assert list(old.iterdir()) == []
-    assert folder_for("1", (closed,)) == ""
+    places = [closed, tmp_path / ("too long" * 50), tmp_path / "Zoë's cache", tmp_path / "unused"]
+    store("kernel.nbc", b"code", places)
+    assert list(tmp_path.rglob("*/*")) == [places[2] / "kernel.nbc"]
+    store("other.nbc", b"code", places[:2])
+    assert not list(tmp_path.rglob("other.nbc"))
 
 
 def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):

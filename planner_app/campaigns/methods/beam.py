@@ -7,8 +7,8 @@ allow. If there are more than the beam holds, the weakest are dropped and the bo
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ...core.dice import mixed
 from ...core.kernels import as_index, inner_kernel
+from ...core.random_state import mixed
 from .model import CAP, Rules
 from .scratch import Beam, Scratch
 

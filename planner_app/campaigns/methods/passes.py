@@ -6,8 +6,8 @@ that no two blocks, and so no two threads, share a word.
 
 import numpy as np
 
-from ...core.dice import mixed
 from ...core.kernels import inner_kernel, kernel
+from ...core.random_state import mixed
 from .model import CAP, Offers, Rules
 from .scratch import Choices
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.control import Control
-from ...core.dice import new_dice
+from ...core.random_state import new_random_state
 from ..rules import RuleArrays
 from ..search.record import Record
 from .offers import Offers, client_costs
@@ -20,7 +20,7 @@ class Search:
         self, offers: Offers, rules: RuleArrays, record: Record, control: Control, seed: int
     ) -> None:
         self.offers, self.rules, self.record, self.control = offers, rules, record, control
-        self._dice = new_dice(seed)
+        self._dice = new_random_state(seed)
         self._noise = 1e-12 * float(offers.fallback.max(initial=0))
 
     def improve(self, opened: np.ndarray) -> None:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.dice import below
 from ...core.kernels import as_index, inner_kernel, kernel, stopped
+from ...core.random_state import below
 from ..rules import RuleArrays
 from ..search.site_kernels import may_swap
 from .offers import Offers
@@ -28,10 +28,10 @@ class Layout(NamedTuple):
     touched: np.ndarray  # the sites with a relief
     cheapest: np.ndarray  # see `_least_missed`
     kept: np.ndarray  # the open sites to go back to
-    dice: np.ndarray
+    rng: np.ndarray
 
 
-def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray, dice: np.ndarray) -> Layout:
+def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray, rng: np.ndarray) -> Layout:
     sites, clients = len(rules.forced), len(offers.fallback)
     layout = Layout(
         opened.copy(),
@@ -48,7 +48,7 @@ def new_layout(offers: Offers, rules: RuleArrays, opened: np.ndarray, dice: np.n
         np.empty(len(opened) + 3, np.int64),
         np.empty(len(rules.least) + 1, np.int64),
         opened.copy(),
-        dice,
+        rng,
     )
     for slot, site in enumerate(opened.tolist()):
         _set(offers, rules, layout, site, slot)
@@ -126,7 +126,7 @@ def _descend(
     none, change = len(slot), 0.0
     _least_missed(rules, layout, cheapest)
     while pending[none] and not stopped(flag):
-        pick = below(layout.dice, pending[none])
+        pick = below(layout.rng, pending[none])
         entering = pending[pick]
         pending[none] -= 1
         pending[pick] = pending[pending[none]]
@@ -161,26 +161,26 @@ def _descend(
 @inner_kernel
 def _kick(offers: Offers, rules: RuleArrays, layout: Layout) -> float:
     """A few random swaps close together; now and then a site comes from afar."""
-    client, change = below(layout.dice, len(offers.fallback)), 0.0
+    client, change = below(layout.rng, len(offers.fallback)), 0.0
     reach = 1 + 2 * len(layout.slot) // len(layout.opened)
-    for _ in range(1 + below(layout.dice, 3)):
+    for _ in range(1 + below(layout.rng, 3)):
         start, end = offers.client_start[client], offers.client_start[client + 1]
         if start == end:
             break
         tied = offers.cost[start] == offers.cost[end - 1]
         choices = end - start if tied else min(end - start, reach)
-        entering = as_index(offers.site[start + below(layout.dice, choices)])
+        entering = as_index(offers.site[start + below(layout.rng, choices)])
         leaving = as_index(layout.first[client])
-        if leaving == len(layout.slot) or below(layout.dice, 100) < 35:
-            leaving = layout.opened[below(layout.dice, len(layout.opened))]
-            for _ in range(below(layout.dice, 4)):
-                other = layout.opened[below(layout.dice, len(layout.opened))]
+        if leaving == len(layout.slot) or below(layout.rng, 100) < 35:
+            leaving = layout.opened[below(layout.rng, len(layout.opened))]
+            for _ in range(below(layout.rng, 4)):
+                other = layout.opened[below(layout.rng, len(layout.opened))]
                 if layout.loss[other] < layout.loss[leaving]:
                     leaving = other
         if layout.slot[entering] < 0 and may_swap(rules, layout.used, leaving, entering):
             change += _swap(offers, rules, layout, leaving, entering)
         start, end = offers.site_start[entering], offers.site_start[entering + 1]
-        client = as_index(offers.client[start + below(layout.dice, end - start)])
+        client = as_index(offers.client[start + below(layout.rng, end - start)])
     return change
 
 
@@ -204,7 +204,7 @@ def explore(
         change = _kick(offers, rules, layout) if kick else 0.0
         change += _descend(offers, rules, layout, noise, flag)
         if not kick or change <= noise - temperature * np.log(
-            (1 + below(layout.dice, 10_000)) / 10_000
+            (1 + below(layout.rng, 10_000)) / 10_000
         ):
             level += change
             for slot in range(len(opened)):

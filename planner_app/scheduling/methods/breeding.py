@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.dice import below, fraction
 from ...core.kernels import as_index, inner_kernel, kernel, stopped
+from ...core.random_state import below, fraction
 from .builder import BACKWARD, DURATION, FORWARD, build
 
 BREED, IMPROVE, ADOPT = range(3)  # a draft is improved by justifying, or adopted with its units
@@ -23,7 +23,7 @@ class Population(NamedTuple):
 
 
 class Tools(NamedTuple):
-    dice: np.ndarray
+    rng: np.ndarray
     key: np.ndarray  # activity: what to sort by
     marks: np.ndarray
     spare: np.ndarray  # an order
@@ -85,21 +85,21 @@ def _record(draft: Any, best: Any) -> None:
 
 
 @inner_kernel
-def _near(dice: Any, at: int, reach: int, count: int) -> int:
+def _near(rng: Any, at: int, reach: int, count: int) -> int:
     """A place in the list, at most `reach` from `at`."""
-    at += below(dice, 2 * reach + 1) - reach
+    at += below(rng, 2 * reach + 1) - reach
     return 0 if at < 0 else count - 1 if at >= count else at
 
 
 @inner_kernel
 def _cross(tools: Any, draft: Any, people: Any, member: int, mate: int, direction: int) -> None:
     """The member's list, with a stretch in the order and at the sites that the mate prefers."""
-    dice, _, marks, _, _, _ = tools
+    rng, _, marks, _, _, _ = tools
     order, site, open_site, _, _ = draft
     orders, sites, _, _ = people
     count = len(order)
-    span = 1 + below(dice, count * 2 // 3)
-    first = below(dice, count + span // 2) - span // 2
+    span = 1 + below(rng, count * 2 // 3)
+    first = below(rng, count + span // 2) - span // 2
     for activity in range(count):
         marks[activity] = open_site[activity] = 0
     filled = 0
@@ -119,11 +119,11 @@ def _cross(tools: Any, draft: Any, people: Any, member: int, mate: int, directio
 @inner_kernel
 def _shift(links: Any, tools: Any, order: Any, direction: int, at: int) -> None:
     """Move one activity along the list, taking with it whatever its links push ahead."""
-    dice, _, marks, spare, _, _ = tools
+    rng, _, marks, spare, _, _ = tools
     first, source, _ = links
-    count, step = len(order), 2 * below(dice, 2) - 1
+    count, step = len(order), 2 * below(rng, 2) - 1
     looking = direction if step == 1 else 1 - direction
-    end = at + step * (2 + below(dice, min(count // 2, 30)))
+    end = at + step * (2 + below(rng, min(count // 2, 30)))
     for activity in range(count):
         marks[activity] = 0
     carried, free, place = 0, at, at
@@ -144,28 +144,28 @@ def _shift(links: Any, tools: Any, order: Any, direction: int, at: int) -> None:
 
 
 @inner_kernel
-def _relocate(links: Any, choices: Any, dice: Any, draft: Any, at: int) -> None:
+def _relocate(links: Any, choices: Any, rng: Any, draft: Any, at: int) -> None:
     """Send an activity to another site, perhaps with those linked or listed next to it."""
     order, sites, open_site, _, _ = draft
     first, source, _ = links
     count, activity = len(order), order[at]
     options = as_index(choices[activity, 0])
-    site = choices[activity, 1 + below(dice, options)]
+    site = choices[activity, 1 + below(rng, options)]
     if site == sites[activity]:
-        site = choices[activity, 1 + below(dice, options)]
+        site = choices[activity, 1 + below(rng, options)]
     sites[activity] = site
-    style = fraction(dice)
+    style = fraction(rng)
     if style < _COMPANY:
-        for place in range(at + 1, min(count, at + 2 + below(dice, min(count, 40)))):
+        for place in range(at + 1, min(count, at + 2 + below(rng, min(count, 40)))):
             open_site[order[place]] = 1
     elif style < 2 * _COMPANY:
-        for _ in range(1 + below(dice, 4)):
-            side = below(dice, 2)
+        for _ in range(1 + below(rng, 4)):
+            side = below(rng, 2)
             link, end = first[side, activity], first[side, activity + 1]
-            if link < end and below(dice, 2):
-                activity = source[side, link + below(dice, end - link)]
+            if link < end and below(rng, 2):
+                activity = source[side, link + below(rng, end - link)]
             else:
-                activity = order[_near(dice, at, 4, count)]
+                activity = order[_near(rng, at, 4, count)]
             for choice in range(1, choices[activity, 0] + 1):
                 if choices[activity, choice] == site:
                     sites[activity] = site
@@ -191,7 +191,7 @@ def breed(
     A child competes with its own parent only, which keeps the population varied. The tasks share
     one kernel because each kernel that calls the builder would compile it again.
     """
-    dice, count, several = tools.dice, len(draft.order), len(lines.end) > 1
+    rng, count, several = tools.rng, len(draft.order), len(lines.end) > 1
     links, times, choices = project.links, project.times, project.site_choices
     for _ in range(children):
         member, direction, threshold = place, as_index(FORWARD), np.inf
@@ -199,24 +199,24 @@ def breed(
         if task == BREED:
             if stopped(flag):
                 return
-            member, direction = below(dice, place), below(dice, 2)
-            threshold = people.score[member] - temperature * math.log(fraction(dice))
+            member, direction = below(rng, place), below(rng, 2)
+            threshold = people.score[member] - temperature * math.log(fraction(rng))
             # With several sites, more children gain more than justifying each of them.
             passes = 2 if direction == BACKWARD else 1 if several else 3
-            mate = below(dice, place) if fraction(dice) < _CROSSING else member
+            mate = below(rng, place) if fraction(rng) < _CROSSING else member
             _cross(tools, draft, people, member, mate, direction)
-            at = below(dice, count)
-            for _ in range(below(dice, 3) + (mate == member)):
-                if several and below(dice, 2):
-                    _relocate(links, choices, dice, draft, at)
+            at = below(rng, count)
+            for _ in range(below(rng, 3) + (mate == member)):
+                if several and below(rng, 2):
+                    _relocate(links, choices, rng, draft, at)
                 else:
                     _shift(links, tools, draft.order, direction, at)
-                at = _near(dice, at, 8, count)
+                at = _near(rng, at, 8, count)
             # In a long list, a change soon makes the sites chosen after it pointless.
-            open_sites = several and below(dice, 250) < min(count, 225)
-            for at in range(below(dice, count) if open_sites else count, count):
+            open_sites = several and below(rng, 250) < min(count, 225)
+            for at in range(below(rng, count) if open_sites else count, count):
                 draft.open_site[draft.order[at]] = 1
-        horizon, thrift = people.makespan[member], fraction(dice)
+        horizon, thrift = people.makespan[member], fraction(rng)
         for remaining in range(passes - 1, -1, -1):
             cutoff = np.inf if remaining else threshold
             score = build(project, lines, draft, direction, horizon, cutoff, task == ADOPT, thrift)

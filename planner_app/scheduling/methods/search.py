@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 from ...core.control import Control
-from ...core.dice import new_dice
+from ...core.random_state import new_random_state
 from ..instance import Instance
 from ..plan import Plan
 from ..working_time import Calendar
@@ -31,7 +31,7 @@ class Search:
         self._random = np.random.default_rng(seed)
         count = model.count
         self._tools = Tools(
-            dice=new_dice(seed + 1),
+            rng=new_random_state(seed + 1),
             key=np.zeros(count, np.int64),
             marks=np.zeros(count, np.uint8),
             spare=np.zeros(count, np.uint32),

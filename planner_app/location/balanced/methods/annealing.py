@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.dice import below, fraction
 from ....core.kernels import as_index, inline_kernel, inner_kernel, kernel, stopped
+from ....core.random_state import below, fraction
 from ...rules import RuleArrays
 from ...search.site_kernels import may_swap
 from .choices import Choices
@@ -42,7 +42,7 @@ class State(NamedTuple):
     queue: np.ndarray  # tasks: four times a site, plus what it is to do
     counts: np.ndarray
     sums: np.ndarray
-    dice: np.ndarray
+    rng: np.ndarray
 
 
 def new_state(
@@ -51,7 +51,7 @@ def new_state(
     opened: np.ndarray,
     site_of: np.ndarray,
     brought: np.ndarray,
-    dice: np.ndarray,
+    rng: np.ndarray,
 ) -> State:
     """A client whose site is not open is placed when `anneal` starts."""
     clients, none = len(site_of), len(rules.forced)
@@ -84,7 +84,7 @@ def new_state(
         queue=np.zeros(_VISITS, np.int64),
         counts=np.zeros(5, np.int64),
         sums=np.array([0, 0, 2, np.inf]),
-        dice=dice,
+        rng=rng,
     )
 
 
@@ -201,7 +201,7 @@ def _pull(choices: Choices, state: State, site: int, most: int, at: int) -> None
     """Let up to `most` of a site's suitors come over."""
     first = choices.suitor_start[site]
     size = choices.suitor_start[site + 1] - first
-    place = below(state.dice, size) if size > most or fraction(state.dice) < 0.3 else 0
+    place = below(state.rng, size) if size > most or fraction(state.rng) < 0.3 else 0
     for _ in range(min(size, most)):
         client, added = as_index(choices.suitor[first + place]), choices.suitor_load[first + place]
         place = place + 1 if place + 1 < size else 0
@@ -235,10 +235,10 @@ def _settle(choices: Choices, state: State) -> None:
 def _some_choice(choices: Choices, state: State, client: int, want_open: bool, count: int) -> int:
     """One of a client's other open, or closed, sites: mostly among its favourites. -1 if none."""
     first, end = choices.start[client], choices.start[client + 1]
-    if fraction(state.dice) < 0.1:
-        first += below(state.dice, end - first)
+    if fraction(state.rng) < 0.1:
+        first += below(state.rng, end - first)
     sparseness = 1 if want_open else len(state.sites) // count
-    skip, found = int(-np.log(fraction(state.dice)) * (1 + sparseness)), -1
+    skip, found = int(-np.log(fraction(state.rng)) * (1 + sparseness)), -1
     for choice in range(first, end):
         site = choices.site[choice]
         state.counts[WORK] += 1
@@ -252,9 +252,9 @@ def _some_choice(choices: Choices, state: State, client: int, want_open: bool, c
 @inner_kernel
 def _contender(state: State, rules: RuleArrays, first: int, end: int, sign: float) -> int:
     """Of a few sites drawn from a stretch of `sites`, the one with the most worth times `sign`."""
-    best = state.sites[first + below(state.dice, end - first)]
-    for _ in range(int(np.exp(fraction(state.dice) * np.log(min(end - first, 64)))) - 1):
-        site = state.sites[first + below(state.dice, end - first)]
+    best = state.sites[first + below(state.rng, end - first)]
+    for _ in range(int(np.exp(fraction(state.rng) * np.log(min(end - first, 64)))) - 1):
+        site = state.sites[first + below(state.rng, end - first)]
         if sign * state.worth[site] > sign * state.worth[best] and not rules.forced[site]:
             best = site
     return best
@@ -265,7 +265,7 @@ def _begin_swap(state: State, leaving: int, entering: int, apart: bool) -> None:
     """Sites that lie apart settle one after the other, which shows what each is worth."""
     state.is_open[entering], state.is_open[leaving] = True, apart
     queue, size = state.queue, 0
-    if apart or fraction(state.dice) < 0.5:
+    if apart or fraction(state.rng) < 0.5:
         queue[0], size = 4 * entering + _PULL_ALL, 1
     if not apart:
         queue[size], queue[size + 1] = 4 * leaving + _PUSH_ALL, 4 * entering + _PULL_ALL
@@ -342,9 +342,9 @@ def anneal(
         counts[WORK] += 20
         penalty = sums[PENALTY] * (1.001 if counts[OVERLOADED] else 0.999)
         sums[PENALTY] = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
-        before, tolerated = _penalised(state), -temperature * np.log(fraction(state.dice))
-        client, leaving, apart = below(state.dice, clients), -1, False
-        draw = fraction(state.dice) if count < len(state.sites) else 1.0
+        before, tolerated = _penalised(state), -temperature * np.log(fraction(state.rng))
+        client, leaving, apart = below(state.rng, clients), -1, False
+        draw = fraction(state.rng) if count < len(state.sites) else 1.0
         choice = _some_choice(choices, state, client, draw >= _SITE_KICKS, count)
         if choice < 0:
             continue

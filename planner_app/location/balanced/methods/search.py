@@ -10,7 +10,7 @@ import pandas as pd
 from ....core.case import Case
 from ....core.checking import check_case
 from ....core.control import Control
-from ....core.dice import new_dice
+from ....core.random_state import new_random_state
 from ...search.site_kernels import valid_choice
 from ..instance import Instance, build
 from ..placing import brought_loads
@@ -33,7 +33,7 @@ class Search:
     ) -> None:
         self.instance, self.choices, self.record, self.control = instance, choices, record, control
         self.rules = instance.territory.rules.arrays
-        self._dice = new_dice(seed)
+        self._dice = new_random_state(seed)
         self.first_work = _FIRST_WORK * max(len(choices.miss), 100)
 
     def first_plan(self) -> Plan:

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ....core.control import Control
-from ....core.dice import below, fraction, new_dice
 from ....core.kernels import in_threads, inner_kernel, kernel, stopped
+from ....core.random_state import below, fraction, new_random_state
 from ...rules import RuleArrays, free_rules
 from ...search.likeness import finite, likeness
 from .radius_search import LargestRatio
@@ -67,7 +67,16 @@ class Annealer:
             order, best = study.nested.order.copy(), study.nested.order.copy()
             scratch = np.empty_like(bits[0]), np.empty_like(study.ground.rules.least)
             first_heat = heat * study.nested.value
-            _anneal(*case, order, best, *scratch, first_heat, moves, new_dice(seed), control.flag)
+            _anneal(
+                *case,
+                order,
+                best,
+                *scratch,
+                first_heat,
+                moves,
+                new_random_state(seed),
+                control.flag,
+            )
             return best
 
         return in_threads(run, self._random.integers(2**31, size=2).tolist(), control.threads)
@@ -131,7 +140,7 @@ def _anneal(
     used: np.ndarray,
     heat: float,
     moves: int,
-    dice: np.ndarray,
+    rng: np.ndarray,
     flag: np.ndarray,
 ) -> None:
     current = best = np.inf
@@ -140,8 +149,8 @@ def _anneal(
         if stopped(flag):
             break
         heat *= cooling
-        place = below(dice, len(order))
-        old, kind, pick = order[place], fraction(dice), fraction(dice)
+        place = below(rng, len(order))
+        old, kind, pick = order[place], fraction(rng), fraction(rng)
         if kind < 0.1:
             new = order[int(pick * len(order))]
         elif kind < 0.25:
@@ -161,7 +170,7 @@ def _anneal(
         value = np.inf
         if _obeys(rules, order, counts[0], used):
             value = _value(bits, order, counts, weight, largest, nearest)
-        if value < current - heat * np.log(fraction(dice)):
+        if value < current - heat * np.log(fraction(rng)):
             current = value
             if value < best:
                 best = value
@@ -176,4 +185,4 @@ def warm_up() -> None:
     bits, order = np.ones((1, 1), np.int32), np.zeros(1, np.int64)
     case = (bits, order[None], free_rules(1), order + 1, np.ones(1), False)
     nearest, flag = bits[0].copy(), Control().flag
-    _anneal(*case, order, order.copy(), nearest, order.copy(), 1.0, 1, new_dice(0), flag)
+    _anneal(*case, order, order.copy(), nearest, order.copy(), 1.0, 1, new_random_state(0), flag)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....core.dice import below, new_dice
 from ....core.kernels import as_index, inner_kernel, kernel, stopped
+from ....core.random_state import below, new_random_state
 from .bitsets import members, scratch_lists
 from .cover import Cover
 
@@ -27,7 +27,7 @@ def search_cover(
     tallies = np.zeros((6, max(row_count, column_count, len(held) + 2)), np.int64)
     scratch = (tallies, scratch_lists(row_count, column_count))
     found = _swap_until_covered(
-        *sets, room, first_slot, held, *scratch, effort, new_dice(seed), flag
+        *sets, room, first_slot, held, *scratch, effort, new_random_state(seed), flag
     )
     return held[held >= 0] if found else None
 
@@ -46,7 +46,7 @@ def _swap_until_covered(
     tallies: np.ndarray,
     lists: np.ndarray,
     effort: int,
-    dice: np.ndarray,
+    rng: np.ndarray,
     flag: np.ndarray,
 ) -> bool:
     row_count, slot_count = len(by_row), len(held)
@@ -79,8 +79,8 @@ def _swap_until_covered(
             loss[account[row]] += weight[row]
         if missed_count == 0:
             return True
-        target = by_row[missed[below(dice, missed_count)]]
-        tenure = 1 + below(dice, _LONGEST_TENURE)
+        target = by_row[missed[below(rng, missed_count)]]
+        tenure = 1 + below(rng, _LONGEST_TENURE)
         best, best_age, best_column, best_slot = -(2**62), 0, -1, -1
         effort -= row_count + 50
         for k in range(members(target, target, options)):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.dice import below, new_dice
 from ....core.kernels import as_index, inner_kernel, kernel, stopped
+from ....core.random_state import below, new_random_state
 from ...rules import RuleArrays
 from ...selection.offers import Offers
 
@@ -26,7 +26,7 @@ class Cover(NamedTuple):
     weight: np.ndarray
     score: np.ndarray  # by site: the weight that opening it gains, or that closing it loses
     changed: np.ndarray  # by site: the step at which it last did; the last entry counts the steps
-    dice: np.ndarray
+    rng: np.ndarray
 
 
 def new_cover(offers: Offers, rules: RuleArrays, opened: np.ndarray, seed: int) -> Cover:
@@ -42,7 +42,7 @@ def new_cover(offers: Offers, rules: RuleArrays, opened: np.ndarray, seed: int) 
         np.ones(clients, np.int64),
         np.diff(offers.site_start),
         np.zeros(sites + 1, np.int64),
-        new_dice(seed),
+        new_random_state(seed),
     )
     for site in opened.tolist():
         _toggle(offers, rules, cover, site)
@@ -104,7 +104,7 @@ def _least_needed(rules: RuleArrays, cover: Cover, region: int, spared: int) -> 
 def _most_useful(offers: Offers, cover: Cover, client: int) -> int:
     """The site to open for a client: not one that has just closed, if there is a choice."""
     best, best_key = -1, (-2, 0)
-    recent = cover.changed[-1] - 1 - below(cover.dice, 3)
+    recent = cover.changed[-1] - 1 - below(cover.rng, 3)
     for offer in range(offers.client_start[client], offers.client_start[client + 1]):
         site = as_index(offers.site[offer])
         key = (cover.score[site] if cover.changed[site] < recent else -1, -cover.changed[site])
@@ -148,7 +148,7 @@ def shrink(
                 cover.score[offers.site[offer]] += 1
         cover.changed[-1] += 1
         entering = _most_useful(
-            offers, cover, cover.uncovered[below(cover.dice, cover.uncovered[-1])]
+            offers, cover, cover.uncovered[below(cover.rng, cover.uncovered[-1])]
         )
         _toggle(offers, rules, cover, entering)
         work -= 8 * (offers.site_start[entering + 1] - offers.site_start[entering])

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.dice import below, fraction, new_dice
 from ....core.kernels import as_index, inner_kernel, kernel, stopped
+from ....core.random_state import below, fraction, new_random_state
 from ...rules import RuleArrays, free_rules
 
 _LARGEST_MOVE = 20
@@ -71,8 +71,8 @@ def reshape(
     state.size[0] = len(chosen)
     best = np.array(chosen, np.int64)
     moves = moves if 0 < len(chosen) < sites else -1
-    barred, dice = np.full(sites, -1, np.int64), new_dice(seed)
-    return best, _search(board, state, wholes, reals, best, barred, moves, float(heat), dice, flag)
+    barred, rng = np.full(sites, -1, np.int64), new_random_state(seed)
+    return best, _search(board, state, wholes, reals, best, barred, moves, float(heat), rng, flag)
 
 
 @inner_kernel
@@ -180,7 +180,7 @@ def _search(
     barred: np.ndarray,
     moves: int,
     heat: float,
-    dice: np.ndarray,
+    rng: np.ndarray,
     flag: np.ndarray,
 ) -> float:
     """`state` is the first row of `wholes` and `reals`; the second keeps it for undoing."""
@@ -197,15 +197,15 @@ def _search(
     unbarred, no_limits, one = as_index(-2), as_index(0), as_index(1)
     best_value, kept_value = state.value[0], -np.inf
     for move in range(moves + 1):
-        opening = fraction(dice) < 0.5
+        opening = fraction(rng) < 0.5
         most = min(_LARGEST_MOVE, sites - count if opening else count)
-        size = 1 + int(most * fraction(dice) ** 2) if move else 0
-        client = below(dice, clients)
+        size = 1 + int(most * fraction(rng) ** 2) if move else 0
+        client = below(rng, clients)
         for step in range(size):
             if opening and step == 0:
                 site = -1
-                for _ in range(1 + below(dice, 8)):
-                    drawn = as_index(state.order[count + below(dice, sites - count)])
+                for _ in range(1 + below(rng, 8)):
+                    drawn = as_index(state.order[count + below(rng, sites - count)])
                     site = drawn if site < 0 or state.harm[drawn] < state.harm[site] else site
             elif not opening and state.first[client] < sites:
                 site = as_index(state.first[client])
@@ -233,7 +233,7 @@ def _search(
                 best[place] = state.order[place]
         if stopped(flag):
             break
-        keep = value >= kept_value + heat * np.log(fraction(dice))
+        keep = value >= kept_value + heat * np.log(fraction(rng))
         kept_value = value if keep else kept_value
         _copy(wholes, reals, no_limits if keep else one)
     return best_value

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....core.dice import below, fraction, new_dice
 from .....core.kernels import kernel, stopped
+from .....core.random_state import below, fraction, new_random_state
 from ...plan import Plan
 from ..network import ROUNDING, Network
 
@@ -68,7 +68,7 @@ def anneal(
         -network.capacity[opened] * (1 + ROUNDING),
         np.full(sites, typical / (demand.mean() or 1.0)),
     )
-    dice = new_dice(int(random.integers(2**63)))
+    rng = new_random_state(int(random.integers(2**63)))
     work = _anneal(
         cost,
         demand,
@@ -77,7 +77,7 @@ def anneal(
         state,
         sweeps,
         typical * breadth,
-        dice,
+        rng,
         flag,
     )
     plan = Plan.single(opened, opened[state.best]) if state.best[0] >= 0 else None
@@ -94,7 +94,7 @@ def _anneal(
     state: _State,
     sweeps: int,
     typical: float,
-    dice: np.ndarray,
+    rng: np.ndarray,
     flag: np.ndarray,
 ) -> int:
     """A move sends a client to a site, which may send back the member that suits best."""
@@ -129,7 +129,7 @@ def _anneal(
             change = old_rate * max(old_left, 0.0) + new_rate * max(new_left, 0.0)
             partner, first, count = np.int64(-1), 0, min(size[new], _PARTNERS)
             if size[new] > count:
-                first = below(dice, size[new] - count + 1)
+                first = below(rng, size[new] - count + 1)
             for k in range(first, first + count):
                 other = members[new, np.uint64(k)]
                 swap = cost[old, other] - cost[new, other]
@@ -140,7 +140,7 @@ def _anneal(
             work += 4 + count // 2
             change += cost[new, client] - cost[old, client]
             change -= old_rate * max(excess[old], 0.0) + new_rate * max(excess[new], 0.0)
-            if change > 0 and (change > 12 * heat or fraction(dice) > np.exp(-change / heat)):
+            if change > 0 and (change > 12 * heat or fraction(rng) > np.exp(-change / heat)):
                 continue
             total += cost[new, client] - cost[old, client]
             if partner >= 0:
