@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from planner_app.core.shipped import shipped
-from planner_app.ui.pictures import png_bytes
+from planner_app.ui.editors.pictures import png_bytes
 
 _SIDES = (16, 20, 24, 32, 40, 48, 64, 96, 256)  # what Windows asks for, from 100 % to 200 %
 

@@ -78,7 +78,7 @@ def run_self_test(arguments: Namespace, has_display: bool) -> int:
 
 def _check_the_product(log: Log, arguments: Namespace, scratch: Path) -> None:
     from ..problems import all_problems, sample_named
-    from ..ui import self_test
+    from ..ui.shell import self_test
 
     samples = [sample_named(name) for name in arguments.samples]
     log.check("solvers", _try_solvers)

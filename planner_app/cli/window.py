@@ -17,6 +17,6 @@ def open_window(arguments: Namespace) -> int:
         except InputError as fault:
             print(fault, file=sys.stderr)
             return BAD_INPUT
-    from ..ui.application import run_window
+    from ..ui.shell.application import run_window
 
     return run_window(path, solve=is_demo)

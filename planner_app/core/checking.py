@@ -10,8 +10,9 @@ import pandas as pd
 
 from . import values
 from .case import Case, Origin, Tables
+from .cures import ChooseSource, UseColumn
 from .messages import Findings, Message
-from .schema import SETTINGS, Field, Kind, Table, find
+from .schema import SETTINGS, Field, Kind, Table, Written, find
 from .text import cell_text, listed, slug, suggestion
 
 _BLANKS = {
@@ -35,6 +36,7 @@ def check_case(
     findings = Findings(checked.locate)
     for remark in case.remarks:
         findings.add(remark)
+    checked.settings = check_settings(case.settings, settings, findings)
     given = _match_tables(case, tables, findings)
     for table in tables:
         if table.name not in given:
@@ -43,20 +45,21 @@ def check_case(
                     f"This table is missing. Add a sheet or file named {table.name} with the "
                     f"columns {listed(c.name for c in table.columns if c.required)}.",
                     table.name,
+                    cure=ChooseSource("Choose its sheet", table.name),
                 )
             elif table.required:
                 findings.warning("This table is missing, and is taken to be empty.", table.name)
             checked.tables[table.name] = empty_table(table)
             continue
         name = given[table.name]
-        frame, origin = _rename_columns(case.tables[name], case.origins.get(name), table)
+        frame, origin, headings = _rename_columns(case.tables[name], case.origins.get(name), table)
         if origin:
             checked.origins[table.name] = origin
+        frame = _restated(frame, headings, table, checked, findings)
         checked.tables[table.name] = _check_table(frame, origin, table, findings)
     for table in tables:
         _match_letter_case(table, tables, checked.tables, findings)
         _check_references(table, checked.tables, findings)
-    checked.settings = check_settings(case.settings, settings, findings)
     return checked, findings
 
 
@@ -84,7 +87,7 @@ def check_settings(
                 text = f'The setting "{name}" is not used here.' + suggestion(
                     name, (known.name for known in fields)
                 )
-                findings.warning(text, SETTINGS, column=name)
+                findings.unused(text, SETTINGS, column=name)
             continue
         try:
             typed = values.convert_one(value, field)
@@ -107,6 +110,8 @@ def _match_tables(case: Case, tables: Sequence[Table], findings: Findings) -> di
             findings.error(f"Both {given[table.name]} and {name} hold {table.name}. Keep one.")
         elif table:
             given[table.name] = name
+        elif len(case.tables[name]) and slug(name) != slug(SETTINGS):
+            findings.unused("This table is not used.", name)
     return given
 
 
@@ -142,13 +147,30 @@ def declared_names(headings: Sequence[Any], table: Table) -> dict[Any, str]:
 
 def _rename_columns(
     frame: pd.DataFrame, origin: Origin | None, table: Table
-) -> tuple[pd.DataFrame, Origin | None]:
+) -> tuple[pd.DataFrame, Origin | None, dict[str, str]]:
     if table.reshape and (reshaped := table.reshape(frame)) is not frame:
         frame, origin = reshaped, origin and _matrix_origin(frame, origin, reshaped)
     names = {h: str(h) for h in frame.columns} | declared_names(list(frame.columns), table)
+    headings = {name: str(heading) for heading, name in names.items()}
     if origin:
         origin = replace(origin, columns={names.get(h, h): at for h, at in origin.columns.items()})
-    return frame.rename(columns=names).reset_index(drop=True), origin
+    return frame.rename(columns=names).reset_index(drop=True), origin, headings
+
+
+def _restated(
+    frame: pd.DataFrame, headings: dict[str, str], table: Table, checked: Case, findings: Findings
+) -> pd.DataFrame:
+    """What is said here becomes a remark, since a second check finds the plain form only."""
+    before = len(findings.messages)
+    for name, heading in headings.items():
+        if slug(name) != slug(heading):
+            findings.used(f'{name} is from the column "{heading}".', table.name, column=name)
+    if table.restate and frame.columns.is_unique:
+        frame = table.restate(Written(frame, headings, checked.settings, findings))
+    said = [m for m in findings.messages[before:] if m not in checked.remarks]
+    findings.messages[before:] = said
+    checked.remarks += tuple(m for m in said if m.severity != "error")
+    return frame
 
 
 def _matrix_origin(matrix: pd.DataFrame, origin: Origin, cells: pd.DataFrame) -> Origin | None:
@@ -192,10 +214,12 @@ def _check_table(
                 + suggestion(field.name, extra).replace("Did you mean", "Is it"),
                 table.name,
                 column=field.name,
+                cure=ChooseSource("Choose its column", table.name, field.name),
             )
         elif len(frame) and (alike := _misspelling(field, extra, table)):
             text = f'The column "{alike}" is not used. Rename it if you mean {field.name}.'
-            findings.warning(text, table.name, column=alike)
+            cure_now = UseColumn(f"Use as {field.name}", table.name, alike, field.name)
+            findings.unused(text, table.name, column=alike, cure=cure_now)
     checked = pd.DataFrame(columns | {name: frame[name] for name in extra}, copy=False)
     if table.key and len(checked):
         _check_key(checked, origin, table, findings)

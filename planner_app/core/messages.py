@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partialmethod
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .cures import Cure
+
 Severity = Literal["error", "warning", "note"]
+Part = Literal["used", "not used", "assumed", "outside every rule", "looks alike"]
 
 MOST_ALIKE = 20
 
@@ -15,7 +19,8 @@ MOST_ALIKE = 20
 @dataclass(frozen=True)
 class Message:
     """A finding and its cure. `row` counts a table's data rows from 0; a setting is a `column` of
-    the table `Settings`. `place` is the same spot in the user's own file."""
+    the table `Settings`. `place` is the same spot in the user's own file. One with a `part` is a
+    line of the account of what a plan rests on."""
 
     text: str
     severity: Severity = "error"
@@ -23,10 +28,16 @@ class Message:
     row: int | None = None
     column: str | None = None
     place: str = ""
+    part: Part | None = None
+    cure: Cure | None = None
 
     def __str__(self) -> str:
         place = self.place or self.table
         return f"{place}: {self.text}" if place else self.text
+
+    @property
+    def is_quiet(self) -> bool:
+        return self.part is not None and self.severity == "note"
 
 
 class InputError(ValueError):
@@ -51,15 +62,27 @@ class Findings:
     def add(self, message: Message) -> None:
         self.messages.append(self._locate(message))
 
-    def error(
-        self, text: str, table: str | None = None, row: int | None = None, column: str | None = None
+    def _tell(
+        self,
+        severity: Severity,
+        part: Part | None,
+        text: str,
+        table: str | None = None,
+        row: int | None = None,
+        column: str | None = None,
+        cure: Cure | None = None,
+        quiet: bool = False,
     ) -> None:
-        self.add(Message(text, "error", table, row, column))
+        """A `quiet` line could not change the answer, and shows only in the opened account."""
+        self.add(Message(text, "note" if quiet else severity, table, row, column, "", part, cure))
 
-    def warning(
-        self, text: str, table: str | None = None, row: int | None = None, column: str | None = None
-    ) -> None:
-        self.add(Message(text, "warning", table, row, column))
+    error = partialmethod(_tell, "error", None)
+    warning = partialmethod(_tell, "warning", None)
+    used = partialmethod(_tell, "note", "used")
+    unused = partialmethod(_tell, "warning", "not used")
+    assumed = partialmethod(_tell, "warning", "assumed")
+    outside = partialmethod(_tell, "warning", "outside every rule")
+    alike = partialmethod(_tell, "warning", "looks alike")
 
     def each(
         self,

@@ -3,13 +3,14 @@
 The declarations drive reading, validation, the editor, the template and the reference page.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from .messages import Findings
 from .text import slug
 
 SETTINGS = "Settings"
@@ -45,8 +46,25 @@ class Field:
     unit: str = ""
     advanced: bool = False  # a setting that few planners need to see
     refers_to: tuple[str, str] | None = None  # (table, column) that must list the name
-    placeholder: str = ""  # what leaving a setting blank means, shown in its empty box
+    placeholder: str = ""  # what a blank means, if no `default` says; a setting's box shows it
     label: str = ""  # a setting's words in the window, if its name is too terse. They contain it.
+    # The problems that use the column, if not all that declare it. `Findings.used` overrules this.
+    read_by: tuple[str, ...] | None = None
+    plain_blank: bool = False  # a blank means just what a user would expect, so nothing is said
+    vocabulary: str = ""  # shared by columns that name the same things; a TEXT then holds a list
+    any_case: bool = False  # the problem itself matches these names in any letter case
+    # For a setting that `kind` cannot read, such as "30 min": the value to keep, or a ValueError.
+    parse: Callable[[str], Any] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """A table under its declared column names, before its cells are read."""
+
+    frame: pd.DataFrame  # never changed in place; columns that the user left out are absent
+    headings: Mapping[str, str]  # each column's heading as the user wrote it
+    settings: dict[str, Any]  # checked, though an unreadable one is text. May be changed.
+    findings: Findings  # its warnings and notes stay with the case, as remarks
 
 
 @dataclass(frozen=True)
@@ -60,6 +78,12 @@ class Table:
     aliases: tuple[str, ...] = ()
     # Turns another accepted layout into the declared one, or returns its argument.
     reshape: Callable[[pd.DataFrame], pd.DataFrame] | None = None
+    # Puts cells into their plain form, such as "3 days" or a unit in the heading, and keeps the
+    # rows. It must leave its own result as it is, since a case is checked again after every edit.
+    restate: Callable[[Written], pd.DataFrame] | None = None
+    read_by: tuple[str, ...] | None = None  # as for a field
+    strict: bool = False  # it holds rules, so that a column that is not known is a warning
+    open_ended: bool = False  # its further columns are the user's own, and expected
 
     def __getitem__(self, name: str) -> Field:
         return {column.name: column for column in self.columns}[name]

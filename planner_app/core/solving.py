@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from .account import give_account
 from .case import Case
 from .checking import check_case, check_settings
 from .control import Control
@@ -23,6 +24,7 @@ class Prepared:
     case: Case
     instance: Any
     messages: tuple[Message, ...]
+    account: tuple[Message, ...] = ()  # what a plan would rest on: all but errors, quiet lines too
 
     def require_valid(self) -> "Prepared":
         if self.instance is None:
@@ -41,7 +43,11 @@ def prepare(problem: Problem[Any, Any], case: Case) -> Prepared:
             for message in fault.messages:
                 if message not in findings.messages:
                     findings.add(message)
-    return Prepared(problem, checked, None if findings.failed else instance, (*findings.messages,))
+    if not findings.failed:
+        give_account(checked, problem.title, problem.tables, findings)
+    messages = tuple(message for message in findings.messages if not message.is_quiet)
+    account = tuple(message for message in findings.messages if message.severity != "error")
+    return Prepared(problem, checked, None if findings.failed else instance, messages, account)
 
 
 def check_options(method: Method, given: Mapping[str, Any]) -> Options:

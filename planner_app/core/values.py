@@ -111,6 +111,8 @@ def is_blank(column: pd.Series) -> np.ndarray:
 def convert_one(value: object, field: Field) -> Any:
     """One setting or option as a plain Python value; None if blank. Raises ValueError."""
     column, unreadable = convert(pd.Series([cell_text(value)], dtype="str"), field)
+    if unreadable[0] and field.parse:
+        return field.parse(cell_text(value))
     if unreadable[0]:
         raise ValueError(why_unreadable(cell_text(value), field))
     if is_blank(column)[0]:

@@ -51,8 +51,9 @@ def write_template(problem: Problem[Any, Any], path: Path) -> None:
 
 def _example(problem: Problem[Any, Any]) -> tuple[Case, Tables]:
     """The case that fills the sheets, and examples of every table for the help."""
-    families = tomllib.loads((shipped("resources") / "templates.toml").read_text("utf-8"))
-    family: Any = next((f for f in families.values() if problem.name in f["settings"]), {})
+    files = sorted((shipped("resources") / "templates").glob("*.toml"))
+    families = (tomllib.loads(file.read_text("utf-8")) for file in files)
+    family: Any = next((f for f in families if problem.name in f["settings"]), {})
 
     def checked(rows: dict[str, str]) -> Case:
         tables = {name: pd.read_csv(io.StringIO(text), dtype=str) for name, text in rows.items()}
