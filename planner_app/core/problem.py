@@ -154,10 +154,15 @@ def declare(
         write_plan=plan.write_plan,
         report=report.report,
         methods=tuple(
-            replace(method, module=f"{methods.__name__}.{method.name.replace('-', '_')}")
-            for method in methods.METHODS
+            replace(method, module=_module_of(method, methods)) for method in methods.METHODS
         ),
         samples=samples,
         formats=formats,
         exports=exports,
     )
+
+
+def _module_of(method: Method, methods: ModuleType) -> str:
+    has_baselines = (Path(methods.__path__[0]) / "baselines" / "__init__.py").exists()
+    folder = ".baselines" * (has_baselines and method.name != "auto")
+    return f"{methods.__name__}{folder}.{method.name.replace('-', '_')}"
