@@ -24,7 +24,7 @@ Backend = Literal["GLOP", "SCIP", "CP-SAT"]
 class Solution:
     """`bound` is true whenever it is given. `duals` is each row's worth per unit of its limit."""
 
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    status: Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
     values: np.ndarray | None = None
     objective: float | None = None
     bound: float | None = None
@@ -100,6 +100,8 @@ class LinearModel:
         integers = np.flatnonzero(np.zeros(0) if relaxed else whole)
         backend = backend or ("SCIP" if len(integers) else "GLOP")
         solver = pywraplp.Solver.CreateSolver(backend)
+        gain = cost if self.maximise else -cost
+        may_be_unbounded = np.isinf(np.where(gain > 0, upper, lower)[gain != 0]).any()
 
         def work() -> Solution:
             model = self._proto(cost, lower, upper, integers)
@@ -110,7 +112,10 @@ class LinearModel:
                 raise RuntimeError(f"The solver refused the model: {fault}")
             if control.stopped:
                 return Solution("unknown")
-            return _run(solver, backend, control, gap, parameters)
+            solution = _run(solver, backend, control, gap, parameters)
+            if solution.status == "infeasible" and may_be_unbounded:
+                return _infeasible_or_unbounded(solver, backend, control)
+            return solution
 
         return control.detach(work, solver.InterruptSolve) or Solution("unknown")
 
@@ -130,6 +135,13 @@ class LinearModel:
         return model_builder_helper.to_mpmodel_proto(helper)
 
 
+def _infeasible_or_unbounded(solver: Any, backend: Backend, control: Control) -> Solution:
+    """Presolve reports either as infeasible. Without an objective, only one can be the case."""
+    solver.Objective().Clear()
+    status = _run(solver, backend, control, 0.0, "").status
+    return Solution("unbounded" if status in ("optimal", "feasible") else status)
+
+
 def _run(solver: Any, backend: Backend, control: Control, gap: float, parameters: str) -> Solution:
     settings = pywraplp.MPSolverParameters()
     if backend != "GLOP":
@@ -141,13 +153,16 @@ def _run(solver: Any, backend: Backend, control: Control, gap: float, parameters
         "CP-SAT": f"catch_sigint_signal:false num_workers:{control.threads} "
         f"random_seed:{control.seed % 2**30} relative_gap_limit:{gap}",
     }
-    solver.SetSolverSpecificParametersAsString(f"{own[backend]}\n{parameters}")
+    if not solver.SetSolverSpecificParametersAsString(f"{own[backend]}\n{parameters}"):
+        raise ValueError(f"{backend} rejects these parameters: {parameters}")
     if control.time_limit is not None:
         solver.SetTimeLimit(max(1, int(1000 * min(control.remaining, 1e9))))
     status = solver.Solve(settings)
     if status == solver.INFEASIBLE:
         # An interrupted solver can report infeasibility that it has not proven.
         return Solution("unknown" if control.stopped else "infeasible")
+    if status == solver.UNBOUNDED:
+        return Solution("unbounded")
     if status not in (solver.OPTIMAL, solver.FEASIBLE):
         return Solution("unknown")
     response = linear_solver_pb2.MPSolutionResponse()
