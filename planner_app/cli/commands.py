@@ -51,7 +51,7 @@ def open_case(arguments: Namespace) -> tuple[solving.Prepared, dict[str, Any]]:
         case = read_case(path, all_problems(), control, problem, reading, arguments.scenario)
         case, options = apply_overrides(case, overrides)
         control.step("Checking the tables")
-        prepared = solving.prepare(problem_named(case.problem), case).require_valid()
+        prepared = solving.prepare(problem_named(case.problem), case, control).require_valid()
         control.step("Checked")
     tell(prepared.messages)
     return prepared, options

@@ -6,6 +6,7 @@ and `alike`. A column that it has spoken of so is passed over here.
 
 import re
 from collections.abc import Sequence
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from .case import Case
 from .checking import field_for
 from .cures import SwitchProblem, UseColumn
 from .lookalikes import report_lookalikes
-from .messages import Findings
+from .messages import Findings, Message, Part
 from .schema import Field, Kind, Table
 from .text import cell_text, counted, listed
 
@@ -34,6 +35,13 @@ def give_account(case: Case, title: str, declared: Sequence[Table], findings: Fi
             account.add(table)
     read = [table for table in declared if account.reads(table, table)]
     report_lookalikes(read, case.tables, findings)
+
+
+def by_part(account: Sequence[Message]) -> dict[str, list[Message]]:
+    """The lines under their headings, in the order in which they are shown."""
+    parts = {(part or "also").capitalize(): part for part in (*get_args(Part), None)}
+    grouped = {title: [m for m in account if m.part == part] for title, part in parts.items()}
+    return {title: lines for title, lines in grouped.items() if lines}
 
 
 class _Account:

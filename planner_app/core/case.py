@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .messages import Message
-from .schema import SETTINGS
 from .text import slug
+
+SETTINGS = "Settings"
 
 Tables = dict[str, pd.DataFrame]
 
@@ -52,11 +54,23 @@ class Case:
     setting_places: dict[str, str] = field(default_factory=dict, repr=False, kw_only=True)
     # What reading the file brought to light, such as parts that could not be carried over.
     remarks: tuple[Message, ...] = field(default=(), repr=False, kw_only=True)
+    accepted: frozenset[str] = field(
+        default=frozenset(), repr=False, kw_only=True
+    )  # warnings' keys
+    # Where a relative path in a setting starts.
+    folder: Path | None = field(default=None, repr=False, kw_only=True)
+    # What a `build` has worked out from other files, such as drive times, and put here. It passes
+    # from check to check and into a project, so each table must show what it was made from.
+    kept: Tables = field(default_factory=dict, repr=False, kw_only=True)
 
     def with_table(self, name: str, frame: pd.DataFrame) -> Self:
         """A copy with one table replaced. Its rows no longer count as those of the file."""
         origins = {table: origin for table, origin in self.origins.items() if table != name}
         return replace(self, tables={**self.tables, name: frame}, origins=origins)
+
+    def path(self, setting: str) -> Path:
+        """The file that a setting names."""
+        return (self.folder or Path()) / Path(self.settings[setting]).expanduser()
 
     def with_settings(self, changes: Mapping[str, Any]) -> Self:
         changed = set(map(slug, changes))

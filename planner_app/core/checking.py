@@ -32,7 +32,7 @@ def check_case(
     the user gave none. Nothing is lost: extra columns stay, and a column with an unreadable cell
     stays text. Checking a checked case changes nothing.
     """
-    checked = replace(case, tables={}, origins={})
+    checked = replace(case, tables={}, origins={}, kept=dict(case.kept))
     findings = Findings(checked.locate)
     for remark in case.remarks:
         findings.add(remark)

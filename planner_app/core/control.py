@@ -11,14 +11,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .messages import Cancelled
-
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.4
 _OVERRUN = 1.08
 _DETACHED = "planner-detached"
+
+
+class Cancelled(Exception):
+    """The user stopped a job that has nothing partial to give."""
 
 
 @dataclass(frozen=True)

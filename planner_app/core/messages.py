@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .control import Cancelled as Cancelled
+from .control import Control
 from .cures import Cure
 
 Severity = Literal["error", "warning", "note"]
@@ -36,6 +38,11 @@ class Message:
         return f"{place}: {self.text}" if place else self.text
 
     @property
+    def key(self) -> str:
+        """By which a warning is accepted. It outlasts a move of its row."""
+        return f"{self.table or self.place}: {self.text}"
+
+    @property
     def is_quiet(self) -> bool:
         return self.part is not None and self.severity == "note"
 
@@ -48,15 +55,12 @@ class InputError(ValueError):
         super().__init__("\n".join(str(m) for m in self.messages if m.severity == "error"))
 
 
-class Cancelled(Exception):
-    """The user stopped a job that has nothing partial to give."""
-
-
 class Findings:
     """Collects messages, so that the user hears of every fault at once."""
 
     def __init__(self, locate: Callable[[Message], Message] = lambda message: message) -> None:
         self.messages: list[Message] = []
+        self.control = Control()  # for a slow check to show progress, and to heed Stop
         self._locate = locate
 
     def add(self, message: Message) -> None:

@@ -1,7 +1,7 @@
 """The one shape that every problem and every method has."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
@@ -84,7 +84,7 @@ class Export:
 
     title: str
     suffix: str
-    write: Callable[[Result, Path], None]
+    write: Callable[[Result, Path], Sequence[str] | None]  # may return notes for the user
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,13 @@
 """What comes out: a method's outcome, the evaluator's verdict, and the result made of both."""
 
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from .case import Case, Tables
 from .messages import Message
-from .text import amount_text
+from .text import amount_text, counted
 
 if TYPE_CHECKING:
     from .problem import Problem
@@ -15,6 +16,7 @@ Plan = TypeVar("Plan")
 Status = Literal["optimal", "feasible", "infeasible", "no plan"]
 
 PROVEN_GAP = 1e-6
+_CLOSE_GAP = 0.05
 
 
 def relative_gap(objective: float, bound: float) -> float:
@@ -74,6 +76,7 @@ class Result:
     messages: tuple[Message, ...] = field(default=(), repr=False)
     details: dict[str, Any] = field(default_factory=dict, repr=False)
     unproven: str = field(default="", repr=False)
+    account: tuple[Message, ...] = field(default=(), repr=False)  # what the plan rests on
 
     @property
     def objective(self) -> float | None:
@@ -90,8 +93,18 @@ class Result:
         return {} if self.plan is None else self.problem.write_plan(self.instance, self.plan)
 
     @property
+    def caveats(self) -> list[Message]:
+        """The warnings about the data that the user has neither cured nor accepted."""
+        return caveats_among(self.account, self.case.accepted)
+
+    @property
     def verdict(self) -> str:
-        """How good the plan is, for a planner."""
+        """How good the plan is, and whether it may answer another question than was meant."""
+        return qualified(self.quality, len(self.caveats))
+
+    @property
+    def quality(self) -> str:
+        """How good the plan is for the data as Planner read it."""
         if self.evaluation is not None and self.evaluation.broken:
             return "This plan breaks a hard rule"
         if self.status == "infeasible":
@@ -108,4 +121,16 @@ def quality_text(gap: float | None) -> str:
         return "Proven to be the best possible"
     # Rounded up, so that the claim stays true.
     step = 0.001 if gap < 1e-4 else 0.01 if gap < 0.01 else 0.1
-    return f"Within {-(-100 * gap // step) * step:g} % of the best possible"
+    share = f"{-(-100 * gap // step) * step:,g} %"
+    if gap > _CLOSE_GAP:
+        return f"Meets all hard rules; a plan up to {share} better is not ruled out"
+    return f"Within {share} of the best possible"
+
+
+def caveats_among(account: Iterable[Message], accepted: Container[str]) -> list[Message]:
+    return [line for line in account if line.severity == "warning" and line.key not in accepted]
+
+
+def qualified(quality: str, caveats: int) -> str:
+    warnings = counted(caveats, "warning")
+    return f"{quality}, but {warnings} about the data could change that" if caveats else quality

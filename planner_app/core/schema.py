@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from .case import SETTINGS as SETTINGS
+from .case import Case
 from .messages import Findings
 from .text import slug
-
-SETTINGS = "Settings"
 
 
 class Kind(Enum):
@@ -55,6 +55,9 @@ class Field:
     any_case: bool = False  # the problem itself matches these names in any letter case
     # For a setting that `kind` cannot read, such as "30 min": the value to keep, or a ValueError.
     parse: Callable[[str], Any] | None = None
+    file_types: tuple[str, ...] = ()  # a setting that names a file, and the endings it may have
+    # An `advanced` setting comes to the front while this holds for the case, or it has a fault.
+    wanted_if: Callable[[Case], bool] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +85,7 @@ class Table:
     # rows. It must leave its own result as it is, since a case is checked again after every edit.
     restate: Callable[[Written], pd.DataFrame] | None = None
     read_by: tuple[str, ...] | None = None  # as for a field
+    advanced: bool = False  # the window lists it under "More tables" while it is empty
     strict: bool = False  # it holds rules, so that a column that is not known is a warning
     open_ended: bool = False  # its further columns are the user's own, and expected
 

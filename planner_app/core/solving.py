@@ -9,6 +9,7 @@ from .account import give_account
 from .case import Case
 from .checking import check_case, check_settings
 from .control import Control
+from .memory import OUT_OF_MEMORY, USE_AUTO
 from .messages import Findings, InputError, Message
 from .problem import Method, Options, Problem
 from .result import PROVEN_GAP, Evaluation, Outcome, Result, Status, relative_gap
@@ -32,9 +33,10 @@ class Prepared:
         return self
 
 
-def prepare(problem: Problem[Any, Any], case: Case) -> Prepared:
+def prepare(problem: Problem[Any, Any], case: Case, control: Control | None = None) -> Prepared:
     """Check a case and build its instance. Bad input gives messages, not an exception."""
     checked, findings = check_case(case, problem.tables, problem.settings)
+    findings.control = control or findings.control
     instance = None
     if not findings.failed:
         try:
@@ -43,6 +45,8 @@ def prepare(problem: Problem[Any, Any], case: Case) -> Prepared:
             for message in fault.messages:
                 if message not in findings.messages:
                     findings.add(message)
+        except MemoryError:
+            findings.error(OUT_OF_MEMORY)
     if not findings.failed:
         give_account(checked, problem.title, problem.tables, findings)
     messages = tuple(message for message in findings.messages if not message.is_quiet)
@@ -80,8 +84,11 @@ def solve(
     if module is None:
         return judge(prepared, Outcome(None), chosen.name)
     control.say("Solving")
-    with control.running():
-        outcome = module.run(prepared.instance, typed_options, control)
+    try:
+        with control.running():
+            outcome = module.run(prepared.instance, typed_options, control)
+    except MemoryError as fault:
+        raise InputError(OUT_OF_MEMORY + f" {USE_AUTO}" * (chosen.name != "auto")) from fault
     return judge(prepared, outcome, chosen.name, control.elapsed)
 
 
@@ -118,6 +125,7 @@ def judge(prepared: Prepared, outcome: Outcome[Any], method: str, seconds: float
         messages=tuple(map(prepared.case.locate, messages)),
         details=outcome.details,
         unproven=outcome.unproven,
+        account=prepared.account,
     )
 
 

@@ -122,6 +122,13 @@ def convert_one(value: object, field: Field) -> Any:
     return int(column[0]) if field.kind is Kind.WHOLE else column.tolist()[0]
 
 
+def as_typed(text: str, field: Field) -> str:
+    """For what is typed into the window, which itself shows three thousand as 3,000. In a file
+    that could be three."""
+    is_grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+", text.strip())
+    return text.replace(",", "") if is_grouped and field.kind in (Kind.NUMBER, Kind.WHOLE) else text
+
+
 def is_date_serial(number: float) -> bool:
     """Whether a spreadsheet would store a date of our times as this number."""
     return 43_000 < number < 55_000

@@ -15,7 +15,11 @@ from .saving import replacing
 
 
 def export(
-    result: Result, path: Path, control: Control, extra: Sequence[Sheet | Picture] = ()
+    result: Result,
+    path: Path,
+    control: Control,
+    extra: Sequence[Sheet | Picture] = (),
+    scenario: str = "",
 ) -> list[str]:
     """A workbook, a project, one of the problem's own formats, or else a folder of CSV files.
 
@@ -28,13 +32,13 @@ def export(
 
         report = result.problem.report(result, control)
         sheets = {sheet.name: sheet for sheet in (*report.sheets, *extra)}
-        return write_report(result, replace(report, sheets=(*sheets.values(),)), path, control)
+        report = replace(report, sheets=(*sheets.values(),))
+        return write_report(result, report, path, control, scenario)
     if path.suffix.lower() == PROJECT_SUFFIX:
         add_to_project(Scenario(FIRST_NAME, result.case, SavedPlan.of(result)), path, control)
         return []
     for other in result.problem.exports:
         if path.suffix.lower() == other.suffix:
             with replacing(path) as draft:
-                other.write(result, draft)
-            return []
+                return list(other.write(result, draft) or ())
     return write_folder(result.tables, path, control)

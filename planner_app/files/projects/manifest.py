@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.case import Case, Tables
+from ...core.messages import Message
 from ...core.text import cell_text
 from ...core.values import as_names, flat_text
 from ..faults import refusal
@@ -25,6 +26,7 @@ MANIFEST = "project.json"
 FORMAT = "planner project"
 VERSION = 1
 
+_REMARK = ("text", "severity", "table", "column", "place", "part")
 _TABLE_PART = re.compile(r"tables/\w+\.parquet")
 
 
@@ -41,7 +43,14 @@ def describe(project: Project) -> tuple[bytes, Tables]:
         return {name: named[id(frame)] for name, frame in frames.items()}
 
     def inputs(case: Case) -> dict[str, Any]:
-        return {"settings": _plain(case.settings), "tables": tables(case.tables)}
+        return {
+            "settings": _plain(case.settings),
+            "tables": tables(case.tables),
+            "kept": tables(case.kept),
+            "folder": case.folder and str(case.folder.absolute()),
+            "remarks": [_plain({fact: getattr(m, fact) for fact in _REMARK}) for m in case.remarks],
+            "accepted": sorted(case.accepted),
+        }
 
     def plan(saved: SavedPlan) -> dict[str, Any]:
         facts = ("method", "bound", "seconds", "current", "unproven")
@@ -61,6 +70,8 @@ def describe(project: Project) -> tuple[bytes, Tables]:
             "search": _plain(scenario.search),
             "plan": scenario.plan and plan(scenario.plan),
             "source": scenario.provenance and source(scenario.provenance),
+            "table_sources": {n: source(given) for n, given in scenario.table_sources.items()},
+            "edited": None if scenario.edited is None else sorted(scenario.edited),
             "set_aside": scenario.set_aside and inputs(scenario.set_aside),
         }
         for scenario in project.scenarios
@@ -106,7 +117,16 @@ def interpret(manifest: bytes, place: str, read_table: Callable[[str], pd.DataFr
         return {name: read_once(part) for name, part in parts.items()}
 
     def inputs(problem: str, stored: Any) -> Case:
-        return Case(problem, tables(stored["tables"]), _typed(stored["settings"], dict))
+        remarks = stored.get("remarks", ())
+        return Case(
+            problem,
+            tables(stored["tables"]),
+            _typed(stored["settings"], dict),
+            kept=tables(stored.get("kept", {})),
+            folder=Path(stored["folder"]) if stored.get("folder") else None,
+            remarks=tuple(Message(**{fact: said[fact] for fact in _REMARK}) for said in remarks),
+            accepted=frozenset(stored.get("accepted", ())),
+        )
 
     def plan(stored: Any) -> SavedPlan:
         return SavedPlan(
@@ -131,6 +151,8 @@ def interpret(manifest: bytes, place: str, read_table: Callable[[str], pd.DataFr
             _typed(stored["search"], dict),
             source(stored["source"]) if stored["source"] else None,
             inputs("", stored["set_aside"]) if stored["set_aside"] else None,
+            {name: source(given) for name, given in stored.get("table_sources", {}).items()},
+            None if stored.get("edited") is None else frozenset(stored["edited"]),
         )
 
     stored = json.loads(manifest)

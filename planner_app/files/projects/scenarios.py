@@ -54,6 +54,8 @@ class Scenario:
     search: Mapping[str, Any] = field(default_factory=dict)  # method, time limit, seed, options
     provenance: Provenance | None = None
     set_aside: Case | None = None  # tables and settings that only a related problem uses
+    table_sources: Mapping[str, Provenance] = field(default_factory=dict)  # where not `provenance`
+    edited: frozenset[str] | None = frozenset()  # tables changed since they were read, if known
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+from ...core.account import by_part
 from ...core.control import Control
 from ...core.report import Picture, Report, Sheet
 from ...core.result import Result
@@ -22,7 +23,9 @@ _WIDTHS = (34, 20, 56)  # of a label, its value and a note
 _LINE_HEIGHT = 17
 
 
-def write_report(result: Result, report: Report, path: Path, control: Control) -> list[str]:
+def write_report(
+    result: Result, report: Report, path: Path, control: Control, scenario: str = ""
+) -> list[str]:
     """Returns what the user must be told: where tables too large for Excel went."""
     sheets, inputs, beside, notes = [], [], {}, []
     for sheet in report.sheets:
@@ -47,9 +50,8 @@ def write_report(result: Result, report: Report, path: Path, control: Control) -
     with ExitStack() as drafts, new_workbook(path, control) as book:
         for file, frame in beside.items():
             notes += draft_csv(frame, file, control, drafts)
-        _write_summary(
-            _Summary(book, "Summary", _WIDTHS), result, [*report.remarks, *notes], sheets
-        )
+        page = _Summary(book, "Summary", _WIDTHS)
+        _write_summary(page, result, scenario, [*report.remarks, *notes], sheets)
         for sheet in sheets:
             if isinstance(sheet, Picture):
                 write_picture(book, sheet)
@@ -90,10 +92,19 @@ class _Summary(TextPage):
 
 
 def _write_summary(
-    page: _Summary, result: Result, remarks: Sequence[str], sheets: Sequence[Sheet | Picture]
+    page: _Summary,
+    result: Result,
+    scenario: str,
+    remarks: Sequence[str],
+    sheets: Sequence[Sheet | Picture],
 ) -> None:
-    page.paragraph(result.problem.title, bold=True, font_size=18, font_color=INK)
+    title = ": ".join(filter(None, (result.problem.title, scenario)))
+    page.paragraph(title, bold=True, font_size=18, font_color=INK)
     page.paragraph(f"{result.verdict}.", font_size=12, font_color=MUTED)
+    if result.caveats:
+        page.section("Warnings about the data")
+        for caveat in result.caveats:
+            page.paragraph(str(caveat))
     page.section("The plan")
     for index, figure in enumerate(result.evaluation.figures if result.evaluation else ()):
         page.fact(figure.label, figure.value, figure.unit, bold=index == 0)
@@ -104,7 +115,7 @@ def _write_summary(
             result.bound if best is None else best,
             "No plan can do better than this.",
         )
-    if remarks := [*remarks, *map(str, result.messages)]:
+    if remarks := [*remarks, *(str(m) for m in result.messages if m not in result.account)]:
         page.section("Worth knowing")
         for remark in remarks:
             page.paragraph(remark)
@@ -118,6 +129,11 @@ def _write_summary(
         page.link(table.name, table.name, table.description)
     about_inputs = "The grey tabs. Planner opens this workbook as a case with its plan."
     page.link("Inputs", INPUT_PREFIX + SETTINGS, about_inputs)
+    page.section("What the plan rests on")
+    for part, lines in by_part(result.account).items():
+        page.paragraph(part, bold=True)
+        for line in lines:
+            page.paragraph(f"{line}{' (Accepted.)' * (line.key in result.case.accepted)}")
     page.section("How it was made")
     for field in result.problem.settings:
         if (value := result.case.settings.get(field.name)) is not None:

@@ -50,7 +50,7 @@ def _decided(case: Case) -> Case:
 
 def _loaded(scenario: Scenario, control: Control) -> Loaded:
     control.step("Checking the tables")
-    prepared, result = prepare(problem_named(scenario.case.problem), scenario.case), None
+    prepared, result = prepare(problem_named(scenario.case.problem), scenario.case, control), None
     if scenario.plan:
         control.step("Evaluating the plan")
         with suppress(InputError):

@@ -51,4 +51,4 @@ class Inputs:
     def check(self, control: Control) -> Prepared:
         case = self.settled_case()
         control.step("Checking the tables")
-        return prepare(self.problem, case)
+        return prepare(self.problem, case, control)
