@@ -127,4 +127,4 @@ def _constraints(calendar: pd.DataFrame, reach: np.ndarray, customers: int) -> p
         bound = round(rate * audience(first, last, channels, product), 2)
         cells.append((kind.value, first, last, channels, product or ALL, bound))
     cells.append((Type.MAXIMUM_CONTACT.value, 1, DAYS, ALL, ALL, 3))
-    return pd.DataFrame(cells, columns=[c.name for c in CONSTRAINTS.columns if c.required])
+    return pd.DataFrame(cells, columns=[c.name for c in CONSTRAINTS.columns[:6]])

@@ -16,7 +16,7 @@ def check_days(case: Case, findings: Findings) -> None:
     wanted, found = ("dates", "day numbers") if dated else ("day numbers", "dates")
     for table, column in (CONSTRAINTS, "Start day"), (CONSTRAINTS, "End day"), (HISTORY, "Day"):
         days = case.tables[table.name][column]
-        if len(days) and (days.dtype.kind == "M") != dated:
+        if days.notna().any() and (days.dtype.kind == "M") != dated:
             text = f"{column} holds {found}, but Activities has {wanted}. Use {wanted} here too."
             findings.error(text, table.name, 0, column)
 

@@ -31,7 +31,7 @@ def day_value(number: float, dated: bool) -> pd.Timestamp | float:
 
 
 def is_all(selection: str) -> bool:
-    return selection.strip().casefold() == ALL.casefold()
+    return selection.strip().casefold() in ("", ALL.casefold())
 
 
 class Labels:
@@ -56,7 +56,7 @@ class Labels:
 
     def matching(self, selection: str) -> np.ndarray:
         items = self.items(selection)
-        matched = np.full(len(self.cells), any(map(is_all, items)))
+        matched = np.full(len(self.cells), not items or any(map(is_all, items)))
         for item in items:
             matched[self._rows.get(item.casefold(), [])] = True
         return matched
@@ -108,7 +108,8 @@ class Constraint:
 
 
 def read_constraints(frame: pd.DataFrame, usual_penalty: float = 0.0) -> tuple[Constraint, ...]:
-    start, end = day_numbers(frame["Start day"]), day_numbers(frame["End day"])
+    start = np.nan_to_num(day_numbers(frame["Start day"]), nan=-np.inf)
+    end = np.nan_to_num(day_numbers(frame["End day"]), nan=np.inf)
     penalty, hard = frame["Penalty"].fillna(usual_penalty), frame["Hard"].fillna(False)
     return tuple(
         Constraint(

@@ -35,8 +35,9 @@ def constraint_sentence(constraint: Constraint, dated: bool) -> str:
         opening = f"Give each customer {amount} {contacts}"
     else:
         opening = f"Make {amount} {contacts}"
-    period = f"from {day_text(constraint.start, dated)} to {day_text(constraint.end, dated)}"
-    return f"{opening}{_scope(constraint.channels, constraint.products)}, {period}"
+    ends = ("from", constraint.start), ("to", constraint.end)
+    period = " ".join(f"{word} {day_text(day, dated)}" for word, day in ends if math.isfinite(day))
+    return f"{opening}{_scope(constraint.channels, constraint.products)}, {period}".rstrip(", ")
 
 
 def conflict_sentence(rule: ConflictRule) -> str:

@@ -16,7 +16,7 @@ def make_case(activities, offers, constraints=(), conflicts=(), history=()):
     """Rows may stop short of the optional columns."""
     tables = {}
     for table, rows in zip(
-        TABLES, (activities, offers, constraints, conflicts, history), strict=True
+        TABLES, (activities, offers, constraints, conflicts, history), strict=False
     ):
         names = [column.name for column in table.columns]
         cells = [dict(zip(names, row, strict=False)) for row in rows]

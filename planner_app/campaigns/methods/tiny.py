@@ -19,7 +19,7 @@ def tiny_blocks() -> Blocks:
         [("3", 0, "x", "p")],
     )
     tables = {
-        table.name: pd.DataFrame(cells, columns=[c.name for c in table.columns if c.required])
-        for table, cells in zip(TABLES, rows, strict=True)
+        table.name: pd.DataFrame(cells, columns=[c.name for c in table.columns[: len(cells[0])]])
+        for table, cells in zip(TABLES, rows, strict=False)
     }
     return Blocks(compile_model(build(*check_case(Case("campaigns", tables), TABLES))), 1)
