@@ -72,7 +72,7 @@ def add_rule_rows(rules: RuleArrays, model: "LinearModel", opened: np.ndarray) -
 
 @dataclass(frozen=True, eq=False)
 class SiteRules:
-    """`forced`, `closed` and `region` are by site; `least` and `most` by row of Regions.
+    """`least` and `most` are by row of Regions, and the other arrays by site.
 
     Sites in no listed region share one last region that has no name and no limits.
     """
@@ -85,6 +85,8 @@ class SiteRules:
     region: np.ndarray
     least: np.ndarray
     most: np.ndarray
+    existing: np.ndarray  # today's network; all are forced
+    competitor: np.ndarray  # all are closed
 
     @cached_property
     def arrays(self) -> RuleArrays:
@@ -98,6 +100,10 @@ class SiteRules:
     @property
     def regional(self) -> bool:
         return self.arrays.regional
+
+    @property
+    def forced_count(self) -> int:
+        return int(self.forced.sum())
 
     @property
     def fewest_open(self) -> int:
@@ -139,7 +145,11 @@ class SiteRules:
         )
         found.each(
             self.closed & is_open,
-            lambda site: f'"{self.sites[site]}" is marked closed, but the plan opens it.',
+            lambda site: (
+                f'"{self.sites[site]}" is '
+                + ("a competitor" if self.competitor[site] else "marked closed")
+                + ", but the plan opens it."
+            ),
             self.site_table,
             "Status",
         )
@@ -179,14 +189,17 @@ class SiteRules:
         findings.each(self.least > usable, too_few, "Regions", "Min open")
         crossing = (self.least > self.most) & (self.least <= usable)
         findings.each(crossing, crossed, "Regions", "Min open")
-        if self.closed.all():
+        if self.competitor.all():
+            text = "Every site is a competitor. Add candidates, or say how many sites to open."
+            findings.error(text, self.site_table)
+        elif self.closed.all():
             findings.error("Every site is closed. Let at least one open.", self.site_table)
         elif self.most_open == 0:
             findings.error("No region allows an open site. Raise a Max open.", "Regions")
 
     def check_count(self, count: int, findings: Findings, at_most: bool = False) -> None:
         """Report a number of open sites that the rules cannot meet."""
-        forced, total, usable = int(self.forced.sum()), len(self.sites), len(self.allowed)
+        forced, total, usable = self.forced_count, len(self.sites), len(self.allowed)
         if forced > count:
             names = listed(self.sites[self.forced])
             why = f"{forced:,} sites must open: {names}. Raise Open, or change a Status"

@@ -1,5 +1,7 @@
 """The tables and settings that all location problems share."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,9 @@ from ..core.text import cell_text
 from ..core.values import as_names
 
 MUST_OPEN, MAY_OPEN, CLOSED = "must open", "may open", "closed"
+EXISTING, COMPETITOR = "existing", "competitor"
+ONLY_SITES, SITES_AND_CLIENTS, ANYWHERE = "sites", "sites and clients", "anywhere"
+STOP, LEAVE_OUT = "stop", "leave out"
 MAKE_SMALLER = "Merge clients, or list fewer sites."  # the cure for a lack of memory
 LINK_MEASURES = ("Distance", "Cost", "Time", "Preference")
 
@@ -24,13 +29,44 @@ _COORDINATES = (
         aliases=("Lon", "Long", "Lng"),
     ),
 )
+_ADDRESS = (
+    Field(
+        "Postcode",
+        Kind.TEXT,
+        "Places a row that has no coordinates, by the Postcode file.",
+        False,
+        aliases=("Postal code", "ZIP", "ZIP code", "PLZ", "Postleitzahl", "Code postal"),
+    ),
+    Field(
+        "Town",
+        Kind.TEXT,
+        "Places a row that has no coordinates and no known postcode.",
+        False,
+        aliases=("City", "Locality", "Ort", "Stadt", "Ville"),
+    ),
+    Field(
+        "State",
+        Kind.TEXT,
+        "Tells towns of one name apart: a name or a code.",
+        False,
+        aliases=("Province", "Canton", "Bundesland"),
+    ),
+    Field(
+        "Country",
+        Kind.TEXT,
+        "A name or an ISO code. Blank: the setting Country.",
+        False,
+        aliases=("Country code",),
+    ),
+)
+_COSTED = ("capacitated", "tradeoff")
 _CLIENT_ALIASES = ("Customer", "User", "Demand point")
 _SITE_ALIASES = ("Candidate", "Store", "Warehouse", "Depot")
 
 CLIENTS = Table(
     "Clients",
-    "The places to be served. Give X and Y, or Latitude and Longitude, unless Links or Roads "
-    "hold the distances.",
+    "The places to be served. Give X and Y, Latitude and Longitude, or a Town or Postcode, unless "
+    "Links or Roads hold the distances.",
     (
         Field("Client", Kind.NAME, "Its name.", aliases=(*_CLIENT_ALIASES, "Name", "ID")),
         *_COORDINATES,
@@ -49,7 +85,9 @@ CLIENTS = Table(
             "Chooses the decay curve in a balanced plan.",
             False,
             choices=("urban", "rural"),
+            read_by=("balanced",),
         ),
+        *_ADDRESS,
     ),
     key=("Client",),
     aliases=("Customers", "Demand points"),
@@ -67,6 +105,8 @@ SITES = Table(
             "The most demand it can take, in problems that count it. Blank is unlimited.",
             False,
             minimum=0,
+            placeholder="unlimited",
+            read_by=(*_COSTED, "balanced"),
         ),
         Field(
             "Fixed cost",
@@ -76,16 +116,28 @@ SITES = Table(
             default=0.0,
             minimum=0,
             aliases=("Opening cost",),
+            read_by=_COSTED,
         ),
         Field("Region", Kind.NAME, "Its region. Blank: the one whose Shape holds it.", False),
         Field(
             "Status",
             Kind.CHOICE,
-            "Whether the plan must, may or may not use it.",
+            "Whether the plan must, may or may not use it. An existing site must open, and is part "
+            "of today's network. A competitor is never ours.",
             False,
             default=MAY_OPEN,
-            choices=(MUST_OPEN, MAY_OPEN, CLOSED),
+            choices=(MUST_OPEN, MAY_OPEN, CLOSED, EXISTING, COMPETITOR),
         ),
+        Field(
+            "Attractiveness",
+            Kind.NUMBER,
+            "How strongly it draws clients against its rivals, such as its floor space.",
+            False,
+            default=1.0,
+            minimum=0,
+            read_by=("market",),
+        ),
+        *_ADDRESS,
     ),
     key=("Site",),
     required=False,
@@ -134,8 +186,23 @@ LINKS: Table = Table(
         ),
         Field("Site", Kind.NAME, "A site that may serve it.", aliases=_SITE_ALIASES),
         Field("Distance", Kind.NUMBER, "Blank: by road, or in a straight line.", False, minimum=0),
-        Field("Cost", Kind.NUMBER, "Of serving the client's whole demand.", False, minimum=0),
-        Field("Time", Kind.NUMBER, "Of the trip.", False, minimum=0, aliases=("Travel time",)),
+        Field(
+            "Cost",
+            Kind.NUMBER,
+            "Of serving the client's whole demand.",
+            False,
+            minimum=0,
+            read_by=_COSTED,
+        ),
+        Field(
+            "Time",
+            Kind.NUMBER,
+            "Of the trip.",
+            False,
+            minimum=0,
+            aliases=("Travel time",),
+            read_by=("tradeoff",),
+        ),
         Field(
             "Preference",
             Kind.NUMBER,
@@ -143,6 +210,7 @@ LINKS: Table = Table(
             False,
             minimum=0,
             maximum=1,
+            read_by=("balanced",),
         ),
     ),
     key=("Client", "Site"),
@@ -168,7 +236,15 @@ REGIONS = Table(
     (
         Field("Region", Kind.NAME, "Its name, as in Sites.", aliases=("Name",)),
         Field("Max open", Kind.WHOLE, "The most sites. Blank is no limit.", False, minimum=0),
-        Field("Min open", Kind.WHOLE, "The fewest sites.", False, default=0, minimum=0),
+        Field(
+            "Min open",
+            Kind.WHOLE,
+            "The fewest sites.",
+            False,
+            default=0,
+            minimum=0,
+            plain_blank=True,
+        ),
         Field(
             "Shape",
             Kind.TEXT,
@@ -179,13 +255,90 @@ REGIONS = Table(
     ),
     key=("Region",),
     required=False,
+    strict=True,
 )
 
 TERRITORY_TABLES = (CLIENTS, SITES, LINKS, ROADS, REGIONS)
 
 OPEN_COUNT = Field("Open", Kind.WHOLE, "How many sites to open.", minimum=1, label="Sites to open")
 
+NEW_SITES = Field(
+    "New sites",
+    Kind.WHOLE,
+    "Instead of Open: how many sites to add to those that exist or must open.",
+    False,
+    minimum=0,
+)
+
+# A problem that has Open declares both, and reads them with `candidates.open_count`.
+COUNT_SETTINGS = (replace(OPEN_COUNT, required=False), NEW_SITES)
+
+MAX_DISTANCE = Field(
+    "Max distance",
+    Kind.NUMBER,
+    "No client is served from farther than this.",
+    False,
+    minimum=0,
+    placeholder="no limit",
+    advanced=True,
+)
+
+CANDIDATES = Field(
+    "Candidates",
+    Kind.CHOICE,
+    "Where a site may open: at the rows of Sites, at the clients too, or anywhere (for Shortest "
+    "trips). Blank: the sites, and the clients too if Sites lists only today's network.",
+    False,
+    choices=(ONLY_SITES, SITES_AND_CLIENTS, ANYWHERE),
+    placeholder=ONLY_SITES,
+    advanced=True,
+)
+
+_PLACING_SETTINGS = (
+    Field(
+        "Coordinate system",
+        Kind.TEXT,
+        "Of X and Y, such as EPSG:2056. They are then placed on the globe, and measured there.",
+        False,
+        advanced=True,
+        aliases=("CRS",),
+    ),
+    Field(
+        "Country",
+        Kind.TEXT,
+        "For towns and postcodes in rows that give none: a name or an ISO code.",
+        False,
+        advanced=True,
+    ),
+    Field(
+        "Postcode file",
+        Kind.TEXT,
+        "A GeoNames postcode file, such as DE.txt or DE.zip. Separate several with semicolons.",
+        False,
+        advanced=True,
+    ),
+    Field(
+        "Unplaced",
+        Kind.CHOICE,
+        "What to do about rows that cannot be placed.",
+        False,
+        default=STOP,
+        choices=(STOP, LEAVE_OUT),
+        advanced=True,
+        label="Unplaced rows",
+    ),
+    Field(
+        "Sum by place",
+        Kind.FLAG,
+        "Count all rows of Clients at one position as one client, with their demand summed.",
+        False,
+        default=False,
+        advanced=True,
+    ),
+)
+
 TERRITORY_SETTINGS = (
+    CANDIDATES,
     Field(
         "Round distances",
         Kind.FLAG,
@@ -201,6 +354,7 @@ TERRITORY_SETTINGS = (
         False,
         advanced=True,
     ),
+    *_PLACING_SETTINGS,
 )
 
 OPEN = Table(

@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from ..core.case import Case
-from ..core.checking import check_case, check_known
+from ..core.checking import check_known
 from ..core.messages import Findings
 from ..core.text import counted, listed, suggestion
 from ..core.values import name_index, positions
+from .candidates import candidates_of, check_candidates, site_rows
 from .geometry.coordinates import Coordinates, check_complete, check_degrees, read_coordinates
 from .geometry.distances import Distances
 from .geometry.metrics import Links, RoadNetwork, StraightLines
 from .geometry.regions import containing, read_shapes
 from .rules import SiteRules
-from .tables import CLIENTS, CLOSED, LINK_MEASURES, MUST_OPEN, REGIONS, SITES
+from .tables import CLIENTS, CLOSED, COMPETITOR, EXISTING, LINK_MEASURES, MUST_OPEN, REGIONS, SITES
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +31,13 @@ class Territory:
     area_type: np.ndarray  # "urban", "rural" or ""
     capacity: np.ndarray  # infinite where blank
     fixed_cost: np.ndarray
+    attractiveness: np.ndarray
     site_region: np.ndarray  # its name, listed in Regions or not; "" for none
     shapes: tuple[Any, ...]  # by row of Regions: a shapely geometry or None
     rules: SiteRules
     distances: Distances
     unit: str  # of distance; "" if not known
+    candidates: str  # the setting; unless it is ONLY_SITES, the clients are among the sites
 
     @property
     def links(self) -> Links | None:
@@ -64,12 +67,15 @@ class Territory:
             coordinates=coordinates,
             capacity=np.append(self.capacity, self.capacity[like]),
             fixed_cost=np.append(self.fixed_cost, self.fixed_cost[like]),
+            attractiveness=np.append(self.attractiveness, self.attractiveness[like]),
             site_region=np.append(self.site_region, label),
             rules=replace(
                 rules,
                 sites=sites,
                 forced=np.append(rules.forced, False),
                 closed=np.append(rules.closed, False),
+                existing=np.append(rules.existing, False),
+                competitor=np.append(rules.competitor, False),
                 region=np.append(rules.region, region),
                 most=rules.most + (rules.most == len(self.sites)),
             ),
@@ -92,14 +98,21 @@ class Territory:
 
 
 def build_territory(
-    case: Case, findings: Findings, *, need_distances: bool = True, need_reach: bool = True
+    case: Case,
+    findings: Findings,
+    *,
+    need_distances: bool = True,
+    need_reach: bool = True,
+    anywhere: bool = False,
 ) -> Territory:
     """The territory of a checked case. Raises InputError if it cannot be used.
 
     Without `need_distances`, other measures in Links may stand in for them. Without `need_reach`,
-    a client that no site can reach earns only a warning.
+    a client that no site can reach earns only a warning. `anywhere` admits that value of
+    Candidates.
     """
     clients = case.tables["Clients"]
+    check_candidates(case, findings, anywhere)
     sites, site_table = site_rows(case, findings)
     findings.raise_errors()
     client_names, site_names = name_index(clients["Client"]), name_index(sites["Site"])
@@ -136,26 +149,14 @@ def build_territory(
         area_type=clients["Area type"].to_numpy(object),
         capacity=np.array(sites["Capacity"].fillna(np.inf), float),
         fixed_cost=np.array(SITES.filled(sites, "Fixed cost"), float),
+        attractiveness=np.array(SITES.filled(sites, "Attractiveness"), float),
         site_region=site_region,
         shapes=shapes,
         rules=rules,
         distances=distances,
         unit="km" if in_km else case.settings["Distance unit"] or "",
+        candidates=candidates_of(case),
     )
-
-
-def site_rows(case: Case, findings: Findings) -> tuple[pd.DataFrame, str]:
-    """The Sites table and its name. The clients, with any site columns they have, stand in."""
-    if len(case.tables["Sites"]):
-        return case.tables["Sites"], "Sites"
-    frame = case.tables["Clients"].drop(columns="Site", errors="ignore")
-    as_sites = replace(case, tables={"Clients": frame.rename(columns={"Client": "Site"})})
-    checked, found = check_case(
-        replace(as_sites, settings={}, remarks=()), [replace(SITES, name="Clients", key=())]
-    )
-    for message in found.messages:
-        findings.add(message)
-    return checked.tables["Clients"], "Clients"
 
 
 def _read_rules(
@@ -193,8 +194,10 @@ def _read_rules(
         sites=name_index(sites["Site"]),
         site_table=site_table,
         regions=names,
-        forced=np.array(sites["Status"] == MUST_OPEN),
-        closed=np.array(sites["Status"] == CLOSED),
+        forced=np.array(sites["Status"].isin((MUST_OPEN, EXISTING))),
+        closed=np.array(sites["Status"].isin((CLOSED, COMPETITOR))),
+        existing=np.array(sites["Status"] == EXISTING),
+        competitor=np.array(sites["Status"] == COMPETITOR),
         region=np.where(region < 0, len(names), region).astype(np.int64),
         least=np.append(REGIONS.filled(table, "Min open").clip(upper=1e15), 0).astype(np.int64),
         most=most.astype(np.int64),

@@ -9,9 +9,10 @@ import pandas as pd
 
 from ....core.messages import Findings
 from ....core.text import counted
+from ....location.candidates import site_rows
 from ....location.geometry.regions import containing
 from ....location.tables import CLOSED, MUST_OPEN, SITES
-from ....location.territory import Territory, site_rows
+from ....location.territory import Territory
 from ...state.document import Document
 
 _NEW_SITE = "New site"
@@ -24,10 +25,14 @@ def unused_names(stem: str, count: int, *taken: pd.Index) -> list[str]:
 
 
 def _list_sites(document: Document) -> None:
-    """Where the clients have stood in for the sites, they get a table of their own."""
-    if not len(document.inputs.drafts["Sites"]):
-        rows = site_rows(document.inputs.settled_case(), Findings())[0]
-        document.replace_table("Sites", rows[[column.name for column in SITES.columns]])
+    """Where the clients have stood in for the sites, they get rows of their own."""
+    listed = len(document.inputs.drafts["Sites"])
+    rows = site_rows(document.inputs.settled_case(), Findings())[0]
+    rows = rows[[column.name for column in SITES.columns]]
+    if not listed:
+        document.replace_table("Sites", rows)
+    elif len(rows) > listed:
+        document.insert_rows("Sites", rows.iloc[listed:].reset_index(drop=True))
 
 
 def set_status(document: Document, territory: Territory, sites: np.ndarray, status: str) -> None:

@@ -84,7 +84,9 @@ def territory_of(prepared: Prepared) -> Territory | None:
     faulty = any(m.severity == "error" and m.table in case.tables for m in prepared.messages)
     if len(case.tables["Clients"]) and not faulty:
         with suppress(InputError):
-            return build_territory(case, Findings(), need_distances=False, need_reach=False)
+            return build_territory(
+                case, Findings(), need_distances=False, need_reach=False, anywhere=True
+            )
     return None
 
 
