@@ -1,9 +1,17 @@
 """The tables and settings of a project, and of its plan."""
 
+from typing import Any
+
 from ..core.schema import Field, Kind, Table
 
 _MOST_UNITS = 100_000
 _LONGEST = 10_000_000
+
+
+def _extra(name: str, kind: Kind, help: str, *aliases: str, **more: Any) -> Field:
+    """An optional field that most projects leave blank."""
+    return Field(name, kind, help, False, aliases=aliases, advanced=True, plain_blank=True, **more)
+
 
 ACTIVITIES = Table(
     "Activities",
@@ -20,7 +28,9 @@ ACTIVITIES = Table(
         Field(
             "Duration",
             Kind.NUMBER,
-            "Working time, in the time unit. 0 makes a milestone.",
+            "Working time, in the time unit or with its own: 3 days, 2 wks, 4h. 0 makes a "
+            "milestone. A phase needs none.",
+            blank_allowed=True,
             minimum=0,
             maximum=_LONGEST,
         ),
@@ -28,9 +38,16 @@ ACTIVITIES = Table(
             "Predecessors",
             Kind.TEXT,
             "What it waits for, separated by semicolons: A3 (finish to start), A3+2, A3 SS+1, "
-            "A3 FF or A3 SF-1.",
+            "A3 FF or A3 SF-1. A lag may also be +4h, +50% or, on the clock, +2ed.",
             blank_allowed=True,
             aliases=("Predecessor", "Depends on"),
+        ),
+        Field(
+            "Resources",
+            Kind.TEXT,
+            "Who and what it needs, as in Ann[50%], Bob, Fitter[2].",
+            required=False,
+            aliases=("Resource names", "Resource name", "Assigned to", "Resource"),
         ),
         Field(
             "Sites",
@@ -55,6 +72,43 @@ ACTIVITIES = Table(
         ),
         Field("Fixed start", Kind.DAY, "Pins its start to a time or a date.", required=False),
         Field("Fixed site", Kind.TEXT, "Pins it to one of its sites.", required=False),
+        _extra("Parent", Kind.TEXT, "The phase that it belongs to: another row.", "Parent task"),
+        _extra(
+            "Outline level",
+            Kind.WHOLE,
+            "In place of Parent: a row belongs to the nearest above it with a lower level.",
+            minimum=0,
+        ),
+        _extra("WBS", Kind.TEXT, "In place of Parent: 1.2 belongs to 1.", "Outline number"),
+        _extra("May pause", Kind.FLAG, "Whether it may stop while one of its units is absent."),
+        _extra("Actual start", Kind.DAY, "When it began."),
+        _extra("Actual finish", Kind.DAY, "When it ended; a date means that evening."),
+        _extra(
+            "Remaining",
+            Kind.NUMBER,
+            "The working time that it still needs.",
+            "Remaining duration",
+            minimum=0,
+            maximum=_LONGEST,
+        ),
+        _extra(
+            "Percent complete",
+            Kind.NUMBER,
+            "In place of Remaining: from 0 to 100, or the whole column from 0 to 1.",
+            "% Complete",
+            "% Done",
+            "Percent done",
+            "Progress",
+            minimum=0,
+            maximum=100,
+        ),
+        _extra("Resume", Kind.DAY, "When the rest of an interrupted activity goes on."),
+        _extra("Baseline start", Kind.DAY, "Its start in the agreed plan."),
+        _extra("Baseline finish", Kind.DAY, "Its finish in the agreed plan, for its slip."),
+        _extra("Elapsed", Kind.FLAG, "Whether Duration runs on through nights and days off."),
+        _extra("Splits", Kind.TEXT, "Planned breaks: 2+3 stops after 2 of work, for 3."),
+        _extra("Manual", Kind.FLAG, "Whether its Fixed start holds even against its links."),
+        _extra("UID", Kind.TEXT, "Its unique ID in Microsoft Project, kept for the export."),
     ),
     key=("Activity",),
     aliases=("Tasks",),
@@ -66,7 +120,13 @@ REQUIREMENTS = Table(
     (
         Field("Activity", Kind.NAME, "The activity.", refers_to=("Activities", "Activity")),
         Field("Resource", Kind.NAME, "What it needs.", refers_to=("Resources", "Resource")),
-        Field("Units", Kind.WHOLE, "How many at once.", minimum=0, maximum=_MOST_UNITS),
+        Field(
+            "Units",
+            Kind.NUMBER,
+            "How many at once. 0.5 takes half of one unit.",
+            minimum=0,
+            maximum=_MOST_UNITS,
+        ),
     ),
     key=("Activity", "Resource"),
     required=False,
@@ -79,15 +139,44 @@ RESOURCES = Table(
         Field("Resource", Kind.NAME, "A kind of person or equipment."),
         Field(
             "Units",
-            Kind.WHOLE,
-            "How many there are.",
+            Kind.NUMBER,
+            "How many there are. 0.5 is one who can give half of the time.",
             minimum=0,
             maximum=_MOST_UNITS,
-            aliases=("Capacity",),
+            aliases=("Capacity", "Max units"),
         ),
         Field("Site", Kind.NAME, "Where they stay. Blank makes them mobile.", required=False),
+        _extra("UID", Kind.TEXT, "Its unique ID in Microsoft Project, kept for the export."),
     ),
     required=False,
+)
+
+ABSENCES = Table(
+    "Absences",
+    "When people or equipment cannot work. Dates include both days; numbers are points in time.",
+    (
+        Field("Resource", Kind.NAME, "Who or what is away.", any_case=True),
+        Field(
+            "Unit",
+            Kind.WHOLE,
+            "Which of its units, counted from 1. Blank means all.",
+            required=False,
+            minimum=1,
+            plain_blank=True,
+        ),
+        Field("From", Kind.DAY, "The first day away, or a time.", aliases=("Start", "First day")),
+        Field(
+            "To",
+            Kind.DAY,
+            "The last day away, or a time. Blank means the one day in From.",
+            blank_allowed=True,
+            aliases=("Finish", "End", "Last day", "Until"),
+        ),
+        _extra("Weekdays", Kind.TEXT, "Only these days between the two dates, as in Fri."),
+        _extra("Reason", Kind.TEXT, "A word for charts and messages, such as Leave."),
+    ),
+    required=False,
+    aliases=("Leave",),
 )
 
 TRANSPORT = Table(
@@ -112,11 +201,26 @@ TRANSPORT = Table(
 HOLIDAYS = Table(
     "Holidays",
     "Days on which nobody works.",
-    (Field("Date", Kind.DATE, "A day off."),),
+    (
+        Field("Date", Kind.DATE, "A day off."),
+        _extra("Name", Kind.TEXT, "What the day is called.", "Holiday"),
+        _extra("Working times", Kind.TEXT, "Makes it a day with these hours: 08:00-12:00."),
+    ),
     required=False,
 )
 
-TABLES = (ACTIVITIES, REQUIREMENTS, RESOURCES, TRANSPORT, HOLIDAYS)
+PROJECT_FILE = Table(
+    "Project file",
+    "What a Microsoft Project file held besides the plan, kept for the export. Leave it as it is.",
+    (
+        Field("Part", Kind.TEXT, "What kind of thing is kept."),
+        Field("Key", Kind.TEXT, "Which one.", required=False),
+        Field("Value", Kind.TEXT, "What the file said.", required=False),
+    ),
+    required=False,
+)
+
+TABLES = (ACTIVITIES, REQUIREMENTS, RESOURCES, ABSENCES, TRANSPORT, HOLIDAYS, PROJECT_FILE)
 
 TIME_UNITS = ("days", "hours", "weeks", "months", "minutes")
 
@@ -154,6 +258,30 @@ SETTINGS = (
         maximum=24,
         advanced=True,
     ),
+    _extra(
+        "Working times",
+        Kind.TEXT,
+        "The hours of work, as in 08:00-12:00, 13:00-17:00; Fri 08:00-12:00.",
+        placeholder="one stretch from 08:00",
+    ),
+    _extra(
+        "Start time",
+        Kind.TEXT,
+        "The time of day at which the project starts, as in 13:00.",
+        placeholder="when work begins",
+    ),
+    _extra(
+        "Public holidays",
+        Kind.TEXT,
+        "A country whose public holidays are days off, perhaps with a region: Germany, DE-BY.",
+        placeholder="none",
+    ),
+    _extra(
+        "Status date",
+        Kind.DAY,
+        "No remaining work is planned before this day, or time.",
+        placeholder="none",
+    ),
 )
 
 SCHEDULE = Table(
@@ -162,8 +290,11 @@ SCHEDULE = Table(
     (
         Field("Activity", Kind.NAME, "The activity."),
         Field("Start", Kind.NUMBER, "Working time from 0."),
-        Field("Finish", Kind.NUMBER, "Start plus duration.", required=False),
+        Field("Finish", Kind.NUMBER, "Start plus duration and any pauses.", required=False),
         Field("Site", Kind.NAME, "Where it runs.", required=False),
+        _extra("Resume", Kind.NUMBER, "When the rest of an activity under way goes on."),
+        _extra("Total float", Kind.NUMBER, "How far it can slip before the end or a date is hit."),
+        _extra("Free float", Kind.NUMBER, "How far it can slip before anything else moves."),
     ),
     key=("Activity",),
 )
@@ -175,6 +306,7 @@ UNITS = Table(
         Field("Activity", Kind.NAME, "The activity."),
         Field("Resource", Kind.NAME, "The resource."),
         Field("Unit", Kind.WHOLE, "Numbered from 1 down the resource's rows.", minimum=1),
+        _extra("Share", Kind.NUMBER, "The part of the unit, if not all.", minimum=0, maximum=1),
     ),
     key=("Activity", "Resource", "Unit"),
     required=False,
