@@ -58,6 +58,8 @@ def parse(arguments: Sequence[str]) -> Namespace:
     _add_campaign_commands(command)
 
     command("list", "show problems, methods, their options, and samples")
+    compiling = command("compile", "compile the solvers now, so that no first solve waits")
+    compiling.add_argument("problems", metavar="PROBLEM", nargs="*", help="default: all")
     _add_self_test(command("self-test", "check this installation: solve and show every sample"))
 
     first = arguments[0] if arguments else None
@@ -120,6 +122,8 @@ def _add_import(parser: ArgumentParser) -> None:
     add("--map", metavar="TABLE[.COLUMN]=NAME", help="correct a sheet or heading", **pairs)
     add("--set", metavar="NAME=VALUE", help="give the problem or a setting", **pairs)
     add("--out", metavar="CASE", type=Path, help="also write a workbook, project or folder")
+    declined = "do not add the rule that this column suggests"
+    add("--decline", metavar="COLUMN", action="append", default=[], help=declined)
     add("--forget", action="store_true", help="forget how these files were read")
 
 

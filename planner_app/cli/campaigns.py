@@ -20,8 +20,8 @@ from ..core.text import cell_text, number_text
 from ..files.case_writing import write_case
 from ..files.exporting import export
 from ..files.reports.csv_writing import write_csv
-from .commands import open_case, open_plan, search
 from .status import NO_PLAN, OK
+from .steps import open_case, open_plan, search
 from .terminal import tell, watched
 
 # By name, what a command has to say. The last table is the one that --out writes.

@@ -4,23 +4,21 @@ import json
 import math
 import sys
 from argparse import Namespace
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import asdict
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
 from typing import Any
 
-from ..api import apply_overrides
 from ..core import solving
-from ..core.messages import Cancelled, InputError
-from ..core.result import Evaluation, Result
-from ..core.schema import find
-from ..core.text import cell_text, counted, slug
-from ..files.conventions import READING_SETTINGS
+from ..core.control import Cancelled
+from ..core.memory import OUT_OF_MEMORY
+from ..core.messages import InputError, Message
+from ..core.result import Evaluation, caveats_among
+from ..core.text import cell_text, counted
 from ..files.exporting import export
-from ..files.reading import read_case, read_plan_tables
-from ..problems import all_problems, problem_named, sample_named
+from ..problems import all_problems, problem_named
 from .status import BAD_INPUT, FAILED, INTERRUPTED, NO_PLAN, OK
-from .terminal import tell, watched
+from .steps import open_case, open_plan, search
+from .terminal import print_account, tell, watched
 
 
 def run_command(arguments: Namespace) -> int:
@@ -29,51 +27,14 @@ def run_command(arguments: Namespace) -> int:
     except InputError as fault:
         tell(fault.messages)
         if arguments.command == "check" and arguments.json:
-            print(json.dumps({"valid": False, "messages": [asdict(m) for m in fault.messages]}))
+            print(json.dumps({"valid": False, "messages": _as_json(fault.messages)}))
+        return BAD_INPUT
+    except MemoryError:
+        tell([Message(OUT_OF_MEMORY)])
         return BAD_INPUT
     except Cancelled:
         print("Stopped.", file=sys.stderr)
         return INTERRUPTED
-
-
-def problem_and_overrides(arguments: Namespace) -> tuple[str | None, dict[str, str]]:
-    """The problem that `--set` names, if any, and its other values."""
-    overrides = {name: value for name, value in arguments.set if slug(name) != "problem"}
-    return next((value for name, value in arguments.set if name not in overrides), None), overrides
-
-
-def open_case(arguments: Namespace) -> tuple[solving.Prepared, dict[str, Any]]:
-    """The valid case that the arguments name, and those `--set` values that are not settings."""
-    path = arguments.input or sample_named(arguments.sample).path
-    problem, overrides = problem_and_overrides(arguments)
-    reading = {n: overrides.pop(n) for n in list(overrides) if find(n, READING_SETTINGS)}
-    with watched() as control:
-        case = read_case(path, all_problems(), control, problem, reading, arguments.scenario)
-        case, options = apply_overrides(case, overrides)
-        control.step("Checking the tables")
-        prepared = solving.prepare(problem_named(case.problem), case, control).require_valid()
-        control.step("Checked")
-    tell(prepared.messages)
-    return prepared, options
-
-
-def open_plan(prepared: solving.Prepared, arguments: Namespace) -> Any:
-    with watched() as control:
-        tables = read_plan_tables(arguments.plan, prepared.problem, control, arguments.scenario)
-    return solving.read_plan(prepared, tables)
-
-
-def search(prepared: solving.Prepared, options: dict[str, Any], arguments: Namespace) -> Result:
-    # Python hears Ctrl+C on the main thread only, so the search must not keep that one busy.
-    with (
-        watched(arguments.time_limit, arguments.seed, arguments.threads) as control,
-        ThreadPoolExecutor(1) as pool,
-    ):
-        job = pool.submit(solving.solve, prepared, arguments.method, options, control)
-        while not job.done():
-            wait([job], timeout=0.1)
-    tell(job.result().messages)
-    return job.result()
 
 
 def _solve(arguments: Namespace) -> int:
@@ -88,9 +49,10 @@ def _solve(arguments: Namespace) -> int:
         print(f"{result.problem.title}: {result.verdict} ({result.seconds:.1f} s).")
         if result.evaluation and found:
             _print_figures(result.evaluation)
+            print_account(result.account, brief=True)
     if found and arguments.out:
         with watched() as control:
-            notes = export(result, arguments.out, control)
+            notes = export(result, arguments.out, control, scenario=arguments.scenario or "")
         print(*notes, f"Wrote {arguments.out}", sep="\n", file=sys.stderr)
     return OK if found else NO_PLAN
 
@@ -107,7 +69,8 @@ def _check(arguments: Namespace) -> int:
         raise InputError(f'{prepared.problem.name} has no setting "{next(iter(unknown))}".')
     rows = {name: len(frame) for name, frame in prepared.case.tables.items() if len(frame)}
     answer: dict[str, Any] = {"problem": prepared.problem.name, "valid": True, "rows": rows}
-    answer["messages"] = [asdict(message) for message in prepared.messages]
+    answer["messages"] = _as_json(prepared.messages)
+    answer["account"] = _as_json(prepared.account)
     evaluation = None
     if arguments.plan:
         evaluation = solving.score(prepared, open_plan(prepared, arguments))
@@ -121,7 +84,9 @@ def _check(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps(answer))
     elif evaluation is None:
-        print(f"{prepared.problem.title}: the case is valid.")
+        caveats = caveats_among(prepared.account, prepared.case.accepted)
+        but = f", with {counted(len(caveats), 'warning')}" * bool(caveats)
+        print(f"{prepared.problem.title}: the case is valid{but}.")
         for name, count in rows.items():
             print(f"  {name}: {counted(count, 'row')}")
     else:
@@ -129,7 +94,13 @@ def _check(arguments: Namespace) -> int:
             "The plan meets" if evaluation.feasible else "The plan does not meet", "all hard rules."
         )
         _print_figures(evaluation)
+    if not arguments.json:
+        print_account(prepared.account)
     return FAILED if evaluation and evaluation.broken else OK
+
+
+def _as_json(messages: Iterable[Message]) -> list[dict[str, Any]]:
+    return [asdict(replace(m, cure=None)) | {"cure": m.cure and m.cure.label} for m in messages]
 
 
 def _json_number(value: float) -> float | None:
@@ -181,6 +152,14 @@ def _list(arguments: Namespace) -> int:
     return OK
 
 
+def _compile(arguments: Namespace) -> int:
+    for problem in list(map(problem_named, arguments.problems)) or all_problems():
+        print(f"Compiling {problem.name}", file=sys.stderr)
+        for method in problem.methods:
+            method.load()
+    return OK
+
+
 def _version(arguments: Namespace) -> int:
     from ..core.notices import version
 
@@ -196,5 +175,6 @@ _COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "template": _template,
     **dict.fromkeys(("explain", "what-if", "contacts", "roll-forward"), _campaign_command),
     "list": _list,
+    "compile": _compile,
     "version": _version,
 }

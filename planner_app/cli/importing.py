@@ -19,8 +19,8 @@ from ..files.projects.project import PROJECT_SUFFIX, add_to_project
 from ..files.projects.scenarios import FIRST_NAME, Scenario
 from ..files.reading import problem_among
 from ..problems import all_problems
-from .commands import problem_and_overrides
 from .status import OK
+from .steps import problem_and_overrides
 from .terminal import tell, watched
 
 _FILTER = "only where"

@@ -3,11 +3,12 @@
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from tqdm import tqdm
 
+from ..core.account import by_part
 from ..core.control import Control, Progress
 from ..core.messages import Message
 from ..core.result import quality_text, relative_gap
@@ -19,6 +20,14 @@ _LINE_SECONDS, _LOG_SECONDS = 0.1, 2.0
 def tell(messages: Iterable[Message]) -> None:
     for message in messages:
         print(f"{message.severity}: {message}", file=sys.stderr)
+
+
+def print_account(account: Sequence[Message], brief: bool = False) -> None:
+    """In `brief`, only what was left out or assumed and has not been told as a warning."""
+    if brief:
+        account = [line for line in account if line.is_quiet and line.part != "used"]
+    for part, lines in by_part(account).items():
+        print(f"{part}:", *(f"  {line}" for line in lines), sep="\n")
 
 
 def describe(progress: Progress) -> str:

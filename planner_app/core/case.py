@@ -1,6 +1,6 @@
 """A case: one problem's tables and settings, and where in the user's files they came from."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -30,6 +30,8 @@ class Origin:
     columns: Mapping[str, int] = field(default_factory=dict)
     rows: np.ndarray | None = None  # only where empty rows were skipped
     across: np.ndarray | None = None  # each row's column, if the table was given as a matrix
+    # As written, where an import renamed a column. The first check uses them up.
+    headings: Mapping[str, str] = field(default_factory=dict)
 
     def row_number(self, row: int) -> int:
         return self.header_row + 1 + row if self.rows is None else int(self.rows[row])
@@ -67,6 +69,21 @@ class Case:
         """A copy with one table replaced. Its rows no longer count as those of the file."""
         origins = {table: origin for table, origin in self.origins.items() if table != name}
         return replace(self, tables={**self.tables, name: frame}, origins=origins)
+
+    def with_tables_of(self, other: "Case", names: Collection[str]) -> Self:
+        """A copy with these tables as `other` has read them, and with what it says of them."""
+        sheets = {origin.sheet for name, origin in self.origins.items() if name in names}
+        remarks = [m for m in self.remarks if m.table not in names and m.sheet not in sheets]
+        spared = other.tables.keys() - set(names)
+        remarks += [m for m in other.remarks if m.table not in spared]
+        origins = {name: origin for name, origin in self.origins.items() if name not in names}
+        return replace(
+            self,
+            tables=self.tables | {name: other.tables[name] for name in names},
+            origins=origins | {n: origin for n, origin in other.origins.items() if n in names},
+            remarks=tuple(dict.fromkeys(remarks)),
+            kept=self.kept | other.kept,
+        )
 
     def path(self, setting: str) -> Path:
         """The file that a setting names."""

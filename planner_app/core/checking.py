@@ -153,7 +153,9 @@ def _rename_columns(
     names = {h: str(h) for h in frame.columns} | declared_names(list(frame.columns), table)
     headings = {name: str(heading) for heading, name in names.items()}
     if origin:
-        origin = replace(origin, columns={names.get(h, h): at for h, at in origin.columns.items()})
+        headings |= origin.headings
+        columns = {names.get(heading, heading): at for heading, at in origin.columns.items()}
+        origin = replace(origin, columns=columns, headings={})
     return frame.rename(columns=names).reset_index(drop=True), origin, headings
 
 

@@ -4,6 +4,7 @@ Models are built in blocks of arrays, because building them row by row in Python
 and CP-SAT are used through pywraplp, the one interface on which all three can be interrupted.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -29,6 +30,11 @@ class Solution:
     objective: float | None = None
     bound: float | None = None
     duals: np.ndarray | None = None
+
+    def divided(self, scale: float) -> "Solution":
+        worth = self.objective, self.bound, self.duals
+        scaled: list[Any] = [None if part is None else part / scale for part in worth]
+        return Solution(self.status, self.values, *scaled)
 
 
 class LinearModel:
@@ -100,11 +106,12 @@ class LinearModel:
         integers = np.flatnonzero(np.zeros(0) if relaxed else whole)
         backend = backend or ("SCIP" if len(integers) else "GLOP")
         solver = pywraplp.Solver.CreateSolver(backend)
+        scale = _objective_scale(cost, parameters)
         gain = cost if self.maximise else -cost
         may_be_unbounded = np.isinf(np.where(gain > 0, upper, lower)[gain != 0]).any()
 
         def work() -> Solution:
-            model = self._proto(cost, lower, upper, integers)
+            model = self._proto(cost * scale, lower, upper, integers)
             if hint is not None:
                 model.solution_hint.var_index.extend(np.ravel(hint[0]).tolist())
                 model.solution_hint.var_value.extend(np.ravel(hint[1]).astype(float).tolist())
@@ -115,7 +122,7 @@ class LinearModel:
             solution = _run(solver, backend, control, gap, parameters)
             if solution.status == "infeasible" and may_be_unbounded:
                 return _infeasible_or_unbounded(solver, backend, control)
-            return solution
+            return solution.divided(scale)
 
         return control.detach(work, solver.InterruptSolve) or Solution("unknown")
 
@@ -133,6 +140,16 @@ class LinearModel:
             helper.set_var_integrality(variable, True)
         helper.set_maximize(self.maximise)
         return model_builder_helper.to_mpmodel_proto(helper)
+
+
+def _objective_scale(cost: np.ndarray, parameters: str) -> float:
+    """A power of two that brings the costs to where the solvers' absolute tolerances suit them."""
+    largest = np.abs(cost).max(initial=0.0)
+    if 0 < largest < 1:
+        return 2.0 ** round(math.log2(1e3 / largest))
+    if largest > 1e9 and "absgap" not in parameters:  # which would grow with it
+        return 2.0 ** round(math.log2(1e9 / largest))
+    return 1.0
 
 
 def _infeasible_or_unbounded(solver: Any, backend: Backend, control: Control) -> Solution:

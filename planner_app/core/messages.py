@@ -1,5 +1,6 @@
 """What Planner tells the user about their data, and the exceptions that carry it."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partialmethod
@@ -36,6 +37,11 @@ class Message:
     def __str__(self) -> str:
         place = self.place or self.table
         return f"{place}: {self.text}" if place else self.text
+
+    @property
+    def sheet(self) -> str:
+        """The sheet or file of its `place`."""
+        return re.sub(r", (cell [A-Z]+|row )\d+$", "", self.place)
 
     @property
     def key(self) -> str:

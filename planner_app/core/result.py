@@ -21,7 +21,7 @@ _CLOSE_GAP = 0.05
 
 def relative_gap(objective: float, bound: float) -> float:
     difference = abs(bound - objective)
-    return 0.0 if difference <= 1e-9 else difference / (abs(objective) or abs(bound))
+    return difference / abs(objective) if objective else float(difference > 1e-12)
 
 
 @dataclass(frozen=True)

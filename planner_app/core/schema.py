@@ -3,7 +3,7 @@
 The declarations drive reading, validation, the editor, the template and the reference page.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ import pandas as pd
 
 from .case import SETTINGS as SETTINGS
 from .case import Case
-from .messages import Findings
+from .messages import Findings, Message
 from .text import slug
 
 
@@ -84,6 +84,9 @@ class Table:
     # Puts cells into their plain form, such as "3 days" or a unit in the heading, and keeps the
     # rows. It must leave its own result as it is, since a case is checked again after every edit.
     restate: Callable[[Written], pd.DataFrame] | None = None
+    # The rules that the user's own columns suggest, from the checked table, for an import to offer:
+    # each is a message with its `column`, whose cure adds the rows.
+    offers: Callable[[pd.DataFrame], Sequence[Message]] | None = None
     read_by: tuple[str, ...] | None = None  # as for a field
     advanced: bool = False  # the window lists it under "More tables" while it is empty
     strict: bool = False  # it holds rules, so that a column that is not known is a warning

@@ -20,3 +20,13 @@ def test_a_rejected_parameter_is_a_fault(backend):
     model.add_binaries([1])
     with pytest.raises(ValueError, match="no_such"):
         model.solve(Control(), backend=backend, parameters="no_such: 1")
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1.0, 1e15])
+def test_the_size_of_the_costs_does_not_matter(unit):
+    model = LinearModel(maximise=True)
+    items = model.add_binaries([6 * unit, 5 * unit, 4.5 * unit])
+    model.add_row(items, [3, 2, 2], upper=4)
+    solution = model.solve(Control())
+    assert (solution.objective / unit, solution.bound / unit) == pytest.approx((9.5, 9.5))
+    assert model.solve(Control(), relaxed=True).duals[0] / unit == pytest.approx(2, abs=0.26)
