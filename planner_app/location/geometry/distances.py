@@ -1,15 +1,16 @@
-"""Distances between clients and sites, worked out only for the pairs that are asked for."""
+"""Distances or times between clients and sites, worked out only for the pairs asked for."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, DTypeLike
 
 from ...core.memory import require_memory
-from ..tables import MAKE_SMALLER
-from .metrics import Links, RoadNetwork, StraightLines
+from ...core.messages import InputError
+from .metrics import MAKE_SMALLER, Links, Metric, PositionMetric, RoadNetwork, StraightLines
 
 _BLOCK_PAIRS = 100_000  # small enough to stay in the processor's cache
 _FEW_SITES = 8
@@ -17,7 +18,8 @@ _FEW_SITES = 8
 
 @dataclass(frozen=True, eq=False)
 class Distances:
-    """From Links, else over Roads, else in straight lines. An unusable pair is infinitely far.
+    """From Links, else by the `metric`: along Roads, on a road map, or in straight lines. Where
+    the Measure is time, a distance here is minutes. An unusable pair is infinitely far.
 
     Clients and sites are given by position, and None stands for all of them. Where distances are
     not `known`, a usable pair's is NaN.
@@ -26,18 +28,27 @@ class Distances:
     client_count: int
     site_count: int
     links: Links | None
-    metric: RoadNetwork | StraightLines | None
+    metric: Metric | None
     rounded: bool
     site_as_client: np.ndarray  # the client of the same name, or -1
+    column: str = "Distance"  # or "Time": in Links, and in a plan's Assignments
+    unit: str = ""  # "" if not known
+    straight_scale: float = 1.0  # the `scale` of straight lines; NaN for time without a Speed
+    kilometres: float = 1.0  # in one unit; 1 where that is a mere label, and NaN for time
     # A plan is usually evaluated, drawn and written one after the other.
     _last_nearest: dict[bytes, tuple[np.ndarray, np.ndarray]] = field(
         default_factory=dict, init=False, repr=False
     )
 
     @property
+    def word(self) -> str:
+        """`distance` or `time`, for labels."""
+        return self.column.lower()
+
+    @property
     def listed(self) -> bool:
         """Whether Links gives distances."""
-        return self.links is not None and "Distance" in self.links.values
+        return self.links is not None and self.column in self.links.values
 
     @property
     def known(self) -> bool:
@@ -45,8 +56,29 @@ class Distances:
 
     @property
     def from_coordinates(self) -> bool:
-        """Whether a new site needs nothing but a position."""
+        """Whether every trip is a straight line between coordinates."""
         return self.links is None and isinstance(self.metric, StraightLines)
+
+    @property
+    def why_no_new_site(self) -> str:
+        """Why a site cannot be put on empty ground, for the user; "" if it can."""
+        if isinstance(self.metric, RoadNetwork):
+            return "Trips follow the Roads table, and no road there leads to this spot."
+        if self.links is not None or not isinstance(self.metric, PositionMetric):
+            return "Trips come from the Links table, which has no rows for this spot."
+        return ""
+
+    def with_site(self, xy: np.ndarray) -> Self:
+        """A copy with one more site, at the end. On a road map this searches the roads. Raises
+        InputError with `why_no_new_site`, or if the map's file is gone."""
+        if self.links is not None or not isinstance(self.metric, PositionMetric):
+            raise InputError(self.why_no_new_site)
+        return replace(
+            self,
+            site_count=self.site_count + 1,
+            metric=self.metric.with_site(xy),
+            site_as_client=np.append(self.site_as_client, -1),
+        )
 
     def pairs(self, clients: ArrayLike, sites: ArrayLike) -> np.ndarray:
         """The distance of each pair. The two broadcast together."""
@@ -55,7 +87,7 @@ class Distances:
             return self._finished(self.metric.pairs(who, where))
         if self.links is None:
             return np.full(np.broadcast_shapes(who.shape, where.shape), np.nan)
-        distance = self.links.pairs("Distance", who, where)
+        distance = self.links.pairs(self.column, who, where)
         if self.metric is not None and (blank := np.isnan(distance)).any():
             distance[blank] = self.metric.pairs(
                 *(index[blank] for index in np.broadcast_arrays(who, where))
@@ -190,9 +222,11 @@ class Distances:
     def between_sites(
         self, origins: ArrayLike | None = None, targets: ArrayLike | None = None
     ) -> np.ndarray:
-        """Origins by targets. Links serve if every origin is a client too; NaN if nothing does."""
+        """Origins by targets. Links serve if every origin is a client too and no road is one-way;
+        NaN if nothing does."""
         start, end = _chosen(origins, self.site_count), _chosen(targets, self.site_count)
-        if self.listed and (self.site_as_client[start] >= 0).all():
+        directed = isinstance(self.metric, RoadNetwork) and self.metric.one_way.any()
+        if self.listed and not directed and (self.site_as_client[start] >= 0).all():
             distance = self.matrix(end, self.site_as_client[start])
         elif self.metric is not None:
             distance = self._finished(self.metric.between_sites(start, end))

@@ -1,19 +1,37 @@
-"""The three sources of distance: listed links, roads, and straight lines."""
+"""Sources of distance or time: listed links, straight lines, and a table of roads."""
 
 from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Protocol, Self, runtime_checkable
 
 import numpy as np
 
 from ...core.memory import require_memory
-from ..tables import MAKE_SMALLER
 from . import geodesy
+
+MAKE_SMALLER = "Merge clients, or list fewer sites."  # the cure for a lack of memory
 
 _CELL_CLIENTS = 128
 _TOO_FEW_FOR_A_TREE = 100
 _SHORT_CHORD = 0.05  # of the earth's radius; up to here a wrong rank costs under a millionth
+
+
+class Metric(Protocol):
+    """Measures any trip. Clients and sites are given by position."""
+
+    def pairs(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """A new array with each pair's trip. The two broadcast together."""
+
+    def between_sites(self, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """Origins by targets, travelling from the origin."""
+
+
+@runtime_checkable
+class PositionMetric(Metric, Protocol):
+    """One that can measure the trips of a new site from its position alone."""
+
+    def with_site(self, xy: np.ndarray) -> Self: ...
 
 
 class Links:
@@ -37,6 +55,17 @@ class Links:
         self.client, self.site = client[self.row], site[self.row]
         self.values = {measure: column[self.row] for measure, column in values.items()}
 
+    def with_values(self, measure: str, values: np.ndarray) -> Self:
+        other = copy(self)
+        other.values = self.values | {measure: values}
+        return other
+
+    def subset(self, kept: np.ndarray) -> "Links":
+        """`row` then counts only the rows that are kept."""
+        at = np.flatnonzero(kept)[np.argsort(self.row[kept])]
+        values = {measure: column[at] for measure, column in self.values.items()}
+        return Links(self.shape, self.client[at], self.site[at], values)
+
     def find(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
         """Each pair's position among the links, or -1. The two broadcast together."""
         keys = np.asarray(sites, np.int64) * self.shape[0] + clients
@@ -57,10 +86,13 @@ class Links:
 
 
 class StraightLines:
-    """Euclidean distance, or kilometres on the ellipsoid between (longitude, latitude) points."""
+    """Euclidean distance, or kilometres on the ellipsoid between (longitude, latitude) points,
+    times `scale`: that turns it into miles, say, or into minutes."""
 
-    def __init__(self, client_xy: np.ndarray, site_xy: np.ndarray, geographic: bool) -> None:
-        self.geographic = geographic
+    def __init__(
+        self, client_xy: np.ndarray, site_xy: np.ndarray, geographic: bool, scale: float = 1.0
+    ) -> None:
+        self.geographic, self.scale = geographic, scale
         self._clients, self._sites = self._points(client_xy), self._points(site_xy)
 
     def with_site(self, xy: np.ndarray) -> Self:
@@ -73,10 +105,12 @@ class StraightLines:
 
     def _between(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         if self.geographic:
-            return geodesy.kilometres(first, second)
-        squares = np.square(first[..., 0] - second[..., 0])
-        squares += np.square(first[..., 1] - second[..., 1])
-        return np.sqrt(squares, out=squares)
+            length = geodesy.kilometres(first, second)
+        else:
+            squares = np.square(first[..., 0] - second[..., 0])
+            squares += np.square(first[..., 1] - second[..., 1])
+            length = np.sqrt(squares, out=squares)
+        return length if self.scale == 1 else np.multiply(length, self.scale, out=length)
 
     def pairs(self, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
         return self._between(self._clients.take(clients, axis=0), self._sites.take(sites, axis=0))
@@ -89,8 +123,8 @@ class StraightLines:
         from scipy.spatial import KDTree
         from scipy.spatial.distance import cdist
 
-        scale = (1, 1, 1 - geodesy.FLATTENING) if self.geographic else 1
-        points, clients = self._sites[sites] * scale, self._clients * scale
+        axes = (1, 1, 1 - geodesy.FLATTENING) if self.geographic else 1
+        points, clients = self._sites[sites] * axes, self._clients * axes
         if count == 1 and len(sites) <= _TOO_FEW_FOR_A_TREE:
             blocks = np.array_split(clients, 1 + len(clients) // 1000)
             found = np.concatenate([cdist(b, points, "sqeuclidean").argmin(axis=1) for b in blocks])
@@ -122,7 +156,8 @@ class StraightLines:
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Groups of positions in `clients`, each with those in `sites` that may be within limit."""
         # No geodesic is shorter than the chord of a sphere with the polar radius.
-        scale = geodesy.EQUATOR_KM * (1 - geodesy.FLATTENING) if self.geographic else 1
+        polar = geodesy.EQUATOR_KM * (1 - geodesy.FLATTENING)
+        scale = self.scale * (polar if self.geographic else 1)
         targets = self._sites[sites].T.copy()
         for cell in self.cells(clients, _CELL_CLIENTS):
             points = self._clients[clients[cell]]
@@ -132,38 +167,52 @@ class StraightLines:
 
 
 class RoadNetwork:
-    """Shortest paths, found when a site is first asked for and then remembered."""
+    """Shortest paths by Dijkstra's method, found when a site is first asked for and then
+    remembered. `ends` holds each road's two nodes; a `one_way` road leads from the first."""
 
     _NODES_AT_ONCE = 50_000  # SciPy holds the GIL for a whole call
 
     def __init__(
-        self, ends: np.ndarray, length: np.ndarray, client_node: np.ndarray, site_node: np.ndarray
+        self,
+        ends: np.ndarray,
+        length: np.ndarray,
+        client_node: np.ndarray,
+        site_node: np.ndarray,
+        one_way: np.ndarray | None = None,
+        to_site: bool = True,
     ) -> None:
-        self.ends, self.length = ends, length
+        self.ends, self.length, self.to_site = ends, length, to_site
+        self.one_way = np.zeros(len(length), bool) if one_way is None else one_way
         self.client_node, self.site_node = client_node, site_node
         self._from_site: dict[int, np.ndarray] = {}
 
     @cached_property
     def graph(self) -> Any:
+        """For searches that start at a site, so that trips to it run against the arcs."""
+        return self._arcs.T.tocsr() if self.to_site and self.one_way.any() else self._arcs
+
+    @cached_property
+    def _arcs(self) -> Any:
         from scipy.sparse import csr_array
 
-        nodes = int(self.ends.max()) + 1
-        order = np.argsort(self.length)
-        ends = np.concatenate([self.ends[order], self.ends[order, ::-1]], axis=1).reshape(-1, 2)
+        nodes, two_way = int(self.ends.max()) + 1, ~self.one_way
+        length = np.concatenate([self.length, self.length[two_way]])
+        order = np.argsort(length)
+        ends = np.concatenate([self.ends, self.ends[two_way, ::-1]])[order]
         # Of parallel roads the shortest counts; the matrix would add them up.
         first = np.unique(ends[:, 0].astype(np.int64) * nodes + ends[:, 1], return_index=True)[1]
-        return csr_array((self.length[order][first // 2], tuple(ends[first].T)), (nodes, nodes))
+        return csr_array((length[order][first], tuple(ends[first].T)), (nodes, nodes))
 
     def _paths(
-        self, sites: np.ndarray, nodes: np.ndarray, limit: float = np.inf
+        self, graph: Any, sites: np.ndarray, nodes: np.ndarray, limit: float = np.inf
     ) -> list[np.ndarray]:
         from scipy.sparse.csgraph import dijkstra
 
         rows: list[np.ndarray] = []
-        step = max(1, self._NODES_AT_ONCE // self.graph.shape[0])
+        step = max(1, self._NODES_AT_ONCE // graph.shape[0])
         for start in range(0, len(sites), step):
             sources = self.site_node[sites[start : start + step]]
-            rows.extend(dijkstra(self.graph, indices=sources, limit=limit).take(nodes, axis=1))
+            rows.extend(dijkstra(graph, indices=sources, limit=limit).take(nodes, axis=1))
         return rows
 
     def _to_clients(self, sites: np.ndarray) -> list[np.ndarray]:
@@ -171,13 +220,13 @@ class RoadNetwork:
         if (size := 8 * len(new) * len(self.client_node)) > 1e8:
             what = f"The shortest paths from {len(new):,} sites"
             require_memory(size, what, MAKE_SMALLER)
-        paths = self._paths(np.array(new, int), self.client_node)
+        paths = self._paths(self.graph, np.array(new, int), self.client_node)
         self._from_site.update(zip(new, paths, strict=True))
         return [self._from_site[site] for site in sites.tolist()]
 
     def up_to(self, limit: float, clients: np.ndarray, sites: np.ndarray) -> np.ndarray:
         """Clients by sites, and infinite beyond the limit. Quicker, and not remembered."""
-        return np.stack(self._paths(sites, self.client_node[clients], limit), axis=1)
+        return np.stack(self._paths(self.graph, sites, self.client_node[clients], limit), axis=1)
 
     def nearest(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By one search that starts from all the sites."""
@@ -202,5 +251,5 @@ class RoadNetwork:
         return distance
 
     def between_sites(self, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
-        paths = self._paths(origins, self.site_node[targets])
+        paths = self._paths(self._arcs, origins, self.site_node[targets])
         return np.reshape(paths, (len(origins), len(targets)))
