@@ -78,7 +78,7 @@ def plan_tables(
         "Site": territory.sites[service.site],
         **({"Share": service.share} if shares else {}),
         "Demand": served,
-        **({"Distance": service.distance} if territory.distances.known else {}),
+        **({territory.distances.column: service.distance} if territory.distances.known else {}),
     }
     return {
         "Open": _open_table(territory, opened, service),
@@ -96,11 +96,11 @@ def _open_table(territory: Territory, opened: np.ndarray, service: Service) -> p
         table["Region"] = territory.site_region[opened]
     table["Clients"], table["Load"] = total(None), total(served)
     if territory.distances.known:
-        longest = np.zeros(len(territory.sites))
+        word, longest = territory.distances.word, np.zeros(len(territory.sites))
         np.maximum.at(longest, service.site, service.distance)
         with np.errstate(invalid="ignore"):
-            table["Average distance"] = total(served * service.distance) / total(served)
-        table["Longest distance"] = longest[opened]
+            table[f"Average {word}"] = total(served * service.distance) / total(served)
+        table[f"Longest {word}"] = longest[opened]
     xy = territory.coordinates.sites[opened]
     if not np.isnan(xy).all():
         table[list(territory.coordinates.columns)] = xy

@@ -20,7 +20,8 @@ def plan_sheet(
     territory: Territory, name: str, table: pd.DataFrame, about: str, *charts: Chart
 ) -> Sheet:
     """A sheet that holds distances, and says in which unit."""
-    unit = f" Distances are in {territory.unit}." if territory.unit else ""
+    unit = "minutes" if territory.unit == "min" else territory.unit
+    unit = f" {territory.distances.column}s are in {unit}." if unit else ""
     formats = {column: _FORMATS[column] for column in table if column in _FORMATS}
     return Sheet(name, table, about + unit, formats, charts)
 
@@ -35,10 +36,12 @@ def territory_sheets(territory: Territory, tables: Tables) -> tuple[Sheet | Pict
         plan_sheet(territory, "Open", opened, about, *charts),
         plan_sheet(territory, "Assignments", assignments, "Which site serves each client."),
     ]
-    if "Distance" in assignments and len(assignments):
-        chart = Chart("Demand by distance", "column", "Distance", ("Demand",), on_summary=True)
-        bands, about = _distance_bands(assignments), "How far the demand is from its site."
-        sheets.append(plan_sheet(territory, "Distance bands", bands, about, chart))
+    if (measure := territory.distances.column) in assignments and len(assignments):
+        title = f"Demand by {territory.distances.word}"
+        title += f" ({territory.unit})" if territory.unit else ""
+        chart = Chart(title, "column", measure, ("Demand",), on_summary=True)
+        bands, about = _bands(assignments, measure), "How far the demand is from its site."
+        sheets.append(plan_sheet(territory, f"{measure} bands", bands, about, chart))
     if len(territory.rules.regions):
         text = "Open sites and their load by region."
         sheets.append(Sheet("By region", _by_region(territory, opened), text))
@@ -51,16 +54,16 @@ def round_step(span: float) -> float:
     return float(max(step for step in (1, 2, 5) if step * power <= span * (1 + 1e-9)) * power)
 
 
-def _distance_bands(assignments: pd.DataFrame) -> pd.DataFrame:
-    usable = assignments[np.isfinite(assignments["Distance"])]
-    distance, demand = usable["Distance"].to_numpy(), usable["Demand"].to_numpy()
+def _bands(assignments: pd.DataFrame, measure: str) -> pd.DataFrame:
+    usable = assignments[np.isfinite(assignments[measure])]
+    distance, demand = usable[measure].to_numpy(), usable["Demand"].to_numpy()
     step = round_step(distance.max(initial=0) / 6 or 1)
     band = np.maximum(np.ceil(distance / step).astype(int) - 1, 0)
     total = np.bincount(band, demand)
     edges = [number_text(round(step * index, 12)) for index in range(len(total) + 1)]
     return pd.DataFrame(
         {
-            "Distance": [f"{edges[index]} to {edges[index + 1]}" for index in range(len(total))],
+            measure: [f"{edges[index]} to {edges[index + 1]}" for index in range(len(total))],
             "Clients": np.bincount(band),
             "Demand": total,
             "Share of demand": total / (total.sum() or 1),

@@ -5,15 +5,25 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..core.schema import Field, Kind, Table, find
+from ..core.checking import field_for
+from ..core.schema import Field, Kind, Table, Written, find
 from ..core.text import cell_text
 from ..core.values import as_names
+from .geometry.metrics import MAKE_SMALLER as MAKE_SMALLER
+from .roads.tables import (
+    LINK_DISTANCE,
+    LINK_TIME,
+    TRAVEL_SETTINGS,
+    limit_field,
+    note_axis_unit,
+    restate_links,
+)
+from .roads.tables import ROADS as ROADS
 
 MUST_OPEN, MAY_OPEN, CLOSED = "must open", "may open", "closed"
 EXISTING, COMPETITOR = "existing", "competitor"
 ONLY_SITES, SITES_AND_CLIENTS, ANYWHERE = "sites", "sites and clients", "anywhere"
 STOP, LEAVE_OUT = "stop", "leave out"
-MAKE_SMALLER = "Merge clients, or list fewer sites."  # the cure for a lack of memory
 LINK_MEASURES = ("Distance", "Cost", "Time", "Preference")
 
 # Degrees have no declared range, so that swapped columns can be told from a slip in one cell.
@@ -63,6 +73,12 @@ _COSTED = ("capacitated", "tradeoff")
 _CLIENT_ALIASES = ("Customer", "User", "Demand point")
 _SITE_ALIASES = ("Candidate", "Store", "Warehouse", "Depot")
 
+
+def _restate_places(written: Written) -> pd.DataFrame:
+    note_axis_unit(written)
+    return written.frame
+
+
 CLIENTS = Table(
     "Clients",
     "The places to be served. Give X and Y, Latitude and Longitude, or a Town or Postcode, unless "
@@ -90,6 +106,7 @@ CLIENTS = Table(
         *_ADDRESS,
     ),
     key=("Client",),
+    restate=_restate_places,
     aliases=("Customers", "Demand points"),
 )
 
@@ -140,6 +157,7 @@ SITES = Table(
         *_ADDRESS,
     ),
     key=("Site",),
+    restate=_restate_places,
     required=False,
     aliases=("Candidates", "Candidate sites"),
 )
@@ -152,7 +170,7 @@ def _links_from_matrix(frame: pd.DataFrame) -> pd.DataFrame:
     """
     if frame.shape[1] < 2 or any(find(name, LINKS.columns) for name in frame.columns[1:]):
         return frame
-    corner = getattr(find(frame.columns[0], LINKS.columns), "name", "")
+    corner = getattr(field_for(frame.columns[0], LINKS.columns), "name", "")
     down, across = ("Site", "Client") if corner == "Site" else ("Client", "Site")
     body = frame.iloc[:, 1:]
     if all(kind.kind in "fiu" for kind in body.dtypes):
@@ -166,7 +184,7 @@ def _links_from_matrix(frame: pd.DataFrame) -> pd.DataFrame:
         {
             down: as_names(frame.iloc[:, 0]).array.take(rows),
             across: as_names(pd.Series(body.columns, dtype=object)).array.take(columns),
-            corner if corner in LINK_MEASURES else "Distance": cells[filled],
+            frame.columns[0] if corner in LINK_MEASURES else "Distance": cells[filled],
         }
     )
 
@@ -185,7 +203,7 @@ LINKS: Table = Table(
             refers_to=("Clients", "Client"),
         ),
         Field("Site", Kind.NAME, "A site that may serve it.", aliases=_SITE_ALIASES),
-        Field("Distance", Kind.NUMBER, "Blank: by road, or in a straight line.", False, minimum=0),
+        LINK_DISTANCE,
         Field(
             "Cost",
             Kind.NUMBER,
@@ -194,15 +212,7 @@ LINKS: Table = Table(
             minimum=0,
             read_by=_COSTED,
         ),
-        Field(
-            "Time",
-            Kind.NUMBER,
-            "Of the trip.",
-            False,
-            minimum=0,
-            aliases=("Travel time",),
-            read_by=("tradeoff",),
-        ),
+        LINK_TIME,
         Field(
             "Preference",
             Kind.NUMBER,
@@ -217,17 +227,7 @@ LINKS: Table = Table(
     required=False,
     aliases=("Distances", "Distance matrix"),
     reshape=_links_from_matrix,
-)
-
-ROADS = Table(
-    "Roads",
-    "A network of two-way roads whose junctions include every client and site.",
-    (
-        Field("From", Kind.NAME, "A client, site or junction."),
-        Field("To", Kind.NAME, "The other end."),
-        Field("Length", Kind.NUMBER, "In any unit.", minimum=0, aliases=("Distance",)),
-    ),
-    required=False,
+    restate=restate_links,
 )
 
 REGIONS = Table(
@@ -273,12 +273,10 @@ NEW_SITES = Field(
 # A problem that has Open declares both, and reads them with `candidates.open_count`.
 COUNT_SETTINGS = (replace(OPEN_COUNT, required=False), NEW_SITES)
 
-MAX_DISTANCE = Field(
+MAX_DISTANCE = limit_field(
     "Max distance",
-    Kind.NUMBER,
     "No client is served from farther than this.",
-    False,
-    minimum=0,
+    required=False,
     placeholder="no limit",
     advanced=True,
 )
@@ -337,25 +335,7 @@ _PLACING_SETTINGS = (
     ),
 )
 
-TERRITORY_SETTINGS = (
-    CANDIDATES,
-    Field(
-        "Round distances",
-        Kind.FLAG,
-        "Round each distance to the nearest whole number, halves up.",
-        False,
-        default=False,
-        advanced=True,
-    ),
-    Field(
-        "Distance unit",
-        Kind.TEXT,
-        "The unit of X and Y, Links or Roads, for labels only. Latitude and longitude give km.",
-        False,
-        advanced=True,
-    ),
-    *_PLACING_SETTINGS,
-)
+TERRITORY_SETTINGS = (CANDIDATES, *TRAVEL_SETTINGS, *_PLACING_SETTINGS)
 
 OPEN = Table(
     "Open",

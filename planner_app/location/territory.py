@@ -1,5 +1,6 @@
 """The clients, the sites and what lies between them: where every location problem starts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,13 +10,14 @@ import pandas as pd
 from ..core.case import Case
 from ..core.checking import check_known
 from ..core.messages import Findings
-from ..core.text import counted, listed, suggestion
+from ..core.text import suggestion
 from ..core.values import name_index, positions
 from .candidates import candidates_of, check_candidates, site_rows
-from .geometry.coordinates import Coordinates, check_complete, check_degrees, read_coordinates
+from .geometry.coordinates import Coordinates, check_degrees, read_coordinates
 from .geometry.distances import Distances
-from .geometry.metrics import Links, RoadNetwork, StraightLines
+from .geometry.metrics import Links
 from .geometry.regions import containing, read_shapes
+from .roads.measuring import Places, read_distances
 from .rules import SiteRules
 from .tables import CLIENTS, CLOSED, COMPETITOR, EXISTING, LINK_MEASURES, MUST_OPEN, REGIONS, SITES
 
@@ -54,10 +56,9 @@ class Territory:
         return positions(names, self.sites)
 
     def with_site(self, name: str, xy: np.ndarray, like: int) -> Self:
-        """A copy with one more site, for distances `from_coordinates`. It has the capacity and the
-        fixed cost of the site `like`, and the region that `region_at` gives."""
-        rules, label, metric = self.rules, self.region_at(xy), self.distances.metric
-        assert isinstance(metric, StraightLines)
+        """A copy with one more site, which has the capacity and the fixed cost of the site `like`,
+        and the region that `region_at` gives. Raises InputError as `Distances.with_site` does."""
+        rules, label = self.rules, self.region_at(xy)
         region = rules.regions.get_loc(label) if label in rules.regions else len(rules.regions)
         sites = self.sites.append(pd.Index([name]))
         coordinates = replace(self.coordinates, sites=np.vstack([self.coordinates.sites, xy]))
@@ -79,13 +80,14 @@ class Territory:
                 region=np.append(rules.region, region),
                 most=rules.most + (rules.most == len(self.sites)),
             ),
-            distances=replace(
-                self.distances,
-                site_count=len(sites),
-                metric=metric.with_site(xy),
-                site_as_client=np.append(self.distances.site_as_client, -1),
-            ),
+            distances=self.distances.with_site(xy),
         )
+
+    def with_sites(self, names: Iterable[str], xy: np.ndarray) -> Self:
+        """As `with_site` for each row of `xy`, like the first site."""
+        for name, at in zip(names, xy, strict=True):
+            self = self.with_site(name, at, 0)
+        return self
 
     def region_at(self, xy: np.ndarray) -> str:
         """The region whose shape holds a point, or else that of the nearest site, if it has no
@@ -126,20 +128,14 @@ def build_territory(
     rules, site_region = _read_rules(case, sites, site_table, shapes, coordinates, findings)
 
     links = _read_links(case.tables["Links"], client_names, rules, findings)
-    listed_only = links is not None and not np.isnan(links.values.get("Distance", np.nan)).any()
-    metric: RoadNetwork | StraightLines | None = None
-    if len(case.tables["Roads"]):
-        metric = _read_roads(case.tables["Roads"], client_names, rules, findings)
-    elif coordinates.complete:
-        metric = StraightLines(coordinates.clients, coordinates.sites, coordinates.geographic)
-    elif links is None or (need_distances and not listed_only):
-        _explain_missing_distances(case, links, coordinates, site_table, findings)
-    findings.raise_errors()
+    places = Places(
+        client_names, site_names, site_table, rules.allowed, coordinates, site_as_client
+    )
+    distances = read_distances(
+        case, places, links, findings, need_distances=need_distances, need_reach=need_reach
+    )
     if links is not None:
         _check_reach(links, client_names, rules, need_reach, findings)
-    rounded = bool(case.settings["Round distances"])
-    distances = Distances(len(clients), len(sites), links, metric, rounded, site_as_client)
-    in_km = coordinates.geographic and isinstance(metric, StraightLines) and not distances.listed
     findings.raise_errors()
     return Territory(
         clients=client_names,
@@ -154,7 +150,7 @@ def build_territory(
         shapes=shapes,
         rules=rules,
         distances=distances,
-        unit="km" if in_km else case.settings["Distance unit"] or "",
+        unit=distances.unit,
         candidates=candidates_of(case),
     )
 
@@ -232,61 +228,3 @@ def _check_reach(
         return f'No site can reach client "{clients[row]}": {why}. Add a link, or remove it.'
 
     findings.each(~reached, describe, "Clients", "Client", "error" if needed else "warning")
-
-
-def _read_roads(
-    table: pd.DataFrame, clients: pd.Index, rules: SiteRules, findings: Findings
-) -> RoadNetwork:
-    from scipy.sparse.csgraph import connected_components
-
-    nodes = table["From"].cat.categories.union(table["To"].cat.categories)
-    ends = np.column_stack([positions(table[end], nodes) for end in ("From", "To")])
-    on_road = np.append(np.bincount(ends.ravel(), minlength=len(nodes)) > 0, False)
-    client_node, site_node = nodes.get_indexer(clients), nodes.get_indexer(rules.sites)
-    cure = "it is on no road. Add a row to Roads that joins it to the network."
-    findings.each(
-        ~on_road[client_node],
-        lambda row: f'No site can reach client "{clients[row]}": {cure}',
-        "Clients",
-        "Client",
-    )
-    if rules.site_table == "Sites":
-        findings.each(
-            ~on_road[site_node],
-            lambda row: f'Site "{rules.sites[row]}" can reach no client: {cure}',
-            "Sites",
-            "Site",
-        )
-    findings.raise_errors()
-    network = RoadNetwork(ends, table["Length"].to_numpy(float), client_node, site_node)
-    places = np.unique(np.concatenate([client_node, site_node[rules.allowed]]))
-    piece = connected_components(network.graph, directed=False)[1][places]
-    apart = piece != np.bincount(piece).argmax()
-    if apart.any():
-        names = listed(f'"{name}"' for name in nodes[places[apart]])
-        findings.error(
-            f"The road network is in {counted(len(set(piece)), 'piece')} that are not connected: "
-            f'no road leads from "{nodes[places[~apart][0]]}" to {names}. Add the missing road or '
-            "ferry, or correct a misspelt name.",
-            "Roads",
-            int(np.isin(ends, places[apart]).any(axis=1).argmax()),
-        )
-    return network
-
-
-def _explain_missing_distances(
-    case: Case, links: Links | None, coordinates: Coordinates, site_table: str, findings: Findings
-) -> None:
-    if links is not None and "Distance" in links.values:
-        text = "Distance is blank. Enter it, or remove the row if the pair cannot be used."
-        findings.each(case.tables["Links"]["Distance"].isna(), lambda _: text, "Links", "Distance")
-    elif np.isnan(coordinates.clients).all():
-        findings.error(
-            "There is nothing to work distances out from. Give the clients X and Y, or Latitude "
-            "and Longitude, or add Roads, or Links with a Distance column.",
-            "Clients" if links is None else "Links",
-        )
-    else:
-        check_complete(coordinates.clients, coordinates.columns, "Clients", findings)
-        if site_table == "Sites":
-            check_complete(coordinates.sites, coordinates.columns, "Sites", findings)
