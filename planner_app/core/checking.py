@@ -323,7 +323,8 @@ def _check_references(table: Table, tables: Tables, findings: Findings) -> None:
     for field in table.columns:
         if field.refers_to and field.refers_to[0] in tables:
             target, column = field.refers_to
-            known = pd.Index(tables[target][column].dropna().astype("str").unique())
+            names = [tables[target][n].dropna().astype("str") for n in (column, field.or_in) if n]
+            known = pd.Index(pd.concat(names).unique())
             if len(known):
                 check_known(tables[table.name][field.name], known, target, table.name, findings)
 
@@ -338,6 +339,12 @@ def check_known(
 
     def describe(row: int) -> str:
         name = names.iloc[row]
+        if len(twins := known[known.str.startswith(f"{name} (")]) > 1:
+            choices = listed((f'"{twin}"' for twin in twins), "or")
+            return (
+                f'{names.name} "{name}" is ambiguous: {source} has several rows of that name. '
+                f"Write {choices}, or give them names of their own."
+            )
         hint = suggestion(name, known)
         return f'{names.name} "{name}" is not in {source}. Add it there or correct it here.{hint}'
 

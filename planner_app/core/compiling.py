@@ -1,15 +1,18 @@
-"""Compiling on two cores. Numba compiles one kernel at a time, so that takes a second process."""
+"""Compiling in a second process, since Numba compiles one kernel at a time."""
 
 import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import psutil
 from numba.core import event
 
 from .control import available_cores
+from .kernel_cache import is_complete
 from .shipped import PACKAGE
 
 _PROGRAM = "import gc, sys; gc.disable(); sys.path.insert(0, sys.argv[1]); import {0}; {0}.{1}()"
@@ -26,11 +29,34 @@ def side_by_side(here: Callable[[], object], elsewhere: Callable[[], object]) ->
     elsewhere()
 
 
+@cache
+def compile_in_background(work: Callable[[], object]) -> subprocess.Popen[bytes] | None:
+    """Start a module's own function at the lowest priority, unless everything is compiled already.
+    It may outlive this process."""
+    if is_complete():
+        return None
+    with suppress(OSError, psutil.Error):
+        process = _start(work.__module__, work.__name__)
+        psutil.Process(process.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+        return process
+    return None
+
+
+def _start(module: str, function: str) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [_interpreter(), "-P", "-c", _PROGRAM.format(module, function), str(PACKAGE.parent)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
 class _Assistant(event.Listener):
     """If it fails in any way, the kernels are simply compiled here."""
 
     def __init__(self, work: Callable[[], object]) -> None:
-        self._program = _PROGRAM.format(work.__module__, work.__name__)
+        self._work = work
         self._wanted = available_cores() > 1
         self._process: subprocess.Popen[bytes] | None = None
 
@@ -38,13 +64,7 @@ class _Assistant(event.Listener):
         if self._wanted:
             self._wanted = False
             with suppress(OSError):
-                self._process = subprocess.Popen(
-                    [_interpreter(), "-P", "-c", self._program, str(PACKAGE.parent)],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-                )
+                self._process = _start(self._work.__module__, self._work.__name__)
 
     def on_end(self, compilation: Any) -> None:
         pass

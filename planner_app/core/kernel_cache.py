@@ -6,6 +6,7 @@ kernel is one file, named by a hash of all that went into it.
 """
 
 import hashlib
+import os
 import pickle
 import re
 import sys
@@ -17,21 +18,62 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 from numba.core import caching, compiler, serialize, types
 from platformdirs import user_cache_path
 
 from .shipped import PACKAGE
 
+SHIPPED = PACKAGE / "kernels"  # only in a bundle
+# Level 3 is that of nearly every processor made since 2015.
+PORTABLE_PROCESSOR = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+
+_PORTABLE_FEATURES = ("avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave")
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _KERNEL = re.compile(r"^@\w*kernel$", re.MULTILINE)
 
 
 def folders() -> list[Path]:
     """Kernels are looked for in all of these, and stored in the first that can take them."""
+    users = user_cache_path("Planner", appauthor=False) / "kernels"
     if chosen := numba.config.CACHE_DIR:  # by NUMBA_CACHE_DIR
-        return [Path(chosen)]
-    users = user_cache_path("Planner", appauthor=False)
-    return [PACKAGE / "__pycache__" / "kernels", users / "kernels"]
+        return [Path(chosen)] if _can_hold_kernels(Path(chosen)) else [users]
+    return [PACKAGE / "__pycache__" / "kernels", users]
+
+
+def _can_hold_kernels(folder: Path) -> bool:
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        return True
+    return False
+
+
+def mark_complete() -> None:
+    """Note that every kernel of this version of Planner is in the cache."""
+    store(_completion_mark(), b"", folders())
+
+
+def is_complete() -> bool:
+    return any(os.path.exists(folder / _completion_mark()) for folder in (SHIPPED, *folders()))  # noqa: PTH110
+
+
+@cache
+def _completion_mark() -> str:
+    sources = b"".join(
+        file.read_bytes() for file in sorted(PACKAGE.rglob("*.py"), key=Path.as_posix)
+    )
+    tools = sys.version_info[:2], numba.__version__, numba.config.CPU_NAME or get_host_cpu_name()
+    return f"{hashlib.sha256(sources + repr(tools).encode()).hexdigest()[:20]}.all"
+
+
+def aim_at_shipped_kernels() -> None:
+    """Where a bundle ships kernels and this processor can run them, work at their level. On an
+    older one they are never found, and so are compiled for it."""
+    if SHIPPED.is_dir() and not numba.config.CPU_NAME:
+        features = get_host_cpu_features()
+        if all(features.get(name) for name in _PORTABLE_FEATURES):
+            os.environ |= PORTABLE_PROCESSOR
+            numba.config.reload_config()
 
 
 class KernelCache(caching.NullCache):
@@ -42,7 +84,7 @@ class KernelCache(caching.NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         name = self._file_name(signature, context.codegen())
-        for folder in folders():
+        for folder in (SHIPPED, *folders()):
             with suppress(OSError, EOFError, pickle.UnpicklingError):
                 stored = pickle.loads((folder / name).read_bytes())
                 return compiler.CompileResult._rebuild(context, *stored)

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic, register_jitable
 
-from .kernel_cache import KernelCache
+from .kernel_cache import KernelCache, aim_at_shipped_kernels
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -17,6 +17,8 @@ R = TypeVar("R")
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 # A literal or a narrower number passed to a kernel would compile a second copy of it.
 as_index: Any = np.int64
+
+aim_at_shipped_kernels()
 
 
 def _compiled(function: F, **options: Any) -> F:
@@ -29,6 +31,11 @@ def kernel(function: F) -> F:
     """A kernel allocates nothing: its caller hands it every array. Without reference counting it
     compiles faster, and passing arrays between kernels is nearly free."""
     return _compiled(function)
+
+
+def summing_kernel(function: F) -> F:
+    """A kernel whose sums may be added up in any order, so that they use vector instructions."""
+    return _compiled(function, fastmath={"reassoc", "contract"})
 
 
 def inner_kernel(function: F) -> F:

@@ -1,8 +1,8 @@
 """What Planner tells the user about their data, and the exceptions that carry it."""
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import partialmethod
 from typing import Literal
 
@@ -53,6 +53,14 @@ class Message:
         return self.part is not None and self.severity == "note"
 
 
+def renumbered(message: Message, renumbering: Mapping[str, np.ndarray]) -> Message:
+    rows = renumbering.get(message.table or "")
+    if rows is None or message.row is None or message.place:
+        return message
+    row = int(rows[message.row]) if message.row < len(rows) else -1
+    return replace(message, row=row if row >= 0 else None)
+
+
 class InputError(ValueError):
     """The input cannot be used as it is. `messages` lists everything found."""
 
@@ -67,10 +75,16 @@ class Findings:
     def __init__(self, locate: Callable[[Message], Message] = lambda message: message) -> None:
         self.messages: list[Message] = []
         self.control = Control()  # for a slow check to show progress, and to heed Stop
+        self.renumbering: dict[str, np.ndarray] = {}
         self._locate = locate
 
     def add(self, message: Message) -> None:
-        self.messages.append(self._locate(message))
+        self.messages.append(self._locate(renumbered(message, self.renumbering)))
+
+    def renumber(self, table: str, rows: np.ndarray) -> None:
+        """From here on, and in the evaluator, row `r` of the table stands for the user's `rows[r]`.
+        One that is negative or beyond the end is none of theirs."""
+        self.renumbering[table] = rows
 
     def _tell(
         self,

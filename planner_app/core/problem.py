@@ -36,7 +36,8 @@ class Method:
 
         run(instance, options, control) -> Outcome
 
-    and, if it has kernels, `warm_up()`, which calls each of them on a tiny case.
+    and, if it has kernels, `warm_up()`, which calls each of them on a tiny case. Kernels that only
+    some cases need go into `warm_up_for(instance)`, to which None means any case.
     """
 
     name: str
@@ -44,10 +45,13 @@ class Method:
     options: tuple[Field, ...] = (gap_option(),)
     module: str = field(default="", kw_only=True)  # `declare` finds it by the name
 
-    def load(self) -> ModuleType:
+    def load(self, instance: Any = None) -> ModuleType:
         """The module, with its kernels compiled. Slow only the first time after installing."""
         with _loading:
-            return _warmed(self.module)
+            module = _warmed(self.module)
+            if hasattr(module, "warm_up_for"):
+                module.warm_up_for(instance)
+            return module
 
 
 @cache

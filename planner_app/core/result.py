@@ -16,7 +16,7 @@ Plan = TypeVar("Plan")
 Status = Literal["optimal", "feasible", "infeasible", "no plan"]
 
 PROVEN_GAP = 1e-6
-_CLOSE_GAP = 0.05
+CLOSE_GAP = 0.05
 
 
 def relative_gap(objective: float, bound: float) -> float:
@@ -122,7 +122,7 @@ def quality_text(gap: float | None) -> str:
     # Rounded up, so that the claim stays true.
     step = 0.001 if gap < 1e-4 else 0.01 if gap < 0.01 else 0.1
     share = f"{-(-100 * gap // step) * step:,g} %"
-    if gap > _CLOSE_GAP:
+    if gap > CLOSE_GAP:
         return f"Meets all hard rules; a plan up to {share} better is not ruled out"
     return f"Within {share} of the best possible"
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from .case import SETTINGS as SETTINGS
-from .case import Case
+from .case import Case, Tables
 from .messages import Findings, Message
 from .text import slug
 
@@ -44,8 +44,9 @@ class Field:
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     unit: str = ""
-    advanced: bool = False  # a setting that few planners need to see
+    advanced: bool = False  # few planners need it, so the window keeps it out of sight while blank
     refers_to: tuple[str, str] | None = None  # (table, column) that must list the name
+    or_in: str = ""  # another column of that table, whose names will do too
     placeholder: str = ""  # what a blank means, if no `default` says; a setting's box shows it
     label: str = ""  # a setting's words in the window, if its name is too terse. They contain it.
     # The problems that use the column, if not all that declare it. `Findings.used` overrules this.
@@ -84,11 +85,12 @@ class Table:
     # Puts cells into their plain form, such as "3 days" or a unit in the heading, and keeps the
     # rows. It must leave its own result as it is, since a case is checked again after every edit.
     restate: Callable[[Written], pd.DataFrame] | None = None
-    # The rules that the user's own columns suggest, from the checked table, for an import to offer:
+    # The rules that the user's own columns suggest, from the checked tables, for an import to offer:
     # each is a message with its `column`, whose cure adds the rows.
-    offers: Callable[[pd.DataFrame], Sequence[Message]] | None = None
+    offers: Callable[[Tables], Sequence[Message]] | None = None
     read_by: tuple[str, ...] | None = None  # as for a field
     advanced: bool = False  # the window lists it under "More tables" while it is empty
+    hidden: bool = False  # Planner's own, which neither the window nor a template shows
     strict: bool = False  # it holds rules, so that a column that is not known is a warning
     open_ended: bool = False  # its further columns are the user's own, and expected
 

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from .account import give_account
 from .case import Case
 from .checking import check_case, check_settings
 from .control import Control
 from .memory import OUT_OF_MEMORY, USE_AUTO
-from .messages import Findings, InputError, Message
+from .messages import Findings, InputError, Message, renumbered
 from .problem import Method, Options, Problem
 from .result import PROVEN_GAP, Evaluation, Outcome, Result, Status, relative_gap
 from .schema import find
@@ -26,6 +28,11 @@ class Prepared:
     instance: Any
     messages: tuple[Message, ...]
     account: tuple[Message, ...] = ()  # what a plan would rest on: all but errors, quiet lines too
+    renumbering: Mapping[str, np.ndarray] = field(default_factory=dict)  # see `Findings.renumber`
+
+    def locate(self, message: Message) -> Message:
+        """A message about the instance, with its place in the user's file."""
+        return self.case.locate(renumbered(message, self.renumbering))
 
     def require_valid(self) -> "Prepared":
         if self.instance is None:
@@ -47,11 +54,14 @@ def prepare(problem: Problem[Any, Any], case: Case, control: Control | None = No
                     findings.add(message)
         except MemoryError:
             findings.error(OUT_OF_MEMORY)
+    renumbering, findings.renumbering = findings.renumbering, {}
     if not findings.failed:
         give_account(checked, problem.title, problem.tables, findings)
     messages = tuple(message for message in findings.messages if not message.is_quiet)
     account = tuple(message for message in findings.messages if message.severity != "error")
-    return Prepared(problem, checked, None if findings.failed else instance, messages, account)
+    return Prepared(
+        problem, checked, None if findings.failed else instance, messages, account, renumbering
+    )
 
 
 def check_options(method: Method, given: Mapping[str, Any]) -> Options:
@@ -80,7 +90,7 @@ def solve(
     chosen = prepared.problem.method(method)
     typed_options = check_options(chosen, options or {})
     control.say("Getting the solver ready (this takes longer the first time)")
-    module = control.detach(chosen.load)
+    module = control.detach(lambda: chosen.load(prepared.instance))
     if module is None:
         return judge(prepared, Outcome(None), chosen.name)
     control.say("Solving")
@@ -122,7 +132,7 @@ def judge(prepared: Prepared, outcome: Outcome[Any], method: str, seconds: float
         instance=prepared.instance,
         plan=plan,
         evaluation=evaluation,
-        messages=tuple(map(prepared.case.locate, messages)),
+        messages=tuple(map(prepared.locate, messages)),
         details=outcome.details,
         unproven=outcome.unproven,
         account=prepared.account,
@@ -142,4 +152,4 @@ def read_plan(prepared: Prepared, tables: Case) -> Any:
 def score(prepared: Prepared, plan: Any) -> Evaluation:
     """A plan's evaluation, with each broken rule's place in the user's file."""
     evaluation = prepared.problem.evaluate(prepared.instance, plan)
-    return replace(evaluation, broken=tuple(map(prepared.case.locate, evaluation.broken)))
+    return replace(evaluation, broken=tuple(map(prepared.locate, evaluation.broken)))
