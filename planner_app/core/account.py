@@ -49,6 +49,7 @@ class _Account:
         self._case, self._title, self._findings = case, title, findings
         told = [m for m in findings.messages if m not in case.remarks or m.part != "used"]
         self._used = {(m.table, m.column) for m in told if m.part == "used"}
+        self._left_out = {(m.table, m.column) for m in told if m.part == "not used"}
         self._told = {(m.table, m.column) for m in told if m.part in ("not used", "assumed")}
 
     def reads(self, table: Table, part: Table | Field) -> bool:
@@ -71,7 +72,8 @@ class _Account:
                 if not blank.all():
                     self._ignored(table, field)
                 continue
-            used += [field.name] * (not blank.all())
+            is_left = (table.name, field.name) in self._left_out
+            used += [field.name] * (not blank.all() and not is_left)
             if blank.any() and (table.name, field.name) not in self._told:
                 self._assumed(table, field, blank, extras)
         self._findings.used(

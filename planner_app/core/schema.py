@@ -85,7 +85,7 @@ class Table:
     # Puts cells into their plain form, such as "3 days" or a unit in the heading, and keeps the
     # rows. It must leave its own result as it is, since a case is checked again after every edit.
     restate: Callable[[Written], pd.DataFrame] | None = None
-    # The rules that the user's own columns suggest, from the checked tables, for an import to offer:
+    # The rules that the user's own columns suggest, given all tables, for an import to offer:
     # each is a message with its `column`, whose cure adds the rows.
     offers: Callable[[Tables], Sequence[Message]] | None = None
     read_by: tuple[str, ...] | None = None  # as for a field
