@@ -33,6 +33,7 @@ _WORKER_OF = {
     "first": (
         "campaigns",
         "command_line",
+        "released",
         "core",
         "shell",
         "help",
@@ -41,7 +42,7 @@ _WORKER_OF = {
         "tradeoff",
         "balanced",
     ),
-    "second": ("location",),
+    "second": ("location", "test_account"),
 }
 
 
