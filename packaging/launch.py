@@ -1,4 +1,4 @@
-"""Sets Planner up in .venv and starts it. Needs only Python 3.11 or later.
+"""Sets Planner up in .venv and starts it. Needs only Python, from 3.11 to 3.14.
 
 python packaging/launch.py demo       any arguments go to `planner`
 python packaging/launch.py --test     run the tests; further arguments go to pytest
@@ -19,6 +19,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
 
 # Debian's package for each library that Qt loads, with or without a screen.
 QT_LIBRARIES = {
@@ -116,8 +117,11 @@ def install(extras: str) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("Planner needs Python 3.11 or later.")
+    if not OLDEST_PYTHON <= sys.version_info[:2] <= NEWEST_PYTHON:
+        sys.exit(
+            "Planner needs a Python from {}.{} to {}.{}, the last that its solver OR-Tools is made "
+            "for. This is {}.{}.".format(*OLDEST_PYTHON, *NEWEST_PYTHON, *sys.version_info[:2])
+        )
     testing = arguments[:1] == ["--test"]
     install("[test]" if testing else "")
     has_screen = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
