@@ -15,6 +15,7 @@ _REGISTRY = {
     "scheduling": ("scheduling", "scheduling"),
     "median": ("location.median", "location"),
     "coverage": ("location.coverage", "location"),
+    "market": ("location.market", "location"),
     "center": ("location.center", "location"),
     "obnoxious": ("location.obnoxious", "location"),
     "capacitated": ("location.capacitated", "location"),
