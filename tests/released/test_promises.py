@@ -85,7 +85,7 @@ def test_the_documented_commands_run(command, tmp_path):
     assert answer["objective"] == pytest.approx(OPTIMA["campaigns"])
     assert "Proven" in command("demo", "campaigns-small", "--seed", 0)
     assert "method cliques" in command("list")
-    assert "A1" in command("explain", case, "--plan", plan, "--customer", 1)
+    assert "Why not" in command("explain", case, "--plan", plan, "--customer", 1)
     curve = "--constraint", 1, "--from", 1, "--to", 3, "--points", 2
     command("what-if", case, *curve, "--out", tmp_path / "curve.csv")
     command("contacts", case, "--plan", plan, "--by", "channel", "--out", tmp_path / "lists")
@@ -109,7 +109,7 @@ def test_the_documented_python_runs(tmp_path):
     scored = planner.evaluate(case, result.tables)
     assert scored.feasible and not scored.broken and scored.figures[0].value == scored.objective
     assert result.export(tmp_path / "plan.xlsx") == []
-    assert len(analysis.prices(result)) == len(case.tables["Constraints"])
+    assert set(analysis.prices(result)) == {0, 1, 2}
     assert len(analysis.what_if(result, 1, [1, 2])) == 2
     assert len(analysis.customer_offers(result, "1")) and len(analysis.reason_totals(result))
     assert isinstance(analysis.gain_over_greedy(result), str)
