@@ -11,9 +11,9 @@ from typing import Any, Generic, TypeVar
 
 from .case import Case, Tables
 from .control import Control
+from .evaluation import Evaluation
 from .messages import Findings, InputError
 from .report import Report
-from .result import Evaluation, Result
 from .schema import Field, Kind, Table
 from .shipped import shipped
 from .text import listed, slug
@@ -21,6 +21,7 @@ from .text import listed, slug
 Instance = TypeVar("Instance")
 Plan = TypeVar("Plan")
 Options = Mapping[str, Any]
+Result = Any  # `result.Result`, which holds its problem and so is built on this module
 
 _loading = threading.Lock()
 

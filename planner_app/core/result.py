@@ -1,16 +1,16 @@
-"""What comes out: a method's outcome, the evaluator's verdict, and the result made of both."""
+"""What comes out: a method's outcome, and the result made of it and its evaluation."""
 
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from .case import Case, Tables
+from .evaluation import Evaluation
+from .evaluation import Figure as Figure
 from .messages import Message
-from .text import amount_text, counted
-
-if TYPE_CHECKING:
-    from .problem import Problem
+from .problem import Problem
+from .text import counted
 
 Plan = TypeVar("Plan")
 Status = Literal["optimal", "feasible", "infeasible", "no plan"]
@@ -36,39 +36,13 @@ class Outcome(Generic[Plan]):
     unproven: str = ""  # what a closed gap would still leave open, such as the rest of a front
 
 
-@dataclass(frozen=True)
-class Figure:
-    """A headline number."""
-
-    label: str
-    value: float
-    unit: str = ""
-    better: Literal["higher", "lower"] | None = None
-
-    def __str__(self) -> str:
-        return amount_text(self.value, self.unit)
-
-
-@dataclass(frozen=True)
-class Evaluation:
-    """A plan's true worth. The first of the `figures` is the objective, in the planner's words."""
-
-    objective: float
-    figures: tuple[Figure, ...]
-    broken: tuple[Message, ...] = ()  # hard rules only
-
-    @property
-    def feasible(self) -> bool:
-        return not self.broken
-
-
 @dataclass(frozen=True, eq=False)
 class Result:
     status: Status
     method: str
     bound: float | None
     seconds: float
-    problem: "Problem[Any, Any]" = field(repr=False)
+    problem: Problem[Any, Any] = field(repr=False)
     case: Case = field(repr=False)
     instance: Any = field(repr=False)
     plan: Any = field(repr=False)
