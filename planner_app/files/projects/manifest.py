@@ -1,4 +1,4 @@
-"""The JSON of a project. docs/projects.md describes it; what version 1 means must never change."""
+"""The JSON of a project. docs/projects.md describes it; what a version means must never change."""
 
 import hashlib
 import json
@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 MANIFEST = "project.json"
 FORMAT = "planner project"
-VERSION = 1
+VERSION = 2
 
 _REMARK = ("text", "severity", "table", "column", "place", "part")
 _TABLE_PART = re.compile(r"tables/\w+\.parquet")
@@ -117,15 +117,15 @@ def interpret(manifest: bytes, place: str, read_table: Callable[[str], pd.DataFr
         return {name: read_once(part) for name, part in parts.items()}
 
     def inputs(problem: str, stored: Any) -> Case:
-        remarks = stored.get("remarks", ())
+        remarks = stored["remarks"]
         return Case(
             problem,
             tables(stored["tables"]),
             _typed(stored["settings"], dict),
-            kept=tables(stored.get("kept", {})),
-            folder=Path(stored["folder"]) if stored.get("folder") else None,
+            kept=tables(stored["kept"]),
+            folder=Path(stored["folder"]) if stored["folder"] else None,
             remarks=tuple(Message(**{fact: said[fact] for fact in _REMARK}) for said in remarks),
-            accepted=frozenset(stored.get("accepted", ())),
+            accepted=frozenset(stored["accepted"]),
         )
 
     def plan(stored: Any) -> SavedPlan:
@@ -151,8 +151,8 @@ def interpret(manifest: bytes, place: str, read_table: Callable[[str], pd.DataFr
             _typed(stored["search"], dict),
             source(stored["source"]) if stored["source"] else None,
             inputs("", stored["set_aside"]) if stored["set_aside"] else None,
-            {name: source(given) for name, given in stored.get("table_sources", {}).items()},
-            None if stored.get("edited") is None else frozenset(stored["edited"]),
+            {name: source(given) for name, given in stored["table_sources"].items()},
+            None if stored["edited"] is None else frozenset(stored["edited"]),
         )
 
     stored = json.loads(manifest)
@@ -164,8 +164,18 @@ def interpret(manifest: bytes, place: str, read_table: Callable[[str], pd.DataFr
             f"one reads up to {VERSION}). Update Planner, or have the scenarios exported to Excel."
         )
         raise refusal(place, text)
-    scenarios = tuple(map(scenario, stored["scenarios"]))
+    entries = (
+        map(_from_version_1, stored["scenarios"]) if stored["version"] == 1 else stored["scenarios"]
+    )
+    scenarios = tuple(map(scenario, entries))
     return Project(scenarios, range(len(scenarios)).index(_typed(stored["active"], int)))
+
+
+def _from_version_1(scenario: Any) -> Any:
+    """It had nothing but tables and settings for inputs, and did not note which were edited."""
+    inputs: dict[str, Any] = {"kept": {}, "folder": None, "remarks": [], "accepted": []}
+    set_aside = scenario["set_aside"] and scenario["set_aside"] | inputs
+    return scenario | inputs | {"set_aside": set_aside, "table_sources": {}, "edited": None}
 
 
 def _typed(value: Any, kind: type[T]) -> T:
