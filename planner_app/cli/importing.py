@@ -5,15 +5,15 @@ from argparse import Namespace
 from dataclasses import replace
 
 from ..core.control import Control
-from ..core.messages import InputError
+from ..core.messages import InputError, Message
 from ..core.schema import find
 from ..core.solving import prepare
 from ..core.text import counted, listed, slug
 from ..files.case_writing import write_case
 from ..files.conventions import READING_SETTINGS
-from ..files.importing import Import, begin_import
-from ..files.mappings.guessing import described, guess_table
-from ..files.mappings.mapping import ImportMapping, Provenance
+from ..files.importing import Import, Preview, begin_import
+from ..files.mappings.guessing import guess_table
+from ..files.mappings.mapping import ImportMapping, Provenance, table_name
 from ..files.mappings.remembered import forget, remember
 from ..files.projects.project import PROJECT_SUFFIX, add_to_project
 from ..files.projects.scenarios import FIRST_NAME, Scenario
@@ -40,17 +40,47 @@ def run_import(arguments: Namespace) -> int:
         mapping = _with_settings(mapping, settings)
         for target, heading in arguments.map:
             mapping = _corrected(files, mapping, target, heading)
-        _show(mapping)
-        messages = files.preview(mapping, control).messages
+        preview = _preview(files, mapping, arguments.decline, control)
+        mapping, messages = preview.mapping, preview.messages
+        _show(preview)
         if any(message.severity == "error" for message in messages):
             hint = InputError("Nothing was remembered. Correct the mapping with --map or --set.")
             raise InputError([*messages, *hint.messages])
+        if mapping.is_doubtful and not arguments.out:
+            raise InputError([*messages, Message(_doubts(mapping))])
         tell(messages)
-        remember(paths[0], mapping)
-        print("Remembered: solve, check and the window now read such files so.", file=sys.stderr)
+        if mapping.is_doubtful:
+            print(_doubts(mapping), file=sys.stderr)
+        else:
+            remember(paths[0], mapping)
+            print(
+                "Remembered: solve, check and the window now read such files so.", file=sys.stderr
+            )
         if arguments.out:
             _write(files, mapping, arguments, control)
     return OK
+
+
+def _preview(
+    files: Import, mapping: ImportMapping, declined: list[str], control: Control
+) -> Preview:
+    preview = files.preview(mapping, control)
+    if not declined:
+        return preview
+    columns = list(preview.mapping.offers)
+    if not columns:
+        raise InputError("These files suggest no rule, so there is none to decline.")
+    refused = {columns[_position(name, columns, "rule from")]: False for name in declined}
+    return files.preview(replace(mapping, offers={**mapping.offers, **refused}), control)
+
+
+def _doubts(mapping: ImportMapping) -> str:
+    flags = " ".join(
+        f'--map "{key}.{name}={table.columns[name]}"'
+        for key, table in mapping.used.items()
+        for name in table.doubts
+    )
+    return f"The guess is doubtful, so it was not remembered. Confirm or correct it with {flags}"
 
 
 def _with_settings(mapping: ImportMapping, given: dict[str, str]) -> ImportMapping:
@@ -66,22 +96,27 @@ def _with_settings(mapping: ImportMapping, given: dict[str, str]) -> ImportMappi
 def _corrected(files: Import, mapping: ImportMapping, target: str, value: str) -> ImportMapping:
     """`target` is a table, for which `value` is a source, or `table.column`, for a heading."""
     tables = problem_among(mapping.problem, files.problems).tables
-    table_name, _, column = target.partition(".")
-    table = tables[_position(table_name, [table.name for table in tables], "table")]
+    given, _, column = target.partition(".")
+    table = tables[_position(table_name(given), [table.name for table in tables], "table")]
+    key = table.name + given.removeprefix(table_name(given))
     sources = {profile.source.name: profile for profile in files.profiles}
     if not column:
         chosen = value and files.profiles[_position(value, list(sources), "sheet or file")]
-        mapped = guess_table(chosen, table, files.profiles) if chosen else None
-    elif (mapped := mapping.tables.get(table.name)) is None:
-        raise InputError(f"Say first where {table.name} is: --map '{table.name}=SHEET'.")
-    else:
-        profile, names = sources[mapped.source], [*(f.name for f in table.columns), _FILTER]
-        heading = value and profile.headings[_position(value, profile.headings, "heading")]
-        columns = {**mapped.columns, _FILTER: mapped.only_where or ""}
-        columns[names[_position(column, names, "column")]] = heading
-        only_where = columns.pop(_FILTER) or None
-        mapped = described(profile, {name: h for name, h in columns.items() if h}, only_where)
-    return replace(mapping, tables={**mapping.tables, table.name: mapped})
+        return mapping.with_table(
+            key, guess_table(chosen, table, files.profiles) if chosen else None
+        )
+    if (mapped := mapping.tables.get(key)) is None:
+        raise InputError(f"Say first where {key} is: --map '{key}=SHEET'.")
+    headings, names = sources[mapped.source].headings, [*(f.name for f in table.columns), _FILTER]
+    name = names[_position(column, names, "column")]
+    mapped = replace(mapped, headings=headings)
+    choices = table[name].choices if name != _FILTER else ()
+    if value.lower() in choices and slug(value) not in map(slug, headings):
+        return mapping.with_table(key, mapped.choosing(name, None, value.lower()))
+    heading = headings[_position(value, headings, "heading")] if value else None
+    if name == _FILTER:
+        return mapping.with_table(key, replace(mapped, only_where=heading))
+    return mapping.with_table(key, mapped.choosing(name, heading))
 
 
 def _position(name: str, known: list[str], what: str) -> int:
@@ -91,7 +126,8 @@ def _position(name: str, known: list[str], what: str) -> int:
     return slugs.index(slug(name))
 
 
-def _show(mapping: ImportMapping) -> None:
+def _show(preview: Preview) -> None:
+    mapping = preview.mapping
     print(f"Problem: {mapping.problem}")
     for name, value in mapping.settings.items():
         print(f"{name}: {value}")
@@ -99,7 +135,14 @@ def _show(mapping: ImportMapping) -> None:
         where = f", {_FILTER} {table.only_where} is filled" if table.only_where else ""
         print(f"{name} from {table.source}{where}")
         for column, heading in table.columns.items():
-            print(f"  {column:<22}{heading}")
+            print(f"  {column:<21} {heading}")
+        for column, value in table.fixed.items():
+            print(f"  {column:<21} {value}, in every row")
+    if preview.offers:
+        print("Rules that your columns suggest (leave one out with --decline COLUMN)")
+    for offer in preview.offers:
+        declined = "" if mapping.offers[str(offer.column)] else "declined: "
+        print(f"  {offer.column:<21} {declined}{offer.text}")
 
 
 def _write(files: Import, mapping: ImportMapping, arguments: Namespace, control: Control) -> None:

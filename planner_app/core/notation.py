@@ -46,7 +46,14 @@ _FILLER = re.compile(
     r"|mo|di|mi|do|fr|sa|so|(mon|diens|donners|frei|sams|sonn)tag|mittwoch"
 )
 _CLOCK = re.compile(
-    r"(?:,? |t)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$"
+    r"(?:,? |(?<=\d)t)(\d\d?):(\d\d)(?::(\d\d)(?:[.,:]\d+)?)? ?([ap]m)? ?"
+    r"(?:z|utc|[+-]\d\d(?::?\d\d)?)?$"
+)
+# How databases write a moment, and its usual form.
+_TIMESTAMPS = (
+    (re.compile(r"^(\d\d?[-/]?(?:[a-z]{3}|[-/]\d\d)[-/]?\d{2,4}):(?=\d\d?:)"), r"\1 "),  # SAS
+    (re.compile(r"^(\S{8,11})[ -](\d\d)\.(\d\d)\.(\d\d)"), r"\1 \2:\3:\4"),  # Oracle, Db2
+    (re.compile(r"^(20\d{6})[t _]?(\d\d)(\d\d)(\d\d)"), r"\1 \2:\3:\4"),
 )
 _EPOCH = datetime(1970, 1, 1)
 
@@ -126,6 +133,8 @@ def as_dates(seconds: np.ndarray) -> np.ndarray:
 
 def _date(text: str) -> tuple[float, float]:
     text, clock = " ".join(text.casefold().split()), (0, 0, 0)
+    for written, usual in _TIMESTAMPS if len(text) > 11 else ():
+        text = written.sub(usual, text)
     if found := _CLOCK.search(text):
         hour = int(found[1]) % 12 + 12 * (found[4] == "pm") if found[4] else int(found[1])
         text, clock = text[: found.start()], (hour, int(found[2]), int(found[3] or 0))

@@ -1,7 +1,6 @@
 """An import under way: the files, a guess at their mapping, and a preview of any mapping."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,20 +9,21 @@ from typing import Any
 from ..core.case import Case
 from ..core.checking import check_case
 from ..core.control import Control
+from ..core.cures import ChooseSource
 from ..core.messages import InputError, Message
 from ..core.problem import Problem
-from ..core.schema import SETTINGS_TABLE, Field, find
+from ..core.schema import SETTINGS_TABLE, Field, Table, find
 from ..core.solving import prepare
-from ..core.text import listed
 from .conventions import READING_SETTINGS, Conventions
 from .faults import plain_faults
 from .formats.grid import Source
 from .formats.sources import TABLE_SUFFIXES, TEXT_SUFFIXES, sources_to_import
 from .formats.workbook import WORKBOOK_SUFFIXES
-from .mappings.guessing import guess_mapping
-from .mappings.mapping import ImportMapping
+from .mappings.guessing import guess_mapping, guess_source
+from .mappings.mapping import ImportMapping, table_name
+from .mappings.offers import offers_in, with_offers
 from .mappings.profiles import Profile, profile
-from .mappings.remembered import recall
+from .mappings.remembered import recall, recall_table
 from .parsing.settings_sheet import read_settings
 from .reading import Problems, problem_among, read_mapped
 
@@ -36,6 +36,8 @@ class Preview:
     case: Case  # checked
     messages: tuple[Message, ...]
     complete: bool  # whether every row was read
+    mapping: ImportMapping  # as given, and taking the offers on which it was silent
+    offers: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,18 +60,31 @@ class Import:
         named = problem or (problem_among(self.problem, self.problems) if self.problem else None)
         return guess_mapping(self.profiles, [named] if named else self.problems)
 
+    def for_table(
+        self, problem: Problem[Any, Any], table: Table, control: Control
+    ) -> ImportMapping:
+        """The mapping of that table alone, as remembered or else as guessed."""
+        known = recall_table(self.paths[0], self.sources, problem.name, table, control)
+        return known or guess_source(self.profiles, problem, table)
+
     def carried_over(self, before: ImportMapping, problem: Problem[Any, Any]) -> ImportMapping:
         """A guess for the problem, under those earlier choices that still apply."""
-        same_family = problem.tables[0] is problem_among(before.problem, self.problems).tables[0]
+        earlier = problem_among(before.problem, self.problems)
+        same_family = problem.tables[0].key == earlier.tables[0].key and (
+            problem.tables[1].name == earlier.tables[1].name
+        )
         sources = {source.name for source in self.sources}
         kept = {
             name: table
             for name, table in before.tables.items()
-            if same_family and find(name, problem.tables) and (not table or table.source in sources)
+            if same_family and find(table_name(name), problem.tables)
+            if not table or table.source in sources
         }
         known = (*problem.settings, *READING_SETTINGS)
         settings = {name: value for name, value in before.settings.items() if find(name, known)}
-        return ImportMapping(problem.name, {**self.guess(problem).tables, **kept}, settings)
+        guess = self.guess(problem)
+        tables, settings = {**guess.tables, **kept}, {**guess.settings, **settings}
+        return ImportMapping(problem.name, tables, settings, before.offers)
 
     def remembered(self, control: Control) -> ImportMapping | None:
         """The mapping of an earlier import, if it needs no other files than these."""
@@ -98,48 +113,48 @@ class Import:
         """Of a part only the cells are checked, since the whole may well be sound."""
         problem = problem_among(mapping.problem, self.problems)
         case, complete = read_mapped(
-            self.sources, mapping, self.problems, control, None, PREVIEW_ROWS
+            self.sources, replace(mapping, offers={}), self.problems, control, None, PREVIEW_ROWS
         )
         control.step("Checking the tables")
-        passed_over = (*self.unreadable, *self._unused(mapping))
-        if complete:
-            prepared = prepare(problem, case)
-            return Preview(prepared.case, _advised(prepared.messages) + passed_over, True)
-        cut = {name for name, frame in case.tables.items() if len(frame) >= PREVIEW_ROWS}
-
-        def unbound(field: Field) -> Field:
-            return (
-                replace(field, refers_to=None)
-                if field.refers_to and field.refers_to[0] in cut
-                else field
-            )
-
-        tables = [replace(t, columns=tuple(map(unbound, t.columns))) for t in problem.tables]
-        checked, findings = check_case(case, tables, problem.settings)
-        return Preview(checked, _advised(findings.messages) + passed_over, False)
-
-    def _unused(self, mapping: ImportMapping) -> list[Message]:
-        """A column that is passed over may be one whose default would silently stand in."""
-        messages = []
-        for found in (found for found in self.profiles if found.rows):
-            name = found.source.name
-            uses = [table for table in mapping.used.values() if table.source == name]
-            if not uses and len(found.columns) > 1:
-                text = "This is not used. If it holds a table, choose it as that table's source."
-                messages.append(Message(text, "warning", place=name))
-            elif uses and all(table.columns for table in uses):
-                chosen = {heading for table in uses for heading in table.needed}
-                if spare := [heading for heading in found.headings if heading not in chosen]:
-                    text = f"Not chosen for any column: {listed(spare)}."
-                    messages.append(Message(text, "note", place=name))
-        return messages
+        offers = [] if mapping.only else offers_in(case, problem.tables)
+        taken = {str(offer.column): mapping.offers.get(str(offer.column), True) for offer in offers}
+        case = with_offers(case, [o for o in offers if taken[str(o.column)]], problem.tables)
+        if complete and not mapping.only:
+            prepared = prepare(problem, case, control)
+            checked, found = prepared.case, dict.fromkeys((*prepared.messages, *prepared.account))
+        else:
+            checked, found = _check_cells(case, problem, mapping.only)
+        messages = [_advised(m) for m in found if not m.is_quiet or m.part == "not used"]
+        mapping = replace(mapping, offers=taken)
+        return Preview(checked, (*messages, *self.unreadable), complete, mapping, tuple(offers))
 
 
-def _advised(messages: Iterable[Message]) -> tuple[Message, ...]:
+def _check_cells(
+    case: Case, problem: Problem[Any, Any], only: str
+) -> tuple[Case, dict[Message, None]]:
+    cut = {name for name, frame in case.tables.items() if len(frame) >= PREVIEW_ROWS}
+
+    def unbound(field: Field) -> Field:
+        is_cut = field.refers_to and field.refers_to[0] in cut
+        return replace(field, refers_to=None) if is_cut else field
+
+    wanted = (table for table in problem.tables if only in ("", table.name))
+    tables = [replace(table, columns=tuple(map(unbound, table.columns))) for table in wanted]
+    settings = [replace(f, required=f.required and not only) for f in problem.settings]
+    checked, findings = check_case(case, tables, settings)
+    return checked, dict.fromkeys(findings.messages)
+
+
+def _advised(message: Message) -> Message:
     """While importing, what is missing can be chosen instead of added to the file."""
-    cure = r"\1 Choose the one that holds it, or import now and fill it in afterwards."
-    missing = r"^((?:This table|The column .*?) is missing\.) Add .*"
-    return tuple(replace(m, text=re.sub(missing, cure, m.text)) for m in messages)
+    if isinstance(cure := message.cure, ChooseSource) and message.severity == "error":
+        missing = f"The column {cure.column}" if cure.column else "This table"
+        advice = "Choose the one that holds it, or import now and fill it in afterwards."
+        return replace(message, text=f"{missing} is missing. {advice}")
+    if message.is_quiet and message.table is None:
+        text = "This is not used. If it holds a table, choose it as that table's source."
+        return replace(message, text=text, severity="warning")
+    return message
 
 
 def begin_import(

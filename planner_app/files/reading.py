@@ -1,6 +1,6 @@
 """From a path to a case: finding the tables, the settings and the problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,14 +9,16 @@ from typing import Any
 from ..core.case import Case
 from ..core.checking import declared_names
 from ..core.control import Control
+from ..core.cures import ChooseSource
 from ..core.messages import InputError, Message
 from ..core.problem import Problem
-from ..core.schema import SETTINGS_TABLE, find
+from ..core.schema import SETTINGS_TABLE, Table, find
 from ..core.text import listed, slug
 from .assembling import Assembly
 from .conventions import READING_SETTINGS, Conventions
 from .faults import plain_faults
 from .formats.grid import Source
+from .formats.headings import find_header
 from .formats.sources import (
     TABLE_SUFFIXES,
     files_in,
@@ -27,12 +29,14 @@ from .formats.sources import (
     sources_to_import,
 )
 from .formats.workbook import WORKBOOK_SUFFIXES
-from .mappings.mapping import ImportMapping, Provenance
-from .mappings.remembered import recall
+from .leftovers import Problems as Problems
+from .leftovers import unread_files, unread_sources
+from .mappings.mapping import ImportMapping, Provenance, TableMapping
+from .mappings.offers import offers_in, with_offers
+from .mappings.remembered import recall, recall_table
 from .projects.project import PROJECT_SUFFIX, read_project
 from .projects.scenarios import FIRST_NAME, SavedPlan, Scenario
 
-Problems = Sequence[Problem[Any, Any]]
 Settings = Mapping[str, Any]
 
 _IMPORT_IT = "Open it with Import in the window, or run planner import, to say what is what"
@@ -75,7 +79,8 @@ def read_scenario(path: Path, problems: Problems, control: Control) -> Scenario:
     """
     case, provenance = _read_files(path, problems, control, None, {})
     problem, plan = problem_among(case.problem, problems), None
-    if not _fits_layout(case, problem) or any(m.severity == "error" for m in case.remarks):
+    is_open = any(m.severity == "error" or isinstance(m.cure, ChooseSource) for m in case.remarks)
+    if is_open or (provenance.mapping is None and not _fits_layout(case, problem)):
         raise ForeignLayout(case.remarks)
     with suppress(InputError), plain_faults(path):
         if is_workbook(path) and inputs_of_report(sources_in(path, control)):
@@ -101,7 +106,7 @@ def _read_files(
         formats = [f for p in problems for f in p.formats if path.suffix.lower() in f.suffixes]
         if formats and path.is_file() and not _names_table(path, problems):
             case = _overridden(formats[0].read(path), problems, problem, settings)
-            return case, Provenance((path,))
+            return replace(case, folder=path.parent), Provenance((path,))
 
         own = Assembly(*_input_sources(path, control), control)
         own.read_settings(settings)
@@ -109,7 +114,7 @@ def _read_files(
 
         def remembered(same_name: bool) -> tuple[Case, Provenance] | None:
             found = recall(path, own.inside, problems, own.sheet.problem, same_name, control)
-            return found and _read_recalled(*found, problems, control, problem, settings)
+            return found and _read_recalled(path, *found, problems, control, problem, settings)
 
         # Files in Planner's own layout all look alike, so only their name shows them to be known.
         if known := remembered(same_name=True):
@@ -120,6 +125,8 @@ def _read_files(
             case = own.case(chosen.name, chosen.tables, chosen.settings)
             if not case.tables:
                 raise _no_tables(path)
+            case.remarks += (*unread_sources(own.unread, chosen, problems),)
+            case.remarks += _unread_in_folder(path, own.inside, chosen, problems)
         except ForeignLayout:
             if known := remembered(same_name=False):
                 return known
@@ -141,17 +148,63 @@ def read_mapped(
     assembly = Assembly(sources, [], control, mapping, most_rows)
     with plain_faults(sources[0].path if sources else Path()):
         assembly.read_settings(settings or {})
-        return assembly.case(problem.name, problem.tables, problem.settings), assembly.complete
+        if mapping.only:
+            tables = [table for table in problem.tables if table.name == mapping.only]
+            case = assembly.case(problem.name, tables)
+            return replace(case, settings={}, setting_places={}), assembly.complete
+        case = assembly.case(problem.name, problem.tables, problem.settings)
+        case.remarks += (*unread_sources(assembly.unread, problem, problems),)
+        if any(mapping.offers.values()):
+            offers = offers_in(case, problem.tables)
+            taken = [offer for offer in offers if mapping.offers.get(offer.column or "")]
+            case = with_offers(case, taken, problem.tables)
+        return case, assembly.complete
 
 
 def read_again(provenance: Provenance, problem: str, problems: Problems, control: Control) -> Case:
     """Of a mapping's settings only those for reading count, since the rest may have changed."""
     mapping = provenance.mapping
     if mapping is None:
-        return read_case(provenance.paths[0], problems, control, problem)
+        try:
+            return read_case(provenance.paths[0], problems, control, problem)
+        except ForeignLayout:
+            text = f"{provenance.paths[0].name} no longer holds these tables. Import it again."
+            raise InputError(text) from None
     settings = {n: v for n, v in mapping.settings.items() if find(n, READING_SETTINGS)}
     mapping = replace(mapping, problem=problem, settings=settings)
     return read_mapped(sources_to_import(provenance.paths, control), mapping, problems, control)[0]
+
+
+def read_table(
+    path: Path, problem: Problem[Any, Any], table: Table, control: Control
+) -> tuple[Case, Provenance]:
+    """A case of that one table, not yet checked, from a file in its own layout or in a remembered
+    one. Raises ForeignLayout for whatever the import dialog can settle."""
+    sources = sources_to_import([path], control)
+    with plain_faults(path):
+        mapping = recall_table(path, sources, problem.name, table, control)
+        mapping = mapping or _own_layout(sources, problem, table, control)
+    if mapping is None:
+        raise ForeignLayout(f"{path.name} does not show which columns hold {table.name}.")
+    case = read_mapped(sources, mapping, [problem], control)[0]
+    if any(remark.severity == "error" for remark in case.remarks):
+        raise ForeignLayout(case.remarks)
+    return case, Provenance((path,), mapping)
+
+
+def _own_layout(
+    sources: Sequence[Source], problem: Problem[Any, Any], table: Table, control: Control
+) -> ImportMapping | None:
+    named = [source for source in sources if find(source.name, problem.tables) is table]
+    if len(fitting := named or [source for source in sources if source.has_rows()]) != 1:
+        return None
+    grid = fitting[0].open(table.columns, Conventions(), control)
+    headings = list(find_header(grid, table).headings.values())
+    found = declared_names(headings, table).values()
+    is_expected = named or table.open_ended or 2 * len(found) > len(headings)
+    if not ((is_expected and _has_needed(found, table)) or (named and table.reshape)):
+        return None
+    return ImportMapping(problem.name, {table.name: TableMapping(fitting[0].name)}, only=table.name)
 
 
 def read_plan_tables(
@@ -180,9 +233,13 @@ def _fits_layout(case: Case, problem: Problem[Any, Any]) -> bool:
         if frame is not None and len(frame):
             top = table.reshape(frame.head(1)) if table.reshape else frame
             found = declared_names(list(top.columns), table).values()
-            if any(column.required and column.name not in found for column in table.columns):
+            if not _has_needed(found, table):
                 return False
     return True
+
+
+def _has_needed(found: Collection[str], table: Table) -> bool:
+    return bool(found) and all(c.name in found for c in table.columns if c.required)
 
 
 def problem_among(name: str, problems: Problems, place: str = "") -> Problem[Any, Any]:
@@ -199,6 +256,7 @@ def _overridden(case: Case, problems: Problems, problem: str | None, settings: S
 
 
 def _read_recalled(
+    path: Path,
     sources: list[Source],
     mapping: ImportMapping,
     problems: Problems,
@@ -211,11 +269,22 @@ def _read_recalled(
     tables = listed(f"{name} from {table.source}" for name, table in mapping.used.items())
     given = listed(f"{name} = {value}" for name, value in mapping.settings.items())
     text = f"Read as in an earlier import: {tables}{f'; unless set, {given}' if given else ''}."
-    case.remarks = (Message(text, "note"), *case.remarks)
+    unread = _unread_in_folder(path, sources, problem_among(case.problem, problems), problems)
+    case.remarks = (Message(text, "note"), *case.remarks, *unread)
     return case, Provenance(tuple(dict.fromkeys(source.path for source in sources)), mapping)
 
 
+def _unread_in_folder(
+    path: Path, sources: Sequence[Source], problem: Problem[Any, Any], problems: Problems
+) -> tuple[Message, ...]:
+    known = {source.path for source in sources}
+    files = files_in(path, TABLE_SUFFIXES + WORKBOOK_SUFFIXES) if path.is_dir() else []
+    return (*unread_files((file for file in files if file not in known), problem, problems),)
+
+
 def _sources(path: Path, control: Control) -> tuple[list[Source], list[Source]]:
+    if path.is_dir() and not files_in(path) and len(files_in(path, WORKBOOK_SUFFIXES)) == 1:
+        path = files_in(path, WORKBOOK_SUFFIXES)[0]
     if is_workbook(path):
         own, others = sources_beside(path, control)
         return sources_in(path, control), own + others

@@ -12,10 +12,10 @@ from ..core.checking import check_case
 from ..core.control import Control
 from ..core.problem import Problem
 from ..core.report import Sheet
-from ..core.schema import SETTINGS, Field, Kind, Table
+from ..core.schema import SETTINGS, Field, Kind, Table, find
 from ..core.shipped import shipped
 from ..core.text import cell_text
-from ..core.values import expectation
+from ..core.values import expectation, is_blank
 from .conventions import READING_SETTINGS
 from .reports.excel_book import ACCENT, FAINT, GREY_TAB, INK, MUTED, Book, new_workbook
 from .reports.excel_rows import EXCEL_ROWS
@@ -23,11 +23,12 @@ from .reports.excel_sheets import write_sheet
 from .reports.excel_text import TextPage
 from .reports.inputs import input_sheet
 
+_FIGURES = (Kind.NUMBER, Kind.WHOLE, Kind.DAY, Kind.DATE)
 _HELP_WIDTHS = {"Column": 22, "Needed": 9, "Holds": 32, "Meaning": 64, "Example": 22}
 _INTRODUCTION = (
     "The sheets hold a small invented example, which solves as it is. Replace its rows with your "
     "own. Leave an optional sheet or column empty if you do not need it. Select a cell to see "
-    "what belongs in it."
+    "what belongs in it. The + above a sheet's last column unfolds columns that few plans need."
 )
 
 
@@ -42,11 +43,28 @@ def write_template(problem: Problem[Any, Any], path: Path) -> None:
         page = write_sheet(book, input_sheet(SETTINGS, frame))
         for row, field in enumerate(settings, 2):
             page.data_validation(row, 1, row, 1, _validation(field, problem))
-        for table in problem.tables:
-            page = write_sheet(book, _sheet(table, case.tables[table.name]))
-            page.set_tab_color(ACCENT if table.required else GREY_TAB)
-            for at, field in enumerate(table.columns):
-                page.data_validation(1, at, EXCEL_ROWS, at, _validation(field, problem))
+        for table in (table for table in problem.tables if not table.hidden):
+            _write_table(book, problem, table, case.tables[table.name])
+
+
+def _write_table(book: Book, problem: Problem[Any, Any], table: Table, frame: pd.DataFrame) -> None:
+    """Columns that few cases need come last, in a group that is folded away."""
+    rare = [f for f in table.columns if f.advanced and is_blank(frame[f.name]).all()]
+    fields = sorted(table.columns, key=rare.__contains__)
+    own = [name for name in frame if not find(name, fields)]
+    names = [field.name for field in fields]
+    usual = len(names) - len(rare)
+    names[usual:usual] = own
+    page = write_sheet(book, _sheet(table, frame[names]))
+    page.set_tab_color(ACCENT if table.required else GREY_TAB)
+    for field in fields:
+        at = names.index(field.name)
+        page.data_validation(1, at, EXCEL_ROWS, at, _validation(field, problem))
+        if field in rare:
+            style = book.style(num_format="General" if field.kind in _FIGURES else "@")
+            page.set_column(at, at, len(field.name) + 5, style, {"level": 1, "hidden": True})
+    if rare:
+        page.set_column(len(names), len(names), None, None, {"collapsed": True})
 
 
 def _example(problem: Problem[Any, Any]) -> tuple[Case, Tables]:
@@ -102,7 +120,7 @@ def _write_help(book: Book, problem: Problem[Any, Any], examples: Tables) -> Non
     page.paragraph(f"{problem.title}: {problem.question}", bold=True, font_size=16, font_color=INK)
     page.paragraph(_INTRODUCTION, font_color=MUTED)
     plain = book.style(text_wrap=True, valign="top", bottom=1, bottom_color=FAINT)
-    for table in problem.tables:
+    for table in (table for table in problem.tables if not table.hidden):
         page.row += 1
         page.paragraph(table.name + " (optional)" * (not table.required), bold=True, font_size=13)
         page.paragraph(table.help, font_color=MUTED)

@@ -118,15 +118,15 @@ def test_whatever_is_written_reads_back_the_same(names, demand, name):
 def test_a_template_has_help_and_an_example_that_is_valid(problem, tmp_path):
     write_template(problem, tmp_path / "template.xlsx")
     case = planner.load(tmp_path / "template.xlsx")
-    assert case.problem == problem.name and not case.remarks
+    assert case.problem == problem.name and all(remark.is_quiet for remark in case.remarks)
     if problem.name not in ("campaigns", "scheduling", "mobile"):
         return  # the other location problems have no sheets that mobile lacks
     book = openpyxl.load_workbook(tmp_path / "template.xlsx")
     helped = {cell.value for row in book["Help"] for cell in row}
-    for table in problem.tables:
-        rules = book[table.name].data_validations.dataValidation
-        assert [rule.promptTitle for rule in rules] == [field.name for field in table.columns]
-        for rule, field in zip(rules, table.columns, strict=True):
+    for table in (table for table in problem.tables if not table.hidden):
+        rules = {r.promptTitle: r for r in book[table.name].data_validations.dataValidation}
+        for field in table.columns:
+            rule = rules[field.name]
             assert field.help in helped
             assert (rule.type == "list") >= bool(field.choices or field.refers_to)
 

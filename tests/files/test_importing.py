@@ -1,5 +1,7 @@
 """Guessing a mapping, correcting it, and knowing tomorrow's file. All data here is invented."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -20,11 +22,17 @@ def guessed(*paths):
 
 def test_three_files_are_joined_by_the_names_that_they_share(tmp_path):
     files, mapping = guessed(write_files(tmp_path, areas_and_stores()))
-    told = map(str, files.preview(mapping, Control()).messages)
-    assert "city_demand: Not chosen for any column: Column A, OBJECTID, STATE and HOMES." in told
+    told = files.preview(replace(mapping, settings={"Open": "1"}), Control()).messages
+    assert any('"OBJECTID" and "HOMES" are not used' in message.text for message in told)
     assert mapping.problem == "median"
     assert {name: dict(table.columns) for name, table in mapping.used.items()} == {
-        "Clients": {"Client": "NAME", "Latitude": "lat", "Longitude": "long", "Demand": "POP2020"},
+        "Clients": {
+            "Client": "NAME",
+            "Latitude": "lat",
+            "Longitude": "long",
+            "Demand": "POP2020",
+            "State": "STATE",
+        },
         "Sites": {"Site": "NAME", "Latitude": "lat", "Longitude": "long"},
         "Links": {"Client": "DestinationName", "Site": "name", "Distance": "distance"},
     }
@@ -49,7 +57,7 @@ def test_one_sheet_may_hold_two_tables(tmp_path):
     {
         "campaigns-small": {
             "Activities": ["Action code", "Send day", "Medium", "Product", "Unit cost", "Group"],
-            "Eligibility": ["cust_no", "action", "margin", "propensity"],
+            "Eligibility": ["cust_no", "action", "exp_profit", "propensity"],
         },
         "scheduling": {
             "Activities": ["Task ID", "Task title", "Effort days", "Dependencies"],

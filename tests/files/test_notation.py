@@ -71,18 +71,17 @@ def test_what_is_no_certain_date_is_refused(text):
         convert_one(text, DATE)
 
 
-def test_a_date_that_has_lost_its_format_is_pointed_out(folder):
+def test_a_date_that_has_lost_its_format_is_read_beside_dates_or_pointed_out(folder):
     path = folder(
         settings="Setting,Value\nProblem,scheduling\n",
         activities="Activity,Duration,Predecessors,Deadline\nA,1,,46454\n",
         holidays="Date\n46472\n",
     )
-    found = [
-        (m.severity, m.column)
-        for m in read(path)[1]
-        if "as a date" in m.text or "as dates" in m.text
-    ]
-    assert found == [("warning", "Deadline"), ("error", "Date")]
+    case, messages = read(path)
+    assert str(case.tables["Activities"]["Deadline"][0].date()) == "2027-03-08"
+    assert sum("Excel's numbers for dates" in message.text for message in messages) == 2
+    (path / "holidays.csv").unlink()
+    assert [m.column for m in read(path)[1] if m.severity == "warning"] == ["Deadline"]
 
 
 def demand(path, **settings):

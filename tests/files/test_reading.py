@@ -103,7 +103,7 @@ def test_near_misses_are_not_passed_over_in_silence(folder):
     path = folder(clients="Client,Demnad,X (km)\nA,2,1\n", site="Site\nS\n")
     case, messages = read(path)
     assert case.tables["Clients"]["X"].tolist() == [1]
-    assert [message.text for message in messages] == [
+    assert [message.text for message in messages if not message.is_quiet] == [
         "This was not read. Rename it if it is the table Sites.",
         'The column "Demnad" is not used. Rename it if you mean Demand.',
     ]
@@ -194,7 +194,4 @@ def test_loaded_tables_are_compact_and_can_be_changed(small, tmp_path):
     ).tables["Clients"]
     clients.loc[0, ["Client", "X", "Own"]] = "B", 5.0, 6.0
     assert clients.loc[0, ["Client", "X", "Own"]].tolist() == ["B", 5, 6]
-    assert (
-        small.tables["Eligibility"].dtypes.astype(str).tolist()
-        == ["category"] * 2 + ["float64"] * 2
-    )
+    assert set(small.tables["Eligibility"].dtypes.astype(str)) == {"category", "float64"}

@@ -1,12 +1,17 @@
-"""Reading CSV files block by block: through Arrow where a block is regular, else row by row."""
+"""Reading CSV files block by block: through Arrow where a block is regular, else row by row.
 
+Arrow alone would refuse ragged rows and titles, and could not name the row of a fault.
+"""
+
+import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
-from itertools import chain
+from contextlib import closing, contextmanager, suppress
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 
 import pyarrow as pa
@@ -18,9 +23,10 @@ from ...core.schema import Field
 from ..conventions import ENCODING, HOW_TO_SET, Conventions
 from ..faults import refusal
 from .encodings import find_encoding
-from .grid import TOP_ROWS, Batch, Grid, Row, batches
+from .grid import TOP_ROWS, Batch, Grid, Row, Source, batches
 from .headings import named_columns
 from .limits import check_table_size
+from .reading_ahead import ahead
 
 _BLOCK_CHARACTERS = 2 << 20
 _LONGEST_LINE = 64 << 20
@@ -33,13 +39,22 @@ csv.field_size_limit(max(csv.field_size_limit(), 2 * _LONGEST_LINE))
 Record = tuple[int, list[str]]
 
 
-def open_delimited(
+def delimited_source(path: Path) -> Source:
+    def has_rows() -> bool:
+        with suppress(OSError), path.open("rb") as file:
+            return len(file.read(1 << 18).strip(b" \0\r\n").splitlines()) > 1
+        return True
+
+    return Source(path.stem, path, partial(_open, path), has_rows)
+
+
+def _open(
     path: Path, expected: Sequence[Field], conventions: Conventions, control: Control
 ) -> Grid:
     _check_size(path)
     encoding, remarks = find_encoding(path, conventions, control)
     with closing(_blocks(path, encoding)) as blocks:
-        start = next(blocks, ("", 1.0))[0]
+        start = b"".join(block for block, _ in islice(blocks, 2)).decode()
     if not start.strip():
         raise refusal(path.name, "This file is empty. Export it again, or remove it.")
     declared = _DECLARED_DELIMITER.match(start)
@@ -49,18 +64,24 @@ def open_delimited(
         raise refusal(path.name, "Separate the values by commas, semicolons or tabs.")
     top, used = _top(start[skipped:], delimiter, path)
 
-    def rest() -> Iterator[Batch]:
+    consumed = len(start[: skipped + used].encode())
+
+    def parsed() -> Iterator[Batch]:
         number, width = (top[-1][0], len(top[-1][1])) if top else (0, 1)
-        for index, (text, done) in enumerate(_blocks(path, encoding)):
-            text = text if index else text[skipped + used :]
-            if regular := text and _regular(text, delimiter, width):
+        before = 0
+        for whole, done in _blocks(path, encoding):
+            block, before = whole[max(0, consumed - before) :], before + len(whole)
+            if regular := block and _regular(block, delimiter, width):
                 rows = range(number + 1, number + 1 + len(regular[0]))
                 yield Batch(rows, regular, done)
                 number = rows[-1]
-            elif text:
-                records = list(_records(io.StringIO(text, newline=""), delimiter, number, path))
+            elif block:
+                records = list(_records(_stream(block.decode()), delimiter, number, path))
                 yield from batches(map(_row, records), int(records[-1][0] / max(done, 1e-9)))
                 number = records[-1][0]
+
+    def rest() -> Iterator[Batch]:
+        return ahead(parsed(), control.threads)
 
     widths = {number: len(cells) for number, cells in top}
     return Grid(path.name, [*map(_row, top)], rest, delimiter, widths, remarks=remarks)
@@ -86,24 +107,45 @@ def _decoding(path: Path, encoding: str) -> Iterator[None]:
         raise refusal(path.name, text) from fault
 
 
-def _blocks(path: Path, encoding: str) -> Generator[tuple[str, float], None, None]:
-    """Whole rows, and the share of the file that has been read."""
+def _chunks(path: Path, encoding: str) -> Iterator[tuple[bytes, float]]:
+    """The file in UTF-8, and the share of it that has been read."""
     size = max(1, path.stat().st_size)
-    with (
-        _decoding(path, encoding),
-        path.open("rb") as raw,
-        io.TextIOWrapper(raw, encoding, newline="") as file,
-    ):
-        while text := file.read(_BLOCK_CHARACTERS):
-            parts = [text, file.readline(_LONGEST_LINE)]
-            if len(parts[1]) == _LONGEST_LINE:
-                raise refusal(path.name, "This file has no line breaks. Export it again as CSV.")
-            quotes, added = sum(part.count('"') for part in parts if '"' in part), 0
-            # A quoted cell may run over several lines; an inch sign never closes.
-            while quotes % 2 and added < _BLOCK_CHARACTERS and (line := file.readline(1 << 20)):
-                parts.append(line)
-                quotes, added = quotes + line.count('"'), added + len(line)
-            yield "".join(parts), min(1.0, raw.tell() / size)
+    with _decoding(path, encoding), path.open("rb") as raw:
+        if encoding == "utf-8-sig":
+            raw.seek(3 if raw.read(3) == codecs.BOM_UTF8 else 0)
+            while chunk := raw.read(_BLOCK_CHARACTERS):
+                yield chunk, raw.tell() / size
+            return
+        with io.TextIOWrapper(raw, encoding, newline="") as file:
+            while text := file.read(_BLOCK_CHARACTERS):
+                yield text.encode(errors="replace"), min(1.0, raw.tell() / size)
+
+
+def _blocks(path: Path, encoding: str) -> Generator[tuple[bytes, float], None, None]:
+    """As `_chunks`, in whole rows."""
+    rest = b""
+    for chunk, done in _chunks(path, encoding):
+        block = rest + chunk
+        end = len(block) if done >= 1 and encoding == "utf-8-sig" else _end_of_rows(block)
+        if not end and len(block) > _LONGEST_LINE:
+            raise refusal(path.name, "This file has no line breaks. Export it again as CSV.")
+        block, rest = block[:end], block[end:]
+        if block:
+            yield block, done
+    if rest:
+        yield rest, 1.0
+
+
+def _end_of_rows(block: bytes) -> int:
+    """After the last line break outside quotes, or 0 if more must be read to find one."""
+    mark = b"\n" if b"\n" in block else b"\r"
+    last = end = block.rfind(mark, 0, -1) + 1
+    quotes = block.count(b'"', 0, end) if b'"' in block else 0
+    while quotes % 2:
+        earlier = block.rfind(mark, 0, block.rfind(b'"', 0, end)) + 1
+        quotes, end = quotes - block.count(b'"', earlier, end), earlier
+    # A quoted cell may run over several lines, but an inch sign never closes.
+    return end or last * (len(block) > 2 * _BLOCK_CHARACTERS)
 
 
 def _delimiter(start: str, expected: Sequence[Field]) -> str:
@@ -111,7 +153,7 @@ def _delimiter(start: str, expected: Sequence[Field]) -> str:
     known = Headings(expected)
 
     def fit(delimiter: str) -> tuple[int, int, bool]:
-        lines = csv.reader(io.StringIO(start[: 1 << 18], newline=""), delimiter=delimiter)
+        lines = csv.reader(_stream(start[: 1 << 18]), delimiter=delimiter)
         rows = [row for _, row in zip(range(TOP_ROWS), lines, strict=False)]
         named = max(named_columns(dict(enumerate(row)), known) for row in rows)
         widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -123,7 +165,7 @@ def _delimiter(start: str, expected: Sequence[Field]) -> str:
 
 def _top(text: str, delimiter: str, path: Path) -> tuple[list[Record], int]:
     """The first filled rows, and how many characters they take up."""
-    stream, top, used = io.StringIO(text, newline=""), [], 0
+    stream, top, used = _stream(text), [], 0
     for number, cells in _records(stream, delimiter, 0, path):
         if any(map(str.strip, cells)):
             top.append((number, cells))
@@ -133,10 +175,15 @@ def _top(text: str, delimiter: str, path: Path) -> tuple[list[Record], int]:
     return top, used
 
 
+def _stream(text: str) -> io.StringIO:
+    return io.StringIO(text, newline="")
+
+
 def _records(stream: io.StringIO, delimiter: str, before: int, path: Path) -> Iterator[Record]:
-    rows = csv.reader(
-        chain(stream, [_END + delimiter + _END]), delimiter=delimiter, skipinitialspace=True
-    )
+    # Spaces before a value may be an indent, so they are skipped only where a quote follows some.
+    is_padded = re.search(rf'(?m)(^|{re.escape(delimiter)}) +"', stream.getvalue()) is not None
+    lines = chain(stream, [_END + delimiter + _END])
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=is_padded)
     for number, cells in enumerate(rows, before + 1):
         if cells == [_END, _END]:
             return
@@ -147,16 +194,16 @@ def _records(stream: io.StringIO, delimiter: str, before: int, path: Path) -> It
 
 
 def _row(record: Record) -> Row:
-    return record[0], {at: cell for at, cell in enumerate(record[1]) if cell}
+    return record[0], {at: cell for at, cell in enumerate(record[1]) if cell.strip(" ")}
 
 
-def _regular(text: str, delimiter: str, width: int) -> dict[int, pa.Array] | None:
+def _regular(text: bytes, delimiter: str, width: int) -> dict[int, pa.Array] | None:
     """The columns of a block whose rows all have the same number of cells."""
-    if '"' in text and (text.count('"') % 2 or f'{delimiter} "' in text):
+    if b'"' in text and (text.count(b'"') % 2 or f'{delimiter} "'.encode() in text):
         return None
     # Arrow's own copy, since its threads may let go of the block while Python is shutting down.
     block = pa.BufferOutputStream()
-    size = block.write(text.encode(errors="replace"))
+    size = block.write(text)
     names = [str(at) for at in range(width)]
     try:
         table = arrow_csv.read_csv(
@@ -169,8 +216,11 @@ def _regular(text: str, delimiter: str, width: int) -> dict[int, pa.Array] | Non
                 column_types=dict.fromkeys(names, pa.string()),
                 null_values=[""],
                 strings_can_be_null=True,
+                check_utf8=False,  # the whole file has been
             ),
         )
     except ValueError:
         return None
-    return dict(enumerate(c.combine_chunks() for c in table.columns)) if len(table) else None
+    return (
+        dict(enumerate(c.chunk(0) for c in table.combine_chunks().columns)) if len(table) else None
+    )

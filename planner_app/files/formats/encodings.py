@@ -66,7 +66,8 @@ def _first_fault(path: Path, control: Control) -> tuple[int, bytes] | None:
             control.step(f"Reading {path.name}")
             offset, block = file.tell(), file.read(_BLOCK_BYTES)
             try:
-                decoder.decode(block, final=not block)
+                if not (block and block.isascii()) or decoder.getstate()[0]:
+                    decoder.decode(block, final=not block)
             except UnicodeDecodeError as fault:
                 file.seek(0)
                 blocks = (file.read(_BLOCK_BYTES) for _ in range(offset // _BLOCK_BYTES))

@@ -1,22 +1,27 @@
 """Cells as they stand in a sheet or file: the one shape in which every format is handed on."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import time, timedelta
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...core.control import Control
 from ...core.messages import Message
 from ...core.schema import Field
 from ...core.text import cell_text
 from ..conventions import Conventions
+from .cell_formats import Shown, clock_text
 
 TOP_ROWS = 50  # filled rows among which the headings are looked for
 
 _BATCH_CELLS = 50_000
+_FULL_BATCH_ROWS = 10_000
 
 Row = tuple[int, dict[int, object]]  # its number from 1, and its filled cells by column from 0
 
@@ -24,11 +29,21 @@ Row = tuple[int, dict[int, object]]  # its number from 1, and its filled cells b
 @dataclass(frozen=True)
 class Batch:
     """Some rows, by column. A sheet's column that mixes numbers and text is a struct of the two,
-    since the number 1.234 is certain and the text is not."""
+    since the number 1.234 is certain and the text is not. A cell that is `Shown` has both."""
 
     numbers: range | np.ndarray
     columns: Mapping[int, pa.Array]
     done: float | None = None  # the share of the whole that has been read
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a sheet shows of its rows besides their values, by their numbers."""
+
+    hidden: Collection[int] = ()  # by hand or by a filter
+    subtotals: Collection[int] = ()  # with a SUBTOTAL formula
+    groups: Mapping[int, int] = field(default_factory=dict)  # how deep in the sheet's outline
+    indents: Callable[[int], Mapping[int, int]] = lambda column: {}
 
 
 @dataclass(frozen=True)
@@ -40,6 +55,7 @@ class Grid:
     widths: Mapping[int, int] = field(default_factory=dict)  # of a text file's top rows, by number
     headed: bool = False  # whether the first row is known to hold the headings
     remarks: tuple[Message, ...] = ()
+    marks: Marks = field(default_factory=Marks)
 
     def below(self, row: int) -> Iterator[Batch]:
         return chain(batches(entry for entry in self.top if entry[0] > row), self.rest())
@@ -53,12 +69,24 @@ class Source:
     name: str
     path: Path
     open: Callable[[Sequence[Field], Conventions, Control], Grid]
+    has_rows: Callable[[], bool] = lambda: True  # more than headings, as far as a glance tells
 
 
-def sheet_grid(label: str, rows: Callable[[], Iterator[Row]], last_row: int) -> Grid:
+class Sheet(NamedTuple):
+    """Of a workbook, before it becomes a `Source`."""
+
+    open: Callable[[Control], Grid]
+    has_rows: Callable[[], bool]
+
+    @classmethod
+    def of(cls, grid: Grid) -> "Sheet":
+        return cls(lambda _: grid, lambda: len(grid.top) > 1)
+
+
+def sheet_grid(label: str, rows: Callable[[], Iterator[Row]], last_row: int, marks: Marks) -> Grid:
     """`rows` gives the filled rows afresh each time."""
     top = list(islice(rows(), TOP_ROWS))
-    return Grid(label, top, lambda: batches(islice(rows(), TOP_ROWS, None), last_row))
+    return Grid(label, top, lambda: batches(islice(rows(), TOP_ROWS, None), last_row), marks=marks)
 
 
 def batches(rows: Iterable[Row], last_row: int = 0) -> Iterator[Batch]:
@@ -74,6 +102,27 @@ def batches(rows: Iterable[Row], last_row: int = 0) -> Iterator[Batch]:
         yield _batch(waiting, last_row)
 
 
+def full_batches(rows: Iterator[list[object]], first: int, left: int, last: int) -> Iterator[Batch]:
+    """For rows of one width with "" in their blanks, from row `first` and column `left` on. They
+    are turned into columns whole, with no step in Python for each cell."""
+    while block := list(islice(rows, _FULL_BATCH_ROWS)):
+        columns = {
+            at: _typed_full(cells) for at, cells in enumerate(zip(*block, strict=True), left)
+        }
+        numbers = range(first, first := first + len(block))
+        yield Batch(numbers, columns, min(1.0, first / last))
+
+
+def _typed_full(cells: Sequence[object]) -> pa.Array:
+    kinds = set(map(type, cells))
+    if kinds == {float}:
+        return pa.array(cells, pa.float64())
+    if kinds == {str} and any(cells):
+        texts = pa.array(cells, pa.string())
+        return pc.if_else(pc.equal(texts, ""), None, texts)
+    return _typed([None if cell == "" else cell for cell in cells])
+
+
 def _batch(rows: list[Row], last_row: int) -> Batch:
     used = set().union(*(cells for _, cells in rows))
     columns = {at: _typed([cells.get(at) for _, cells in rows]) for at in used}
@@ -83,13 +132,24 @@ def _batch(rows: list[Row], last_row: int) -> Batch:
 
 def _typed(cells: list[object]) -> pa.Array:
     kinds = set(map(type, cells)) - {type(None)}
+    if not kinds:
+        return pa.nulls(len(cells))
     if kinds == {float} or kinds == {str}:
         return pa.array(cells, pa.float64() if float in kinds else pa.string())
-    texts = [None if cell is None or type(cell) is float else cell_text(cell) for cell in cells]
-    if float not in kinds:
+    texts = [None if cell is None or type(cell) is float else shown_text(cell) for cell in cells]
+    if not kinds & {float, Shown}:
         return pa.array(texts, pa.string())
-    numbers = pa.array([cell if type(cell) is float else None for cell in cells], pa.float64())
+    stored = (cell.number if isinstance(cell, Shown) else cell for cell in cells)
+    numbers = pa.array([cell if type(cell) is float else None for cell in stored], pa.float64())
     return pa.StructArray.from_arrays([numbers, pa.array(texts, pa.string())], ["number", "text"])
+
+
+def shown_text(cell: object) -> str:
+    if isinstance(cell, Shown):
+        return cell.text
+    if isinstance(cell, time | timedelta):
+        return clock_text(cell)
+    return cell if isinstance(cell, str) else cell_text(cell)
 
 
 def with_merges_filled(rows: Iterable[Row], merges: Iterable[tuple[int, ...]]) -> Iterator[Row]:

@@ -7,10 +7,14 @@ from itertools import pairwise
 from ...core.case import column_letter
 from ...core.checking import Headings
 from ...core.schema import Table
-from ...core.text import cell_text
-from .grid import Grid
+from .grid import Grid, shown_text
 
 _FIGURES = re.compile(r"[-+\d\s.,:/%]+")
+_SUMMED = re.compile(
+    r"(?:sum|average|min|max|summe|mittelwert|somme|moyenne|suma|somma|som)\.? "
+    r"(?:of|von|de|di|van|-) (.+)",
+    re.IGNORECASE,
+)
 _MOST_HEADINGS_TRIED = 300  # a matrix has thousands, and none of them names a column
 
 Texts = dict[int, str]
@@ -35,6 +39,8 @@ def find_header(grid: Grid, table: Table | None = None, row: int | None = None) 
         return Header(*rows[0]) if rows else Header(1, {})
     known = Headings(table.columns if table else ())
     headers = [Header(*entry) for entry in rows]
+    if pivot := _of_pivot_table(headers, known):
+        return pivot
     stacked = [
         _stacked(above, own, known)
         for above, own in pairwise(headers)
@@ -55,6 +61,17 @@ def find_header(grid: Grid, table: Table | None = None, row: int | None = None) 
     return max(worded or headers, key=lambda h: len(h.headings) + (left not in h.headings))
 
 
+def _of_pivot_table(headers: list[Header], known: Headings) -> Header | None:
+    """Excel puts `Sum of Time` above the corner of a matrix. The corner then names the measure."""
+    for above, own in pairwise(headers):
+        left = min(above.headings)
+        measure = _SUMMED.fullmatch(above.headings[left])
+        if measure and len(above.headings) == 2 and left in own.headings:
+            is_named = known.field(own.headings[left]) is not None
+            return own if is_named else Header(own.row, own.headings | {left: measure[1]})
+    return None
+
+
 def named_columns(headings: Texts, known: Headings) -> int:
     tried = list(headings.values())[:_MOST_HEADINGS_TRIED]
     words = (text for text in tried if len(text) < 100 and not _FIGURES.fullmatch(text))
@@ -62,7 +79,7 @@ def named_columns(headings: Texts, known: Headings) -> int:
 
 
 def _texts(cells: dict[int, object]) -> Texts:
-    return {at: text for at in sorted(cells) if (text := " ".join(cell_text(cells[at]).split()))}
+    return {at: text for at in sorted(cells) if (text := " ".join(shown_text(cells[at]).split()))}
 
 
 def _is_wide(header: Header, widest: int) -> bool:

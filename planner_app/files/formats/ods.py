@@ -3,8 +3,10 @@
 Calamine would hold each sheet's whole rectangle, and pass off errors as blank.
 """
 
+import re
 import zipfile
 from collections.abc import Callable, Iterator
+from datetime import timedelta
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -14,7 +16,8 @@ from defusedxml import ElementTree
 
 from ...core.control import Control
 from ...core.values import SPREADSHEET_ERRORS, UNCALCULATED
-from .grid import TOP_ROWS, Grid, Row, batches
+from .cell_formats import Shown
+from .grid import TOP_ROWS, Grid, Marks, Row, Sheet, batches
 from .limits import MOST_COLUMNS, check_sheet_size
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -22,12 +25,13 @@ _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
+_NAME_LIKE = re.compile(r"0\d[^.,]*|[^\W\d]+[-_#/]?\d[^.,]*|[\d ()]+[-/][\d/-]+")
+_SPAN = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+
 Events = Iterator[tuple[str, Any]]
 
 
-def ods_sheets(
-    path: Path, package: zipfile.ZipFile, control: Control
-) -> dict[str, Callable[[Control], Grid]]:
+def ods_sheets(path: Path, package: zipfile.ZipFile, control: Control) -> dict[str, Sheet]:
     size, grids = max(1, package.getinfo("content.xml").file_size), {}
     with package.open("content.xml") as stream:
         events = ElementTree.iterparse(stream, ("start", "end"))
@@ -38,23 +42,30 @@ def ods_sheets(
         for event, element in events:
             if event == "start" and element.tag == f"{_TABLE}table":
                 name = element.get(f"{_TABLE}name", "")
-                rows = _rows(name, events, step)
+                notes = _RowNotes()
+                rows = _rows(name, events, step, notes)
                 top = list(islice(rows, TOP_ROWS))
-                grids[name] = Grid(name, top, partial(iter, list(batches(rows))))
-    return {name: partial(_ready, grid) for name, grid in grids.items()}
+                marks = Marks(notes.hidden, notes.subtotals, notes.groups)
+                grids[name] = Grid(name, top, partial(iter, list(batches(rows))), marks=marks)
+    return {name: Sheet.of(grid) for name, grid in grids.items()}
 
 
-def _ready(grid: Grid, control: Control) -> Grid:
-    return grid
+class _RowNotes:
+    def __init__(self) -> None:
+        self.hidden: set[int] = set()
+        self.subtotals: set[int] = set()
+        self.groups: dict[int, int] = {}
 
 
-def _rows(name: str, events: Events, step: Callable[[], None]) -> Iterator[Row]:
-    number, count = 0, 0
+def _rows(name: str, events: Events, step: Callable[[], None], notes: _RowNotes) -> Iterator[Row]:
+    number, count, depth = 0, 0, 0
     merged: dict[int, tuple[int, object]] = {}  # by column: its last row and its value
     for event, element in events:
         if event == "end" and element.tag == f"{_TABLE}table":
             element.clear()
             return
+        if element.tag == f"{_TABLE}table-row-group":
+            depth += 1 if event == "start" else -1
         if event == "start" or element.tag != f"{_TABLE}table-row":
             continue
         step()
@@ -67,13 +78,20 @@ def _rows(name: str, events: Events, step: Callable[[], None]) -> Iterator[Row]:
                 cells |= dict.fromkeys(range(at, min(at + repeats, MOST_COLUMNS)), value)
                 if (spanned := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
                     merged[at] = number + spanned, value
+            if "SUBTOTAL(" in cell.get(f"{_TABLE}formula", ""):
+                notes.subtotals.add(number + 1)
             at += repeats
         repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+        is_hidden = element.get(f"{_TABLE}visibility", "visible") != "visible"
         element.clear()
         before, count = count, count + repeats * len(cells)
         if count >> 20 > before >> 20:
             check_sheet_size(name, count)
         for copy in range(1, repeats + 1) if cells else ():
+            if is_hidden:
+                notes.hidden.add(number + copy)
+            if depth:
+                notes.groups[number + copy] = depth
             yield number + copy, above | cells
         number += repeats
 
@@ -85,9 +103,13 @@ def _value(cell: Any) -> object:
         return shown if shown in SPREADSHEET_ERRORS else "#VALUE!"
     if kind in ("float", "percentage", "currency"):
         stored = cell.get(f"{_OFFICE}value")
-        if stored.isdigit() and (len(stored) > 15 or (shown[:1] == "0" and shown != stored)):
+        if stored.isdigit() and len(stored) > 15:
             return shown if shown.lstrip("0") == stored else stored
-        return float(stored)
+        is_same = re.sub(r"\D", "", shown).lstrip("0") == stored
+        is_name = kind == "float" and is_same and _NAME_LIKE.fullmatch(shown)
+        return Shown(float(stored), shown) if is_name else float(stored)
+    if kind == "time" and (span := _SPAN.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+        return timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
     if kind == "date":
         return cell.get(f"{_OFFICE}date-value", shown).removesuffix("T00:00:00")
     if kind == "boolean":

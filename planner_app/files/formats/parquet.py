@@ -15,6 +15,7 @@ from ...core.values import as_names
 from ..faults import refusal
 from .grid import Batch, Grid
 from .limits import check_table_size
+from .reading_ahead import ahead
 
 _BATCH_CELLS = 2_000_000
 
@@ -22,12 +23,13 @@ _BATCH_CELLS = 2_000_000
 def open_parquet(path: Path) -> Grid:
     with _opened(path) as file:
         names, rows = file.schema_arrow.names, file.metadata.num_rows
+        texts = [column.name for column in file.schema_arrow if _is_text(column.type)]
     check_table_size(path.name, rows, len(names))
     wanted = [at for at, name in enumerate(names) if not name.startswith("__index")]
 
-    def rest() -> Iterator[Batch]:
+    def parsed() -> Iterator[Batch]:
         done = 0
-        with _opened(path) as file:
+        with _opened(path, texts) as file:
             for batch in file.iter_batches(_batch_rows(len(names)), use_threads=False):
                 batch.validate(full=True)
                 columns = {at: _plain(batch.column(at)) for at in wanted}
@@ -35,18 +37,24 @@ def open_parquet(path: Path) -> Grid:
                 done += len(batch)
                 yield Batch(numbers, columns, done / max(rows, done, 1))
 
-    return Grid(path.name, [(1, {at: names[at] for at in wanted})], rest, headed=True)
+    return Grid(
+        path.name, [(1, {at: names[at] for at in wanted})], lambda: ahead(parsed()), headed=True
+    )
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[pq.ParquetFile]:
+def _opened(path: Path, coded: list[str] | None = None) -> Iterator[pq.ParquetFile]:
     path.open("rb").close()  # Arrow reports a damaged file as an OSError too
     try:
-        with pq.ParquetFile(path, pre_buffer=False) as file:
+        with pq.ParquetFile(path, pre_buffer=False, read_dictionary=coded) as file:
             yield file
     except (pa.ArrowException, OSError, UnicodeError) as fault:
         text = "This Parquet file cannot be read; it may be damaged. Export it again."
         raise refusal(path.name, text) from fault
+
+
+def _is_text(kind: pa.DataType) -> bool:
+    return pa.types.is_string(kind) or pa.types.is_large_string(kind)
 
 
 def _batch_rows(columns: int) -> int:
@@ -57,6 +65,8 @@ def _plain(cells: pa.Array) -> pa.Array:
     """Numbers, dates and flags as they are, and everything else as text."""
     kind = cells.type
     if pa.types.is_dictionary(kind):
+        if _is_text(kind.value_type) and len(cells.dictionary) <= len(cells):
+            return cells.cast(pa.dictionary(pa.int32(), pa.string()))
         return _plain(cells.dictionary_decode())  # or each batch would carry every name
     if pa.types.is_float32(kind) or pa.types.is_float16(kind):
         return cells.cast(pa.float64())

@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from ...core.control import Control
 from ...core.messages import InputError
 from ...core.schema import SETTINGS
 from ..faults import plain_faults
-from .delimited import open_delimited
+from .delimited import delimited_source
 from .grid import Source
 from .parquet import open_parquet
 from .workbook import WORKBOOK_SUFFIXES, workbook_sources
@@ -43,7 +42,7 @@ def sources_in(path: Path, control: Control) -> list[Source]:
     if path.suffix.lower() == ".parquet":
         return [Source(path.stem, path, lambda *_: open_parquet(path))]
     if path.suffix.lower() in TEXT_SUFFIXES:
-        return [Source(path.stem, path, partial(open_delimited, path))]
+        return [delimited_source(path)]
     raise InputError(
         f"Planner cannot open {path.name}. Give it a workbook (.xlsx, .xlsm, .xls or .ods), a "
         "folder of CSV or Parquet files, or a project (.planner)."

@@ -1,37 +1,64 @@
 """A quick pass over a sheet's XML, for what calamine cannot be asked or would get wrong.
 
-It passes off errors and formulas with no stored value as blank or 0, rounds numbers of more than
-15 digits, knows nothing of the zeros that a format puts before a postcode, and sets aside memory
-for the whole rectangle between a sheet's corners.
+Calamine passes off errors and formulas with no stored value as blank or 0, rounds numbers of more
+than 15 digits, knows nothing of formats and hidden rows, and sets aside memory for the whole
+rectangle between a sheet's corners.
+
+The survey knows XML only as spreadsheets write it. Of any other sheet it says that it cannot
+vouch for it, and openpyxl reads that one.
 """
 
 import re
 import shutil
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
+import pyarrow as pa
+import pyarrow.compute as pc
 from defusedxml import ElementTree
 
 from ...core.case import column_letter
 from ...core.values import SPREADSHEET_ERRORS, UNCALCULATED
+from .cell_formats import as_shown, name_format
+from .limits import check_sheet_size
+from .reading_ahead import ahead
+
+TRUE = ("1", "true")
 
 _BLOCK_BYTES = 1 << 19
+_TELLING_BYTES = 1 << 28  # so much of a sheet shows how many cells the whole has
 _SMALL_AREA = 1_000_000
 
 Step = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Styles:
+    """What the workbook says of all its sheets. Styles are keyed by their number."""
+
+    name_formats: Mapping[bytes, str]
+    indents: Mapping[bytes, int]
+    count: int
+    # Programs that write formulas without calculating them store 0 and ask for a recalculation.
+    zero_is_placeholder: bool
 
 
 @dataclass
 class Survey:
     """Rows count from 1 and columns from 0. What the sheet declares of its size is not trusted."""
 
+    vouches: bool = True
     cells: int = 0
     last_row: int = 0
     letters: set[bytes] = field(default_factory=set)
     corrections: dict[int, dict[int, object]] = field(default_factory=dict)
+    hidden: set[int] = field(default_factory=set)
+    subtotals: set[int] = field(default_factory=set)
+    groups: dict[int, int] = field(default_factory=dict)
 
     @property
     def last_column(self) -> int:
@@ -42,61 +69,144 @@ class Survey:
         return self.last_row * (self.last_column + 1) > max(_SMALL_AREA, 3 * self.cells)
 
 
+class _Patterns(NamedTuple):
+    place: re.Pattern[bytes]  # of a cell that has content: its letters and row
+    cell: re.Pattern[bytes]  # those, its formula and its value
+    signs: re.Pattern[bytes]  # that some cell needs a correction
+    row: re.Pattern[bytes]  # the tag of one that is hidden or grouped
+    unusual: re.Pattern[bytes]  # XML that the other patterns would misread
+
+
+@cache
+def _patterns(prefix: bytes) -> _Patterns:
+    place = rb'<%bc (?=[^>]*(?<!/)>)(?:[^>]*? )??r="([A-Za-z]+)(\d+)"' % prefix
+    formula = rb"(<%bf\b[^>]*?(?:/>|>[^<]*</%bf>))?" % (prefix, prefix)
+    usual = rb'(?: [\w:]+="[^"<>]*")* ?/?>'
+    patterns = (
+        place,
+        place + rb"[^>]*>\s*" + formula + rb"\s*(?:<%bv(?: [^>/]*)?>([^<]*))?" % prefix,
+        rb'<%b(?:f[ >/]|v>(?:#|\d{16}))|t="e"' % prefix,
+        rb'<%brow [^>]*?(?:hidden="[1t]|outlineLevel="[1-9])[^>]*>' % prefix,
+        rb'<(?:!|%b(?:c|row)(?=[\s>])(?!(?=[^>]* r="\w+")%b)|(?!%b(?:c|row)\b)(?:\w+:)?c[\s>])'
+        % (prefix, usual, prefix),
+    )
+    return _Patterns(*map(re.compile, patterns))
+
+
 @cache
 def _column(letters: bytes) -> int:
     return sum(26**power * (letter - 64) for power, letter in enumerate(letters.upper()[::-1])) - 1
 
 
-@cache
-def _patterns(prefix: bytes) -> tuple[re.Pattern[bytes], re.Pattern[bytes], re.Pattern[bytes]]:
-    """For a cell that has content: its place; all of it; and signs that a block needs a look."""
-    start = rb'<%bc (?=[^>]*(?<!/)>)(?:[^>]*? )??r="([A-Za-z]+)(\d+)"' % prefix
-    formula = rb"(<%bf\b[^>]*?(?:/>|>[^<]*</%bf>))?" % (prefix, prefix)
-    whole = start + rb"[^>]*>\s*" + formula + rb"\s*(?:<%bv>([^<]*))?" % prefix
-    signs = rb"<%b(?:f[ >/]|v>(?:#|\d{16}))" % prefix
-    return re.compile(start), re.compile(whole), re.compile(signs)
+def _attribute(tag: bytes, name: bytes) -> bytes:
+    return tag.partition(b' %b="' % name)[2].partition(b'"')[0]
 
 
-def survey(package: zipfile.ZipFile, part: str, step: Step) -> Survey:
-    found, zero_led = Survey(), _zero_led_styles(package)
-    # Programs that write formulas without calculating them store 0 and ask for a recalculation.
-    zero_is_placeholder = b'fullCalcOnLoad="1"' in package.read("xl/workbook.xml")
-    for prefix, block in _whole_rows(package, part, step):
-        place, whole, signs = _patterns(prefix)
-        places = place.findall(block)
+def read_styles(package: zipfile.ZipFile) -> Styles:
+    calculation = ElementTree.fromstring(package.read("xl/workbook.xml")).find("{*}calcPr")
+    is_stale = calculation is not None and calculation.get("fullCalcOnLoad") in TRUE
+    if "xl/styles.xml" not in package.namelist():
+        return Styles({}, {}, 0, is_stale)
+    root = ElementTree.fromstring(package.read("xl/styles.xml"))
+    codes = {f.get("numFmtId"): f.get("formatCode", "") for f in root.iterfind("{*}numFmts/*")}
+    styles, formats, indents = root.findall("{*}cellXfs/{*}xf"), {}, {}
+    for at, style in enumerate(styles):
+        if name_format(code := codes.get(style.get("numFmtId"), "")):
+            formats[b"%d" % at] = code
+        if (alignment := style.find("{*}alignment[@indent]")) is not None:
+            indents[b"%d" % at] = int(alignment.get("indent"))
+    return Styles(formats, indents, len(styles), is_stale)
+
+
+def survey(package: zipfile.ZipFile, part: str, name: str, styles: Styles, step: Step) -> Survey:
+    found, size, seen = Survey(), package.getinfo(part).file_size, 0
+    for prefix, block in ahead(_whole_rows(package, part, step)):
+        if not seen and b"\0" in block[:4]:  # UTF-16
+            found.vouches = False
         found.cells += block.count(b"</%bc>" % prefix)
-        found.letters.update(letters for letters, _ in places)
-        found.last_row = max(found.last_row, *(int(row) for _, row in places), 0)
-        if not (signs.search(block) or any(style in block for style in zero_led)):
-            continue
-        for cell in whole.finditer(block):
-            formula, value, tag = cell[3], cell[4] or b"", cell[0].partition(b">")[0]
-            is_number = b' t="' not in tag or b't="n"' in tag
-            digits = next((count for style, count in zero_led.items() if style in tag), 0)
-            if b't="e"' in tag and value:
-                error = value.decode()
-                text = error if error in SPREADSHEET_ERRORS else "#VALUE!"
-            elif formula and (value == b"0" and zero_is_placeholder if value else is_number):
-                text = UNCALCULATED
-            elif is_number and value.isdigit() and (len(value) > 15 or len(value) < digits):
-                text = value.decode().zfill(digits)
-            else:
-                continue
-            found.corrections.setdefault(int(cell[2]), {})[_column(cell[1])] = text
+        if (seen := seen + len(block)) > _TELLING_BYTES:
+            check_sheet_size(name, found.cells * size // seen)
+        if found.vouches and not _passes_as_plain(block, found, styles):
+            _look_closely(block, _patterns(prefix), found, styles)
     return found
 
 
-def _zero_led_styles(package: zipfile.ZipFile) -> dict[bytes, int]:
-    """How many digits each style with a format such as 00000 shows, by its attribute."""
-    if "xl/styles.xml" not in package.namelist():
-        return {}
-    content = package.read("xl/styles.xml")
-    if not re.search(rb'formatCode="00+"', content):
-        return {}
-    styles = ElementTree.fromstring(content)
-    codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind(".//{*}numFmt")}
-    used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {b' s="%d"' % at: len(code) for at, code in enumerate(used) if re.fullmatch("00+", code)}
+def _passes_as_plain(block: bytes, found: Survey, styles: Styles) -> bool:
+    """Whether the block holds only ordinary cells, in columns that are known. One pass of Arrow's
+    regular expressions tells, ten times sooner than a look at each cell."""
+    start = block.rfind(b'<c r="', 0, max(0, block.rfind(b"</c>")))
+    last = _patterns(b"").place.match(block, start) if start >= 0 else None
+    if not (last and found.letters) or b"SUBTOTAL(" in block:
+        return False
+    plain = (str(at) for at in range(styles.count) if b"%d" % at not in styles.name_formats)
+    style = "|".join(plain) if styles.name_formats else r"\d+"
+    number = r"-?\d{1,15}(?:[.eE][^<]*)?"
+    result = r"-?(?:[1-9]\d{0,14}(?:[.eE][^<]*)?|0\.\d+)"
+    formula = r"<f(?: [^>]*)?(?:/>|>[^<]*</f>)"
+    content = (
+        rf'(?: t="[nsb]")?>(?:<v>{number}</v>'
+        rf"|{formula}<v>(?:{result if styles.zero_is_placeholder else number})</v>)"
+        r'| t="inlineStr"><is><t(?: xml:space="preserve")?>[^<]*</t></is>'
+    )
+    letters = b"|".join(found.letters).decode()
+    row = (
+        r'<row r="\d+"(?: (?:(?:spans|s|ht|custom\w+|thick\w+|collapsed|x14ac:\w+)="[^"<>]*"'
+        r'|hidden="(?:0|false)"|outlineLevel="0"))*/?>|</row>'
+    )
+    empty = r'<c r="[A-Z]+\d+"(?: s="\d+")?(?: t="n")? ?/>'
+    cell = rf'<c r="(?:{letters})\d{{1,{len(last[2])}}}"(?: s="(?:{style})")?(?:{content})</c>'
+    whole = rf"^(?:{row}|{empty}|{cell}|\s)*$"
+    if len(whole) > 20_000 or not pc.match_substring_regex(pa.scalar(block), whole).as_py():
+        return False
+    found.last_row = max(found.last_row, int(last[2]))
+    return True
+
+
+def _look_closely(block: bytes, patterns: _Patterns, found: Survey, styles: Styles) -> None:
+    if patterns.unusual.search(block):
+        found.vouches = False
+        return
+    places = patterns.place.findall(block)
+    found.letters.update(letters for letters, _ in places)
+    found.last_row = max(found.last_row, *(int(row) for _, row in places), 0)
+    for tag in patterns.row.findall(block):
+        number = int(_attribute(tag, b"r"))
+        found.groups[number] = int(_attribute(tag, b"outlineLevel") or 0)
+        if _attribute(tag, b"hidden").decode() in TRUE:
+            found.hidden.add(number)
+    is_dressed = any(b' s="%b"' % style in block for style in styles.name_formats)
+    for cell in patterns.cell.finditer(block) if is_dressed or patterns.signs.search(block) else ():
+        if b"SUBTOTAL(" in (cell[3] or b""):
+            found.subtotals.add(int(cell[2]))
+        if (corrected := _correction(cell, styles)) is not None:
+            found.corrections.setdefault(int(cell[2]), {})[_column(cell[1])] = corrected
+
+
+def _correction(cell: re.Match[bytes], styles: Styles) -> object:
+    formula, value, tag = cell[3], cell[4] or b"", cell[0].partition(b">")[0]
+    kind = _attribute(tag, b"t") or b"n"
+    if kind == b"e" and value:
+        return value.decode() if value.decode() in SPREADSHEET_ERRORS else "#VALUE!"
+    if formula and (value == b"0" and styles.zero_is_placeholder if value else kind == b"n"):
+        return UNCALCULATED
+    if kind != b"n" or not value.removesuffix(b".0").isdigit():
+        return None
+    if len(value) > 15 and value.isdigit():
+        return value.decode()
+    code = styles.name_formats.get(_attribute(tag, b"s"))
+    return as_shown(float(value), code) if code else None
+
+
+def indents_in(path: Path, part: str, styles: Styles, column: int) -> dict[int, int]:
+    """By row."""
+    found = {}
+    with zipfile.ZipFile(path) as package:
+        for prefix, block in _whole_rows(package, part, lambda _: None) if styles.indents else ():
+            for cell in _patterns(prefix).cell.finditer(block):
+                if _column(cell[1]) == column:
+                    style = _attribute(cell[0].partition(b">")[0], b"s")
+                    found[int(cell[2])] = styles.indents.get(style, 0)
+    return found
 
 
 def _whole_rows(package: zipfile.ZipFile, part: str, step: Step) -> Iterator[tuple[bytes, bytes]]:
@@ -136,5 +246,5 @@ def write_compacted(
                     shutil.copyfileobj(old, new)
         with copy.open(part, "w", force_zip64=True) as new:
             for prefix, block in _whole_rows(package, part, step):
-                new.write(_patterns(prefix)[0].sub(moved, block))
+                new.write(_patterns(prefix).place.sub(moved, block))
     return [int(row) - 1 for row in rows], columns

@@ -1,49 +1,15 @@
-"""Guessing the problem, and which sheet and column is which, from names and values.
-
-Headings suggest a column and its values confirm it. Names that recur in another sheet tell which
-column is a table's key and which refers to it.
-"""
+"""Guessing the problem, and which sheet or file holds which of its tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from ...core.checking import Headings
 from ...core.problem import Problem
-from ...core.schema import Field, Kind, Table, find
+from ...core.schema import Table, find
 from .mapping import ImportMapping, TableMapping
-from .profiles import ColumnProfile, Profile
-from .vocabulary import NAMING_WORDS, TELLTALES, likeness, words
-
-_LEAST_FOR_REQUIRED, _LEAST_FOR_OPTIONAL = 0.15, 0.5
-_MOSTLY = 0.8
-
-
-@dataclass
-class _Match:
-    table: Table
-    profile: Profile
-    score: float
-    columns: dict[str, ColumnProfile] = field(default_factory=dict)
-    only_where: ColumnProfile | None = None
-
-    def mapping(self) -> TableMapping:
-        columns = {
-            f.name: self.columns[f.name].heading
-            for f in self.table.columns
-            if f.name in self.columns
-        }
-        return described(
-            self.profile, columns, self.only_where.heading if self.only_where else None
-        )
-
-
-def described(profile: Profile, columns: dict[str, str], only_where: str | None) -> TableMapping:
-    source = profile.source
-    return TableMapping(
-        source.name, columns, only_where, profile.header.row, source.path.name, profile.headings
-    )
+from .matching import Match, Matcher
+from .profiles import Profile
+from .vocabulary import POSITIONS, STATUS, TELLTALES, standing
 
 
 def guess_mapping(
@@ -55,172 +21,130 @@ def guess_mapping(
 
     def worth(problem: Problem[Any, Any]) -> tuple[float, int]:
         matches = matched(problem.tables)
-        lacking = [
-            t for t in problem.tables if t.required and not t.may_be_empty and t.name not in matches
-        ]
-        told = [TELLTALES.get(name) for match in matches.values() for name in match.columns]
+        lacking = [t for t in problem.tables if _is_main(t) and t.name not in matches]
+        told = [TELLTALES.get(sign) for match in matches.values() for sign in _signs(match)]
         order = list(TELLTALES.values())
         score = sum(match.score for match in matches.values()) - 2 * len(lacking)
         return round(score, 6), -order.index(problem.name) if problem.name in told else -len(order)
 
     best = max(problems, key=worth)
     matches = matched(best.tables)
-    tables = {t.name: matches[t.name].mapping() for t in best.tables if t.name in matches}
-    return ImportMapping(best.name, tables)
+    keys = sorted(matches, key=lambda key: (best.tables.index(matches[key].table), key))
+    measured = {name for m in matches.values() for name in (*m.columns, m.corner)}
+    is_timed = "Time" in measured and not measured & {"Distance", "Length", "Cost"}
+    settings = {"Measure": "time"} if is_timed and find("Measure", best.settings) else {}
+    return ImportMapping(best.name, {key: matches[key].mapping() for key in keys}, settings)
 
 
 def guess_table(profile: Profile, table: Table, profiles: Sequence[Profile]) -> TableMapping:
     """For a source that the user has chosen for the table."""
-    return _Guesser(profiles).match(table, profile, {}).mapping()
+    match = Matcher(profiles).match(table, profile, {})
+    _give_status([match])
+    return match.mapping()
+
+
+def guess_source(
+    profiles: Sequence[Profile], problem: Problem[Any, Any], table: Table
+) -> ImportMapping:
+    """For that table alone."""
+    matcher = Matcher(profiles)
+    filled = [profile for profile in profiles if profile.rows]
+    best = max(filled, key=lambda profile: matcher.match(table, profile, {}).score)
+    mapped = guess_table(best, table, profiles)
+    return ImportMapping(problem.name, {table.name: mapped}, only=table.name)
+
+
+def _signs(match: Match) -> list[str]:
+    statuses = match.columns[STATUS].names.str.lower() if STATUS in match.columns else ()
+    return [*match.columns, *match.fixed.values(), *statuses]
+
+
+def _give_status(lists: Sequence[Match]) -> None:
+    """To lists of sites that have none, by their titles."""
+    for match in lists:
+        declared = find(STATUS, match.table.columns)
+        status = standing(match.profile.source.name, len(lists) > 1)
+        if declared and STATUS not in match.columns and status != declared.default:
+            match.fixed = {STATUS: status} if status in declared.choices else {}
 
 
 class _Guesser:
     def __init__(self, profiles: Sequence[Profile]) -> None:
         self._profiles = profiles
-        self._is_referred_to = cache(self._find_reference)
-        self._suits = cache(ColumnProfile.suits)
-        self._headings = cache(Headings)
+        self._match = Matcher(profiles).match
 
-    def match_tables(self, tables: tuple[Table, ...]) -> dict[str, _Match]:
+    def match_tables(self, tables: tuple[Table, ...]) -> dict[str, Match]:
         """The best match first, since each one tells more about the rest."""
-        found: dict[str, _Match] = {}
-        while True:
-            taken = [match.profile for match in found.values()]
-            matches = [
-                self.match(table, profile, found)
-                for table in tables
-                for profile in self._profiles
-                if table.name not in found
-                and find(profile.source.name, tables) in (None, table)
-                and profile not in taken
-            ]
-            matches = [m for m in matches if m.score > 0] or self._second_uses(tables, found)
-            if not matches:
-                return found
-            # Tables that others refer to come first.
-            best = max(matches, key=lambda match: match.score + (len(match.table.key) == 1))
+        tables = tuple(table for table in tables if not table.hidden)
+        found: dict[str, Match] = {}
+        while matches := self._first_uses(tables, found) or self._second_uses(tables, found):
+            # Tables that others refer to come first, and a lone source is the one that is needed.
+            needed = 3 if len(self._profiles) == 1 else 0.3
+            best = max(
+                matches,
+                key=lambda m: m.score + (len(m.table.key) == 1) + needed * _is_main(m.table),
+            )
             found[best.table.name] = best
+            if find(STATUS, best.table.columns):
+                found |= self._further_lists(best, tables, found)
+        return found
 
-    def _second_uses(self, tables: Sequence[Table], found: dict[str, _Match]) -> list[_Match]:
+    def _free(self, found: dict[str, Match]) -> list[Profile]:
+        taken = [match.profile for match in found.values()]
+        return [profile for profile in self._profiles if profile not in taken]
+
+    def _first_uses(self, tables: Sequence[Table], found: dict[str, Match]) -> list[Match]:
+        matches = []
+        for profile in self._free(found):
+            likely = [self._match(t, profile, found) for t in tables if t.name not in found]
+            likely = [match for match in likely if match.score > 0]
+            named = find(profile.source.name, tables)
+            # Sheets called Scores or Customers come in many shapes.
+            is_bound = named and (not named.open_ended or any(m.table is named for m in likely))
+            matches += [match for match in likely if match.table is named or not is_bound]
+        # Scores are known by the campaigns in their headings, so those must be found first.
+        return [match for match in matches if not match.table.open_ended] or matches
+
+    def _further_lists(
+        self, first: Match, tables: Sequence[Table], found: dict[str, Match]
+    ) -> dict[str, Match]:
+        """Today's stores, competitors and candidates may each have a list of their own."""
+        lists = [first]
+        for profile in self._free(found):
+            match, name = self._match(first.table, profile, found), profile.source.name
+            rivals = (self._match(t, profile, found) for t in tables if t is not first.table)
+            is_other_kind = standing(name, True) != standing(first.profile.source.name, True)
+            is_placed = any(set(way) <= match.columns.keys() for way in POSITIONS)
+            if is_other_kind and is_placed and all(match.title > r.title for r in rivals):
+                lists.append(match)
+        _give_status(lists)
+        return {f"{first.table.name} {n}": match for n, match in enumerate(lists[1:], 2)}
+
+    def _second_uses(self, tables: Sequence[Table], found: dict[str, Match]) -> list[Match]:
         """Tables in the columns that a source has left over, such as sites among the clients."""
         matches = []
         for table in (t for t in tables if t.name not in found and len(t.key) == 1):
             for first in found.values():
                 key = next((first.columns.get(name) for name in first.table.key), None)
                 used = [c for m in found.values() for c in m.columns.values() if c is not key]
-                match = self.match(table, first.profile, found, used)
-                own = [column for column in match.columns.values() if column is not key]
-                if match.score > 0 and len(own) >= 2:
-                    match.only_where = next((c for c in own if c.filled < 1), None)
+                match = self._match(table, first.profile, found, used)
+                own = {n: column for n, column in match.columns.items() if column is not key}
+                if table.open_ended and first.leaves and table.key == first.table.key:
+                    match.columns, match.score = {table.key[0]: first.columns[table.key[0]]}, 1.0
+                    others = (c for c in first.profile.columns if c not in first.leaves)
+                    match.leaves = [column for column in others if column is not key]
+                    matches.append(match)
+                elif match.score > 0 and _is_another_table(own.keys() - set(table.key), first):
+                    match.only_where = next((c for c in own.values() if c.filled < 1), None)
                     matches.append(match)
         return matches
 
-    def match(
-        self,
-        table: Table,
-        profile: Profile,
-        found: dict[str, _Match],
-        used: Sequence[ColumnProfile] = (),
-    ) -> _Match:
-        """Its score is 0 if the source is unlikely to hold the table."""
-        is_named = find(profile.source.name, [table]) is not None
-        title = 3.0 if is_named else likeness(profile.source.name, (table.name, *table.aliases))
-        if table.reshape and self._is_matrix(profile, table, found, is_named):
-            return _Match(table, profile, 2 + title)
-        match = _Match(table, profile, title)
-        scores = [
-            (self._score(declared, column, table, profile, found), declared, column)
-            for declared in table.columns
-            for column in profile.columns
-            if column not in used
-        ]
-        sure = 0
-        for score, declared, column in sorted(scores, key=lambda entry: -entry[0]):
-            least = _LEAST_FOR_REQUIRED if declared.required else _LEAST_FOR_OPTIONAL
-            if (
-                score >= least
-                and declared.name not in match.columns
-                and column not in match.columns.values()
-            ):
-                match.columns[declared.name] = column
-                match.score += score
-                sure += score >= _LEAST_FOR_OPTIONAL
-        required = [f for f in table.columns if f.required and not f.blank_allowed]
-        lacking = [f.name for f in required if f.name not in match.columns]
-        is_likely = (
-            sure >= max(1 if title > 0.5 or len(table.columns) == 1 else 2, 0.6 * len(required))
-            and len(lacking) <= len(required) // 3
-        )
-        match.score = match.score if is_named or is_likely else 0.0
-        return match
 
-    def _score(
-        self,
-        declared: Field,
-        column: ColumnProfile,
-        table: Table,
-        profile: Profile,
-        found: dict[str, _Match],
-    ) -> float:
-        is_key = table.key == (declared.name,)
-        named = likeness(column.heading, (declared.name, *declared.aliases)) * column.is_headed
-        is_proper = (
-            column.is_headed and self._headings(table.columns).field(column.heading) == declared
-        )
-        if not self._suits(column, declared):
-            return 0.55 * is_proper
-        score = max(named, 0.95 * is_proper) + 0.05 * column.filled
-        if declared.kind is Kind.NAME:
-            naming = bool(NAMING_WORDS.intersection(words(column.heading)))
-            score += (
-                0.1 * naming
-                + 0.1 * (not column.is_numeric)
-                - 0.3 * column.has_fractions * (not naming)
-            )
-            if is_key and not column.is_unique:
-                return 0.2 * is_proper * bool(find(profile.source.name, [table]))
-            if is_key:
-                return score + 0.15 + self._is_referred_to(profile, column)
-            if key := self._key_for(declared, found):
-                score += 1 if column.share_in(key[1]) >= _MOSTLY else -0.4 * key[0].complete
-        elif declared.kind is Kind.CHOICE:
-            score = max(score, 0.9)
-        elif declared.kind in (Kind.DAY, Kind.DATE) and declared.required:
-            score += 0.4 * column.is_dates
-        elif declared.required and declared.kind is Kind.TEXT:
-            score += 0.11 * (not column.is_numeric and not declared.blank_allowed)
-        elif declared.required:
-            score += 0.11 + 0.1 * (declared.maximum == 1)
-        return score
+def _is_main(table: Table) -> bool:
+    return table.required and not table.may_be_empty
 
-    @staticmethod
-    def _key_for(declared: Field, found: dict[str, _Match]) -> tuple[Profile, ColumnProfile] | None:
-        for match in found.values():
-            if match.table.key == (declared.name,) and declared.name in match.columns:
-                return match.profile, match.columns[declared.name]
-        return None
 
-    def _find_reference(self, profile: Profile, column: ColumnProfile) -> float:
-        """1 if another source repeats the column's names; less for what may be chance."""
-        others = (c for other in self._profiles if other is not profile for c in other.columns)
-        if not any(
-            not c.is_unique
-            and len(c.names) >= 0.5 * min(len(column.names), 20)
-            and c.share_in(column) >= _MOSTLY
-            for c in others
-        ):
-            return 0.0
-        return 0.2 if column.is_numeric and (column.numbers < 1000).all() else 1.0
-
-    def _is_matrix(
-        self, profile: Profile, table: Table, found: dict[str, _Match], is_named: bool
-    ) -> bool:
-        if len(profile.columns) < 2:
-            return False
-        side, *body = profile.columns
-        if any(map(self._headings(table.columns).field, profile.headings[1:])):
-            return False
-        keys = [key[1] for name in table.key if (key := self._key_for(table[name], found))]
-        across = [column.heading for column in body]
-        is_known = any(key.names.isin(across).sum() >= _MOSTLY * len(across) for key in keys)
-        return side.is_unique and (is_named or is_known)
+def _is_another_table(columns: set[str], first: Match) -> bool:
+    """Metres beside degrees are the same places again."""
+    is_restated = {"X", "Y"} <= columns and "Latitude" in first.columns
+    return len(columns - {"Town", "State", "Country", "Postcode"}) >= 2 + 2 * is_restated

@@ -1,7 +1,8 @@
 """Which sheet and column of somebody's own files stands for which of Planner's."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,12 +10,15 @@ import numpy as np
 import pandas as pd
 
 from ...core.checking import field_for
+from ...core.cures import UseColumn
+from ...core.messages import Message, Part, Severity
 from ...core.schema import Field, Kind, Table
 from ...core.text import listed, slug
 from ...core.values import as_names
 from ..faults import refusal
 from ..formats.grid import Grid
 from ..formats.headings import Header, find_header
+from .vocabulary import INTERCHANGEABLE
 
 FILTER = "\0only where"  # the name under which that column is read; no heading has it
 
@@ -32,6 +36,11 @@ class TableMapping:
     # What the source was like, to know tomorrow's by.
     file: str = ""
     headings: Sequence[str] = ()
+    fixed: Mapping[str, str] = field(default_factory=dict)  # a column's value in every row
+    leaves: Sequence[str] = ()  # the headings that are another table's
+    corner: str = ""  # of a matrix, in place of its own
+    # The columns that were guessed on weak grounds, each with a heading that is as likely, or "".
+    doubts: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def needed(self) -> list[str]:
@@ -56,23 +65,78 @@ class TableMapping:
     def names(
         self, grid: Grid, header: Header, table: Table, taken: Sequence[str]
     ) -> list[tuple[str, int]]:
-        """A name for each column to read. The rest keep their headings, unless they are `taken`
-        by another table or bear the name of a column for which they were not chosen."""
+        """A name for each column to read. Those not chosen are read too, for the account to
+        name, unless they are `taken` by another table."""
         if missing := self.missing(grid, header):
             text = f"{listed(missing)} is no longer among the headings. Import the file again."
             raise refusal(grid.label, text)
         places = _places(grid, header)
         if not self.columns:
-            names = [(heading, at) for at, heading in header.headings.items()]
+            headings = headings_of(grid, header) if self.corner else header.headings
+            names = [(heading, at) for at, heading in headings.items()]
+            names[: bool(self.corner)] = [(self.corner, at) for _, at in names[: bool(self.corner)]]
         else:
             names = [(name, places[slug(heading)]) for name, heading in self.columns.items()]
-            used = {*map(slug, (*self.columns.values(), *taken))}
-            for at, heading in header.headings.items():
-                meant = field_for(heading, table.columns)
-                passed_over = meant and (meant.name in self.columns or heading in self.headings)
-                if slug(heading) not in used and not passed_over:
-                    names.append((heading, at))
+            used = {*map(slug, (*self.columns.values(), *taken, *self.leaves))}
+            spare = ((h, at) for at, h in header.headings.items() if slug(h) not in used)
+            names += [(self._spare_name(heading, table), at) for heading, at in spare]
         return [*names, (FILTER, places[slug(self.only_where)])] if self.only_where else names
+
+    def _spare_name(self, heading: str, table: Table) -> str:
+        """Its heading, unless the check would take that for a column it was not chosen for."""
+        meant = field_for(heading, table.columns)
+        if meant is None:
+            return heading
+        is_outranked = meant.name in self.columns and slug(heading) != slug(meant.name)
+        is_new = heading not in self.headings and meant.name not in (*self.columns, *self.fixed)
+        return heading if is_outranked or is_new else f"Other {heading}"
+
+    def remarks(self, table: Table, read: Sequence[str]) -> list[Message]:
+        """What the import has passed over or assumed, given the names of the columns `read`."""
+        said = []
+
+        def tell(text: str, name: str, cure: UseColumn | None, quiet: bool = False) -> None:
+            severity: Severity = "note" if quiet else "warning"
+            part: Part = "not used" if cure else "assumed"
+            said.append(Message(text, severity, table.name, None, name, self.source, part, cure))
+
+        for heading in self.headings:
+            name, meant = self._spare_name(heading, table), field_for(heading, table.columns)
+            if meant and name != heading and name in read:
+                text = f'The column "{heading}" was not chosen in the import, and is not used.'
+                cure = UseColumn(f"Use as {meant.name}", table.name, name, meant.name)
+                tell(text, name, cure, meant.kind is Kind.NAME or meant.name in INTERCHANGEABLE)
+        for name, rival in self.doubts.items():
+            text = f'{name} was guessed to be the column "{self.columns[name]}"'
+            if rival:
+                spare = self._spare_name(rival, table)
+                cure = UseColumn(f"Use {rival} instead", table.name, spare, name)
+                tell(f'{text}, but "{rival}" is as likely.', spare, cure)
+            else:
+                tell(f"{text}, though nothing in its heading says so.", name, None)
+        for name, value in self.fixed.items():
+            text = f'Every row of this list was given the {name} "{value}".'
+            said.append(Message(text, "note", table.name, place=self.source))
+        return said
+
+    def choosing(self, name: str, heading: str | None, value: str | None = None) -> Self:
+        """With the user's word on one column: a heading, one value for every row, or neither."""
+
+        def changed(old: Mapping[str, str], new: str | None) -> dict[str, str]:
+            return {**old, name: new} if new else {n: v for n, v in old.items() if n != name}
+
+        return replace(
+            self,
+            columns=changed(self.columns, heading),
+            fixed=changed(self.fixed, value),
+            doubts={n: rival for n, rival in self.doubts.items() if n != name and rival != heading},
+            leaves=[other for other in self.leaves if other != heading],
+        )
+
+
+def table_name(key: str) -> str:
+    """A mapping calls a second list of Sites `Sites 2`."""
+    return re.sub(r" \d+$", "", key)
 
 
 def headings_of(grid: Grid, header: Header) -> dict[int, str]:
@@ -98,6 +162,15 @@ class ImportMapping:
     problem: str
     tables: Mapping[str, TableMapping | None] = field(default_factory=dict)
     settings: Mapping[str, str] = field(default_factory=dict)
+    offers: Mapping[str, bool] = field(default_factory=dict)  # whether taken, by their columns
+    only: str = ""  # the one table to read, for a case that has its others already
+
+    @property
+    def is_doubtful(self) -> bool:
+        return any(table.doubts for table in self.used.values())
+
+    def with_table(self, key: str, table: TableMapping | None) -> Self:
+        return replace(self, tables={**self.tables, key: table})
 
     @property
     def used(self) -> dict[str, TableMapping]:
@@ -121,10 +194,16 @@ class ImportMapping:
                 int(given["header_row"]) if given["header_row"] else None,
                 str(given["file"]),
                 tuple(map(str, given["headings"])),
+                texts(given.get("fixed", {})),
+                tuple(map(str, given.get("leaves", ()))),
+                str(given.get("corner", "")),
+                {n: h for n, h in texts(given.get("doubts", {})).items() if n in given["columns"]},
             )
 
         tables = {name: table(given) if given else None for name, given in stored["tables"].items()}
-        return cls(str(stored["problem"]), tables, texts(stored["settings"]))
+        offers = {column: bool(taken) for column, taken in stored.get("offers", {}).items()}
+        only = str(stored.get("only", ""))
+        return cls(str(stored["problem"]), tables, texts(stored["settings"]), offers, only)
 
 
 @dataclass(frozen=True)

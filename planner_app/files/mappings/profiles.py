@@ -1,5 +1,6 @@
 """What the first rows of each sheet or file hold, for guessing what they are."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,11 +15,14 @@ from ..conventions import Conventions
 from ..formats.grid import Source
 from ..formats.headings import Header, find_header
 from ..parsing.gathering import finish, gather
+from .vocabulary import likeness
 
 _ROWS = 20_000
 _TESTED_VALUES = 200
 _MOST_COLUMNS = 200
 _DEGREES = {"Latitude": 90, "Longitude": 180}
+_WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?[^\W\d]{1,9}\.?\??|\d+:\d\d(:\d\d)?|.*\d ?[°º].*")
+_LINK_KIND = re.compile(r"(?i)(?<=\d) ?(fs|ss|ff|sf|ea|aa|ee|ae)\b.*|[+ ].*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +40,12 @@ class ColumnProfile:
         return self.cells.count() / max(1, len(self.cells))
 
     @cached_property
+    def variety(self) -> float:
+        return len(self.names) / max(1, self.cells.count())
+
+    @property
     def is_unique(self) -> bool:
-        return len(self.names) >= 0.95 * self.cells.count()
+        return self.variety >= 0.95
 
     @cached_property
     def _tested(self) -> pd.Series:
@@ -61,20 +69,35 @@ class ColumnProfile:
             bool(len(self.names)) and np.isfinite(read_dates(self._tested).values()).mean() >= 0.7
         )
 
-    def suits(self, field: Field) -> bool:
+    @cached_property
+    def is_shares(self) -> bool:
+        return self.has_fractions and ((self.numbers >= 0) & (self.numbers <= 1)).mean() >= 0.9
+
+    @cached_property
+    def is_links(self) -> bool:
+        """Whether it lists other rows of its own table."""
+        return likeness(self.heading, ["Predecessors"]) > 0.5
+
+    def suits(self, field: Field, with_units: bool) -> bool:
         """Whether most values could stand in such a column."""
         if not len(self.names):
             return False
         if field.kind in (Kind.NUMBER, Kind.WHOLE):
             wild = out_of_range(pd.Series(self.numbers), field)
             wild |= np.abs(self.numbers) > _DEGREES.get(field.name, np.inf)
-            return self.is_numeric and wild.mean() <= 0.3
+            written = [with_units and bool(_WITH_UNIT.fullmatch(text)) for text in self._tested]
+            return (np.isfinite(self.numbers) | written).mean() >= 0.7 and wild.mean() <= 0.3
         if field.kind in (Kind.DATE, Kind.DAY):
             return self.is_dates or (field.kind is Kind.DAY and self.is_numeric)
         return field.kind in (Kind.NAME, Kind.TEXT) or convert(self._tested, field)[1].mean() <= 0.3
 
     def share_in(self, other: "ColumnProfile") -> float:
         return float(self._tested.isin(other.names).mean()) if len(self.names) else 0.0
+
+    def share_linked_to(self, other: "ColumnProfile") -> float:
+        firsts = (re.split("[;,]", text)[0].strip() for text in self._tested)
+        known = [name in other.names or _LINK_KIND.sub("", name) in other.names for name in firsts]
+        return sum(known) / max(1, len(known))
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from ..formats.sources import TABLE_SUFFIXES, distinctly_named, files_in, is_wor
 from ..formats.workbook import WORKBOOK_SUFFIXES
 from ..saving import replacing
 from ..user_folder import user_folder
-from .mapping import ImportMapping, TableMapping, headings_of
+from .mapping import ImportMapping, TableMapping, headings_of, table_name
 
 _MOST_MAPPINGS = 50
 _MOST_FILES_TRIED = 30
@@ -57,12 +57,29 @@ def recall(
     """
     for title, mapping in _entries():
         if (
-            slug(problem) not in ("", mapping.problem)
+            mapping.only
+            or slug(problem) not in ("", mapping.problem)
             or (_words(title) == _words(_title(path))) != same_name
         ):
             continue
         if fitted := _fitted(path, sources, mapping, problems, control):
             return fitted
+    return None
+
+
+def recall_table(
+    path: Path, sources: Sequence[Source], problem: str, table: Table, control: Control
+) -> ImportMapping | None:
+    """For one table in the file at `path`, from the latest import of any that fits it."""
+    for _, mapping in _entries():
+        mapped = mapping.tables.get(table.name)
+        if not mapped or not all(
+            table.open_ended or find(n, table.columns) for n in mapped.columns
+        ):
+            continue  # another family has a table of this name
+        if source := _best_source(path, sources, mapped, table, mapping, control):
+            tables = {table.name: replace(mapped, source=source.name)}
+            return ImportMapping(problem, tables, mapping.settings, only=table.name)
     return None
 
 
@@ -79,7 +96,7 @@ def _fitted(
     candidates = _candidates(path, sources, mapping, control)
     chosen: dict[str, Source] = {}
     for name, mapped in mapping.used.items():
-        table = find(name, problem.tables)
+        table = find(table_name(name), problem.tables)
         best = table and _best_source(path, candidates, mapped, table, mapping, control)
         if not best:
             return None
@@ -144,7 +161,10 @@ def _best_source(
             set(map(slug, headings_of(grid, header).values())),
             set(map(slug, mapped.headings)),
         )
-        return 0.0 if mapped.missing(grid, header) else len(now & then) / max(1, len(now | then))
+        # Tomorrow's scores may be for quite other campaigns.
+        least = _LEAST_LIKENESS * (table.open_ended and kinship(source)[2])
+        shared = len(now & then) / max(1, len(now | then))
+        return 0.0 if mapped.missing(grid, header) else max(least, shared)
 
     ranked = sorted(candidates, key=kinship, reverse=True)[:_MOST_FILES_TRIED]
     best, most = None, 0.0
@@ -155,7 +175,8 @@ def _best_source(
 
 
 def _identity(entry: Entry) -> tuple[str, set[frozenset[str]]]:
-    return _words(entry[0]), {frozenset(map(slug, m.headings)) for m in entry[1].used.values()}
+    title = f"{_words(entry[0])} {entry[1].only}"
+    return title, {frozenset(map(slug, m.headings)) for m in entry[1].used.values()}
 
 
 def _title(path: Path) -> str:

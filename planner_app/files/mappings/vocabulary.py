@@ -1,73 +1,155 @@
-"""How alike somebody's heading is to a declared name."""
+"""How alike somebody's heading is to a declared name. These words only ever make a guess."""
 
 import re
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 from functools import lru_cache
 
+from ...core.schema import Field
 from ...core.text import slug
 
-# Words that planners use for the word before the colon. They only ever make a guess.
+# Words that planners use for the word before the colon. A plural there is a table's name.
 _RELATED = """
 client: customer user tract zip zipcode postcode postal plz town city destination kunde household
   ort stadt
-site: store facility location depot warehouse branch candidate plant origin standort shop
-customer: client cust account subscriber member contact kunde
-activity: task action job step mailing wave aktivität vorgang
+clients: order delivery deliveries shipment demand population
+site: store facility location depot warehouse branch branches candidate plant origin standort shop
+  outlet filiale filialen competitor rival competition
+customer: client cust account subscriber member contact kunde party
+activity: task action job step mailing wave aktivität vorgang vorgangsname aufgabe campaign offer
+activities: calendar
+history: log past
 demand: population pop weight volume orders inhabitants residents quantity qty tonnes bedarf
-  einwohner menge nachfrage habitants
-latitude: lat breite
-longitude: lon long lng länge
+  einwohner menge nachfrage habitants pallets deliveries shipments
+latitude: lat breite breitengrad
+longitude: lon long lng länge längengrad
 x: east easting
 y: north northing
+town: city municipality village ort stadt gemeinde commune
+postcode: zip zipcode postal plz npa
 distance: dist km miles metres meters length entfernung
 length: distance dist km miles
-time: minutes min duration hours zeit
+time: minutes min mins duration hours zeit fahrzeit drivetime traveltime seconds
 cost: price expense spend kosten
 capacity: cap throughput kapazität
+attractiveness: sqm sqft floorspace floor size
 fixed: opening setup rent
-duration: days hours effort length dauer
-predecessors: predecessor pred depends dependencies after prerequisites vorgänger
+duration: days hours weeks effort length dauer dur estimate
+predecessors: predecessor pred depends dependencies dependency after prerequisites vorgänger
 resource: role team crew equipment skill ressource
 units: quantity qty count headcount number capacity available
 day: date datum sent send tag
 start: from begin von
 end: to until bis
+last: end until to
 channel: medium media kanal
-channels: channel medium kanal
 products: product produkt
-profit: margin value revenue gain gewinn
+profit: value gain gewinn
 probability: propensity prob likelihood rate score
 bound: limit value amount max
 lag: gap days wait pause
 name: title description label
-region: district state county territory
+region: district county territory
 eligibility: offers scores leads
+scores: propensity propensities model
 constraints: limits budgets targets
-links: distance matrix od network routes
+links: distance matrix od network routes times
 """
+# Whole headings that mean a column, though they share no word with its name.
+_PHRASES = {
+    "Margin": ("profit per sale", "value per sale", "unit profit", "marge", "deckungsbeitrag"),
+    "Resources": ("assigned to", "assignee", "owner", "who", "responsible", "ressourcennamen"),
+    "Percent complete": ("progress", "percent done", "percent abgeschlossen"),
+    "Parent": ("parent task", "parent id"),
+    "Predecessors": ("blocked by", "waits for"),
+    "Outline level": ("level", "indent", "gliederungsebene"),
+    "Earliest start": ("not before", "start no earlier than"),
+    "Deadline": ("due",),
+    "Control share": ("holdout",),
+}
+# Words that rule a heading out. A margin is earned by a sale, and a profit by a contact.
+_BARRED = {
+    "Expected profit": {"margin", "marge", "sale", "unit", "revenue", "lifetime"},
+    "Duration": {"remaining", "actual", "baseline"},
+    "Demand": {"pct", "percent", "density", "date", "id", "no", "number"},
+    "Response probability": {"margin"},
+    "Cost": {"margin", "budget"},
+    "Sites": {"web"},
+}
+# The first word of most names tells them from others: Start is not Actual start. Not so in these.
+_LOOSE = ("Fixed cost", "Expected profit", "Response probability", "Area type", "Target product")
+_ONLY_BY_NAME = (
+    "Sent as",
+    "Held out",
+    "Spent",
+    "Expected sales",
+    "Count history",
+    "Each",
+    "Within",
+)
+
 RELATED = {
     word: frozenset(others.split())
     for word, others in (
         line.split(": ") for line in _RELATED.strip().replace("\n ", "").splitlines()
     )
 }
-NAMING_WORDS = frozenset(("name", "id", "no", "nr", "number", "code", "key", "ref"))
+CODE_WORDS = frozenset(("id", "no", "nr", "number", "code", "key", "ref"))
+NAMING_WORDS = CODE_WORDS | {"name", "labels"}
 
-# Problems that share their tables are told apart by the columns that only they use.
+# The ways to say where a place is. Coordinates come first, and one pair of them is enough.
+POSITIONS = (("Latitude", "Longitude"), ("X", "Y"), ("Postcode",), ("Town",))
+WORDED = ("Town", "State", "Country")
+INTERCHANGEABLE = {"Name", *WORDED, *(name for way in POSITIONS for name in way)}
+
+# Problems that share their tables are told apart by the columns and values that only they use.
 TELLTALES = {
+    "competitor": "market",
     "Area type": "balanced",
     "Preference": "balanced",
     "Capacity": "capacitated",
     "Fixed cost": "capacitated",
 }
+# What the title of a list of sites says of their Status.
+STATUS = "Status"
+_STANDINGS = {
+    "competitor": "competitor competition rival wettbewerb wettbewerber konkurrenz",
+    "may open": "candidate new option potential proposed possible planned",
+    "existing": "existing current present our own today bestand",
+}
+_RUNNING = "store shop branch branches outlet depot warehouse filialen"
+
+
+def standing(title: str, among_others: bool = False) -> str:
+    """Plain `stores` may be candidates, but beside another list of sites they are today's."""
+    given = {form for word in words(title) for form in (word, word.removesuffix("s"))}
+    said = (status for status, signs in _STANDINGS.items() if given & set(signs.split()))
+    return next(said, "existing" * bool(among_others and given & set(_RUNNING.split())))
 
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
     """`DestinationName`, `rc_lat` and `POP2000` are two words each."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.casefold()))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("%", " percent ")
+    return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.replace("#", " no ").casefold()))
+
+
+def fit(heading: str, field: Field) -> float:
+    """The `likeness` of a heading to a column, less the likenesses that mislead."""
+    names, given = (field.name, *field.aliases, *_PHRASES.get(field.name, ())), words(heading)
+    if given in map(words, names):
+        return likeness(" ".join(given), (" ".join(words(name)) for name in names))
+    if field.name in _ONLY_BY_NAME or _BARRED.get(field.name, set()).intersection(given):
+        return 0.0
+    is_loose = field.name.startswith(_LOOSE)
+
+    def is_telling(name: str) -> bool:
+        first, *others = words(name) or ("",)
+        if name == field.name:
+            return not others or is_loose or _presence(first, given) > 0
+        return all(_presence(word, given) for word in (first, *others))
+
+    return likeness(heading, (name * is_telling(name) for name in names))
 
 
 def likeness(heading: str, names: Iterable[str]) -> float:
@@ -77,15 +159,15 @@ def likeness(heading: str, names: Iterable[str]) -> float:
 
 @lru_cache(maxsize=65_536)
 def _likeness(heading: str, name: str) -> float:
-    if slug(heading) == slug(name):
-        return 1.0
+    if not name or slug(heading) == slug(name):
+        return float(bool(name))
     given, wanted = words(heading), words(name)
     figures = [{word for word in text if word.isdigit()} for text in (given, wanted)]
     if not given or (figures[1] and figures[0] and figures[0] != figures[1]):
         return 0.0
     found = [_presence(word, given) for word in wanted]
     if not any(share and not word.isdigit() for word, share in zip(wanted, found, strict=True)):
-        return 0.7 * (SequenceMatcher(None, slug(heading), slug(name)).ratio() >= 0.8)
+        return 0.7 * (SequenceMatcher(None, slug(heading), slug(name)).ratio() >= 0.85)
     spare = max(0, len(given) - sum(map(bool, found)))
     return 0.85 * (0.4 * max(found) + 0.6 * sum(found) / len(found)) - 0.02 * min(spare, 5)
 
@@ -94,5 +176,5 @@ def _presence(word: str, given: tuple[str, ...]) -> float:
     stem = re.sub("ies$", "y", word).removesuffix("s") if len(word) > 3 else word
     if {word, stem, f"{stem}s"} & set(given):
         return 1.0
-    related = RELATED.get(word) or RELATED.get(stem, frozenset())
+    related = RELATED.get(word, frozenset()) | RELATED.get(stem, frozenset())
     return 0.8 if any(w in related or w.removesuffix("s") in related for w in given) else 0.0

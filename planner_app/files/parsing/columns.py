@@ -10,10 +10,13 @@ import pyarrow.compute as pc
 from ...core.notation import as_dates, read_dates, read_numbers
 from ...core.schema import Field, Kind
 from ...core.text import cell_text
-from ...core.values import as_names, flat_text, respelt, tidied
+from ...core.values import as_names, flat_text, is_date_serial, respelt, tidied
 from ..conventions import DATE_ORDER, DECIMAL_MARK
 
 _EXACT_DIGITS = 1e15
+_DAY = 86_400
+_SERIAL_OF_1970 = 25_569
+_NEAR = 3 * 365 * _DAY
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ class NameColumn(Column):
         if self.rounded_row is None and pa.types.is_floating(numbers.type):
             long = np.abs(numbers.to_numpy(zero_copy_only=False)) >= _EXACT_DIGITS
             self.rounded_row = self.rows + int(long.argmax()) if long.any() else None
-        if pa.types.is_null(cells.type):
+        if pa.types.is_null(cells.type) or pa.types.is_dictionary(cells.type):
             return cells
         return pc.dictionary_encode(cells if pa.types.is_integer(cells.type) else as_text(cells))
 
@@ -98,6 +101,10 @@ class DateColumn(NameColumn):
 
     setting = DATE_ORDER
 
+    def __init__(self, only_dates: bool) -> None:
+        super().__init__()
+        self.only_dates = only_dates
+
     def close(self) -> None:
         self._texts = super().finish()
         spellings = self._texts.cat.categories
@@ -108,6 +115,28 @@ class DateColumn(NameColumn):
             at = self._texts.array.codes[row]
             one, other = (cell_text(as_dates(day)[at]) for day in (readings.first, readings.second))
             self.doubt = Doubt(row, spellings[at], (one, other))
+
+    @property
+    def moments(self) -> np.ndarray:
+        """Of its dates, in seconds from 1970."""
+        seconds = self._readings.values()
+        return seconds[np.isfinite(seconds)]
+
+    def read_serials(self, others: np.ndarray) -> tuple[int, str, str] | None:
+        """Take its numbers as a spreadsheet's for dates, if all fall near the `others` of the case,
+        or it can hold only dates. Returns the row of one, as written and as read."""
+        spellings, readings = self._texts.cat.categories, self._readings
+        numbers = read_numbers(flat_text(spellings)).values()
+        at = np.flatnonzero(np.isfinite(numbers) & np.isnan(readings.values()))
+        if not (len(at) and all(map(is_date_serial, numbers[at]))):
+            return None
+        seconds = np.round((numbers[at] - _SERIAL_OF_1970) * _DAY)
+        first, last = others.min(initial=np.inf) - _NEAR, others.max(initial=-np.inf) + _NEAR
+        if not (self.only_dates or first <= seconds.min() <= seconds.max() <= last):
+            return None
+        readings.first[at] = readings.second[at] = seconds
+        row = int((self._texts.array.codes == at[0]).argmax())
+        return row, spellings[at[0]], cell_text(as_dates(seconds)[0])
 
     def finish(self, second: bool = False) -> pd.Series:
         dates = as_dates(self._readings.values(second))
@@ -130,8 +159,9 @@ class NumberColumn(Column):
 
     def add(self, cells: pa.Array) -> None:
         if pa.types.is_struct(cells.type):
-            values = self._parsed(cells.field("text"))
-            values = np.where(np.isnan(values), _floats(cells.field("number")), values)
+            numbers = cells.field("number")
+            values = self._parsed(pc.if_else(numbers.is_valid(), None, cells.field("text")))
+            values = np.where(np.isnan(values), _floats(numbers), values)
         elif _is_numeric(cells.type):
             values = _floats(cells)
         else:
@@ -182,7 +212,7 @@ def column_for(field: Field | None, point_is_usual: bool) -> Column:
     if kind in (Kind.NUMBER, Kind.WHOLE):
         return NumberColumn(point_is_usual)
     if kind in (Kind.DATE, Kind.DAY):
-        return DateColumn()
+        return DateColumn(kind is Kind.DATE)
     return NameColumn() if kind is Kind.NAME else Column()
 
 
@@ -212,4 +242,6 @@ def _plain_numbers(texts: pa.Array) -> np.ndarray | None:
     except pa.ArrowInvalid:
         return None
     # Arrow takes `nan` and `inf` for numbers.
-    return numbers if np.isfinite(numbers).sum() + texts.null_count == len(texts) else None
+    return (
+        numbers if np.count_nonzero(np.isfinite(numbers)) + texts.null_count == len(texts) else None
+    )

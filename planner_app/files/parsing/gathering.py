@@ -3,7 +3,6 @@
 Tables are gathered first and finished together, since one may show how to read another.
 """
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -14,16 +13,21 @@ import pyarrow as pa
 from ...core.case import Origin, column_letter
 from ...core.checking import declared_names
 from ...core.control import Control
+from ...core.cures import LeaveOutRows
 from ...core.messages import MOST_ALIKE, InputError, Message
-from ...core.schema import Table
-from ...core.text import cell_text, counted
+from ...core.schema import Field, Kind, Table, find
+from ...core.text import counted
 from ...core.values import names_from
 from ..conventions import HOW_TO_SET, Conventions
 from ..formats.grid import Batch, Grid
 from ..formats.headings import Header
-from .columns import Column, NameColumn, NumberColumn, as_text, column_for
+from .columns import Column, DateColumn, NameColumn, NumberColumn, as_text, column_for
+from .outline import OUTLINE_LEVEL, leading_spaces, outline_levels
+from .totals import has_total_column, total_rows
 
-_TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|totale|totaal", re.IGNORECASE)
+SCORES = "Scores"  # the table whose further columns are numbers
+
+_SCORE = Field("Score", Kind.NUMBER, "")
 
 
 @dataclass
@@ -35,6 +39,9 @@ class Gathered:
     columns: list[tuple[str, int, Column]]
     numbers: list[range | np.ndarray] = field(default_factory=list)
     complete: bool = True
+    table: str | None = None
+    is_matrix: bool = False
+    spaces: dict[int, list[np.ndarray]] = field(default_factory=dict)  # before names, by column
 
     @property
     def rows(self) -> int:
@@ -69,13 +76,14 @@ def gather(
     def new_column(name: str, at: int) -> tuple[str, int, Column]:
         if is_matrix:
             return name, at, NameColumn() if at == left else NumberColumn(usual)
-        return (
-            name,
-            at,
-            column_for(table[declared[name]] if table and name in declared else None, usual),
-        )
+        further = _SCORE if table and table.name == SCORES else None
+        meant = table[declared[name]] if table and name in declared else further
+        return name, at, column_for(meant, usual)
 
-    gathered = Gathered(grid, header, [new_column(name, at) for name, at in named])
+    columns = [new_column(name, at) for name, at in named]
+    gathered = Gathered(grid, header, columns, table=table and table.name, is_matrix=is_matrix)
+    if table and find(OUTLINE_LEVEL, table.columns) and OUTLINE_LEVEL not in declared.values():
+        gathered.spaces = {at: [] for n, at in named if declared.get(n) in (*table.key, "Name")}
     seen, rows = {*header.headings, *(at for _, at in named)}, 0
     for batch in grid.below(header.row):
         if most_rows is not None and rows >= most_rows:
@@ -91,6 +99,8 @@ def gather(
         blanks = pa.nulls(len(batch.numbers))
         for _, at, column in gathered.columns:
             column.add(batch.columns.get(at, blanks))
+        for at, spaces in gathered.spaces.items():
+            spaces.append(leading_spaces(as_text(batch.columns.get(at, blanks))))
         gathered.numbers.append(batch.numbers)
         rows += len(batch.numbers)
     gathered.columns.sort(key=lambda entry: entry[1])
@@ -120,7 +130,7 @@ def decide(
     """Which columns follow the second convention, by the user's setting or else by the nearest
     evidence: in the column, in its table, or in files of the same kind."""
     tables = list(tables)
-    seconds, messages, noted = {}, [], set()
+    seconds, messages, noted = {}, _read_serials(tables), set()
     for table in tables:
         alike = [other for other in tables if other.grid.delimiter == table.grid.delimiter]
         around: dict[str, set[bool]] = {}
@@ -156,6 +166,18 @@ def decide(
     return seconds, messages
 
 
+def _read_serials(tables: Sequence[Gathered]) -> list[Message]:
+    dated = [(t, n, at, c) for t in tables for n, at, c in t.columns if isinstance(c, DateColumn)]
+    notes = []
+    for table, name, at, column in sorted(dated, key=lambda entry: not entry[3].only_dates):
+        moments = np.concatenate([other.moments for *_, other in dated])
+        if example := column.read_serials(moments):
+            row, written, read = example
+            text = f"{name} holds Excel's numbers for dates, so {written} was read as {read}."
+            notes.append(Message(text, "note", place=table.place(row, at)))
+    return notes
+
+
 def _evidence(tables: Iterable[Gathered], like: Column) -> set[bool]:
     columns = (column for table in tables for _, _, column in table.columns)
     return set().union(*(column.evidence for column in columns if column.setting is like.setting))
@@ -164,7 +186,7 @@ def _evidence(tables: Iterable[Gathered], like: Column) -> set[bool]:
 def finish(
     gathered: Gathered, seconds: Mapping[Column, bool]
 ) -> tuple[pd.DataFrame, Origin, list[Message]]:
-    """The table less its empty rows, its row of totals and its empty, unheaded columns."""
+    """The table less its empty rows, its totals and its empty, unheaded columns."""
     grid, header, remarks = gathered.grid, gathered.header, list(gathered.grid.remarks)
     names, places, columns = [], [], []
     is_data, is_filled = np.zeros((2, gathered.rows), bool)
@@ -186,23 +208,50 @@ def finish(
             remarks.append(Message(text, "warning", place=gathered.place(cells.rounded_row, at)))
     frame = pd.DataFrame(dict(enumerate(columns)), copy=False).set_axis(names, axis="columns")
 
-    def leave_out(row: int, text: str) -> None:
+    def note(row: int, text: str) -> None:
         place = f"{grid.label}, row {gathered.row_numbers()[row]}"
         remarks.append(Message(text, "note", place=place))
 
     if (stray := is_filled & ~is_data).any():
-        leave_out(int(stray.argmax()), "What stands to the right of the table was left out.")
-    if is_data.any() and _holds_totals(
-        frame, last := len(is_data) - 1 - int(is_data[::-1].argmax())
-    ):
-        is_data[last] = False
-        leave_out(last, "This row holds totals, and was left out.")
+        note(int(stray.argmax()), "What stands to the right of the table was left out.")
+    if gathered.is_matrix and len(names) > 2 and has_total_column(frame):
+        text = f'The column "{names.pop()}" holds totals, and was left out.'
+        remarks.append(Message(text, "note", place=grid.label))
+        frame, places = frame.iloc[:, :-1], places[:-1]
     numbers = gathered.row_numbers()
+    remarks += _leave_out_totals(gathered, frame, numbers, is_data)
     if not is_data.all():
         frame, numbers = kept_rows(frame, is_data), numbers[is_data]
+    spaces = {at: np.concatenate(parts)[is_data] for at, parts in gathered.spaces.items() if parts}
+    if spaces and (levels := outline_levels(spaces, numbers, grid.marks)) is not None:
+        frame[OUTLINE_LEVEL] = levels
+        text = "Rows that are indented or grouped were read as parts of the row above them."
+        note(int(np.flatnonzero(is_data)[(levels > 1).argmax()]), text)
     is_unbroken = not len(numbers) or numbers[-1] == header.row + len(numbers)
     by_name = dict(zip(names, places, strict=True))
     return frame, Origin(grid.label, header.row, by_name, None if is_unbroken else numbers), remarks
+
+
+def _leave_out_totals(
+    gathered: Gathered, frame: pd.DataFrame, numbers: np.ndarray, is_data: np.ndarray
+) -> list[Message]:
+    """Clears them in `is_data`."""
+    marked, label, remarks = list(gathered.grid.marks.subtotals), gathered.grid.label, []
+    subtotals = np.flatnonzero(np.isin(numbers, marked)).tolist() if marked else []
+    certain, possible = total_rows(frame, is_data, set(subtotals))
+    if certain:
+        is_data[certain] = False
+        text = "This row holds totals, and was left out."
+        if len(certain) > 1:
+            text = f"{len(certain):,} rows, starting here, hold totals, and were left out."
+        remarks.append(Message(text, "note", place=f"{label}, row {numbers[min(certain)]}"))
+    if possible and gathered.table:
+        text = "This row is labelled as a total, but its figures are no sums, so it counts as data."
+        text += f" So it is with {counted(len(possible) - 1, 'more row')}." * (len(possible) > 1)
+        cure = LeaveOutRows("Leave out totals", gathered.table, tuple(numbers[possible].tolist()))
+        place = f"{label}, row {numbers[possible[0]]}"
+        remarks.append(Message(text, "warning", gathered.table, None, None, place, "used", cure))
+    return remarks
 
 
 def kept_rows(frame: pd.DataFrame, keep: np.ndarray) -> pd.DataFrame:
@@ -216,11 +265,3 @@ def kept_rows(frame: pd.DataFrame, keep: np.ndarray) -> pd.DataFrame:
                 codes = np.append(np.cumsum(used[:-1]) - 1, -1).astype(np.int32)[column.array.codes]
                 kept.isetitem(at, names_from(codes, column.cat.categories[used[:-1]]))
     return kept
-
-
-def _holds_totals(frame: pd.DataFrame, last: int) -> bool:
-    labels = (cell_text(column.iloc[last]).rstrip(":") for _, column in frame.iloc[:, :3].items())
-    if not _TOTAL.fullmatch(next(filter(None, labels), "")):
-        return False
-    sums = [(c.iloc[last], c.iloc[:last].sum()) for _, c in frame.items() if c.dtype.kind in "fi"]
-    return any(total and np.isclose(total, above, rtol=1e-3) for total, above in sums)

@@ -1,20 +1,18 @@
 """The import dialog: a guessed mapping to correct, over a preview with its errors marked."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QIcon, QKeyEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QCheckBox,
     QComboBox,
     QDialog,
-    QListWidget,
     QListWidgetItem,
     QPushButton,
     QScrollArea,
@@ -24,18 +22,20 @@ from PySide6.QtWidgets import (
 )
 
 from ...core.control import Control
+from ...core.cures import ChooseSource, UseColumn
 from ...core.messages import InputError, Message
 from ...core.problem import Problem
-from ...core.schema import SETTINGS, Table, find
+from ...core.schema import SETTINGS, Table
 from ...core.text import counted, listed
-from ...files.conventions import ENCODING, HOW_TO_SET, READING_SETTINGS
+from ...core.values import is_blank
+from ...files.conventions import ENCODING
 from ...files.importing import IMPORT_SUFFIXES, Import, Preview, begin_import
 from ...files.mappings.guessing import guess_table
-from ...files.mappings.mapping import ImportMapping, TableMapping
+from ...files.mappings.mapping import ImportMapping, TableMapping, table_name
 from ...files.mappings.profiles import Profile
 from ...problems import all_problems, problem_named
 from ..state.jobs import Job
-from ..widgets import dialogs, theme
+from ..widgets import dialogs
 from ..widgets.basics import (
     ElidedLabel,
     EmptyState,
@@ -50,29 +50,34 @@ from ..widgets.basics import (
 )
 from ..widgets.form import Form
 from ..widgets.frame_table import FrameTable
+from .findings import MessageList, OfferList, state_icon
+from .settings_form import SettingsForm
 from .table_form import TableForm
 
-_ORDER = {"error": 0, "warning": 1, "note": 2}
 _SIDE_WIDTH = 370
-_BOTTOM_HEIGHT = 160
+_BOTTOM_HEIGHT = 180
 _INTRODUCTION = "Check Planner's guess on each tab, then press Import."
-_AUTOMATIC = "automatic"
-_READING_FIELDS = [
-    replace(field, default=_AUTOMATIC, choices=(_AUTOMATIC, *field.choices))
-    for field in READING_SETTINGS
-]
+_FOR_ONE_TABLE = "Check which of your columns is which, then press Import."
 
 
 class ImportDialog(QDialog):
     chosen = Signal(object, object, bool)  # the Import, its mapping, and whether to remember that
 
-    def __init__(self, paths: Sequence[Path], parent: QWidget) -> None:
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        parent: QWidget,
+        only: tuple[Problem[Any, Any], Table] | None = None,
+    ) -> None:
+        """With `only`, the files are to supply that one table of a case that is open."""
         super().__init__(parent)
-        self.setWindowTitle("Import")
+        self.setWindowTitle(f"Import {only[1].name}" if only else "Import")
+        self._only = only
+        self._keys: list[str] = []  # of the mapping's tables, one for each tab
         self.files: Import | None = None
         self.mapping = ImportMapping("")
         self.preview: Preview | None = None
-        self._messages: list[Message] = []
+        self._is_remembering_chosen = False
         self._is_corrected = False  # whether the user has changed the guess
         self._is_first_preview = True
         self.job = Job(self)
@@ -83,18 +88,15 @@ class ImportDialog(QDialog):
         for problem in all_problems():
             self.problems.addItem(f"{problem.title}: {problem.question}", problem.name)
         self.tabs = QTabBar(expanding=False, drawBase=False)
-        self._table_form, self._settings_form = _scroller(), _scroller()
+        self._table_form, self._side = _scroller(), _scroller()
+        self.offers, self._settings = OfferList(), SettingsForm()
         self.table = FrameTable(with_filter=False)
         self.table.model.rounds = False
         self._no_source = EmptyState()
         self._rows = QStackedWidget()
         self._rows.addWidget(self.table)
         self._rows.addWidget(self._no_source)
-        self.messages = QListWidget()
-        self.messages.setWordWrap(True)
-        self.messages.setIconSize(QSize(16, 16))
-        self.messages.setAccessibleName("Messages")
-        self.messages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.messages = MessageList()
         self.verdict = ElidedLabel(role="muted")
         self.remember = QCheckBox("Remember for files like these")
         self.remember.setChecked(True)
@@ -104,6 +106,9 @@ class ImportDialog(QDialog):
 
         self.problems.activated.connect(self._choose_problem)
         self.tabs.currentChanged.connect(self._show_table)
+        self.offers.decided.connect(self._decide_offer)
+        self._settings.edited.connect(self._set)
+        self.remember.clicked.connect(self._note_remembering)
         self.messages.itemClicked.connect(self._go_to)
         self.messages.itemActivated.connect(self._go_to)
         self.job.failed.connect(self._show_faults)
@@ -113,6 +118,8 @@ class ImportDialog(QDialog):
 
         def first_look(control: Control) -> tuple[Import, ImportMapping]:
             files = begin_import(paths, all_problems(), control)
+            if only:
+                return files, files.for_table(*only, control)
             return files, files.remembered(control) or files.guess()
 
         self.job.start(first_look, self._adopt)
@@ -121,17 +128,23 @@ class ImportDialog(QDialog):
         add, cancel = button("Add files…", self._add_files), button("Cancel", self.reject)
         for plain in (add, cancel, self.import_button):
             plain.setAutoDefault(False)  # see keyPressEvent
-        top = row(add, 12, label("Problem", "muted"), self.problems)
-        top.insertLayout(
-            0, column(self.file_names, ElidedLabel(_INTRODUCTION, "muted"), spacing=0), 1
-        )
+        top = row(add, 12, caption := label("Problem", "muted"), self.problems)
+        introduction = _FOR_ONE_TABLE if self._only else _INTRODUCTION
+        heading = column(self.file_names, ElidedLabel(introduction, "muted"), spacing=0)
+        top.insertLayout(0, heading, 1)
         middle = row(self._table_form, self._rows, spacing=10)
-        bottom = row(self._settings_form, self.messages, spacing=10)
-        for part in (self._settings_form, self.messages):
+        panel = QWidget()
+        panel.setLayout(column(self._settings, None))
+        panel.setContentsMargins(0, 0, 8, 0)
+        self._side.setWidget(panel)
+        bottom = row(self._side, self.offers, self.messages, spacing=10)
+        for part in (self._side, self.offers, self.messages):
             part.setFixedHeight(_BOTTOM_HEIGHT)
         buttons = row(self.remember, 12, cancel, self.import_button)
         buttons.insertWidget(0, self.verdict, 1)
         self.setLayout(column(top, self.tabs, middle, bottom, buttons, margin=(16, 12)))
+        for unneeded in (self.offers, *((add, caption, self.problems) if self._only else ())):
+            unneeded.hide()
         room = self.screen().availableSize()
         self.resize(min(1180, room.width() - 40), min(700, room.height() - 50))
 
@@ -150,8 +163,16 @@ class ImportDialog(QDialog):
         return problem_named(self.mapping.problem)
 
     @property
+    def settings(self) -> Form:
+        return self._settings.form
+
+    @property
+    def _key(self) -> str:
+        return self._keys[max(0, self.tabs.currentIndex())]
+
+    @property
     def current_table(self) -> Table:
-        return self.problem.tables[max(0, self.tabs.currentIndex())]
+        return next(table for table in self.problem.tables if table.name == table_name(self._key))
 
     def _show_paths(self, paths: Sequence[Path]) -> None:
         self._paths = tuple(paths)
@@ -175,16 +196,18 @@ class ImportDialog(QDialog):
             if is_corrected:
                 return files, files.carried_over(before, problem_named(before.problem))
             guess = files.remembered(control) or files.guess()
-            return files, replace(guess, settings=before.settings or guess.settings)
+            return files, replace(guess, settings={**guess.settings, **before.settings})
 
         self.job.start(work, self._adopt)
 
     def _read_headings_again(self) -> None:
         paths, problem, settings = self._paths, self.problem, self.mapping.settings
+        only = self._only
 
         def work(control: Control) -> tuple[Import, ImportMapping]:
             files = begin_import(paths, all_problems(), control, settings)
-            return files, replace(files.guess(problem), settings=settings)
+            guess = files.for_table(*only, control) if only else files.guess(problem)
+            return files, replace(guess, settings=settings)
 
         self.job.start(work, self._adopt)
 
@@ -196,43 +219,32 @@ class ImportDialog(QDialog):
             self.job.start(lambda _: (files, files.carried_over(before, problem)), self._adopt)
 
     def _adopt(self, found: tuple[Import, ImportMapping]) -> None:
-        before, (self.files, self.mapping) = self.mapping.problem, found
+        self.files, self.mapping = found
         self.preview = None
         self._show_paths(self.files.paths)
         self.problems.setCurrentIndex(self.problems.findData(self.mapping.problem))
-        if before != self.mapping.problem:
-            self.tabs.blockSignals(True)
-            while self.tabs.count():
-                self.tabs.removeTab(0)
-            for table in self.problem.tables:
-                self.tabs.addTab(literal(table.name))
-            self.tabs.blockSignals(False)
-        self._show_settings(self.files)
+        self._show_tabs()
+        self._settings.show_needed(self.files, self.problem, self.mapping, None)
         self._show_table()
         self._check()
 
-    def _show_settings(self, files: Import) -> None:
-        """What the files' own Settings say cannot be changed here, but in the window afterwards."""
-        fields = [field for field in self.problem.settings if field.required]
-        fields += [f for f in _READING_FIELDS if f.name != ENCODING.name or files.has_text_files]
-        self.settings = Form(fields)
-        own = {
-            field.name: value
-            for name, value in files.settings.items()
-            if (field := find(name, fields))
-        }
-        self.settings.show_values({**self.mapping.settings, **own})
-        for name in own:
-            self.settings.boxes[name].setEnabled(False)
-        self.settings.edited.connect(self._set)
-        panel = QWidget()
-        panel.setLayout(column(label("Settings", "section"), self.settings, None, spacing=4))
-        panel.setContentsMargins(0, 0, 8, 0)
-        self._settings_form.setWidget(panel)
+    def _show_tabs(self) -> None:
+        shown = (t for t in self.problem.tables if not t.hidden or t.name in self.mapping.tables)
+        names = [table.name for table in shown if self.mapping.only in ("", table.name)]
+        keys = dict.fromkeys([*names, *self.mapping.tables])
+        ordered = sorted(keys, key=lambda key: (names.index(table_name(key)), key))
+        if ordered != self._keys:
+            self._keys = ordered
+            self.tabs.blockSignals(True)
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for key in ordered:
+                self.tabs.addTab(literal(key))
+            self.tabs.blockSignals(False)
 
     def _set(self, name: str, text: str) -> None:
         given = {**self.mapping.settings, name: text}
-        settings = {n: value for n, value in given.items() if value not in ("", _AUTOMATIC)}
+        settings = {n: value for n, value in given.items() if value}
         self.mapping = replace(self.mapping, settings=settings)
         headings = (h for table in self.mapping.used.values() for h in table.headings)
         if name == ENCODING.name and not all(map(str.isascii, headings)):
@@ -243,14 +255,14 @@ class ImportDialog(QDialog):
     def _show_table(self) -> None:
         if self.files is not None:
             table = self.current_table
-            self.form = TableForm(table, self.mapping.tables.get(table.name), self.files.profiles)
+            self.form = TableForm(table, self.mapping.tables.get(self._key), self.files.profiles)
             self.form.source_chosen.connect(self._choose_source)
             self.form.edited.connect(self._map)
             self._table_form.setWidget(self.form)
             self._show_rows()
 
     def _choose_source(self, chosen: Profile | None, header_row: int | None) -> None:
-        files, table, mapping = self.files, self.current_table, self.mapping
+        files, table, key, mapping = self.files, self.current_table, self._key, self.mapping
         assert files is not None
         self._is_corrected = True
 
@@ -259,14 +271,20 @@ class ImportDialog(QDialog):
             if chosen and header_row:
                 now, source = files.with_header(chosen, header_row, mapping, control)
             mapped = guess_table(source, table, now.profiles) if source else None
-            return now, replace(mapping, tables={**mapping.tables, table.name: mapped})
+            return now, mapping.with_table(key, mapped)
 
         self.job.start(work, self._adopt)
 
     def _map(self, mapped: TableMapping) -> None:
-        tables = {**self.mapping.tables, self.current_table.name: mapped}
-        self.mapping, self._is_corrected = replace(self.mapping, tables=tables), True
+        self.mapping, self._is_corrected = self.mapping.with_table(self._key, mapped), True
         self._check()
+
+    def _decide_offer(self, column: str, is_taken: bool) -> None:
+        self.mapping = replace(self.mapping, offers={**self.mapping.offers, column: is_taken})
+        self._check()
+
+    def _note_remembering(self) -> None:
+        self._is_remembering_chosen = True
 
     def _check(self) -> None:
         files, mapping = self.files, self.mapping
@@ -274,12 +292,17 @@ class ImportDialog(QDialog):
         self.job.start(lambda control: files.preview(mapping, control), self._show_preview)
 
     def _show_preview(self, preview: Preview) -> None:
-        self.preview = preview
+        assert self.files is not None
+        self.preview, self.mapping = preview, replace(self.mapping, offers=preview.mapping.offers)
+        self.offers.show_offers(preview.offers, self.mapping.offers)
+        self._settings.show_needed(self.files, self.problem, self.mapping, preview)
+        if not self._is_remembering_chosen:
+            self.remember.setChecked(not self.mapping.is_doubtful)
         self._show_messages(preview.messages)
         if self._is_first_preview:
             self._is_first_preview = False
             self.tabs.setFocus()
-            if self._messages and self._messages[0].severity == "error":
+            if self.messages.count_of("error"):
                 self._go_to(self.messages.item(0))
 
     def _show_faults(self, faults: list[Message]) -> None:
@@ -287,44 +310,34 @@ class ImportDialog(QDialog):
         self._show_messages(faults)
 
     def _show_messages(self, messages: Sequence[Message]) -> None:
-        colours = theme.colours()
-        tints = {"error": colours.bad, "warning": colours.warning, "note": colours.muted}
-        self._messages = sorted(messages, key=lambda message: _ORDER[message.severity])
-        self.messages.clear()
-        for message in self._messages:
-            text = str(message).replace(HOW_TO_SET, "under Settings, on the left")
-            QListWidgetItem(
-                theme.icon(message.severity, tints[message.severity]), text, self.messages
-            )
-        if self.preview and not messages:
-            QListWidgetItem(
-                theme.icon("check", colours.good), "No faults were found.", self.messages
-            )
+        self.messages.show_messages(messages, is_checked=self.preview is not None)
         if self.files is None:
             return
-        errors = [message for message in messages if message.severity == "error"]
-        counts = Counter(message.table for message in errors)
-        for index, table in enumerate(self.problem.tables):
-            has_rows = self.preview and len(self.preview.case.tables[table.name])
-            name, tint = ("error", colours.bad) if counts[table.name] else ("check", colours.good)
-            self.tabs.setTabIcon(
-                index, theme.icon(name, tint) if counts[table.name] or has_rows else QIcon()
-            )
-        self.settings.show_faults({m.column or "": m.text for m in errors if m.table == SETTINGS})
+        tables = self.preview.case.tables if self.preview else {}
+        for index, key in enumerate(self._keys):
+            name, mapped = table_name(key), self.mapping.tables.get(key)
+            sheets = (mapped.source, mapped.file) if mapped else ()
+            own = [m for m in messages if m.table == name or (not m.table and m.sheet in sheets)]
+            self.tabs.setTabIcon(index, state_icon(own, len(tables.get(name, ())) > 0))
+        errors = [m for m in messages if m.severity == "error" and m.table == SETTINGS]
+        self.settings.show_faults({message.column or "": message.text for message in errors})
         self._show_rows()
 
     def _show_rows(self) -> None:
         table = self.current_table
         frame = self.preview.case.tables[table.name] if self.preview else pd.DataFrame()
-        faulty = {message.column for message in self._messages if message.table == table.name}
-        mapped = self.mapping.tables.get(table.name)
-        if mapped and mapped.columns:
-            frame = frame[[name for name in frame if name in mapped.columns or name in faulty]]
+        told = [m for m in self.messages.shown if m.table == table.name and not m.is_quiet]
+        mapped, faulty = self.mapping.tables.get(self._key), {message.column for message in told}
+        filled = {name for name, cells in frame.items() if not is_blank(cells).all()}
+        if mapped and mapped.columns and not table.open_ended:
+            filled &= {field.name for field in table.columns}
+        shown = filled | faulty | set(mapped.columns if mapped else ())
+        frame = frame[[name for name in frame if name in shown]]
         self.table.model.origin = (
             self.preview.case.origins.get(table.name) if self.preview else None
         )
         self.table.show_frame(frame, table)
-        self.table.model.mark(message for message in self._messages if message.table == table.name)
+        self.table.model.mark(told)
         self.table.fit_columns()
         is_needed = table.required and not table.may_be_empty
         self._no_source.say(
@@ -338,7 +351,7 @@ class ImportDialog(QDialog):
         # What is ambiguous must be decided here; other errors can be mended in the window.
         is_open = preview and any(remark.severity == "error" for remark in preview.case.remarks)
         self.import_button.setEnabled(bool(preview) and not is_open)
-        errors = sum(message.severity == "error" for message in self._messages)
+        errors, warnings = map(self.messages.count_of, ("error", "warning"))
         text, role = "", "muted"
         if is_busy:
             text = "Reading…"
@@ -347,6 +360,8 @@ class ImportDialog(QDialog):
         elif errors:
             text = f"{counted(errors, 'error')} to correct, here or after importing."
             role = "bad"
+        elif warnings:
+            text, role = f"{counted(warnings, 'warning')} to read before you import.", "warning"
         else:
             rows = (f"{n} {len(frame):,}" for n, frame in preview.case.tables.items() if len(frame))
             text = f"Rows: {listed(rows)}." if preview.complete else "The first rows are sound."
@@ -354,10 +369,12 @@ class ImportDialog(QDialog):
         set_role(self.verdict, role)
 
     def _go_to(self, item: QListWidgetItem) -> None:
-        for message in self._messages[self.messages.row(item) :][:1] if self.files else ():
-            if table := find(message.table, self.problem.tables):
-                self.tabs.setCurrentIndex(self.problem.tables.index(table))
+        for message in self.messages.shown[self.messages.row(item) :][:1] if self.files else ():
+            if message.table in self._keys:
+                self.tabs.setCurrentIndex(self._keys.index(message.table))
                 self.table.go_to(message.row, message.column)
+                if isinstance(message.cure, ChooseSource | UseColumn):
+                    self.form.go_to(message.cure.column)
             elif box := self.settings.boxes.get(message.column or ""):
                 box.setFocus()
 

@@ -1,20 +1,22 @@
 """Choosing the source of one table, and the heading for each of its columns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QSpinBox, QWidget
 
-from ...core.schema import Table
+from ...core.schema import Field, Table
 from ...files.formats.grid import TOP_ROWS
-from ...files.mappings.guessing import described
 from ...files.mappings.mapping import TableMapping
 from ...files.mappings.profiles import Profile
-from ..widgets.basics import label, set_role, tooltip
+from ...files.mappings.vocabulary import STATUS
+from ..widgets.basics import button, label, set_role, tooltip
 from ..widgets.form import CAPTION_WIDTH, field_help
 
 _NONE, _ALL_ROWS = "(none)", "(all rows)"
+_FEW_COLUMNS = 8
 
 
 class TableForm(QWidget):
@@ -25,7 +27,7 @@ class TableForm(QWidget):
         self, table: Table, mapped: TableMapping | None, profiles: Sequence[Profile]
     ) -> None:
         super().__init__()
-        self._table, self._profiles = table, profiles
+        self._table, self._profiles, self._mapped = table, profiles, mapped
         self._profile = next(
             (p for p in profiles if mapped and p.source.name == mapped.source), None
         )
@@ -38,6 +40,7 @@ class TableForm(QWidget):
         self.source = self._add("Sheet or file", table.help, names, mapped and mapped.source)
         self.source.activated.connect(self._choose_source)
         self.columns: dict[str, QComboBox] = {}
+        self._folded: list[str] = []
         if mapped is None or self._profile is None:
             return
         self.header_row = QSpinBox(minimum=1)
@@ -48,21 +51,58 @@ class TableForm(QWidget):
         self.header_row.valueChanged.connect(partial(self.source_chosen.emit, self._profile))
         self._layout.addRow(label("Headings in row", "muted"), self.header_row)
         headings = self._profile.headings
+        self._mapped = replace(mapped, headings=headings)
         purpose = "Leave out the rows that are blank, 0 or no in this column."
         self.only_where = self._add("Only rows with", purpose, headings, mapped.only_where)
         self.only_where.setItemText(0, _ALL_ROWS)
-        self.only_where.activated.connect(self._report)
+        self.only_where.activated.connect(self._choose_filter)
         is_matrix = table.reshape and not mapped.columns
         if is_matrix:
             self._layout.addRow(label("Read as a matrix", "section"))
         else:
             self._layout.addRow(label("Planner's column", "section"), label("Yours", "section"))
-        for field in table.columns:
-            heading = mapped.columns.get(field.name)
-            box = self._add(field.name, field_help(field), headings, heading, field.required)
-            box.activated.connect(self._report)
-            self.columns[field.name] = box
-        self._mark_missing(mapped)
+        for field in sorted(table.columns, key=lambda field: not _is_given(field, mapped)):
+            self._add_column(field, mapped, headings)
+        if table.open_ended:
+            about = "Your other columns are kept under their own headings."
+            self._layout.addRow(label(about, "muted", wrap=True))
+        self._fold([f.name for f in table.columns if not _is_given(f, mapped)])
+        self._mark(mapped)
+
+    def _add_column(self, field: Field, mapped: TableMapping, headings: Sequence[str]) -> None:
+        heading = mapped.columns.get(field.name)
+        box = self._add(field.name, field_help(field), headings, heading, field.required)
+        for value in field.choices if field.name == STATUS else ():
+            box.addItem(f"(all: {value})", value)
+        if field.name in mapped.fixed:
+            box.setCurrentIndex(box.findData(mapped.fixed[field.name]))
+        box.activated.connect(partial(self._choose_column, field.name))
+        self.columns[field.name] = box
+
+    def _fold(self, unused: list[str]) -> None:
+        """Of a table with many columns, those that nothing was chosen for wait behind a button."""
+        self._folded = unused if len(self.columns) > _FEW_COLUMNS and len(unused) > 2 else []
+        if not self._folded:
+            return
+        self.more = button(f"{len(unused)} more columns", self.unfold)
+        self.more.setToolTip(tooltip(", ".join(unused)))
+        self.more.setAutoDefault(False)
+        self._layout.addRow("", self.more)
+        for name in unused:
+            self._layout.setRowVisible(self.columns[name], False)
+
+    def unfold(self) -> None:
+        for name in self._folded:
+            self._layout.setRowVisible(self.columns[name], True)
+        if self._folded:
+            self.columns[self._folded[0]].setFocus()
+            self._layout.setRowVisible(self.more, False)
+        self._folded = []
+
+    def go_to(self, column: str | None) -> None:
+        if column in self._folded:
+            self.unfold()
+        self.columns.get(column or "", self.source).setFocus()
 
     def _add(
         self, title: str, about: str, choices: Sequence[str], chosen: object, needed: bool = False
@@ -82,15 +122,29 @@ class TableForm(QWidget):
     def _choose_source(self, index: int) -> None:
         self.source_chosen.emit(self._profiles[index - 1] if index else None, None)
 
-    def _report(self) -> None:
-        assert self._profile is not None
-        columns = {n: box.currentText() for n, box in self.columns.items() if box.currentIndex()}
-        only_where = self.only_where.currentText() if self.only_where.currentIndex() else None
-        self._mark_missing(mapped := described(self._profile, columns, only_where))
+    def _choose_filter(self, index: int) -> None:
+        assert self._mapped is not None
+        heading = self.only_where.currentText() if self.only_where.currentIndex() else None
+        self._report(replace(self._mapped, only_where=heading))
+
+    def _choose_column(self, name: str, index: int) -> None:
+        assert self._mapped is not None
+        box = self.columns[name]
+        heading = box.currentText() if box.currentIndex() and not box.currentData() else None
+        self._report(self._mapped.choosing(name, heading, box.currentData()))
+
+    def _report(self, mapped: TableMapping) -> None:
+        self._mapped = mapped
+        self._mark(mapped)
         self.edited.emit(mapped)
 
-    def _mark_missing(self, mapped: TableMapping) -> None:
+    def _mark(self, mapped: TableMapping) -> None:
         is_matrix = self._table.reshape and not mapped.columns
         for name, box in self.columns.items():
             is_missing = self._table[name].required and name not in mapped.columns
             set_role(box, "faulty" if is_missing and not is_matrix else "")
+
+
+def _is_given(field: Field, mapped: TableMapping) -> bool:
+    is_expected = field.required or field.name in (STATUS, "Demand")
+    return is_expected or field.name in mapped.columns or field.name in mapped.fixed

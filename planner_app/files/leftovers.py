@@ -1,0 +1,71 @@
+"""What the files hold and the case does not: lines for the account of a plan."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.case import Origin
+from ..core.cures import LeaveOutRows
+from ..core.messages import Message
+from ..core.problem import Problem
+from ..core.schema import SETTINGS_TABLE, Table, find
+from ..core.text import counted, listed, suggestion
+from .formats.grid import Marks, Source
+from .mappings.vocabulary import words
+
+Problems = Sequence[Problem[Any, Any]]
+
+
+def unread_sources(
+    sources: Iterable[Source], problem: Problem[Any, Any], problems: Problems
+) -> list[Message]:
+    filled = (s for s in sources if not find(s.name, [SETTINGS_TABLE]) and s.has_rows())
+    return [_unread(source.name, source.name, problem, problems) for source in filled]
+
+
+def unread_files(
+    files: Iterable[Path], problem: Problem[Any, Any], problems: Problems
+) -> list[Message]:
+    return [_unread(file.stem, file.name, problem, problems) for file in files]
+
+
+def _unread(name: str, place: str, problem: Problem[Any, Any], problems: Problems) -> Message:
+    """A warning if it may well have been meant to count."""
+    readers = [other.title for other in problems if find(name, other.tables)]
+    if own := find(name, problem.tables):
+        text = f"This was not read, though it is named like the table {own.name}."
+    elif readers:
+        text = f"This is filled in, but {problem.title} does not use it. It counts in "
+        text += f"{listed(readers, most=4)}."
+    elif near := next((table for table in problem.tables if _is_near(name, table)), None):
+        text = f"This was not read. Rename it if it is the table {near.name}."
+    else:
+        return Message("This was not read.", "note", place=place, part="not used")
+    return Message(text, "warning", place=place, part="not used")
+
+
+def _is_near(name: str, table: Table) -> bool:
+    """`Site`, `Sites (2)` and `New sites` are near to Sites."""
+    given = set(words(name))
+    has_name = any(set(words(known)) <= given for known in (table.name, *table.aliases))
+    return has_name or bool(suggestion(name, [table.name]))
+
+
+def hidden_rows(table: str, origin: Origin, rows: int, marks: Marks) -> list[Message]:
+    if not marks.hidden:
+        return []
+    numbers = origin.header_row + 1 + np.arange(rows) if origin.rows is None else origin.rows
+    hidden = numbers[np.isin(numbers, list(marks.hidden))].tolist()
+    if not hidden:
+        return []
+    text = "This row is hidden or filtered out in the sheet, but it is included in the plan."
+    if len(hidden) > 1:
+        text = (
+            f"{counted(len(hidden), 'row')}, starting here, are hidden or filtered out in the "
+            "sheet, but they are included in the plan."
+        )
+    cure = LeaveOutRows("Leave out hidden rows", table, tuple(hidden))
+    place = f"{origin.sheet}, row {hidden[0]}"
+    return [Message(text, "warning", table, place=place, part="used", cure=cure)]
