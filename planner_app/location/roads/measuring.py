@@ -212,7 +212,8 @@ class _Measuring:
         return lengths
 
     def _road_map(self) -> Metric | None:
-        from .map_travel import read_map_travel
+        from .map_travel import read_map_travel  # these load Numba
+        from .trips import Mode
 
         at = self.places.coordinates
         if not at.geographic:
@@ -227,7 +228,7 @@ class _Measuring:
         self.findings.raise_errors()
         scale = 1.0 if self.timed else self._per_kilometre
         return read_map_travel(
-            self.case, self.places, self.timed, self.to_site, scale, self.findings
+            self.case, self.places, Mode(self.timed, self.to_site), scale, self.findings
         )
 
     def _explain_missing(self, links: Links | None) -> None:

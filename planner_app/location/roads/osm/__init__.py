@@ -1,0 +1,1 @@
+"""Routing by car on OpenStreetMap: file → `extract` → `graph` → `snapping` → `routing`."""
