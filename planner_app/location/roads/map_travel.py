@@ -11,7 +11,7 @@ from ...core.case import Case, Tables
 from ...core.control import Control
 from ...core.messages import Findings, InputError, Message
 from ...core.schema import SETTINGS
-from ...core.text import counted, listed, number_text
+from ...core.text import cell_text, counted, listed, number_text
 from .osm.car import OFF_ROAD_SPEED
 from .osm.graph import key_positions, position_keys
 from .osm.road_map import VERSION, RoadMap, file_hash, not_found
@@ -21,7 +21,6 @@ from .trips import Mode, Trips, find_trips
 
 FAR_KM = 1.0  # from a road, beyond which a place is named
 _OFF_THE_MAP_KM = 5.0
-_BY_PLACE = ("places", "is_site", "gap", "cut_off")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,15 +89,15 @@ def _trips(
     control, path = findings.control, case.path("Road map")
     digest = file_hash(path, control)
     about, kept = _from_tables(case.kept)
-    if digest is None and about.get("file") != case.settings["Road map"]:
+    if digest is None and about.get("file") != path.name:
         raise InputError(not_found(path))
-    road_map = RoadMap(path, digest or str(about["digest"]))
+    road_map = RoadMap(path, digest or about["digest"])
     wanted = {
-        "file": case.settings["Road map"],
+        "file": path.name,
         "digest": road_map.digest,
         "mode": str(mode),
         # Without the map, the times of an older car profile are the best there are.
-        "version": VERSION if digest else about["version"],
+        "version": str(VERSION) if digest else about["version"],
     }
     trips = kept if about == wanted else None
     if trips is None and (stored := road_map.load(str(mode), Trips._fields)):
@@ -165,22 +164,26 @@ def _name_strays(
         )
 
 
-def _as_tables(about: dict[str, object], trips: Trips) -> Tables:
+def _as_tables(about: dict[str, str], trips: Trips) -> Tables:
+    """Only text and floats, which a project stores as they are."""
+    flags = {name: getattr(trips, name).astype(float) for name in ("is_site", "gap", "cut_off")}
+    places = pd.DataFrame(key_positions(trips.places), columns=["longitude", "latitude"])
     return {
-        "Road map": pd.DataFrame([about | {"piece": trips.piece}]),
-        "Road places": pd.DataFrame({name: getattr(trips, name) for name in _BY_PLACE}),
+        "Road map": pd.DataFrame([about | {"piece": float(trips.piece)}]),
+        "Road places": places.assign(**flags),
         "Road trips": pd.DataFrame({"value": trips.values.ravel()}, copy=False),
     }
 
 
-def _from_tables(kept: Tables) -> tuple[dict[str, object], Trips | None]:
+def _from_tables(kept: Tables) -> tuple[dict[str, str], Trips | None]:
     """What the kept trips were made from, and the trips; nothing if they are absent or damaged."""
     try:
-        row = kept["Road map"].iloc[0]
-        about = {name: row[name] for name in ("file", "digest", "mode", "version")}
-        by_place = {name: kept["Road places"][name].to_numpy() for name in _BY_PLACE}
-        shape = int(by_place["is_site"].sum()), len(by_place["places"])
-        values = kept["Road trips"]["value"].to_numpy(np.float32).reshape(shape)
-        return about, Trips(**by_place, piece=int(row["piece"]), values=values)
+        row, places = kept["Road map"].iloc[0], kept["Road places"].astype(float)
+        about = {name: cell_text(row[name]) for name in ("file", "digest", "mode", "version")}
+        is_site, cut_off = (places[name].to_numpy() > 0 for name in ("is_site", "cut_off"))
+        keys = position_keys(places[["longitude", "latitude"]].to_numpy())
+        values = kept["Road trips"]["value"].to_numpy(np.float32).reshape(is_site.sum(), len(keys))
+        gap = places["gap"].to_numpy()
+        return about, Trips(keys, is_site, gap, cut_off, int(row["piece"]), values)
     except (KeyError, IndexError, ValueError):
         return {}, None

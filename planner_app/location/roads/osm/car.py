@@ -32,6 +32,7 @@ class Way(NamedTuple):
 OFF_ROAD_SPEED = 15.0  # km/h, in a straight line between a place and its road
 # Seconds lost at a junction: giving way to a greater road, turning off one, and among equals.
 GIVE_WAY, TURN_OFF, AMONG_EQUALS = 5.0, 2.0, 3.0
+SIGN_REACH_KM = 0.05  # a signal or sign this near a junction faces the traffic that approaches it
 
 _CLASSES = {  # km/h where no limit is tagged
     "motorway": (Rank.MOTORWAY, 100),

@@ -22,7 +22,7 @@ class Ways(NamedTuple):
     starts: np.ndarray  # (ways + 1,) in `points`
     kind: np.ndarray  # (ways,) in `kinds`
     kinds: list[car.Way]
-    waits: np.ndarray  # (nodes that delay or bar cars, 3): longitude, latitude and seconds
+    waits: np.ndarray  # (nodes that delay or bar cars, 4): longitude, latitude, seconds, is a sign
 
 
 def read_ways(path: Path, control: Control) -> Ways:
@@ -59,7 +59,7 @@ def _read(path: Path, control: Control) -> Ways:
             control.step(f"Reading the road map: {len(kind):,} roads so far")
         if item.is_node():
             if (seconds := car.node_seconds(item.tags)) and item.location.valid():
-                waits.append((item.lon, item.lat, seconds))
+                waits.append((item.lon, item.lat, seconds, "barrier" not in item.tags))
             continue
         tags = tuple([tag for tag in item.tags if tag[0] in car.WAY_KEYS])
         if (at := known.get(tags)) is None:
@@ -78,7 +78,7 @@ def _read(path: Path, control: Control) -> Ways:
             kind.append(at)
     points = np.frombuffer(coordinates, np.float64).reshape(-1, 2)
     starts = np.array(ends) // (2 * points.itemsize)
-    return Ways(points, starts, np.array(kind, int), kinds, np.reshape(waits, (-1, 3)))
+    return Ways(points, starts, np.array(kind, int), kinds, np.reshape(waits, (-1, 4)))
 
 
 def _parts_on_the_map(way: Any) -> Iterator[bytes]:

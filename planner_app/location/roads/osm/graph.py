@@ -59,7 +59,7 @@ def build_graph(ways: Ways) -> Graph:
     keys, at, visits = np.unique(
         position_keys(ways.points), return_inverse=True, return_counts=True
     )
-    seconds = _waits(ways.waits, keys)[at]
+    seconds, is_sign = _waits(ways.waits, keys)[:, at]
     barred, ends_way = np.isinf(seconds), np.zeros(len(at), bool)
     ends_way[ways.starts[1:] - 1] = True
     is_node = (visits[at] > 1) | barred | ends_way | np.roll(ends_way, 1)
@@ -73,15 +73,14 @@ def build_graph(ways: Ways) -> Graph:
     length = along[last] - along[first]
     way_length = along[ways.starts[way + 1] - 1] - along[ways.starts[way]]
     seconds[barred] = 0
-    waited = np.cumsum(seconds)
-    between = waited[last - 1] - waited[first]
+    between = _seconds_between(np.where(is_node, 0, seconds), is_sign > 0, along, first, last)
     arriving, leaving = _junction_seconds(tail, head, kinds.rank)
 
     def minutes(speed: np.ndarray, start: int, end: int) -> np.ndarray:
         with np.errstate(divide="ignore", invalid="ignore"):
             crossing = kinds.minutes * length / way_length
             driving = np.where(kinds.minutes > 0, crossing, 60 * length / speed)
-        waits = leaving[start] + between + seconds[(first, last)[end]] + arriving[end]
+        waits = leaving[start] + between[end] + seconds[(first, last)[end]] + arriving[end]
         return np.where(speed > 0, driving + waits / 60, np.inf).astype(np.float32)
 
     forward, backward = minutes(kinds.forward, 0, 1), minutes(kinds.backward, 1, 0)
@@ -101,12 +100,24 @@ def build_graph(ways: Ways) -> Graph:
 
 
 def _waits(waits: np.ndarray, keys: np.ndarray) -> np.ndarray:
-    """The seconds at each of the sorted `keys`."""
-    seconds, wanted = np.zeros(len(keys)), position_keys(waits[:, :2])
+    """(2, keys): the seconds at each of the sorted `keys`, and 1 if they are for a sign."""
+    found, wanted = np.zeros((2, len(keys)), np.float32), position_keys(waits[:, :2])
     at = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
     on_road = keys[at] == wanted
-    seconds[at[on_road]] = waits[on_road, 2]
-    return seconds
+    found[:, at[on_road]] = waits[on_road, 2:].T
+    return found
+
+
+def _seconds_between(
+    seconds: np.ndarray, is_sign: np.ndarray, along: np.ndarray, first: np.ndarray, last: np.ndarray
+) -> np.ndarray:
+    """(2, edges): the waits within each edge, towards its tail and towards its head."""
+    point = np.flatnonzero(seconds)
+    edge = np.searchsorted(first, point) - 1
+    away = np.stack([along[point] - along[first[edge]], along[last[edge]] - along[point]])
+    faces_the_other_way = is_sign[point] & (away[::-1] < np.minimum(away, car.SIGN_REACH_KM))
+    waits = seconds[point] * ~faces_the_other_way
+    return np.stack([np.bincount(edge, way, len(first)) for way in waits])
 
 
 def _number_nodes(
