@@ -11,7 +11,7 @@ from ...core.case import Case, Tables
 from ...core.control import Control
 from ...core.messages import Findings, InputError, Message
 from ...core.schema import SETTINGS
-from ...core.text import cell_text, counted, listed, number_text
+from ...core.text import cell_text, counted, listed
 from .osm.car import OFF_ROAD_SPEED
 from .osm.graph import key_positions, position_keys
 from .osm.road_map import VERSION, RoadMap, file_hash, not_found
@@ -153,7 +153,7 @@ def _name_strays(
             continue
         rows = rows[np.argsort(-gap[rows], kind="stable")]
         named = listed(
-            (f'"{names[r]}" ({number_text(round(gap[r], 1))} km)' for r in rows), most=20
+            (f'"{names[r]}" ({gap[r]:,.1f} km)' for r in rows), most=20
         )
         findings.assumed(
             f"{named} {'is' if len(rows) == 1 else 'are'} {fault}. The way to the nearest usable "

@@ -1,5 +1,6 @@
 """Invented maps on the equator, where positions are given in km."""
 
+import re
 import shutil
 from dataclasses import replace
 from itertools import pairwise
@@ -134,9 +135,9 @@ def test_junctions_signals_barriers_and_ferries(on_map):
         ([(9, 0), (10, 0), (11, 0)], FAST),
     ]
     nodes = {(2, 0): {"highway": "traffic_signals"}, (0.5, 0.5): {"barrier": "bollard"}}
-    case = on_map(ways, [(0, 0), (1, 1), (3, 0), (10, 0)], nodes, missing=[(11, 0)])
+    case = on_map(ways, [(0, 0), (1, 1), (4, 0), (10, 0)], nodes, missing=[(11, 0)])
     times = distances_of(case).matrix()
-    assert times[0] == near([0, 3 + 2 / 60, 3 + 8 / 60, 50 + 8 / 60])
+    assert times[0] == near([0, 3 + 2 / 60, 4 + 8 / 60, 50 + 8 / 60])
     assert times[1, 0] == near(3 + 5 / 60)
 
 
@@ -156,8 +157,8 @@ def test_places_far_from_a_road_or_cut_off_are_named(on_map):
     island = [(0, 30), (1, 30)], FAST
     case = on_map([*RING, island], [*ON_RING, (2, -3), (0.5, 30)])
     said = messages(case, "warning")
-    assert '"d" (3 km) is far from any road' in said
-    assert '"e" (29 km) is cut off' in said
+    assert '"d" (3.0 km) is far from any road' in said
+    assert re.search(r'"e" \(29.\d km\) is cut off', said)
     all_there = on_map([*RING, island], [(0, 30), (1, 30)])
     assert (distances_of(all_there).matrix()[0, 1], messages(all_there, "warning")) == (near(1), "")
 

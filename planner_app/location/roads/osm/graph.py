@@ -80,7 +80,8 @@ def build_graph(ways: Ways) -> Graph:
         with np.errstate(divide="ignore", invalid="ignore"):
             crossing = kinds.minutes * length / way_length
             driving = np.where(kinds.minutes > 0, crossing, 60 * length / speed)
-        waits = leaving[start] + between[end] + seconds[(first, last)[end]] + arriving[end]
+        signalled = between[end] + seconds[(first, last)[end]]
+        waits = leaving[start] + np.maximum(signalled, arriving[end])  # one halt serves for both
         return np.where(speed > 0, driving + waits / 60, np.inf).astype(np.float32)
 
     forward, backward = minutes(kinds.forward, 0, 1), minutes(kinds.backward, 1, 0)

@@ -108,7 +108,9 @@ class _SegmentIndex:
         start, step = self._vectors(segment)
         offset = np.repeat(places, tried, axis=0) - start
         share = ((offset * step).sum(axis=1) / np.square(step).sum(axis=1).clip(1e-300)).clip(0, 1)
-        gap = geodesy.EQUATOR_KM * np.linalg.norm(offset - share[:, None] * step, axis=1)
+        foot = start + share[:, None] * step
+        foot /= np.linalg.norm(foot, axis=1, keepdims=True)  # a chord runs below the ground
+        gap = geodesy.EQUATOR_KM * np.linalg.norm(start + offset - foot, axis=1)
         best = gap.reshape(-1, tried).argmin(axis=1) + tried * np.arange(len(places))
         segment, share = segment[best], share[best]
         edge = np.searchsorted(graph.first, segment, "right") - 1
