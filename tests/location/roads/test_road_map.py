@@ -137,14 +137,14 @@ def test_junctions_signals_barriers_and_ferries(on_map):
     nodes = {(2, 0): {"highway": "traffic_signals"}, (0.5, 0.5): {"barrier": "bollard"}}
     case = on_map(ways, [(0, 0), (1, 1), (4, 0), (10, 0)], nodes, missing=[(11, 0)])
     times = distances_of(case).matrix()
-    assert times[0] == near([0, 3 + 2 / 60, 4 + 8 / 60, 50 + 8 / 60])
+    assert times[0] == near([0, 3 + 2 / 60, 4 + 4 / 60, 50 + 4 / 60])
     assert times[1, 0] == near(3 + 5 / 60)
 
 
 def test_a_signal_before_a_junction_stops_only_those_who_approach_it(on_map):
     ways = [([(0, 0), (0.98, 0), (1, 0), (2, 0)], FAST), ([(1, 0), (1, 1)], {"highway": "service"})]
     case = on_map(ways, [(0, 0), (2, 0)], {(0.98, 0): {"highway": "traffic_signals"}})
-    assert distances_of(case).matrix() == near([[0, 2 + 8 / 60], [2, 0]])
+    assert distances_of(case).matrix() == near([[0, 2 + 4 / 60], [2, 0]])
 
 
 def test_a_place_beside_a_motorway_uses_the_street(on_map):

@@ -82,7 +82,7 @@ _CLOSED |= {"bus", "psv"}
 _BLOCKS = {"bollard", "block", "chain", "cycle_barrier", "jersey_barrier", "bus_trap", "debris"}
 _BLOCKS |= {"fence", "wall", "log", "stile", "turnstile", "kissing_gate", "motorcycle_barrier"}
 _WAITS = {  # seconds
-    "traffic_signals": 8.0,
+    "traffic_signals": 4.0,  # a large junction has several
     "stop": 3.0,
     "gate": 10.0,
     "lift_gate": 10.0,
