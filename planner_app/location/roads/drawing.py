@@ -48,8 +48,8 @@ def has_road_map(distances: Distances) -> bool:
 def warm_up(distances: Distances, control: Control | None = None) -> None:
     """Load and index the map, so that the first route, reach or dropped site is quick too."""
     travel, network = _opened(distances, control)
-    network.snapper.own_piece(key_positions(travel.sites[:1]), travel.trips.piece)
     spot = _spot(travel, network, travel.sites[0])
+    network.snapper.own_piece(key_positions(travel.sites[:1]), travel.trips.piece, spot)
     for outward in (True, False):
         network.router(travel.mode.timed, outward).trips(spot, spot)
 

@@ -152,9 +152,7 @@ def _name_strays(
         if not len(rows := np.flatnonzero(faulty)):
             continue
         rows = rows[np.argsort(-gap[rows], kind="stable")]
-        named = listed(
-            (f'"{names[r]}" ({gap[r]:,.1f} km)' for r in rows), most=20
-        )
+        named = listed((f'"{names[r]}" ({gap[r]:,.1f} km)' for r in rows), most=20)
         findings.assumed(
             f"{named} {'is' if len(rows) == 1 else 'are'} {fault}. The way to the nearest usable "
             f"road counts as a straight line at {OFF_ROAD_SPEED:g} km/h. Check the position, or "

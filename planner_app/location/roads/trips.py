@@ -78,7 +78,7 @@ def find_trips(
     for column, trips in zip(columns, found[len(rows) :], strict=True):
         values[old_rows, column] = np.asarray(trips)[old_rows]
     values[np.arange(len(sites)), site_at] = 0  # a site needs no road to its own door
-    cut_off = network.snapper.own_piece(lon_lat, piece) != piece
+    cut_off = network.snapper.own_piece(lon_lat, piece, spots) != piece
     return Trips(places, np.isin(places, sites), spots.gap, cut_off, piece, values)
 
 

@@ -148,9 +148,9 @@ def test_a_signal_before_a_junction_stops_only_those_who_approach_it(on_map):
 
 
 def test_a_place_beside_a_motorway_uses_the_street(on_map):
-    motorway = [(0, 0), (0, 0.3), (4, 0.3), (4, 0)], {"highway": "motorway"}
-    case = on_map([([(0, 0), (4, 0)], FAST), motorway], [(1, 0), (2, 0.25)])
-    assert distances_of(case).matrix()[1, 0] == near(2)
+    motorway = [(0, 0), (0, 0.15), (4, 0.15), (4, 0)], {"highway": "motorway"}
+    case = on_map([([(0, 0), (4, 0)], FAST), motorway], [(1, 0), (2, 0.1)])
+    assert distances_of(case).matrix()[1, 0] == near(1.4)
 
 
 def test_places_far_from_a_road_or_cut_off_are_named(on_map):

@@ -39,15 +39,15 @@ class Snapper:
 
     def usual_piece(self, lon_lat: np.ndarray) -> int:
         """The longest, unless most places lie in another one, such as an island."""
-        own = self.own_piece(lon_lat, self.longest_piece)
+        own = self.own_piece(lon_lat, self.longest_piece, self.snap(lon_lat, self.longest_piece))
         pieces, count = np.unique(own[own >= 0], return_counts=True)
         is_clear = len(pieces) and 2 * count.max() > len(own)
         return int(pieces[count.argmax()]) if is_clear else self.longest_piece
 
-    def own_piece(self, lon_lat: np.ndarray, piece: int) -> np.ndarray:
-        """For each place, `piece` unless a road outside it is much nearer."""
+    def own_piece(self, lon_lat: np.ndarray, piece: int, spots: Spots) -> np.ndarray:
+        """For each place, `piece` unless a road outside it is much nearer than its spot there."""
         outside = self._nearest(lon_lat, piece, False)
-        is_cut_off = outside.gap + _CUT_OFF_KM < self.snap(lon_lat, piece).gap
+        is_cut_off = outside.gap + _CUT_OFF_KM < spots.gap
         return np.where(is_cut_off, self._graph.piece[outside.edge], piece)
 
     def own_gap(self, lon_lat: np.ndarray, piece: int) -> np.ndarray:
