@@ -68,7 +68,7 @@ def test_a_version_1_file_opens_for_good():
 
 def test_a_newer_version_is_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "new.planner", "w") as package:
-        package.writestr("project.json", json.dumps({"format": "planner project", "version": 2}))
+        package.writestr("project.json", json.dumps({"format": "planner project", "version": 99}))
     with pytest.raises(planner.InputError, match=r"saved by a newer Planner .* Update Planner"):
         planner.load(tmp_path / "new.planner")
 

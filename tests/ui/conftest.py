@@ -1,5 +1,6 @@
 """Fixtures for every test of the window."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -17,7 +18,9 @@ from planner_app.ui.state.document import Document
 from planner_app.ui.state.jobs import end_all_jobs, threads_running
 from planner_app.ui.widgets import dialogs
 
-PATIENCE = 240_000  # milliseconds; kernels may be compiling on a busy machine
+PATIENCE = int(
+    os.environ.get("PLANNER_TEST_PATIENCE", 240_000)
+)  # milliseconds; kernels may be compiling on a busy machine
 
 
 @pytest.fixture(scope="session")

@@ -38,7 +38,7 @@ def method(monkeypatch):
         return Outcome(opened(depots(count=instance.count), *NAMES[-instance.count :]).plan)
 
     steered.release.set()
-    monkeypatch.setattr(Method, "load", lambda _: SimpleNamespace(run=run))
+    monkeypatch.setattr(Method, "load", lambda *_: SimpleNamespace(run=run))
     yield steered
     steered.release.set()
 
@@ -208,7 +208,7 @@ import time, types
 from planner_app.core.problem import Method
 from planner_app.core.solving import prepare
 from planner_app.problems import problem_named
-from planner_app.ui.autosave import Autosave
+from planner_app.ui.state.autosave import Autosave
 from planner_app.ui.document import Document
 from planner_app.ui.session import Session
 from PySide6.QtGui import QGuiApplication

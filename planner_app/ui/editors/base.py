@@ -30,6 +30,7 @@ class ExportChoice:
     prepare: Callable[[], Writer]
     needs_plan: bool = True
     subject: str = "plan"  # ends the suggested name. Only the plan itself counts as saving it.
+    is_acted_on: bool = False  # as contact lists are, so that a broken hard rule is asked about
 
 
 class Editor(QObject):

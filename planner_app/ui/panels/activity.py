@@ -2,21 +2,23 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QWidget
 
 from ...core.messages import Message
 from ...core.text import counted, listed
 from ..state.document import Document
 from ..state.jobs import Failure
-from ..widgets import theme
 from ..widgets.basics import button, column, label, row
+from ..widgets.message_view import MessageView
+from .account import line_for
 from .progress import ProgressChart
 
 _MOST_MESSAGES = 300
 _CHART_AFTER_SECONDS = 1.0
 _LEAST_HEIGHT, _USUAL_HEIGHT = 56, 116
+_MOST_HEIGHT = 170
 _SEVERITIES = ("error", "warning", "note")
 
 
@@ -26,60 +28,36 @@ def _summary(messages: Sequence[Message]) -> str:
 
 
 class MessageList(QWidget):
-    """Errors first. A click, or Enter, goes to the message's cell."""
+    """Errors first. A message's place is a link to its cell."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
         self.messages: list[Message] = []
-        self.list = QListWidget()
-        self.list.setWordWrap(True)
-        self.list.setIconSize(QSize(15, 15))
-        self.list.setAccessibleName("Messages")
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
-        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.view = MessageView("Messages")
         self.heading = label(role="section")
         self.copy_button = button("Copy", self.copy, "link")
         top = row(5, self.heading, None, self.copy_button, spacing=0)
-        self.setLayout(column(top, self.list, margin=(12, 3), spacing=0))
-        self.list.itemClicked.connect(self._follow)
-        self.list.itemActivated.connect(self._follow)
-        theme.notifier().changed.connect(self._fill)
+        self.setLayout(column(top, self.view, margin=(12, 3), spacing=0))
 
     def show_messages(self, messages: Sequence[Message]) -> None:
         told = self.document.notices
         ordered = sorted(messages, key=lambda m: (m not in told, _SEVERITIES.index(m.severity)))
         if ordered != self.messages:
             self.messages = ordered
-            self._fill()
+            self.view.show_groups(
+                {"": [line_for(m, self.document) for m in ordered[:_MOST_MESSAGES]]}
+            )
+            self.heading.setText(_summary(ordered))
+            has_details = any(isinstance(message, Failure) for message in ordered)
+            self.copy_button.setText("Copy details" if has_details else "Copy")
 
     def copy(self) -> None:
         details = [message.details for message in self.messages if isinstance(message, Failure)]
         QApplication.clipboard().setText("\n".join([*map(str, self.messages), *details]))
 
     def needed_height(self) -> int:
-        lines = sum(map(self.list.sizeHintForRow, range(self.list.count())))
-        return self.copy_button.sizeHint().height() + lines + 12
-
-    def _fill(self) -> None:
-        colours = theme.colours()
-        shades = colours.bad, colours.warning, colours.accent
-        icons = {
-            kind: theme.icon(kind, shade) for kind, shade in zip(_SEVERITIES, shades, strict=True)
-        }
-        self.list.clear()
-        for message in self.messages[:_MOST_MESSAGES]:
-            QListWidgetItem(icons[message.severity], str(message), self.list)
-        self.heading.setText(_summary(self.messages))
-        has_details = any(isinstance(message, Failure) for message in self.messages)
-        self.copy_button.setText("Copy details" if has_details else "Copy")
-
-    def _follow(self, item: QListWidgetItem) -> None:
-        message = self.messages[self.list.row(item)]
-        if message.table:
-            self.document.reveal(message.table, message.row, message.column)
+        return self.copy_button.sizeHint().height() + self.view.needed_height() + 8
 
 
 class Activity(QFrame):
@@ -102,9 +80,10 @@ class Activity(QFrame):
         self.setProperty("role", "surface")
         self.setMinimumHeight(_LEAST_HEIGHT)
         layout = row(spacing=0)
-        layout.addWidget(self.messages, 1)
-        layout.addWidget(self.chart, 1)
+        layout.addWidget(self.messages, 3)
+        layout.addWidget(self.chart, 2)
         self.setLayout(layout)
+        self.messages.view.document().documentLayout().documentSizeChanged.connect(self._fit_later)
         document.messages_changed.connect(self.refresh)
         document.search.job.progressed.connect(self._follow_search)
         document.search.finished.connect(self._follow_search)
@@ -115,7 +94,7 @@ class Activity(QFrame):
 
     def refresh(self) -> None:
         messages = self.document.messages
-        pressing = [m for m in messages if m.severity == "error"] + self.document.notices
+        pressing = [*self.document.errors, *self.document.caveats, *self.document.notices]
         if any(message not in self.messages.messages for message in pressing):
             self.attention_needed.emit()
         self.messages.show_messages(messages)
@@ -140,10 +119,13 @@ class Activity(QFrame):
         self.setVisible(self.wanted and (has_messages or has_course))
         self._fit_soon.start()
 
+    def _fit_later(self) -> None:
+        self._fit_soon.start()
+
     def _fit(self) -> None:
-        """A line or two take no more room than they need."""
-        is_brief = self.chart.isHidden() and len(self.messages.messages) <= 2
-        height = min(self.messages.needed_height(), _USUAL_HEIGHT) if is_brief else _USUAL_HEIGHT
+        """Messages get the room that they need, up to a point; after that they scroll."""
+        needed = min(self.messages.needed_height(), _MOST_HEIGHT) * (not self.messages.isHidden())
+        height = max(needed, _USUAL_HEIGHT * (not self.chart.isHidden()))
         if height != self._height and self.isVisible():
             self._height = height
             self.height_wanted.emit(height)

@@ -2,11 +2,12 @@
 
 from PySide6.QtWidgets import QFrame, QWidget
 
-from ...core.result import Figure
+from ...core.result import CLOSE_GAP, Figure, qualified
 from ...core.text import counted, number_text
 from ..state.document import Document
 from ..state.held_plan import BY_HAND
-from ..widgets.basics import ElidedLabel, column, label, row, set_role, tooltip
+from ..widgets.basics import ElidedLabel, button, column, label, row, set_role, tooltip
+from .account import AccountDialog
 
 _MOST_FIGURES = 5
 
@@ -43,8 +44,11 @@ def verdict_of(document: Document) -> tuple[str, str]:
         return f"Mend {counted(errors, 'error')} in the data before solving", "bad"
     if document.solving:
         live = document.search.live if document.search.running else None
-        quality = f"  {live.verdict}" if live and live.gap is not None else ""
+        quality = f"  {live.quality}" if live and live.gap is not None else ""
         return ("Stopping…" if document.search.stopping else f"Searching…{quality}"), "muted"
+    caveats = len(document.caveats)
+    if result is None and caveats:
+        return f"Look at the {counted(caveats, 'warning')} below, then press Solve.", "warning"
     if result is None:
         return f"{document.about or 'The data is ready'}. Press Solve to get a plan.", "muted"
     broken = result.evaluation.broken if result.evaluation else ()
@@ -52,16 +56,20 @@ def verdict_of(document: Document) -> tuple[str, str]:
         breaks = ", and it now breaks a hard rule" if broken else ""
         return f"Out of date: the data has changed since this plan{breaks}. Solve again.", "warning"
     if broken:
-        return f"{result.verdict}: {broken[0].text}", "bad"
+        return f"{result.quality}: {broken[0].text}", "bad"
     if result.plan is None:
-        return result.verdict, "bad"
+        return qualified(result.quality, caveats), "bad"
     if result.method == BY_HAND:
         # Named, since a point of a trade-off is far from the best in one aim on purpose.
         aim = result.evaluation.figures[0].label if result.evaluation and result.gap else ""
         measure = f" ({aim.lower()})" if aim and result.status == "feasible" else ""
-        return f"Edited by hand  ·  {result.verdict}{measure}", "muted"
-    text = result.verdict + f"  ·  {result.seconds:,.1f} s" * (result.seconds >= 0.05)
-    return (text, "muted") if result.unproven or result.gap is None else (f"✓ {text}", "good")
+        text = f"Edited by hand  ·  {qualified(result.quality + measure, caveats)}"
+        return text, "warning" if caveats else "muted"
+    if caveats:
+        return qualified(result.quality, caveats), "warning"
+    text = result.quality + f"  ·  {result.seconds:,.1f} s" * (result.seconds >= 0.05)
+    is_close = result.gap is not None and result.gap <= CLOSE_GAP and not result.unproven
+    return (f"✓ {text}", "good") if is_close else (text, "muted")
 
 
 class _Tile(QWidget):
@@ -98,11 +106,18 @@ class Headline(QFrame):
         figures.setLayout(row(self.question, *self.tiles, spacing=16))
         figures.setFixedHeight(self.fontMetrics().height() + 31)
         figures.setMinimumWidth(300)
-        self.setLayout(column(figures, self.verdict, spacing=2))
-        self.setContentsMargins(18, 12, 18, 4)
+        self.account = button("What it rests on", self.show_account, "link")
+        self.account.setToolTip("What Planner uses of your data, leaves out and assumes")
+        last_line = row(self.account)
+        last_line.insertWidget(0, self.verdict, 1)
+        self.setLayout(column(figures, last_line, spacing=0))
+        self.setContentsMargins(18, 10, 12, 0)
         document.state_changed.connect(self._refresh)
         document.preview_changed.connect(self._refresh)
         self._refresh()
+
+    def show_account(self) -> None:
+        (self.findChild(AccountDialog) or AccountDialog(self.document, self)).show()
 
     def _refresh(self) -> None:
         document = self.document
@@ -117,6 +132,7 @@ class Headline(QFrame):
             tile.setVisible(index < len(figures))
             if index < len(figures):
                 tile.show_figure(figures[index], before.get(figures[index].label), stale)
+        self.account.setEnabled(document.instance is not None)
         text, role = verdict_of(document)
         if document.compared and figures:
             text += f"  ·  Compared with {document.compared_name}"

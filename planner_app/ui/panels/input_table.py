@@ -1,21 +1,29 @@
 """One of a document's tables, open for editing."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QMenu,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QToolButton,
+    QWidget,
+)
 
 from ...core import values
 from ...core.messages import Message
 from ...core.schema import Kind, find
-from ...core.text import counted
+from ...core.text import counted, listed
 from ..state.document import Document
-from ..state.drafts import DeleteRows, Edit, InsertRows, SetCells
-from ..widgets import clipboard
-from ..widgets.basics import EmptyState, button, column, tool_button
+from ..state.drafts import DeleteRows, Draft, Edit, InsertRows, SetCells
+from ..widgets import clipboard, theme
+from ..widgets.basics import EmptyState, button, column, tool_button, tooltip
 from ..widgets.form import choices_of
 from ..widgets.frame_table import FrameTable
 from ..widgets.table_model import Index
@@ -29,6 +37,8 @@ class InputTable(FrameTable):
     def __init__(self, document: Document, name: str) -> None:
         super().__init__(editable=True)
         self.document, self.name = document, name
+        self._folded_for: Draft | None = None
+        self._spare: list[str] = []
         self.view.setItemDelegate(_CellEditors(self))
         self.view.setTabKeyNavigation(True)
         self.view.installEventFilter(self)
@@ -39,12 +49,18 @@ class InputTable(FrameTable):
         self._delete = local_action(self.view, "Delete rows", self.delete_rows, "Ctrl+-", "remove")
         self.bar.addWidget(tool_button(add))
         self.bar.addWidget(tool_button(self._delete))
+        self.bar.addWidget(self._file_button())
+        self._all_columns = local_action(self.view, "More columns", self._show_state, icon="right")
+        self._all_columns.setCheckable(True)
+        self._unfold = tool_button(self._all_columns)
+        self.bar.addWidget(self._unfold)
         self._empty = EmptyState(
             f"{name} has no rows yet",
             f"{document.inputs.drafts[name].table.help}\nAdd a row, or copy cells in Excel and "
             "paste them here, with or without their headings.",
             button("Add row", self.add_row, "primary"),
             button("Paste", self.paste),
+            button("Read a file…", partial(document.table_file_requested.emit, name, False)),
         )
         self.view.viewport().setLayout(column(self._empty))
 
@@ -57,6 +73,20 @@ class InputTable(FrameTable):
         self.model.origin = document.case.origins.get(name)
         self.show_draft(document.inputs.drafts[name])
         self._mark_faults()
+
+    def _file_button(self) -> QToolButton:
+        chooser = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        chooser.setIcon(theme.icon("open"))
+        chooser.setText("From a file")
+        chooser.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        chooser.setMenu(menu := QMenu(chooser))
+        for text, adding in (
+            ("Replace this table from a file…", False),
+            ("Add rows from a file…", True),
+        ):
+            ask = partial(self.document.table_file_requested.emit, self.name, adding)
+            menu.addAction(local_action(self.view, text, ask))
+        return chooser
 
     def add_row(self) -> None:
         rows = self.document.insert_rows(self.name, [{}])
@@ -76,7 +106,8 @@ class InputTable(FrameTable):
             self._fill(cells[0][0], "Paste")
         elif cells:
             line = min((lines.start for lines, _ in blocks), default=model.rowCount())
-            names = model.columns[min((columns.start for _, columns in blocks), default=0) :]
+            first = min((columns.start for _, columns in blocks), default=0)
+            names = self._shown(range(first, len(model.columns)))
             if headed := self._headed(cells[0]):
                 cells = cells[1:]
             places = headed or dict(zip(names, range(len(cells[0])), strict=False))
@@ -107,11 +138,12 @@ class InputTable(FrameTable):
         if len(self.rows_to_act_on()) and self._accepts(cells):
             with self.document.step(step):
                 for lines, places in self.selected_blocks():
-                    columns = {self.model.columns[place]: text for place in places}
+                    columns = dict.fromkeys(self._shown(places), text)
                     rows = self.model.rows_of(lines.start, lines.stop)
                     self.document.set_cells(self.name, rows, columns)
 
     def _enter(self, row: int, column: str, text: str) -> None:
+        text = values.as_typed(text, self.model.draft.field(column))
         if self._accepts({column: pd.Series([text])}):
             self.document.set_cell(self.name, row, column, text)
             self.fit_column(self.model.columns.index(column), [text], widen_only=True)
@@ -161,8 +193,22 @@ class InputTable(FrameTable):
         self._show_state()
 
     def _show_state(self) -> None:
+        self._fold_columns()
         self._empty.setVisible(not len(self.model.draft))
         self._delete.setEnabled(self.view.selectionModel().hasSelection())
+
+    def _fold_columns(self) -> None:
+        """A column that few need stays out of sight while it is blank."""
+        draft, columns = self.model.draft, self.model.columns
+        if draft is not self._folded_for:
+            rare = (name for name in columns if draft.field(name).advanced)
+            self._folded_for, self._spare = draft, [n for n in rare if _is_blank(draft, n)]
+        faulty = {m.column for m in self.document.errors if m.table == self.name}
+        spare = [name for name in self._spare if name not in faulty]
+        for place, name in enumerate(columns):
+            self.view.setColumnHidden(place, name in spare and not self._all_columns.isChecked())
+        self._all_columns.setToolTip(tooltip(f"Optional: {listed(spare)}"))
+        self._unfold.setVisible(bool(spare))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
@@ -190,6 +236,10 @@ class InputTable(FrameTable):
         names = drafts[table].frame[column]
         known = names.cat.categories if names.dtype == "category" else ()
         return sorted(map(str, known)) if len(known) <= _MOST_PICKS else ()
+
+
+def _is_blank(draft: Draft, column: str) -> bool:
+    return bool(values.is_blank(draft.frame[column]).all())
 
 
 def _renumbered(order: np.ndarray, edit: InsertRows | DeleteRows) -> np.ndarray:

@@ -38,8 +38,9 @@ class SolvePanel(QWidget):
         super().__init__()
         self.document = document
         problem = document.problem
-        self.settings = Form([field for field in problem.settings if not field.advanced])
+        self.settings = Form(problem.settings)
         self.advanced_settings = Form([field for field in problem.settings if field.advanced])
+        self._in_front = {field.name for field in problem.settings if not field.advanced}
         self.limit = Form([TIME_LIMIT])
         self.button = button("Solve", self.solve_or_stop, "primary")
         self.button.setMinimumHeight(36)
@@ -69,7 +70,6 @@ class SolvePanel(QWidget):
         self.advanced_settings.setContentsMargins(0, 10, 0, 0)
 
         for form in (self.settings, self.advanced_settings):
-            form.setVisible(bool(form.boxes))
             form.edited.connect(document.set_setting)
         self.disclosure.toggled.connect(self._show_method)
         self.methods.currentIndexChanged.connect(self._show_method)
@@ -112,9 +112,9 @@ class SolvePanel(QWidget):
         document.solve()
 
     def focus_setting(self, name: str | None) -> QWidget | None:
-        if name in self.advanced_settings.boxes:
-            self.disclosure.setChecked(True)
-        if box := (self.settings.boxes | self.advanced_settings.boxes).get(name or ""):
+        form = self.settings if name in self._in_front else self.advanced_settings
+        if box := form.boxes.get(name or ""):
+            self.disclosure.setChecked(self.disclosure.isChecked() or form is not self.settings)
             box.setFocus()
         return box
 
@@ -148,7 +148,15 @@ class SolvePanel(QWidget):
         )
 
     def _show_settings(self) -> None:
-        faults = self.document.faults_in(SETTINGS)
+        """A setting that has come to the front stays, lest it vanish from under the cursor."""
+        faults, checked = self.document.faults_in(SETTINGS), self.document.prepared.case
+        self._in_front |= {
+            field.name
+            for field in self.document.problem.settings
+            if field.name in faults or (field.wanted_if and field.wanted_if(checked))
+        }
+        self.settings.show_only(self._in_front)
+        self.advanced_settings.show_only(self.advanced_settings.boxes.keys() - self._in_front)
         for form in (self.settings, self.advanced_settings):
             form.show_values(self.document.case.settings)
             form.show_faults(faults)

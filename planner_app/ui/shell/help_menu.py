@@ -5,17 +5,17 @@ import platform
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, qVersion
-from PySide6.QtWidgets import QApplication, QDialog, QMenu, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QMenu, QStackedWidget, QWidget
 
 from ...core.messages import Message
 from ...core.shipped import PACKAGE
 from ...files.user_folder import user_folder
 from ..widgets import dialogs
 from ..widgets.basics import action, column, finish_typing
+from .host import Host
 
 if TYPE_CHECKING:
     from ..help.viewer import Viewer
-    from .main_window import MainWindow
 
 HELP_LINK = "help link"  # the property by which a dialog names its part of the manual
 
@@ -23,9 +23,9 @@ HELP_LINK = "help link"  # the property by which a dialog names its part of the 
 class HelpMenu(QObject):
     """The manual's modules are imported on first use, to keep them out of every start."""
 
-    def __init__(self, window: "MainWindow", menu: QMenu) -> None:
+    def __init__(self, window: QMainWindow, host: Host, menu: QMenu) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._host = window, host
         self.viewer: Viewer | None = None
         self.context = action(self, "&Help on this page", self._toggle, "F1")
         menu.addAction(self.context)
@@ -63,7 +63,7 @@ class HelpMenu(QObject):
         self.viewer.reader.setFocus()
 
     def close(self) -> None:
-        self._pages.setCurrentWidget(self._window.workspace or self._window.start_page)
+        self._host.show_usual_page()
 
     def _give_way(self) -> None:
         """Left among the pages, the manual would turn up when a case is closed."""
@@ -106,7 +106,7 @@ class HelpMenu(QObject):
     def _link_in_view(self) -> str:
         from ..help.manual import page_for
 
-        if workspace := self._window.workspace:
+        if workspace := self._host.workspace:
             table, document = workspace.tabs.current_table, workspace.document
             return page_for(document.problem, table, table not in document.inputs.drafts)
         return page_for(None)

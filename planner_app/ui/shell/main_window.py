@@ -15,7 +15,7 @@ from ...core.messages import Message
 from ...core.problem import Method, Problem
 from ...files.projects.recovery import abandoned_copies
 from ...files.reading import openable_suffixes
-from ...problems import all_problems, problem_named
+from ...problems import all_problems, compile_all, problem_named
 from ..editors.base import Editor
 from ..state import preferences
 from ..state.autosave import Autosave
@@ -40,11 +40,15 @@ _USUAL_SIZE = QSize(1366, 820)
 _FIRST_PAINT_SECONDS = 0.3
 
 
-def warm_up(method: Method, control: Control) -> None:
-    """Load or compile the method's kernels while the user looks at the data."""
+def warm_up(method: Method, instance: Any, control: Control) -> None:
+    """Load or compile the method's kernels while the user looks at the data, then the others."""
     time.sleep(_FIRST_PAINT_SECONDS)
     control.step("Getting the solver ready (this takes longer the first time)")
-    control.detach(method.load)
+    control.detach(partial(method.load, instance))
+    if not control.stopped:
+        from ...core.compiling import compile_in_background
+
+        compile_in_background(compile_all)
 
 
 class MainWindow(QMainWindow):
@@ -59,7 +63,7 @@ class MainWindow(QMainWindow):
         self.opener, self.writing, self.warming = Opener(self), Writing(self), Job(self)
         self.building = Slices(self)
         self.status = StatusBar(self.stop)
-        self.menus = Menus(self)
+        self.menus = Menus(self, self)
         self.start_page = StartPage(
             all_problems(), self.menus.open_file, self.menus.open_folder, self.menus.import_files
         )
@@ -137,6 +141,9 @@ class MainWindow(QMainWindow):
     def show_start_page(self) -> None:
         self._leave(partial(self.show_session, None))
 
+    def show_usual_page(self) -> None:
+        self._pages.setCurrentWidget(self.workspace or self.start_page)
+
     def save(self, ask_for_name: bool = False, then: Callable[[], object] = lambda: None) -> None:
         self.confirm_requests()
         if self.session:
@@ -199,7 +206,7 @@ class MainWindow(QMainWindow):
 
     def _show(self, workspace: "Workspace | None") -> None:
         before, self.workspace = self.workspace, workspace
-        self._pages.setCurrentWidget(workspace or self.start_page)
+        self.show_usual_page()
         if workspace:
             workspace.tabs.setFocus()
         else:
@@ -225,10 +232,14 @@ class MainWindow(QMainWindow):
             self._adopt(session)
         self._workspaces[document] = workspace
         self._pages.addWidget(workspace)
-        workspace.problem_chosen.connect(self._switch_problem)
+        document.problem_requested.connect(self._switch_problem)
+        rereader = self.menus.scenarios.rereader
+        document.table_file_requested.connect(partial(rereader.choose_table_file, document))
         self.menus.connect_to(workspace)
         self._show(workspace)
-        self.warming.start(partial(warm_up, document.problem.methods[0]), lambda _: None)
+        self.warming.start(
+            partial(warm_up, document.problem.methods[0], document.instance), lambda _: None
+        )
         if solve:
             workspace.solve_panel.solve()
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from ...problems import all_problems
 from ..editors.base import ExportChoice
@@ -14,39 +14,39 @@ from ..state import preferences
 from ..widgets import theme
 from ..widgets.basics import action, literal, row, tool_button, tooltip
 from .help_menu import HelpMenu
+from .host import Host
 from .scenario_commands import ScenarioCommands
 from .writing import export_choices
 
 if TYPE_CHECKING:
-    from .main_window import MainWindow
     from .workspace import Workspace
 
 _Key = QKeySequence.StandardKey
 
 
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: QMainWindow, host: Host) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._host = window, host
         self._histories = QUndoGroup(self)
         self._for_documents: list[QAction] = []
         self._exports: dict[QAction, ExportChoice] = {}
-        self.open_file = action(self, "&Open…", window.choose_file, _Key.Open, "open")
-        self.open_folder = action(self, "Open a &folder of tables…", window.choose_folder)
-        self.import_files = action(self, "&Import files…", window.choose_import, "Ctrl+I")
-        self.save = self._command("&Save", lambda _: window.save(), _Key.Save, "save")
-        self.save_as = self._command("Save &as…", lambda _: window.save(True), "Ctrl+Shift+S")
+        self.open_file = action(self, "&Open…", host.choose_file, _Key.Open, "open")
+        self.open_folder = action(self, "Open a &folder of tables…", host.choose_folder)
+        self.import_files = action(self, "&Import files…", host.choose_import, "Ctrl+I")
+        self.save = self._command("&Save", lambda _: host.save(), _Key.Save, "save")
+        self.save_as = self._command("Save &as…", lambda _: host.save(True), "Ctrl+Shift+S")
         self.save_tables = self._command(
             "Save the tables as a &workbook…",
-            lambda space: window.writing.save_tables(space.document),
+            lambda space: host.writing.save_tables(space.document),
             "",
         )
-        self.scenarios = ScenarioCommands(window)
+        self.scenarios = ScenarioCommands(window, host)
         self.home = self._command(
-            "&Close", lambda _: window.show_start_page(), "Ctrl+Shift+W", "home"
+            "&Close", lambda _: host.show_start_page(), "Ctrl+Shift+W", "home"
         )
         self.solve = self._command("&Solve", lambda space: space.solve_panel.solve(), "F5", "solve")
-        self.stop = action(self, "S&top", window.stop, "Esc", "stop")
+        self.stop = action(self, "S&top", host.stop, "Esc", "stop")
         self.undo = action(self, "&Undo", self._histories.undo, _Key.Undo, "undo")
         self.redo = action(self, "&Redo", self._histories.redo, "Ctrl+Y", "redo")
         self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
@@ -61,7 +61,7 @@ class Menus(QObject):
         bar.addMenu("&Scenario").addActions(self.scenarios.all)
         self._plan_menu = bar.addMenu("&Plan")
         self._fill_view_menu(bar.addMenu("&View"))
-        self.help = HelpMenu(window, bar.addMenu("&Help"))
+        self.help = HelpMenu(window, host, bar.addMenu("&Help"))
         self.home.setToolTip("Back to the start page")
         self._shortcuts = QWidget()
         buttons = (
@@ -76,13 +76,13 @@ class Menus(QObject):
     ) -> QAction:
         """A command that needs an open document."""
         made = action(
-            self, text, lambda: self._window.workspace and does(self._window.workspace), keys, icon
+            self, text, lambda: self._host.workspace and does(self._host.workspace), keys, icon
         )
         self._for_documents.append(made)
         return made
 
     def _fill_file_menu(self, menu: QMenu) -> None:
-        window = self._window
+        window, host = self._window, self._host
         blanks = menu.addMenu("&New")
         menu.addActions([self.open_file, self.open_folder, self.import_files])
         self._recent = menu.addMenu("Open &recent")
@@ -96,14 +96,19 @@ class Menus(QObject):
         menu.aboutToShow.connect(self._list_recent)
         for problem in all_problems():
             title = literal(problem.title)
-            blanks.addAction(action(self, title, partial(window.open_blank, problem)))
-            templates.addAction(action(self, title, partial(window.writing.save_template, problem)))
+            blanks.addAction(action(self, title, partial(host.open_blank, problem)))
+            templates.addAction(action(self, title, partial(host.writing.save_template, problem)))
             for sample in problem.samples:
                 text = f"{title}: {literal(sample.title)}"
-                samples.addAction(action(self, text, partial(window.open_path, sample.path)))
+                samples.addAction(action(self, text, partial(host.open_path, sample.path)))
 
     def _fill_view_menu(self, menu: QMenu) -> None:
         menu.addAction(self.show_activity)
+        menu.addAction(
+            self._command(
+                "&What the plan rests on", lambda s: s.headline.show_account(), "Ctrl+Shift+I"
+            )
+        )
         menu.addAction(self._command("&Next panel", lambda space: space.focus_next_panel(), "F6"))
         menu.addAction(
             self._command("&Close this table", lambda space: space.tabs.close_current(), "Ctrl+W")
@@ -123,7 +128,7 @@ class Menus(QObject):
     def _list_recent(self) -> None:
         self._recent.clear()
         for path in preferences.recent():
-            self._recent.addAction(literal(str(path)), partial(self._window.open_path, path))
+            self._recent.addAction(literal(str(path)), partial(self._host.open_path, path))
         self._recent.setEnabled(not self._recent.isEmpty())
 
     def connect_to(self, workspace: "Workspace") -> None:
@@ -140,7 +145,7 @@ class Menus(QObject):
             self._plan_menu.addSeparator()
             self._plan_menu.addActions(workspace.editor.actions())
             for choice in export_choices(workspace.editor):
-                write = partial(self._window.writing.export, workspace.document, choice)
+                write = partial(self._host.writing.export, workspace.document, choice)
                 entry = action(self.export_menu, f"{literal(choice.title)}…", write)
                 self._exports[entry] = choice
             self.export_menu.addActions(list(self._exports))
@@ -154,7 +159,7 @@ class Menus(QObject):
         self.show_activity.setChecked(True)
 
     def refresh(self) -> None:
-        document, histories = self._window.document, self._histories
+        document, histories = self._host.document, self._histories
         for command in (*self._for_documents, self.export_menu.menuAction()):
             command.setEnabled(document is not None)
         self.scenarios.refresh()
@@ -164,7 +169,7 @@ class Menus(QObject):
         for entry, choice in self._exports.items():
             entry.setEnabled(settled or not choice.needs_plan)
         self.solve.setEnabled(document is not None and not document.solving)
-        self.stop.setEnabled(self._window.is_busy)  # otherwise Esc belongs to the pictures
+        self.stop.setEnabled(self._host.is_busy)  # otherwise Esc belongs to the pictures
         for command, verb, possible, what in (
             (self.undo, "Undo", histories.canUndo(), histories.undoText()),
             (self.redo, "Redo", histories.canRedo(), histories.redoText()),

@@ -12,18 +12,19 @@ from PySide6.QtCore import QObject, Signal
 from ...core.case import Case
 from ...core.checking import empty_table
 from ...core.control import Control
-from ...core.messages import InputError
+from ...core.cures import ChooseSource
+from ...core.messages import InputError, Message
 from ...core.problem import Problem, Sample
 from ...core.result import Result
-from ...core.schema import Field, Kind, find
+from ...core.schema import SETTINGS, Field, Kind, find
 from ...core.solving import Prepared, prepare
-from ...core.text import split_list
+from ...core.text import listed, split_list
 from ...files.mappings.mapping import ImportMapping, Provenance
 from ...files.mappings.remembered import remember
 from ...files.projects.project import PROJECT_SUFFIX, read_project
 from ...files.projects.recovery import RecoveryCopy
 from ...files.projects.scenarios import FIRST_NAME, Project, Scenario
-from ...files.reading import ForeignLayout, import_paths, read_again, read_case, read_scenario
+from ...files.reading import ForeignLayout, import_paths, read_case, read_scenario
 from ...problems import all_problems, editor_module, problem_named
 from ..state import preferences
 from ..state.document import Document
@@ -41,7 +42,7 @@ def _only(case: Case, provenance: Provenance | None = None) -> Project:
     return Project((Scenario(FIRST_NAME, case, provenance=provenance),))
 
 
-def _decided(case: Case) -> Case:
+def decided(case: Case) -> Case:
     """What is ambiguous in a file cannot be mended in the window."""
     if any(remark.severity == "error" for remark in case.remarks):
         raise InputError(case.remarks)
@@ -105,7 +106,7 @@ class Opener(QObject):
         def read(control: Control) -> Project:
             if to_remember:
                 remember(files.paths[0], mapping)
-            return _only(_decided(files.read(mapping, control)), Provenance(files.paths, mapping))
+            return _only(decided(files.read(mapping, control)), Provenance(files.paths, mapping))
 
         def finish(session: Session) -> None:
             if to_remember:
@@ -141,33 +142,14 @@ class Opener(QObject):
 
         self._open(read, copy.title, finish=finish)
 
-    def reload(self, document: Document) -> None:
-        """One step that can be undone. A setting that the files lack keeps its value."""
-        source, problem, settings = document.provenance, document.problem, document.case.settings
-        assert source is not None
-
-        def work(control: Control) -> Prepared:
-            case = _decided(read_again(source, problem.name, all_problems(), control))
-            given = {find(name, problem.settings) for name in case.settings}
-            kept = {f.name: settings[f.name] for f in problem.settings if f not in given}
-            control.step("Checking the tables")
-            return prepare(problem, case.with_settings(kept))
-
-        self.title = source.paths[0].absolute().name
-        self.job.start(
-            work,
-            lambda new: document.replace_inputs(new, "Reload from source"),
-            f"Reading {self.title}",
-        )
-
     def open_as(self, session: Session, problem: Problem[Any, Any]) -> None:
         """The active scenario's tables under another problem. What that one has no use for is set
         aside, and comes back with a later switch."""
         old = session.active
-        inputs, earlier = old.inputs, old.set_aside
+        inputs, earlier, accepted = old.inputs, old.set_aside, old.accepted
 
         def work(control: Control) -> Loaded:
-            case = inputs.settled_case()
+            case = replace(inputs.settled_case(), accepted=accepted)
             tables = {n: f for n, f in (earlier.tables | case.tables).items() if len(f)}
             settings = earlier.settings | case.settings
             fields = {name: find(name, problem.settings) for name in settings}
@@ -178,12 +160,17 @@ class Opener(QObject):
                 {n: value for n, value in settings.items() if n not in used},
             )
             switched = replace(case, problem=problem.name, tables=tables, settings=used)
-            return _loaded(Scenario(FIRST_NAME, switched, set_aside=aside), control)
+            sources = inputs.table_sources, inputs.edited
+            return _loaded(Scenario(FIRST_NAME, switched, None, {}, None, aside, *sources), control)
+
+        def deliver(loaded: Loaded) -> None:
+            session.branch(old, new := _document(*loaded))
+            if needs := _still_needed(new):
+                text = f"Your data is kept. {problem.title} also needs {listed(needs)}."
+                new.tell([Message(text, "note"), *new.notices])
 
         self.title = session.title
-        self.job.start(
-            work, lambda new: session.branch(old, _document(*new)), f"Opening {self.title}"
-        )
+        self.job.start(work, deliver, f"Opening {self.title}")
 
     def _open(
         self,
@@ -210,6 +197,18 @@ class Opener(QObject):
 
         self.title = title
         self.job.start(work, deliver, f"Opening {title}")
+
+
+def _still_needed(document: Document) -> list[str]:
+    needs = []
+    for error in document.errors:
+        if error.table == SETTINGS and (field := find(error.column, document.problem.settings)):
+            needs.append(f"the setting {field.label or field.name}")
+        elif isinstance(cure := error.cure, ChooseSource):
+            needs.append(
+                f"{cure.column} in {cure.table}" if cure.column else f"the table {cure.table}"
+            )
+    return list(dict.fromkeys(needs))
 
 
 def _carried(value: Any, field: Field) -> Any:

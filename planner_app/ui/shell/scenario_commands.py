@@ -1,9 +1,9 @@
 """The Scenario menu: copying, renaming, deleting, solving all, comparing and reloading."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QMainWindow
 
 from ...core.control import Control
 from ...core.report import Picture
@@ -12,17 +12,17 @@ from ..state.session import Session
 from ..widgets import dialogs
 from ..widgets.basics import action
 from ..widgets.question import Question
-
-if TYPE_CHECKING:
-    from .main_window import MainWindow
+from .host import Host
+from .rereading import Rereader
 
 _NAME = Field("Name", Kind.TEXT, "For the list of scenarios, and for exported files.")
 
 
 class ScenarioCommands(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: QMainWindow, host: Host) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._host = window, host
+        self.rereader = Rereader(window, host.opener)
         self.copy = action(self, "&Copy this scenario", self._copy, "Ctrl+Shift+D", "copy")
         self.rename = action(self, "Re&name…", self._rename, icon="edit")
         self.delete = action(self, "&Delete…", self._delete, icon="remove")
@@ -43,23 +43,24 @@ class ScenarioCommands(QObject):
 
     @property
     def _session(self) -> Session:
-        assert self._window.session is not None
-        return self._window.session
+        assert self._host.session is not None
+        return self._host.session
 
     def refresh(self) -> None:
-        window, session = self._window, self._window.session
-        is_ready = session is not None and not window.opener.job.busy
+        host, session = self._host, self._host.session
+        is_ready = session is not None and not host.opener.job.busy
         for command in self.all:
             command.setEnabled(is_ready)
         if session and is_ready:
             for command in (self.delete, self.next, self.compare):
                 command.setEnabled(len(session.documents) > 1)
             self.solve_all.setEnabled(len(session.documents) > 1 and not session.queue)
-            self.reload.setEnabled(session.active.provenance is not None)
+            active = session.active
+            self.reload.setEnabled(bool(active.provenance or active.inputs.table_sources))
         self.compare.setChecked(bool(session and session.compared))
 
     def _copy(self) -> None:
-        self._window.confirm_requests()
+        self._host.confirm_requests()
         self._session.copy_active()
 
     def _rename(self) -> None:
@@ -87,26 +88,26 @@ class ScenarioCommands(QObject):
         )
 
     def _solve_all(self) -> None:
-        if self._window.confirm_requests():
+        if self._host.confirm_requests():
             self._session.solve_all()
 
     def _compare(self) -> None:
         session = self._session
         other = next(document for document in session.documents if document is not session.active)
         session.compare_with(None if session.compared else other)
-        workspace = self._window.workspace
+        workspace = self._host.workspace
         if workspace and workspace.comparison:
             workspace.tabs.setCurrentWidget(workspace.comparison)
 
     def _reload(self) -> None:
-        self._window.opener.reload(self._session.active)
+        self.rereader.reload(self._session.active)
 
     def export_comparison(self) -> None:
         from ...files.reports.comparison_report import write_comparison
         from ..panels.comparison import side_of
         from ..widgets.drawing import Drawing, png_bytes
 
-        workspace = self._window.workspace
+        workspace = self._host.workspace
         view = workspace.comparison if workspace else None
         comparison = view.comparison if view else None
         if not (workspace and view and comparison):
@@ -124,4 +125,4 @@ class ScenarioCommands(QObject):
             pictures = [Picture(title, png_bytes(image), about) for title, image in images.items()]
             write_comparison(comparison, everyone, path, control, pictures)
 
-        self._window.writing.save_comparison(f"{first} and {second}", write)
+        self._host.writing.save_comparison(f"{first} and {second}", write)

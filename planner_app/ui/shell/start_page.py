@@ -1,4 +1,4 @@
-"""The first page: a card for each problem, and the ways to open one's own data."""
+"""The first page: the three families, the location questions, and the ways to open a file."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -7,13 +7,14 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QMenu, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QMenu, QPushButton, QScrollArea, QWidget
 
 from ...core.problem import Problem
+from ...problems import family_of
 from ..widgets import theme
-from ..widgets.basics import ElidedLabel, button, column, frame, label, literal, row, tooltip
+from ..widgets.basics import button, column, frame, label, literal, row, tooltip
 
-_CARD_WIDTH = 400
+_CARD_WIDTH, _QUESTION_WIDTH = 230, 420
 _SIDE_WIDTH = 300
 
 
@@ -31,14 +32,24 @@ class StartPage(QWidget):
         import_files: QAction,
     ) -> None:
         super().__init__()
-        self._emblems: dict[str, QLabel] = {}
-        self.cards = [self._card(problem) for problem in problems]
-        self._grid = QGridLayout()
-        self._grid.setSpacing(12)
-        self._columns = 0
+        self._emblems: list[tuple[str, QLabel]] = []
+        on_map = [problem for problem in problems if family_of(problem) == "location"]
+        others = [problem for problem in problems if problem not in on_map]
+        cards = [self._card(one.title, one.question, one) for one in others]
+        cards.append(self._card("Locations", "Where should our sites be?", on_map[0]))
+        self._cards = _Grid(cards, _CARD_WIDTH, 3, spacing=12)
+        self._questions = _Grid(list(map(self._question, on_map)), _QUESTION_WIDTH, 2, spacing=2)
+        self._questions.setContentsMargins(8, 8, 8, 8)
+        parts = (
+            label("What would you like to plan?", "heading"),
+            self._cards,
+            10,
+            label("Questions about locations", "heading"),
+            label("All take the same tables, so you can change the question later.", "muted", True),
+            frame("card", self._questions),
+        )
         content = QWidget()
-        heading = label("What would you like to plan?", "heading")
-        content.setLayout(column(heading, self._grid, None, margin=(28, 22), spacing=14))
+        content.setLayout(column(*parts, None, margin=(28, 22), spacing=10))
         scroller = QScrollArea(widgetResizable=True)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -74,33 +85,43 @@ class StartPage(QWidget):
         side.setFixedWidth(_SIDE_WIDTH)
         return side
 
-    def _card(self, problem: Problem[Any, Any]) -> QFrame:
-        emblem = self._emblems[problem.name] = QLabel(scaledContents=True)
+    def _card(self, title: str, question: str, problem: Problem[Any, Any]) -> QFrame:
+        emblem = self._emblem(problem, 46)
         emblem.setProperty("role", "emblem")
-        emblem.setFixedSize(46, 46)
-        blank = button("Start blank", partial(self.blank_chosen.emit, problem), "link")
-        template = button("Template", partial(self.template_chosen.emit, problem), "link")
-        template.setToolTip("Save an Excel workbook to fill in")
+        words = column(label(title, "strong", True), label(question, "muted", True), spacing=1)
+        top = row(column(emblem, None, spacing=0), words, spacing=12)
+        links = self._links(problem, title, "Try the sample")
+        return frame("card", column(top, None, row(*links, None, spacing=2), margin=(14, 12)))
+
+    def _question(self, problem: Problem[Any, Any]) -> QWidget:
+        line, words = QWidget(), label(problem.question, wrap=True)
+        words.setToolTip(tooltip(problem.title))
+        links = self._links(problem, problem.title, "Try")
+        layout = row(self._emblem(problem, 20), 6, *links, margin=(8, 4), spacing=2)
+        layout.insertWidget(2, words, 1)
+        line.setLayout(layout)
+        return line
+
+    def _emblem(self, problem: Problem[Any, Any], pixels: int) -> QLabel:
+        emblem = QLabel(scaledContents=True)
+        emblem.setFixedSize(pixels, pixels)
+        self._emblems.append((problem.name, emblem))
+        return emblem
+
+    def _links(self, problem: Problem[Any, Any], title: str, to_try: str) -> list[QPushButton]:
         first, *others = problem.samples
-        sample = button("Try the sample", partial(self.sample_chosen.emit, first), "link")
+        sample = button(to_try, partial(self.sample_chosen.emit, first), "link")
         sample.setToolTip(tooltip(first.title))
-        links = [sample, blank, template]
-        if others:
-            links.append(button("More samples", lambda: None, "link"))
-            menu = QMenu(links[-1])
-            for other in others:
-                menu.addAction(literal(other.title), partial(self.sample_chosen.emit, other))
-            links[-1].setMenu(menu)
-        for link in links:
-            link.setAccessibleName(f"{problem.title}: {link.text()}")
-        words = column(
-            ElidedLabel(problem.title, "strong"),
-            label(problem.question, "muted", True),
-            margin=(6, 0),
-            spacing=1,
-        )
-        text = column(words, None, row(*links, None, spacing=2), spacing=2)
-        return frame("card", row(column(2, emblem, None, spacing=0), text, margin=(14, 11)))
+        more = button("Start…", lambda: None, "link")
+        more.setMenu(menu := QMenu(more))
+        menu.addAction("With empty tables", partial(self.blank_chosen.emit, problem))
+        menu.addAction("With an Excel template…", partial(self.template_chosen.emit, problem))
+        for other in others:
+            text = f"With the sample: {literal(other.title)}"
+            menu.addAction(text, partial(self.sample_chosen.emit, other))
+        for link in sample, more:
+            link.setAccessibleName(f"{title}: {link.text()}")
+        return [sample, more]
 
     def show_recent(self, paths: Sequence[Path]) -> None:
         while (item := self._recent.takeAt(0)) and (old := item.widget()):
@@ -114,15 +135,28 @@ class StartPage(QWidget):
         self._recent_heading.setVisible(bool(paths))
 
     def _paint_emblems(self) -> None:
-        for name, emblem in self._emblems.items():
+        for name, emblem in self._emblems:
             emblem.setPixmap(theme.icon(name, theme.colours().accent).pixmap(96))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        columns = max(1, min(3, (self.width() - _SIDE_WIDTH - 56) // _CARD_WIDTH))
+        for grid in self._cards, self._questions:
+            grid.fit(self.width() - _SIDE_WIDTH - 56)
+
+
+class _Grid(QGridLayout):
+    """As many equal columns as fit."""
+
+    def __init__(self, parts: Sequence[QWidget], width: int, most: int, spacing: int) -> None:
+        super().__init__()
+        self._parts, self._width, self._most, self._columns = parts, width, most, 0
+        self.setSpacing(spacing)
+
+    def fit(self, room: int) -> None:
+        columns = max(1, min(self._most, room // self._width))
         if columns != self._columns:
             self._columns = columns
-            for place, card in enumerate(self.cards):
-                self._grid.removeWidget(card)
-                self._grid.addWidget(card, *divmod(place, columns))
-            for place in range(3):
-                self._grid.setColumnStretch(place, int(place < columns))
+            for place, part in enumerate(self._parts):
+                self.removeWidget(part)
+                self.addWidget(part, *divmod(place, columns))
+            for place in range(self._most):
+                self.setColumnStretch(place, int(place < columns))

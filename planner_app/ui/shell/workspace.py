@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 from importlib import import_module
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QWidget
 
 from ...core.problem import Problem
@@ -39,8 +39,6 @@ def _editor_for(document: Document) -> Generator[None, None, Editor]:
 
 
 class Workspace(QSplitter):
-    problem_chosen = Signal(str)
-
     def __init__(self, document: Document, scenarios: QWidget, parent: QWidget) -> None:
         super().__init__(parent, handleWidth=1, childrenCollapsible=False)
         self.setVisible(False)
@@ -156,7 +154,7 @@ class Workspace(QSplitter):
             self.navigator,
             self.tabs.tabBar(),
             self.solve_panel.button,
-            self.activity.messages.list,
+            self.activity.messages.view,
         ]
         areas = [self.widget(0), self.tabs, self.widget(2), self.activity]
         focused = self.focusWidget() or self
@@ -175,4 +173,4 @@ class Workspace(QSplitter):
         chosen = self.problems.currentData()
         self.problems.setCurrentIndex(self.problems.findData(self.document.problem.name))
         if chosen != self.document.problem.name:
-            self.problem_chosen.emit(chosen)
+            self.document.problem_requested.emit(chosen)

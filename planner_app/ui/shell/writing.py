@@ -31,10 +31,10 @@ def export_choices(editor: Editor) -> list[ExportChoice]:
     document = editor.document
 
     def plan_writer(with_extras: bool = False) -> Writer:
-        result, extras = document.result, editor.report_extras() if with_extras else None
-        assert result is not None
+        result, extras = document.result_to_export, editor.report_extras() if with_extras else None
+        scenario = document.name
         return lambda path, control: export(
-            result, path, control, extras(control) if extras else ()
+            result, path, control, extras(control) if extras else (), scenario
         )
 
     return [
@@ -65,6 +65,8 @@ class Writing(QObject):
         self.job.failed.connect(self.told)
 
     def export(self, document: Document, choice: ExportChoice) -> None:
+        if choice.is_acted_on and not self._is_fit_to_act_on(document, choice):
+            return
         if path := self._target(choice.title, f"{document.title} {choice.subject}", choice.suffix):
             result = document.result if choice.needs_plan else None
             remarks = []
@@ -78,6 +80,14 @@ class Writing(QObject):
                     document.exported = result
 
             self._write(choice.title, path, choice.prepare(), note_export, remarks)
+
+    def _is_fit_to_act_on(self, document: Document, choice: ExportChoice) -> bool:
+        evaluation = document.result and document.result.evaluation
+        if not (evaluation and evaluation.broken):
+            return True
+        question = f"This plan breaks a hard rule. Export the {choice.title.lower()} all the same?"
+        why = f"{evaluation.broken[0].text} Solve again for a plan that meets every rule."
+        return dialogs.confirm(self._window, question, why, "Export anyway")
 
     def save_project(
         self,

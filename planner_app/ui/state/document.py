@@ -12,8 +12,8 @@ from PySide6.QtCore import QTimer, Signal
 from ...core.case import Case, Tables
 from ...core.control import Control
 from ...core.messages import Message
-from ...core.result import Evaluation, Result
-from ...core.solving import Prepared
+from ...core.result import Evaluation, Result, caveats_among
+from ...core.solving import Prepared, prepare
 from ...files.mappings.mapping import Provenance
 from ...files.projects.scenarios import FIRST_NAME, SavedPlan, Scenario
 from .drafts import Edit, SetCells
@@ -25,7 +25,7 @@ from .jobs import Job
 from .search import Search, SolveRequest
 
 _COPIED = (
-    *("name", "provenance", "set_aside", "request", "inputs", "result", "solved"),
+    *("name", "accepted", "provenance", "set_aside", "request", "inputs", "result", "solved"),
     *("_held", "_checked_revision", "_solved_revision"),
 )
 
@@ -59,6 +59,8 @@ class Document(EditableCase):
     preview_changed = Signal()
     selection_changed = Signal()
     cell_requested = Signal(str, object, object)  # see `reveal`
+    problem_requested = Signal(str)  # by its name, for the same tables
+    table_file_requested = Signal(str, bool)  # for this table, and whether to add to its rows
     job_added = Signal(object)
     stop_requested = Signal()
 
@@ -69,6 +71,7 @@ class Document(EditableCase):
         self.may_search: Callable[[], bool] = lambda: True  # if not, see `start_waiting_search`
         self.about = ""  # what a sample is about
         self.set_aside = Case("", {})  # from related problems that had these tables before
+        self.accepted = prepared.case.accepted  # no input, so that a plan stays up to date
         self.exported: Result | None = None
         self.prepared = prepared
         self.result: Result | None = None
@@ -89,6 +92,7 @@ class Document(EditableCase):
         self._searched = self.inputs.revision, prepared
         self._previous_before_search: Result | None = None
         self.check_job = Job(self, queued=True)
+        self._revising: Job | None = None
         self._check_soon = QTimer(self, interval=0, singleShot=True)  # once for a whole step
 
         self._check_soon.timeout.connect(self._start_check)
@@ -154,7 +158,7 @@ class Document(EditableCase):
         inputs, held, shown, is_current = self.inputs, self._held, self.result, not self.out_of_date
         lags = self.checking and not self._shows_live
         name, request = self.name, asdict(self.request)
-        provenance, set_aside = self.provenance, self.set_aside
+        provenance, set_aside, accepted = self.provenance, self.set_aside, self.accepted
 
         def scenario(control: Control) -> Scenario:
             result, plan = shown, None
@@ -164,7 +168,9 @@ class Document(EditableCase):
                 plan = SavedPlan.of(result, is_current)
             elif held and held.tables:
                 plan = SavedPlan(held.tables, BY_HAND, current=False)
-            return Scenario(name, inputs.settled_case(), plan, request, provenance, set_aside)
+            case = replace(inputs.settled_case(), accepted=accepted)
+            sources = inputs.table_sources, inputs.edited
+            return Scenario(name, case, plan, request, provenance, set_aside, *sources)
 
         return scenario
 
@@ -172,6 +178,8 @@ class Document(EditableCase):
         """For a new document. `result` is the scenario's plan, if that fits its inputs."""
         self.name, self.provenance = scenario.name, scenario.provenance
         self.set_aside = scenario.set_aside or self.set_aside
+        edited = frozenset(self.inputs.drafts) if scenario.edited is None else scenario.edited
+        self.inputs = replace(self.inputs, edited=edited, table_sources=scenario.table_sources)
         self.request = SolveRequest.restored(scenario.search, self.problem)
         if saved := scenario.plan:
             revision = self.inputs.revision if saved.current else new_revision()
@@ -224,7 +232,47 @@ class Document(EditableCase):
     def messages(self) -> list[Message]:
         fits = self.result and self.result.instance is self.instance
         about_plan = self.result.messages if self.result and fits else ()
-        return [*self.notices, *self.findings, *about_plan]
+        findings = (message for message in self.findings if message.key not in self.accepted)
+        return [*self.notices, *findings, *about_plan]
+
+    @property
+    def caveats(self) -> list[Message]:
+        """The warnings about the data that are neither cured nor accepted."""
+        return caveats_among(self.findings, self.accepted)
+
+    @property
+    def result_to_export(self) -> Result:
+        assert self.result is not None
+        result = replace(self.result, case=replace(self.result.case, accepted=self.accepted))
+        vars(result)["tables"] = self.result.tables  # made once, since they may be large
+        return result
+
+    def set_accepted(self, warning: Message, is_accepted: bool) -> None:
+        keys = self.accepted | {warning.key} if is_accepted else self.accepted - {warning.key}
+        text = "Accept a warning" if is_accepted else "Warn again"
+        self.history.make(text, partial(self._accept, keys))
+
+    def revise(self, change: Callable[[Case], Case], text: str) -> None:
+        """One undo step for any change to the case, which is worked out in the background."""
+        inputs = self.inputs
+
+        def work(control: Control) -> Inputs:
+            before = inputs.settled_case()
+            after = change(before)
+            changed = {n for n, frame in after.tables.items() if frame is not before.tables.get(n)}
+            revised = inputs.succeeded_by(prepare(inputs.problem, after, control))
+            return replace(revised, edited=inputs.edited | changed)
+
+        def deliver(revised: Inputs) -> None:
+            if self.inputs.revision == inputs.revision:
+                self.replace_inputs(revised, text)
+            else:
+                self.tell(
+                    Message(f"{text} was not done, since the data changed meanwhile.", "note")
+                )
+
+        self._revising = self._revising or self.new_job()
+        self._revising.start(work, deliver, text)
 
     def tell(self, messages: Message | Iterable[Message]) -> None:
         """Show messages until the next edit or solve, in place of those told before."""
@@ -307,6 +355,12 @@ class Document(EditableCase):
         if table == self.selection.table and not isinstance(edit, SetCells):
             self.select()
 
+    def _accept(self, keys: frozenset[str]) -> Change:
+        back, self.accepted = partial(self._accept, self.accepted), keys
+        self.messages_changed.emit()
+        self.state_changed.emit()
+        return back
+
     def _hold(self, held: HeldPlan | None) -> Change:
         back = partial(self._hold, self._held)
         self._held = held
@@ -346,7 +400,7 @@ class Document(EditableCase):
         is_new, self.prepared = prepared is not self.prepared, prepared
         if is_new or self._checked_revision != self.inputs.revision:
             self._checked_revision = self.inputs.revision
-            self.inputs = Inputs.of(prepared, self.inputs.revision)
+            self.inputs = self.inputs.succeeded_by(prepared, self.inputs.revision)
         self._show(result if result or not self._held else self.result, is_new)
         if self._solve_waits:
             self._start_search()

@@ -15,7 +15,6 @@ from ...core.case import Case
 from ...core.checking import blank_column
 from ...core.problem import Problem
 from ...core.schema import Field, find
-from ...core.solving import Prepared
 from ...core.text import cell_text, counted
 from .drafts import DeleteRows, Draft, Edit, InsertRows, SetCells
 from .history import Change, History
@@ -97,9 +96,9 @@ class EditableCase(QObject):
         draft = Draft(declared, frame.reset_index(drop=True).assign(**blanks))
         self.history.make(text or f"Replace {table}", partial(self._swap, draft, new_revision()))
 
-    def replace_inputs(self, prepared: Prepared, text: str) -> None:
+    def replace_inputs(self, inputs: Inputs, text: str) -> None:
         """Every table and setting at once, by those of another case of the same problem."""
-        self.history.make(text, partial(self._swap_all, Inputs.of(prepared, new_revision())))
+        self.history.make(text, partial(self._swap_all, inputs))
 
     def set_setting(self, name: str, value: object, text: str = "") -> None:
         if declared := find(name, self.problem.settings):

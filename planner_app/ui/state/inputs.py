@@ -1,7 +1,7 @@
 """The tables and settings of a document at one moment."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, Self
 
@@ -9,6 +9,7 @@ from ...core.case import Case
 from ...core.control import Control
 from ...core.problem import Problem
 from ...core.solving import Prepared, prepare
+from ...files.mappings.mapping import Provenance
 from .drafts import Draft
 
 _revisions = count()
@@ -26,6 +27,8 @@ class Inputs:
     case: Case  # without the drafts' pending edits
     drafts: Mapping[str, Draft]
     revision: int
+    edited: frozenset[str] = frozenset()  # the tables changed since they were read from a file
+    table_sources: Mapping[str, Provenance] = field(default_factory=dict)  # of those read singly
 
     @classmethod
     def of(cls, prepared: Prepared, revision: int) -> Self:
@@ -33,12 +36,18 @@ class Inputs:
         drafts = {table.name: Draft(table, case.tables[table.name]) for table in problem.tables}
         return cls(problem, case, drafts, revision)
 
+    def succeeded_by(self, prepared: Prepared, revision: int | None = None) -> Self:
+        """Other contents under a new revision, or with `revision` the same ones, checked."""
+        new = self.of(prepared, new_revision() if revision is None else revision)
+        return replace(new, edited=self.edited, table_sources=self.table_sources)
+
     def with_draft(self, draft: Draft, revision: int, rows_moved: bool) -> Self:
         name = draft.table.name
         case = self.case.with_table(name, draft.frame)
         if not rows_moved:
             case.origins = self.case.origins
-        return replace(self, case=case, drafts={**self.drafts, name: draft}, revision=revision)
+        drafts, edited = {**self.drafts, name: draft}, self.edited | {name}
+        return replace(self, case=case, drafts=drafts, revision=revision, edited=edited)
 
     def with_settings(self, changes: Mapping[str, Any], revision: int) -> Self:
         return replace(self, case=self.case.with_settings(changes), revision=revision)

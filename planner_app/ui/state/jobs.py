@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QThread, QTimer, Signal, Slot
 from shiboken6 import isValid
 
-from ...core.control import Control, Progress
-from ...core.messages import Cancelled, InputError, Message
+from ...core.control import Cancelled, Control, Progress
+from ...core.memory import OUT_OF_MEMORY
+from ...core.messages import InputError, Message
 
 T = TypeVar("T")
 
@@ -30,7 +31,7 @@ def messages_for(fault: BaseException) -> list[Message]:
     if isinstance(fault, InputError):
         return fault.messages
     if isinstance(fault, MemoryError):
-        text = "There is not enough memory for this. Close other programs, or use a smaller case."
+        text = OUT_OF_MEMORY
     else:
         text = f"Something went wrong inside Planner ({type(fault).__name__}: {fault})."
     details = "".join(traceback.format_exception(fault))

@@ -44,7 +44,7 @@ class Session(QObject):
     @property
     def state(self) -> State:
         """Equal states mean equal projects."""
-        return tuple((d.name, d.inputs.revision, d.held) for d in self.documents)
+        return tuple((d.name, d.inputs.revision, d.accepted, d.held) for d in self.documents)
 
     @property
     def modified(self) -> bool:
@@ -53,7 +53,7 @@ class Session(QObject):
             return self.state != self._saved
         document, result = self.active, self.active.result
         is_safe = result is document.exported or (self.is_sample and result is document.solved)
-        parts = 2 if is_safe else 3
+        parts = 3 if is_safe else 4
         return [entry[:parts] for entry in self.state] != [entry[:parts] for entry in self._saved]
 
     def mark_saved(self, state: State | None, path: Path | None) -> None:

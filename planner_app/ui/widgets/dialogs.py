@@ -87,6 +87,21 @@ def ask_to_recover(parent: QWidget, title: str, when: datetime) -> Literal["yes"
     return "yes" if box.clickedButton() is recover else "later"
 
 
+def ask_about_edits(parent: QWidget, tables: str) -> Literal["keep", "replace", "cancel"]:
+    box = _box(
+        parent,
+        f"You have changed {tables} in Planner.",
+        "Reloading from the files would undo that. The other tables are reloaded either way.",
+        _Button.Cancel,
+    )
+    keep = box.addButton("Keep my changes", QMessageBox.ButtonRole.AcceptRole)
+    discard = box.addButton("Use the files", QMessageBox.ButtonRole.DestructiveRole)
+    _recommend(box, keep)
+    box.exec()
+    answer = box.clickedButton()
+    return "keep" if answer is keep else "replace" if answer is discard else "cancel"
+
+
 def confirm(parent: QWidget, question: str, consequence: str, verb: str) -> bool:
     """For a step that cannot be undone, so Enter cancels."""
     box = _box(parent, question, consequence, _Button.Cancel)

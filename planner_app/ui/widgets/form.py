@@ -1,6 +1,6 @@
 """A form made from declared fields."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from ...core.schema import Field, Kind
 from ...core.text import cell_text
-from ...core.values import expectation
-from .basics import label, set_role, tooltip
+from ...core.values import as_typed, expectation
+from .basics import action, label, set_role, tooltip
+from .dialogs import choose_file
 
 CAPTION_WIDTH = 120
 
@@ -35,7 +36,7 @@ class Form(QWidget):
         self.fields = {field.name: field for field in fields}
         self.boxes: dict[str, QLineEdit | QComboBox] = {}
         self._shown = dict.fromkeys(self.fields, "")
-        layout = QFormLayout(self)
+        layout = self._rows = QFormLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setHorizontalSpacing(10)
         layout.setVerticalSpacing(6)
@@ -68,11 +69,27 @@ class Form(QWidget):
         line = QLineEdit()
         line.setPlaceholderText(field.placeholder or cell_text(field.default))
         line.editingFinished.connect(report)
+        if field.file_types:
+            browse = action(line, "Choose a file…", partial(self._browse, field), icon="open")
+            line.addAction(browse, QLineEdit.ActionPosition.TrailingPosition)
         return line
+
+    def _browse(self, field: Field) -> None:
+        box = self.boxes[field.name]
+        if isinstance(box, QLineEdit) and (path := choose_file(self, field.file_types, field.name)):
+            box.setText(str(path))
+            self._report(field.name)
+
+    def show_only(self, names: Container[str]) -> None:
+        for name, box in self.boxes.items():
+            self._rows.setRowVisible(box, name in names)
+        self.setVisible(any(name in names for name in self.boxes))
 
     def texts(self) -> dict[str, str]:
         return {
-            name: box.currentText() if isinstance(box, QComboBox) else box.text().strip()
+            name: box.currentText()
+            if isinstance(box, QComboBox)
+            else as_typed(box.text().strip(), self.fields[name])
             for name, box in self.boxes.items()
         }
 

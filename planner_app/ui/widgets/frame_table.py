@@ -1,10 +1,12 @@
 """A table to read, sort, filter and copy from, however long it is."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
-from PySide6.QtGui import QKeySequence, QPaintEvent
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QHeaderView, QLineEdit, QTableView
 
 from ...core.control import Control
@@ -16,7 +18,7 @@ from ..state.jobs import Job
 from . import clipboard, theme
 from .basics import ElidedLabel, column, row
 from .row_order import Arrangement
-from .table_model import PAGE_ROWS, TableModel
+from .table_model import PAGE_ROWS, Index, TableModel
 from .tools import local_action, passing_menu
 
 MOST_ROWS_AT_ONCE = 1_000_000
@@ -24,6 +26,7 @@ MOST_ROWS_AT_ONCE = 1_000_000
 _MOST_SHARED_ROWS = 100_000
 _MOST_SELECTED_RUNS = 1_000
 _QUICK_CELLS = 2_000
+_CONTROL, _KEYPAD = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.KeypadModifier
 _UNDECLARED = Table("", "", ())
 
 
@@ -45,6 +48,14 @@ class _View(QTableView):
         headings.sectionEntered.disconnect()
         headings.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         headings.setSortIndicatorClearable(True)
+
+    def selectionCommand(
+        self, index: Index, /, event: QEvent | None = None
+    ) -> QItemSelectionModel.SelectionFlag:
+        """With Ctrl held, Qt would move the cursor and leave the selection behind."""
+        if isinstance(event, QKeyEvent) and event.modifiers() & ~_KEYPAD == _CONTROL:
+            return QItemSelectionModel.SelectionFlag.ClearAndSelect
+        return super().selectionCommand(index, event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         # Entering through Python takes the interpreter's lock once, not for each cell and role.
@@ -162,7 +173,10 @@ class FrameTable(QFrame):
 
     def selected_columns(self) -> list[str]:
         places = {place for _, columns in self.selected_blocks() for place in columns}
-        return [self.model.columns[place] for place in sorted(places)]
+        return self._shown(sorted(places))
+
+    def _shown(self, places: Iterable[int]) -> list[str]:
+        return [self.model.columns[at] for at in places if not self.view.isColumnHidden(at)]
 
     def rows_to_act_on(self) -> np.ndarray:
         """The selected rows; none, with a message, if they are too many."""

@@ -69,12 +69,12 @@ def test_a_faulty_cell_and_a_bad_time_limit_are_pointed_out(open_window, workboo
     book["Eligibility"]["D5"] = 7
     book.save(workbook)
     window = open_window(workbook)
-    messages = window.workspace.activity.messages.list
-    assert "cell D5" in messages.item(0).text()
+    messages = window.workspace.activity.messages.view
+    assert "cell D5" in messages.toPlainText()
     assert [entry.name for entry in window.workspace.navigator.entries if entry.errors] == [
         "Eligibility"
     ]
-    messages.itemClicked.emit(messages.item(0))
+    messages.anchorClicked.emit(QUrl("0"))
     table = window.workspace.tabs.currentWidget()
     cell = table.view.currentIndex()
     assert (table.name, cell.row(), cell.column()) == ("Eligibility", 3, 3)
