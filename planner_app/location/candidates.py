@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 
 from ..core.case import Case
-from ..core.checking import check_case
-from ..core.cures import SetSetting
+from ..core.checking import check_case, field_for
+from ..core.cures import SetSetting, SwitchProblem
 from ..core.messages import Findings
-from ..core.schema import SETTINGS
-from ..core.text import counted
-from ..core.values import as_names, name_index
+from ..core.schema import SETTINGS, Field, Kind
+from ..core.text import cell_text, counted, listed
+from ..core.values import as_names, is_blank, name_index
 from .geometry.coordinates import GEOGRAPHIC, PLANAR
 from .rules import SiteRules
 from .tables import (
     ANYWHERE,
     CANDIDATES,
+    CLIENTS,
     COMPETITOR,
     EXISTING,
     MUST_OPEN,
@@ -27,6 +28,7 @@ from .tables import (
 )
 
 _ADMIT_CLIENTS = SetSetting("Let clients be candidates", CANDIDATES.name, SITES_AND_CLIENTS)
+_OWN_COLUMNS = {field.name for field in CLIENTS.columns}
 
 
 def site_rows(case: Case, findings: Findings) -> tuple[pd.DataFrame, str]:
@@ -78,18 +80,59 @@ def check_candidates(case: Case, findings: Findings, anywhere: bool) -> None:
         findings.error(text, SETTINGS, column=CANDIDATES.name, cure=_ADMIT_CLIENTS)
 
 
+def tell_of_sites(case: Case, sites: pd.DataFrame, rules: SiteRules, findings: Findings) -> None:
+    """The account's lines on the candidates. It knows Clients by its own columns only, so this
+    speaks for the site columns there."""
+    kinds = [counted(int((~rules.forced & ~rules.closed).sum()), "candidate")]
+    kinds += [f"{rules.forced_count:,} that must open"] * bool(rules.forced_count)
+    rivals = int(rules.competitor.sum())
+    kinds += [counted(rivals, COMPETITOR)] * bool(rivals)
+    listed_sites = len(case.tables["Sites"])
+    which = "Sites and clients' places" if len(sites) > listed_sites else "Sites"
+    text = f"{which if listed_sites else 'The clients are the sites'}: {listed(kinds)}."
+    findings.used(text, SETTINGS, column=CANDIDATES.name)
+    if rivals and case.problem not in (SITES["Attractiveness"].read_by or ()):
+        text = "Competitors never open, and draw no clients away in this problem."
+        findings.unused(text, rules.site_table, column="Status", quiet=True)
+    for field in SITES.columns[1:] if len(sites) > listed_sites else ():
+        if field.name not in _OWN_COLUMNS:
+            _tell_of_site_column(case, sites[field.name][listed_sites:], field, findings)
+
+
+def _tell_of_site_column(case: Case, cells: pd.Series, field: Field, findings: Findings) -> None:
+    """`cells` are those of the clients that are candidates."""
+    blank, listed_cells = is_blank(cells), case.tables["Sites"][field.name]
+    heading = next((h for h in case.tables["Clients"] if field_for(h, [field])), field.name)
+    is_read = field.read_by is None or case.problem in field.read_by
+    if field.name == "Capacity" and case.settings.get("Use capacity"):
+        is_read = True
+    meaning = cell_text(field.default) or field.placeholder
+    if not is_read and not blank.all():
+        text = f"{field.name} is filled in, but this problem does not use it."
+        cure = SwitchProblem("Switch problem", (field.read_by or ("",))[0])
+        text += f" It counts in {listed(field.read_by or ())}."
+        findings.unused(text, "Clients", column=heading, cure=cure)
+    elif not blank.all():
+        findings.used(f"{field.name} holds for the site at each client.", "Clients", column=heading)
+    differs = not blank.all() or listed_cells.notna().any()
+    if is_read and field.kind is Kind.NUMBER and blank.any() and differs:
+        text = (
+            f"{field.name} counts as {meaning} at {counted(int(blank.sum()), 'client')} as a site."
+        )
+        findings.assumed(text, "Clients", column=heading)
+
+
 def _clients_as_sites(case: Case, findings: Findings) -> pd.DataFrame:
     frame = case.tables["Clients"].drop(columns="Site", errors="ignore")
-    if len(case.tables["Sites"]) and "Status" in frame:
-        # With sites of its own, a list of customers is likelier to mean "active" by Status.
-        known = as_names(frame["Status"]).dropna().str.lower().isin(SITES["Status"].choices)
-        frame = frame if known.all() else frame.drop(columns="Status")
+    if len(case.tables["Sites"]):
+        # Beside a list of sites, a customer's Status is likelier to mean "active" or "closed".
+        frame = frame.drop(columns=[h for h in frame if field_for(h, [SITES["Status"]])])
     as_sites = replace(case, tables={"Clients": frame.rename(columns={"Client": "Site"})})
     declared = replace(SITES, name="Clients", key=(), restate=None)
     checked, found = check_case(replace(as_sites, settings={}, remarks=()), [declared])
     for message in found.messages:
-        if not message.is_quiet:
-            findings.add(message)
+        if not message.is_quiet and message.column not in _OWN_COLUMNS:
+            findings.add(replace(message, place=""))
     return checked.tables["Clients"]
 
 

@@ -107,6 +107,14 @@ def _open_table(territory: Territory, opened: np.ndarray, service: Service) -> p
     return table
 
 
+def with_planned_sites(territory: Territory, opened: pd.DataFrame) -> Territory:
+    """The territory with the sites of an Open table that stand at free positions."""
+    free = opened[~opened["Site"].isin(territory.sites)]
+    if not len(free):
+        return territory
+    return territory.with_sites(free["Site"], free[list(territory.coordinates.columns)].to_numpy())
+
+
 def with_columns(table: pd.DataFrame, after: str, columns: Mapping[str, ArrayLike]) -> pd.DataFrame:
     """A copy of a plan table with a problem's own columns, placed after a shared one."""
     names = list(table)

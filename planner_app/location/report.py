@@ -5,11 +5,14 @@ import pandas as pd
 
 from ..core.case import Tables
 from ..core.report import Chart, Picture, Sheet
-from ..core.text import number_text
+from ..core.text import amount_text, number_text
+from .baseline import compare_with_today
 from .pictures.sketch import plan_picture
+from .plans import Service, with_planned_sites
 from .territory import Territory
 
 _MOST_BARS = 60
+_MOST_EXPLAINED = 300
 _FORMATS = dict.fromkeys(("Latitude", "Longitude"), "0.00000")
 _FORMATS |= dict.fromkeys(
     ("Utilisation", "Preference", "Share", "Share of demand", "Share within"), "0.0%"
@@ -26,9 +29,16 @@ def plan_sheet(
     return Sheet(name, table, about + unit, formats, charts)
 
 
-def territory_sheets(territory: Territory, tables: Tables) -> tuple[Sheet | Picture, ...]:
-    """The sheets for the Open and Assignments tables of `plan_tables`, with any columns added."""
+def territory_sheets(
+    territory: Territory, tables: Tables, radius: float | None = None, *, baseline: bool = True
+) -> tuple[Sheet | Picture, ...]:
+    """The sheets for the Open and Assignments tables of `plan_tables`, with any columns added.
+
+    With `baseline`, the plan is set beside today's network if there is one, in which a site serves
+    only within `radius`.
+    """
     opened, assignments = tables["Open"], tables["Assignments"]
+    territory = with_planned_sites(territory, opened)
     load = Chart("Load of each open site", "bar", "Site", ("Load",), on_summary=True)
     charts = (load,) if 0 < len(opened) <= _MOST_BARS else ()
     about = "The open sites, with the demand that each serves."
@@ -45,7 +55,36 @@ def territory_sheets(territory: Territory, tables: Tables) -> tuple[Sheet | Pict
     if len(territory.rules.regions):
         text = "Open sites and their load by region."
         sheets.append(Sheet("By region", _by_region(territory, opened), text))
+    if baseline and territory.rules.existing.any():
+        sheets += _baseline_sheets(territory, tables, radius)
+    if territory.review and len(queries := territory.review.table(_MOST_EXPLAINED)):
+        text = "Towns and postcodes that are in doubt, or were left out. Places are from GeoNames."
+        sheets.append(Sheet("Places to check", queries, text))
     return (*sheets, plan_picture(territory, tables))
+
+
+def _baseline_sheets(territory: Territory, tables: Tables, radius: float | None) -> list[Sheet]:
+    rows = tables["Assignments"]
+    rows = rows[rows["Site"].isin(territory.sites)]
+    client, site = (
+        territory.clients.get_indexer(rows["Client"]),
+        territory.sites.get_indexer(rows["Site"]),
+    )
+    share = rows["Share"].to_numpy(float) if "Share" in rows else np.ones(len(rows))
+    service = Service(client, site, share, territory.distances.pairs(client, site))
+    opened = np.unique(territory.sites.get_indexer(tables["Open"]["Site"]))
+    if (compared := compare_with_today(territory, opened, service, radius)) is None:
+        return []
+    reach = "" if radius is None else f" within {amount_text(radius, territory.unit)}"
+    today = f"Today each client goes to its nearest existing site{reach}."
+    loads = Chart("Load today and in the plan", "bar", "Site", ("Load today", "Load"))
+    charts = (loads,) if len(compared.sites) <= _MOST_BARS else ()
+    adds = f"What each new site adds, and what each existing one keeps. {today}"
+    return [
+        Sheet("Today and plan", compared.figures, f"The plan beside today's network. {today}"),
+        plan_sheet(territory, "New and existing", compared.sites, adds, *charts),
+        Sheet("Taken from", compared.transfers, f"Whom each site takes from which other. {today}"),
+    ]
 
 
 def round_step(span: float) -> float:

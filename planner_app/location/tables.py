@@ -1,15 +1,18 @@
 """The tables and settings that all location problems share."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from ..core.case import Case
 from ..core.checking import field_for
 from ..core.schema import Field, Kind, Table, Written, find
 from ..core.text import cell_text
-from ..core.values import as_names
+from ..core.values import as_names, is_blank
 from .geometry.metrics import MAKE_SMALLER as MAKE_SMALLER
+from .places.restating import restate_places
 from .roads.tables import (
     LINK_DISTANCE,
     LINK_TIME,
@@ -36,9 +39,10 @@ _COORDINATES = (
         Kind.NUMBER,
         "Degrees east, from -180 to 180.",
         False,
-        aliases=("Lon", "Long", "Lng"),
+        aliases=("Lon", "Long", "Lng", "Longitud"),
     ),
 )
+# No problem reads these unless it places rows by them, which it then says.
 _ADDRESS = (
     Field(
         "Postcode",
@@ -46,6 +50,7 @@ _ADDRESS = (
         "Places a row that has no coordinates, by the Postcode file.",
         False,
         aliases=("Postal code", "ZIP", "ZIP code", "PLZ", "Postleitzahl", "Code postal"),
+        read_by=(),
     ),
     Field(
         "Town",
@@ -53,6 +58,7 @@ _ADDRESS = (
         "Places a row that has no coordinates and no known postcode.",
         False,
         aliases=("City", "Locality", "Ort", "Stadt", "Ville"),
+        read_by=(),
     ),
     Field(
         "State",
@@ -60,6 +66,7 @@ _ADDRESS = (
         "Tells towns of one name apart: a name or a code.",
         False,
         aliases=("Province", "Canton", "Bundesland"),
+        read_by=(),
     ),
     Field(
         "Country",
@@ -67,16 +74,42 @@ _ADDRESS = (
         "A name or an ISO code. Blank: the setting Country.",
         False,
         aliases=("Country code",),
+        read_by=(),
     ),
 )
+_PROJECTED_FROM = 50_000  # national grids and UTM count in metres or feet
 _COSTED = ("capacitated", "tradeoff")
 _CLIENT_ALIASES = ("Customer", "User", "Demand point")
 _SITE_ALIASES = ("Candidate", "Store", "Warehouse", "Depot")
 
 
-def _restate_places(written: Written) -> pd.DataFrame:
+def _restate(table: str, key: str, written: Written) -> pd.DataFrame:
     note_axis_unit(written)
-    return written.frame
+    return restate_places(written, table, key)
+
+
+def _filled(column: pd.Series) -> np.ndarray:
+    return column.notna().to_numpy() & ~is_blank(column)
+
+
+def _is_placed_by(case: Case, *columns: str) -> bool:
+    """Whether some row has one of these columns in place of coordinates."""
+    for frame in (case.tables.get(table, pd.DataFrame()) for table in ("Clients", "Sites")):
+        bare = frame.filter(["X", "Latitude"]).isna().all(axis=1).to_numpy()
+        if any(column in frame and (bare & _filled(frame[column])).any() for column in columns):
+            return True
+    return False
+
+
+def _keeps_sites(case: Case) -> bool:
+    sites = case.tables.get("Sites", {})
+    return "Status" in sites and bool(sites["Status"].isin((EXISTING, COMPETITOR, MUST_OPEN)).any())
+
+
+def _looks_projected(case: Case) -> bool:
+    clients = case.tables.get("Clients", {})
+    north = clients["Y"] if "Y" in clients else pd.Series()
+    return north.dtype.kind == "f" and bool(north.abs().max() > _PROJECTED_FROM)
 
 
 CLIENTS = Table(
@@ -84,7 +117,13 @@ CLIENTS = Table(
     "The places to be served. Give X and Y, Latitude and Longitude, or a Town or Postcode, unless "
     "Links or Roads hold the distances.",
     (
-        Field("Client", Kind.NAME, "Its name.", aliases=(*_CLIENT_ALIASES, "Name", "ID")),
+        Field(
+            "Client",
+            Kind.NAME,
+            "Its name. Blank: a number.",
+            False,
+            aliases=(*_CLIENT_ALIASES, "Name", "ID"),
+        ),
         *_COORDINATES,
         Field(
             "Demand",
@@ -106,7 +145,7 @@ CLIENTS = Table(
         *_ADDRESS,
     ),
     key=("Client",),
-    restate=_restate_places,
+    restate=partial(_restate, "Clients", "Client"),
     aliases=("Customers", "Demand points"),
 )
 
@@ -114,7 +153,13 @@ SITES = Table(
     "Sites",
     "The places where a facility may stand. Without this table every client is a site.",
     (
-        Field("Site", Kind.NAME, "Its name.", aliases=(*_SITE_ALIASES, "Name", "ID")),
+        Field(
+            "Site",
+            Kind.NAME,
+            "Its name. Blank: a number.",
+            False,
+            aliases=(*_SITE_ALIASES, "Name", "ID"),
+        ),
         *_COORDINATES,
         Field(
             "Capacity",
@@ -157,7 +202,7 @@ SITES = Table(
         *_ADDRESS,
     ),
     key=("Site",),
-    restate=_restate_places,
+    restate=partial(_restate, "Sites", "Site"),
     required=False,
     aliases=("Candidates", "Candidate sites"),
 )
@@ -225,6 +270,7 @@ LINKS: Table = Table(
     ),
     key=("Client", "Site"),
     required=False,
+    advanced=True,
     aliases=("Distances", "Distance matrix"),
     reshape=_links_from_matrix,
     restate=restate_links,
@@ -268,6 +314,8 @@ NEW_SITES = Field(
     "Instead of Open: how many sites to add to those that exist or must open.",
     False,
     minimum=0,
+    advanced=True,
+    wanted_if=_keeps_sites,
 )
 
 # A problem that has Open declares both, and reads them with `candidates.open_count`.
@@ -290,6 +338,7 @@ CANDIDATES = Field(
     choices=(ONLY_SITES, SITES_AND_CLIENTS, ANYWHERE),
     placeholder=ONLY_SITES,
     advanced=True,
+    wanted_if=_keeps_sites,
 )
 
 _PLACING_SETTINGS = (
@@ -300,12 +349,14 @@ _PLACING_SETTINGS = (
         False,
         advanced=True,
         aliases=("CRS",),
+        wanted_if=_looks_projected,
     ),
     Field(
         "Country",
         Kind.TEXT,
         "For towns and postcodes in rows that give none: a name or an ISO code.",
         False,
+        wanted_if=lambda case: _is_placed_by(case, "Town", "Postcode"),
         advanced=True,
     ),
     Field(
@@ -313,6 +364,8 @@ _PLACING_SETTINGS = (
         Kind.TEXT,
         "A GeoNames postcode file, such as DE.txt or DE.zip. Separate several with semicolons.",
         False,
+        file_types=(".zip", ".txt"),
+        wanted_if=lambda case: _is_placed_by(case, "Postcode"),
         advanced=True,
     ),
     Field(

@@ -10,13 +10,16 @@ import pandas as pd
 from ..core.case import Case
 from ..core.checking import check_known
 from ..core.messages import Findings
-from ..core.text import suggestion
+from ..core.text import listed, suggestion
 from ..core.values import name_index, positions
-from .candidates import candidates_of, check_candidates, site_rows
-from .geometry.coordinates import Coordinates, check_degrees, read_coordinates
+from .candidates import candidates_of, check_candidates, site_rows, tell_of_sites
+from .geometry.coordinates import GEOGRAPHIC, PLANAR, Coordinates, check_degrees, read_coordinates
 from .geometry.distances import Distances
 from .geometry.metrics import Links
 from .geometry.regions import containing, read_shapes
+from .locating import is_measured_by_name, locate
+from .places.plausibility import check_for_degrees, check_for_strays
+from .places.review import Review
 from .roads.measuring import Places, read_distances
 from .rules import SiteRules
 from .tables import CLIENTS, CLOSED, COMPETITOR, EXISTING, LINK_MEASURES, MUST_OPEN, REGIONS, SITES
@@ -24,7 +27,7 @@ from .tables import CLIENTS, CLOSED, COMPETITOR, EXISTING, LINK_MEASURES, MUST_O
 
 @dataclass(frozen=True, eq=False)
 class Territory:
-    """Clients and sites are numbered by their rows. Nothing here is ever changed."""
+    """Clients and sites are numbered in the order of their rows. Nothing here is ever changed."""
 
     clients: pd.Index
     sites: pd.Index
@@ -40,6 +43,9 @@ class Territory:
     distances: Distances
     unit: str  # of distance; "" if not known
     candidates: str  # the setting; unless it is ONLY_SITES, the clients are among the sites
+    client_rows: np.ndarray  # each client's row of Clients, rising; the first, if rows are summed
+    site_rows: np.ndarray  # likewise in `site_table`, for the first sites; the rest have no row
+    review: Review | None  # of the rows that were placed by town or postcode
 
     @property
     def links(self) -> Links | None:
@@ -113,19 +119,20 @@ def build_territory(
     a client that no site can reach earns only a warning. `anywhere` admits that value of
     Candidates.
     """
-    clients = case.tables["Clients"]
     check_candidates(case, findings, anywhere)
+    located = locate(case, findings)
+    case, clients = located.case, located.case.tables["Clients"]
     sites, site_table = site_rows(case, findings)
     findings.raise_errors()
     client_names, site_names = name_index(clients["Client"]), name_index(sites["Site"])
     site_as_client = client_names.get_indexer(site_names)
     coordinates = read_coordinates(clients, sites, site_as_client)
-    if coordinates.geographic:
-        check_degrees(coordinates.clients, coordinates.clients[:0], "Clients", findings)
-        if site_table == "Sites" and not findings.failed:
-            check_degrees(coordinates.sites, coordinates.clients, "Sites", findings)
+    _check_positions(case, coordinates, findings)
     shapes = read_shapes(case.tables["Regions"]["Shape"], findings)
+    if located.system and coordinates.geographic:
+        shapes = tuple(map(located.system.outline_in_degrees, shapes))
     rules, site_region = _read_rules(case, sites, site_table, shapes, coordinates, findings)
+    tell_of_sites(case, sites, rules, findings)
 
     links = _read_links(case.tables["Links"], client_names, rules, findings)
     places = Places(
@@ -152,7 +159,27 @@ def build_territory(
         distances=distances,
         unit=distances.unit,
         candidates=candidates_of(case),
+        client_rows=located.rows["Clients"],
+        site_rows=located.rows[site_table],
+        review=located.review,
     )
+
+
+def _check_positions(case: Case, at: Coordinates, findings: Findings) -> None:
+    listed_sites = len(case.tables["Sites"])
+    if at.geographic:
+        check_degrees(at.clients, at.clients[:0], "Clients", findings)
+        if listed_sites and not findings.failed:
+            check_degrees(at.sites[:listed_sites], at.clients, "Sites", findings)
+    if findings.failed or not at.complete or is_measured_by_name(case):
+        return
+    check_for_strays(at, listed_sites, findings)
+    other = PLANAR if at.geographic else GEOGRAPHIC
+    if case.tables["Clients"][other[0]].notna().any():
+        text = f"Positions are from {listed(at.columns)}, so {listed(other)} are not used."
+        findings.unused(text, "Clients", column=other[0], quiet=True)
+    elif not at.geographic:
+        check_for_degrees(case, at, findings)
 
 
 def _read_rules(

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import planner_app as planner
-from planner_app.location.geometry.regions import grid_in, read_geojson_regions
+from planner_app.location.geometry.regions import grid_in, read_regions
 from planner_app.problems import sample_named
 
 TSP = "DIMENSION : 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1.5e0 0\n3 9 0\n"
@@ -52,19 +52,25 @@ def test_samples_are_proven_and_exported(tmp_path, name):
 
 def test_geojson_regions_are_named_merged_and_fit_a_cell(tmp_path):
     def feature(name, shape):
-        return {"properties": {"NAME_1": name}, "geometry": shape.__geo_interface__}
+        return {
+            "type": "Feature",
+            "properties": {"NAME_1": name},
+            "geometry": shape.__geo_interface__,
+        }
 
     disc = shapely.Point(8, 50).buffer(1, quad_segs=2000)
     parts = [feature("A", shapely.box(0, 0, 1, 1)), feature("A", shapely.box(2, 0, 3, 1))]
     features = [*parts, feature("B", disc), feature("C", shapely.Point(0, 0))]
-    (path := tmp_path / "r.geojson").write_text(json.dumps({"features": features}))
-    regions = read_geojson_regions(path)
+    (path := tmp_path / "r.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": features})
+    )
+    regions = read_regions(path)
     areas = {name: shapely.from_wkt(text).area for name, text in regions.items()}
     assert areas == pytest.approx({"A": 2, "B": np.pi}, rel=1e-3)
     assert len(regions["B"]) < 32_767
     path.write_text("[1, 2]")
-    with pytest.raises(planner.InputError, match="not GeoJSON"):
-        read_geojson_regions(path)
+    with pytest.raises(planner.InputError, match="may be damaged"):
+        read_regions(path)
 
 
 def test_a_grid_on_the_globe_is_spaced_in_kilometres():

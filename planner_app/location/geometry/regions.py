@@ -1,17 +1,20 @@
 """The outlines of regions: reading them, and which points lie in them."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ...core.messages import Findings, InputError
 from ...core.text import cell_text, slug
+from ...files.faults import plain_faults
+from ...files.formats.gis import layers_in, read_features
+from ...files.formats.gis import shape_text as shape_text
+from .land import on_land
 
-_CELL_CHARACTERS = 32_000  # what Excel keeps of a cell
 _KM_PER_DEGREE = 111.2
 _MOST_GRID_POINTS = 20_000
 
@@ -42,45 +45,23 @@ def containing(shapes: Sequence[Any], xy: np.ndarray) -> np.ndarray:
     return found
 
 
-def shape_text(shape: Any) -> str:
-    """Well-known text, simplified only as far as a spreadsheet's cell requires."""
+def read_regions(path: Path, geographic: bool = True) -> dict[str, str]:
+    """The areas in a GIS file as `shape_text`, by name. Those of one name become one.
+
+    They are in degrees for a `geographic` case, and else in the file's own coordinates. Raises
+    InputError.
+    """
     import shapely
 
-    size = np.ptp(np.reshape(shape.bounds, (2, 2)), axis=0).max()
-    decimals, tolerance = max(0, 6 - int(np.floor(np.log10(size)))), size / 1e5
-    simpler = shape
-    while len(text := shapely.to_wkt(simpler, decimals, output_dimension=2)) > _CELL_CHARACTERS:
-        simpler, tolerance = (
-            shapely.simplify(shape, tolerance, preserve_topology=False),
-            2 * tolerance,
-        )
-    return text
-
-
-def read_geojson_regions(path: Path) -> dict[str, str]:
-    """The areas in a GeoJSON file as `shape_text`, by name. Those of one name become one."""
-    import shapely
-
+    with plain_faults(path):
+        layers = {layer.name: read_features(layer, geographic) for layer in layers_in(path)}
     areas: dict[str, list[Any]] = {}
-    try:
-        content = json.loads(path.read_bytes())
-        for number, feature in enumerate(content.get("features", [content]), 1):
-            if (geometry := feature.get("geometry", feature)) is None:
-                continue
-            shape = shapely.make_valid(shapely.geometry.shape(geometry))
+    for layer, features in layers.items():
+        names = _names(features.attributes)
+        for row, shape in enumerate(shapely.make_valid(features.shapes)):
             if parts := [part for part in shapely.get_parts(shape) if part.area > 0]:
-                name = _feature_name(feature.get("properties") or {}) or f"{path.stem} {number}"
+                name = next(filter(None, (column[row] for column in names)), f"{layer} {row + 1}")
                 areas.setdefault(name, []).extend(parts)
-    except OSError as fault:
-        raise InputError(f"{path.name} cannot be read ({fault.strerror}).") from fault
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        shapely.errors.ShapelyError,
-    ) as fault:
-        raise InputError(f"{path.name} is not GeoJSON. Export it from your GIS again.") from fault
     if not areas:
         raise InputError(
             f"{path.name} holds no areas. Regions must be polygons, not points or lines."
@@ -88,11 +69,12 @@ def read_geojson_regions(path: Path) -> dict[str, str]:
     return {name: shape_text(shapely.union_all(parts)) for name, parts in areas.items()}
 
 
-def _feature_name(properties: dict[str, Any]) -> str:
-    named = [value for key, value in properties.items() if slug(key) in ("region", "name")]
-    named += [value for key, value in properties.items() if "name" in slug(key)]
-    named += [value for value in properties.values() if isinstance(value, str)]
-    return next(filter(None, map(cell_text, named)), "")
+def _names(attributes: dict[str, pa.Array]) -> list[list[str]]:
+    """The columns that could name a region, the likeliest first."""
+    keys = [key for key in attributes if slug(key) in ("region", "name")]
+    keys += [key for key in attributes if "name" in slug(key)]
+    keys += [key for key, cells in attributes.items() if pa.types.is_string(cells.type)]
+    return [list(map(cell_text, attributes[key].to_pylist())) for key in dict.fromkeys(keys)]
 
 
 def grid_steps(shape: Any, geographic: bool) -> np.ndarray:
@@ -103,7 +85,8 @@ def grid_steps(shape: Any, geographic: bool) -> np.ndarray:
 
 
 def grid_in(shape: Any, spacing: float, geographic: bool) -> np.ndarray:
-    """The points of a square grid that lie in a shape. `spacing` is in km on the globe."""
+    """The points of a square grid that lie in a shape. On the globe `spacing` is in km, and points
+    in the sea or a lake are left out, unless the whole shape is there."""
     import shapely
 
     low, high = np.reshape(shape.bounds, (2, 2))
@@ -113,4 +96,5 @@ def grid_in(shape: Any, spacing: float, geographic: bool) -> np.ndarray:
         raise InputError(f"That makes more than {_MOST_GRID_POINTS:,} sites. Use a wider spacing.")
     first = (low + high - (counts - 1) * step) / 2
     points = first + np.indices(counts.astype(int)).reshape(2, -1).T * step
-    return points[shapely.contains_xy(shape, points[:, 0], points[:, 1])]
+    points = points[shapely.contains_xy(shape, points[:, 0], points[:, 1])]
+    return points[dry] if geographic and (dry := on_land(points)).any() else points

@@ -11,6 +11,7 @@ from ....core.messages import Findings
 from ....core.text import counted
 from ....location.candidates import site_rows
 from ....location.geometry.regions import containing
+from ....location.locating import locate
 from ....location.tables import CLOSED, MUST_OPEN, SITES
 from ....location.territory import Territory
 from ...state.document import Document
@@ -24,23 +25,25 @@ def unused_names(stem: str, count: int, *taken: pd.Index) -> list[str]:
     return list(itertools.islice(free, count))
 
 
-def _list_sites(document: Document) -> None:
-    """Where the clients have stood in for the sites, they get rows of their own."""
-    listed = len(document.inputs.drafts["Sites"])
-    rows = site_rows(document.inputs.settled_case(), Findings())[0]
-    rows = rows[[column.name for column in SITES.columns]]
-    if not listed:
+def _list_sites(document: Document) -> np.ndarray:
+    """Where the clients have stood in for the sites, they get rows of their own. Returns the row of
+    each site."""
+    located = locate(document.inputs.settled_case(), Findings())
+    listed = located.rows["Sites"]
+    rows = site_rows(located.case, Findings())[0][[column.name for column in SITES.columns]]
+    if not len(listed):
         document.replace_table("Sites", rows)
-    elif len(rows) > listed:
-        document.insert_rows("Sites", rows.iloc[listed:].reset_index(drop=True))
+        return np.arange(len(rows))
+    further = rows.iloc[len(listed) :].reset_index(drop=True)
+    return np.append(listed, document.insert_rows("Sites", further)) if len(further) else listed
 
 
 def set_status(document: Document, territory: Territory, sites: np.ndarray, status: str) -> None:
     verb = {MUST_OPEN: "Force", CLOSED: "Forbid"}.get(status, "Free")
     what = territory.sites[sites[0]] if len(sites) == 1 else counted(len(sites), "site")
     with document.step(f"{verb} {what}"):
-        _list_sites(document)
-        document.set_cells("Sites", sites, {"Status": status})
+        rows = _list_sites(document)[sites]
+        document.set_cells("Sites", rows, {"Status": status})
 
 
 def new_site_names(territory: Territory, count: int = 1, stem: str = _NEW_SITE) -> list[str]:

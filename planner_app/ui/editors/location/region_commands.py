@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu
 from ....core.messages import InputError, Message
 from ....core.schema import Field, Kind
 from ....core.text import counted
+from ....files.formats.gis import GIS_SUFFIXES
 from ....location.geometry import regions
 from ....location.report import round_step
 from ....location.tables import REGIONS
@@ -86,7 +87,7 @@ class RegionCommands(QObject):
         Question(self.canvas, "Limits", text, REGIONS.columns[1:3], values, change)
 
     def _choose_file(self) -> None:
-        if path := dialogs.choose_file(self.canvas, (".geojson", ".json"), "GeoJSON"):
+        if path := dialogs.choose_file(self.canvas, (*GIS_SUFFIXES, ".json"), "GIS files"):
             self.read_file(path)
 
     def read_file(self, path: Path) -> None:
@@ -95,7 +96,9 @@ class RegionCommands(QObject):
             text = f"{counted(len(shapes), 'region')} read from {path.name}. Set their limits here."
             self.document.tell(Message(text, "note", "Regions"))
 
-        self._reading.start(lambda _: regions.read_geojson_regions(path), add, "Reading regions")
+        picture = self.editor.picture
+        on_globe = picture is None or picture.stage.projection.geographic
+        self._reading.start(lambda _: regions.read_regions(path, on_globe), add, "Reading regions")
 
     def _ask_for_grid(self, row: int | None = None) -> None:
         if (picture := self.editor.picture) is None:
