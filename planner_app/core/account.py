@@ -139,7 +139,8 @@ class _Account:
 
 
 def _blanks(column: pd.Series) -> np.ndarray:
-    return values.is_blank(column) | column.isna().to_numpy()
+    is_text = isinstance(column.dtype, pd.StringDtype)
+    return values.is_blank(column.fillna("") if is_text else column)
 
 
 def _is_remark(heading: str) -> bool:

@@ -1,8 +1,10 @@
 """Holding a case to its declarations: names, types, ranges, keys and references."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from .messages import Findings, Message
 from .schema import SETTINGS, Field, Kind, Table, Written, find
 from .text import cell_text, listed, slug, suggestion
 
+_BATCH_ROWS = 1 << 16
+_LONG_COLUMN_ROWS = 1_000_000
 _BLANKS = {
     Kind.TEXT: ("", "str"),
     Kind.CHOICE: ("", "str"),
@@ -70,8 +74,16 @@ def empty_table(table: Table) -> pd.DataFrame:
 def blank_column(field: Field, rows: int) -> pd.Series:
     if field.kind is Kind.NAME:
         return values.names_from(np.full(rows, -1, np.int8), pd.Index([], dtype="str"))
+    if field.kind not in _BLANKS and rows >= _LONG_COLUMN_ROWS:
+        return _no_numbers(rows).copy(deep=False)
     blank, dtype = _BLANKS.get(field.kind, (np.nan, "float64"))
     return pd.Series(blank, pd.RangeIndex(rows), dtype)
+
+
+@cache
+def _no_numbers(rows: int) -> pd.Series:
+    """Takes no memory. As this one stays alive, pandas copies the cells before any is changed."""
+    return pd.Series(np.broadcast_to(np.nan, rows), copy=False)
 
 
 def check_settings(
@@ -274,6 +286,8 @@ def _check_key(
             keys += column.array.codes
         return keys
 
+    if _are_distinct([frame[name].astype("category") for name in table.key]):
+        return
     # Sorting in place proves a large table clean with far less memory than hashing would.
     ordered = row_keys()
     ordered.sort()
@@ -290,6 +304,20 @@ def _check_key(
         return f"This row is a duplicate of row {number}: both have {what}. Remove one of them."
 
     findings.each(pd.Index(keys).duplicated() & complete, describe, table.name, table.key[0])
+
+
+def _are_distinct(columns: list[pd.Series]) -> bool:
+    """Ticks off each row in a table of all possible keys, where that is small. False if unsure."""
+    sizes, rows = [len(column.cat.categories) + 1 for column in columns], len(columns[0])
+    if math.prod(sizes) > 8 * rows:
+        return False
+    seen = np.zeros(math.prod(sizes), bool)
+    for start in range(0, rows, _BATCH_ROWS):
+        keys = np.zeros(1, np.int64)
+        for column, size in zip(columns, sizes, strict=True):
+            keys = keys * size + column.array.codes[start : start + _BATCH_ROWS] + 1
+        seen[keys] = True
+    return np.count_nonzero(seen) == rows
 
 
 def _match_letter_case(

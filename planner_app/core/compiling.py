@@ -1,5 +1,6 @@
 """Compiling in a second process, since Numba compiles one kernel at a time."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -33,7 +34,7 @@ def side_by_side(here: Callable[[], object], elsewhere: Callable[[], object]) ->
 def compile_in_background(work: Callable[[], object]) -> subprocess.Popen[bytes] | None:
     """Start a module's own function at the lowest priority, unless everything is compiled already.
     It may outlive this process."""
-    if is_complete():
+    if os.environ.get("PLANNER_COMPILE_AHEAD") == "no" or is_complete():
         return None
     with suppress(OSError, psutil.Error):
         process = _start(work.__module__, work.__name__)

@@ -7,6 +7,7 @@ import pytest
 
 import planner_app as planner
 from planner_app.core.case import Case
+from planner_app.core.checking import check_case
 from planner_app.core.curing import cured
 from planner_app.core.result import quality_text
 from planner_app.core.schema import Field, Kind, Table
@@ -103,3 +104,12 @@ def test_no_sample_gives_a_warning(problem):
     for sample in problem.samples:
         found = prepare(problem, planner.load(sample.path))
         assert not [line for line in found.account if line.severity != "note"]
+
+
+def test_a_long_blank_column_can_be_filled_in():
+    items = pd.DataFrame({"Item": range(1_000_000)})
+    first, second = (
+        check_case(Case("", {"Items": items}), [ITEMS])[0].tables["Items"] for _ in "12"
+    )
+    first.loc[1, "Worth"] = 5
+    assert (first["Worth"].count(), first["Size"].count(), second["Worth"].count()) == (1, 0, 0)

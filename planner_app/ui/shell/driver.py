@@ -1,5 +1,6 @@
 """Working the real window from a program, as the self-test and the manual's screenshots do."""
 
+import os
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -22,6 +23,7 @@ class Driver:
     """A window on the start page, with preferences of its own."""
 
     def __init__(self, look: theme.Colours | None = None) -> None:
+        os.environ["PLANNER_COMPILE_AHEAD"] = "no"  # it would outlive the run, and upset timings
         self._preferences = TemporaryDirectory()
         preferences.keep_in(Path(self._preferences.name))
         prepare_application()
