@@ -9,17 +9,30 @@ from contextlib import contextmanager
 from tqdm import tqdm
 
 from ..core.account import by_part
+from ..core.case import SETTINGS
 from ..core.control import Control, Progress
+from ..core.cures import SetSetting, SwitchProblem
 from ..core.messages import Message
 from ..core.result import quality_text, relative_gap
-from ..core.text import number_text
+from ..core.text import cell_text, number_text
 
 _LINE_SECONDS, _LOG_SECONDS = 0.1, 2.0
 
 
 def tell(messages: Iterable[Message]) -> None:
     for message in messages:
-        print(f"{message.severity}: {message}", file=sys.stderr)
+        print(f"{message.severity}: {message}{_flag_for(message)}", file=sys.stderr)
+
+
+def _flag_for(message: Message) -> str:
+    """Messages name no flag, since the window shows them too."""
+    match message.cure:
+        case SwitchProblem(problem=problem):
+            return f" To have it count: --set Problem={problem}"
+        case SetSetting(label=label, name=name, value=value):
+            return f' {label}: --set "{name}={cell_text(value)}"'
+    is_about_setting = message.table == SETTINGS and message.column and message.severity == "error"
+    return f' (--set "{message.column}=...")' if is_about_setting else ""
 
 
 def print_account(account: Sequence[Message], brief: bool = False) -> None:

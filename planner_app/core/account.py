@@ -87,10 +87,7 @@ class _Account:
         if (table.name, column) in self._told:
             return
         text = f"{part.name} is filled in, but {self._title} does not use it."
-        cure = None
-        if part.read_by:
-            cure = SwitchProblem("Switch problem", part.read_by[0])
-            text += f" It counts in {listed(part.read_by)}."
+        cure = SwitchProblem("Switch problem", part.read_by[0]) if part.read_by else None
         self._findings.unused(text, table.name, column=column, cure=cure)
 
     def _assumed(self, table: Table, field: Field, blank: np.ndarray, extras: list[str]) -> None:

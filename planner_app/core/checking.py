@@ -109,7 +109,7 @@ def check_settings(
             findings.error(str(fault), SETTINGS, column=field.name)
     for field in fields:
         if field.required and settings[field.name] is None:
-            text = f"{field.name} is not set. Enter {values.expectation(field)}. {field.help}"
+            text = f"{field.title} is not set. Enter {values.expectation(field)}. {field.help}"
             findings.error(text, SETTINGS, column=field.name)
     return settings
 

@@ -60,6 +60,11 @@ class Field:
     # An `advanced` setting comes to the front while this holds for the case, or it has a fault.
     wanted_if: Callable[[Case], bool] | None = None
 
+    @property
+    def title(self) -> str:
+        """What the window, and so a message, calls it."""
+        return self.label or self.name
+
 
 @dataclass(frozen=True, eq=False)
 class Written:

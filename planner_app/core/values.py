@@ -160,19 +160,19 @@ def expectation(field: Field) -> str:
 
 
 def why_out_of_range(value: float, field: Field) -> str:
-    return f"{field.name} is {cell_text(value)}. Enter {expectation(field)}."
+    return f"{field.title} is {cell_text(value)}. Enter {expectation(field)}."
 
 
 def why_unreadable(text: str, field: Field) -> str:
     if text == UNCALCULATED:
         return (
-            f"{field.name} is a formula with no stored value. Open the workbook in Excel and save "
+            f"{field.title} is a formula with no stored value. Open the workbook in Excel and save "
             "it, or replace the formula with its value."
         )
     if text in SPREADSHEET_ERRORS:
-        return f"{field.name} shows the error {text}. Correct the formula or type a value."
+        return f"{field.title} shows the error {text}. Correct the formula or type a value."
     shown = text if len(text) <= 60 else f"{text[:57]}..."
-    return f'{field.name} is "{shown}". Enter {expectation(field)}.{_advice(text, field)}'
+    return f'{field.title} is "{shown}". Enter {expectation(field)}.{_advice(text, field)}'
 
 
 def _advice(text: str, field: Field) -> str:

@@ -41,6 +41,7 @@ class AccountDialog(QDialog):
         self.document = document
         self.setWindowTitle("What the plan rests on")
         self.view = MessageView("What the plan rests on")
+        self.view.document().setDocumentMargin(10)
         intro = "How Planner read your data. A plan is the best for this reading, and no other."
         closing = row(None, button("Close", self.accept, "primary"))
         self.setLayout(column(label(intro, "muted", wrap=True), self.view, closing, margin=16))

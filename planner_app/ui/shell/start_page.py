@@ -14,8 +14,8 @@ from ...problems import family_of
 from ..widgets import theme
 from ..widgets.basics import button, column, frame, label, literal, row, tooltip
 
-_CARD_WIDTH, _QUESTION_WIDTH = 230, 420
-_SIDE_WIDTH = 300
+_CARD_WIDTH, _QUESTION_WIDTH = 230, 640
+_SIDE_WIDTH = 312
 
 
 class StartPage(QWidget):
@@ -88,7 +88,9 @@ class StartPage(QWidget):
     def _card(self, title: str, question: str, problem: Problem[Any, Any]) -> QFrame:
         emblem = self._emblem(problem, 46)
         emblem.setProperty("role", "emblem")
-        words = column(label(title, "strong", True), label(question, "muted", True), spacing=1)
+        words = column(
+            label(title, "strong", True), label(question, "muted", True), None, spacing=1
+        )
         top = row(column(emblem, None, spacing=0), words, spacing=12)
         links = self._links(problem, title, "Try the sample")
         return frame("card", column(top, None, row(*links, None, spacing=2), margin=(14, 12)))
@@ -97,7 +99,7 @@ class StartPage(QWidget):
         line, words = QWidget(), label(problem.question, wrap=True)
         words.setToolTip(tooltip(problem.title))
         links = self._links(problem, problem.title, "Try")
-        layout = row(self._emblem(problem, 20), 6, *links, margin=(8, 4), spacing=2)
+        layout = row(self._emblem(problem, 20), 6, *links, margin=(8, 3), spacing=2)
         layout.insertWidget(2, words, 1)
         line.setLayout(layout)
         return line

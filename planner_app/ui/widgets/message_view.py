@@ -72,7 +72,9 @@ class MessageView(QTextBrowser):
         place, words = message.place or message.table, html.escape(message.text)
         if place:
             words = f"{self._link(place, line.follow)}: {words}"
-        words += "".join(f" &nbsp; <b>{self._link(*offer)}</b>" for offer in line.offers)
+        words += "".join(
+            f" &nbsp; <b><nobr>{self._link(*offer)}</nobr></b>" for offer in line.offers
+        )
         icon = f'<img src="{line.icon or message.severity}" width="{_ICON_PIXELS}">'
         return f'<tr><td width="22">{icon}</td><td>{words}</td></tr>'
 
