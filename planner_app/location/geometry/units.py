@@ -53,8 +53,9 @@ class Dimension:
         amounts = np.array(convert(parts[0], _NUMBER)[0], float)
         spellings = {word: self.unit(word) for word in parts[1].dropna().unique()}
         units = np.array([spellings.get(word) for word in parts[1]], object)
-        readable = ~np.isnan(amounts) & units.astype(bool)
-        return np.where(readable, amounts, np.nan), np.where(readable, units, None)
+        unreadable = np.isnan(amounts) | ~units.astype(bool)
+        amounts[unreadable], units[unreadable] = np.nan, None
+        return amounts, units
 
 
 LENGTH = Dimension(

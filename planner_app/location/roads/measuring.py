@@ -118,7 +118,7 @@ class _Measuring:
 
     def distances(self, need_reach: bool) -> Distances:
         links = self._measured_links()
-        blank = np.isnan(links.values.get(self.column, np.nan)) if links else np.True_
+        blank = np.isnan(links.values.get(self.column, [np.nan]) if links else [np.nan])
         metric, how = self._metric(links, bool(blank.any()))
         self.findings.raise_errors()
         self._say_how(links, blank, how)

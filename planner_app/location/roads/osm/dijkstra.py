@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.kernels import inner_kernel, kernel
+from ....core.kernels import as_index, inner_kernel, kernel
 
 _CHILDREN = 4
 
@@ -46,7 +46,7 @@ def shortest_paths(
     seeds = np.unique(seeds[np.isfinite(labels)]).astype(np.int64)
     targets = np.ones(nodes, bool) if targets is None else targets
     heap = Heap(np.empty(room), np.empty(room, np.int32))
-    _settle(arcs, tree, heap, seeds, targets, np.count_nonzero(targets), float(limit))
+    _settle(arcs, tree, heap, seeds, targets, int(np.count_nonzero(targets)), float(limit))
     return tree
 
 
@@ -71,7 +71,7 @@ def _settle(
             continue
         unsettled -= targets[node]
         for arc in range(arcs.start[node], arcs.start[node + 1]):
-            head, through = np.int64(arcs.head[arc]), label + arcs.cost[arc]
+            head, through = as_index(arcs.head[arc]), label + arcs.cost[arc]
             if through < tree.label[head]:
                 tree.label[head], tree.arc[head] = through, arc
                 _push(heap, size, through, head)

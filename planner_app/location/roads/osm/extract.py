@@ -48,10 +48,10 @@ def _read(path: Path, control: Control) -> Ways:
 
     objects: Any = osmium.FileProcessor(str(path.absolute()), osmium.osm.NODE | osmium.osm.WAY)
     objects.with_locations()
-    for entity, keys in ((osmium.osm.NODE, ["barrier"]), (osmium.osm.WAY, ["route"])):
-        objects.with_filter(osmium.filter.KeyFilter("highway", *keys).enable_for(entity))
+    objects.with_filter(osmium.filter.KeyFilter("highway", "barrier", "route"))
     factory, coordinates = osmium.geom.WKBFactory(), bytearray()
-    ends, kind, waits = [0], [], []
+    ends, waits = [0], []
+    kind: list[int] = []
     kinds: list[car.Way] = []
     known: dict[tuple[tuple[str, str], ...], int] = {}  # few sets of tags are distinct
     for count, item in enumerate(objects):

@@ -69,7 +69,7 @@ def build_graph(ways: Ways) -> Graph:
     tail, head = _number_nodes(keys, at, np.stack([first, last]), barred)
 
     along = _kilometres_along(ways.points, ends_way)
-    kinds = car.Way(*(np.array(column)[ways.kind[way]] for column in zip(*ways.kinds, strict=True)))
+    kinds = np.rec.fromrecords(ways.kinds, names=car.Way._fields)[ways.kind[way]]
     length = along[last] - along[first]
     way_length = along[ways.starts[way + 1] - 1] - along[ways.starts[way]]
     seconds[barred] = 0
@@ -95,7 +95,7 @@ def build_graph(ways: Ways) -> Graph:
         forward=forward,
         backward=backward,
         rank=kinds.rank.astype(np.int8),
-        has_frontage=kinds.has_frontage,
+        has_frontage=kinds.has_frontage.copy(),
         piece=_pieces(tail, head, np.isfinite(forward), np.isfinite(backward)),
     )
 
