@@ -153,7 +153,7 @@ def _with_addresses(case: Case, review: Review) -> Case:
 
 def _tell_idle_addresses(case: Case, review: Review | None, findings: Findings) -> None:
     """The account would otherwise warn of every address column that has no line yet."""
-    told = {(message.table, message.column) for message in findings.messages if message.part}
+    told = {(m.table, m.column) for m in findings.messages if m.part and m not in case.remarks}
     for table in _KEYS:
         placing = review is not None and (review.address_of[table] >= 0).any()
         for column in ADDRESS:

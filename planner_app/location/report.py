@@ -26,6 +26,11 @@ def plan_sheet(
     unit = "minutes" if territory.unit == "min" else territory.unit
     unit = f" {territory.distances.column}s are in {unit}." if unit else ""
     formats = {column: _FORMATS[column] for column in table if column in _FORMATS}
+    if territory.unit.isalpha():  # in the cells, so that scripts find the headings as they were
+        word = territory.distances.word
+        trips = (word.title(), f"Average {word}", f"Longest {word}")
+        measured = [c for c in trips if c in table and table[c].dtype.kind == "f"]
+        formats |= dict.fromkeys(measured, f'#,##0.00 "{territory.unit}"')
     return Sheet(name, table, about + unit, formats, charts)
 
 

@@ -66,6 +66,7 @@ _ADDRESS = (
         "Tells towns of one name apart: a name or a code.",
         False,
         aliases=("Province", "Canton", "Bundesland"),
+        advanced=True,
         read_by=(),
     ),
     Field(
@@ -74,6 +75,7 @@ _ADDRESS = (
         "A name or an ISO code. Blank: the setting Country.",
         False,
         aliases=("Country code",),
+        advanced=True,
         read_by=(),
     ),
 )
@@ -198,6 +200,7 @@ SITES = Table(
             default=1.0,
             minimum=0,
             read_by=("market",),
+            advanced=True,
         ),
         *_ADDRESS,
     ),

@@ -126,7 +126,7 @@ def build_territory(
     findings.raise_errors()
     client_names, site_names = name_index(clients["Client"]), name_index(sites["Site"])
     site_as_client = client_names.get_indexer(site_names)
-    coordinates = read_coordinates(clients, sites, site_as_client)
+    coordinates = read_coordinates(clients, sites, site_as_client, bool(case.settings["Road map"]))
     _check_positions(case, coordinates, findings)
     shapes = read_shapes(case.tables["Regions"]["Shape"], findings)
     if located.system and coordinates.geographic:

@@ -29,9 +29,10 @@ class Coordinates:
 
 
 def read_coordinates(
-    clients: pd.DataFrame, sites: pd.DataFrame, site_as_client: np.ndarray
+    clients: pd.DataFrame, sites: pd.DataFrame, site_as_client: np.ndarray, on_globe: bool = False
 ) -> Coordinates:
-    """The better filled pair of columns. A site without a position has its namesake client's."""
+    """The better filled pair of columns; if they are level, X and Y unless the case must be
+    `on_globe`. A site without a position has its namesake client's."""
 
     def read(columns: tuple[str, str]) -> Coordinates:
         client_xy, site_xy = (
@@ -44,7 +45,8 @@ def read_coordinates(
     def blanks(found: Coordinates) -> int:
         return int(np.isnan(found.clients).sum() + np.isnan(found.sites).sum())
 
-    return min(read(PLANAR), read(GEOGRAPHIC), key=blanks)
+    pairs = (GEOGRAPHIC, PLANAR) if on_globe else (PLANAR, GEOGRAPHIC)
+    return min(map(read, pairs), key=blanks)
 
 
 def check_complete(xy: np.ndarray, columns: tuple[str, str], table: str, found: Findings) -> None:

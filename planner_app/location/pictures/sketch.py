@@ -67,6 +67,14 @@ def plan_picture(territory: Territory, tables: Tables) -> Picture:
     for size in np.unique(radius)[::-1]:
         _discs(image, clients[radius == size], max(size, 1), colour[site_of[radius == size]])
     numbered = len(opened) <= _MOST_NUMBERS
+    rivals, kept = (
+        sites[territory.rules.competitor],
+        sites[opened[territory.rules.existing[opened]]],
+    )
+    for corner in np.array([(9, 9), (9, -9)]):
+        _lines(image, rivals - corner, rivals + corner, np.array(_INK))
+    _discs(image, kept, 29 if numbered else 13, np.array(_INK))
+    _discs(image, kept, 26 if numbered else 11, np.array(_WHITE))
     _discs(image, sites[opened], 22 if numbered else 8, np.array(_INK))
     _discs(image, sites[opened], 19 if numbered else 6, colour[opened])
     for number, at in enumerate(sites[opened] if numbered else (), 1):
@@ -74,6 +82,8 @@ def plan_picture(territory: Territory, tables: Tables) -> Picture:
     text = (
         "The open sites, numbered as they are listed in Open, each in one colour with its clients."
     )
+    text += " Existing sites have a second ring." * bool(len(kept))
+    text += " Crosses are competitors." * bool(len(rivals))
     return Picture("Map", _png(image), text + " Borders: Natural Earth." * on_globe)
 
 

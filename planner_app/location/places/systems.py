@@ -1,5 +1,6 @@
 """From X and Y in a stated coordinate system to longitude and latitude."""
 
+import re
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ...core.messages import Findings
 from ...core.schema import SETTINGS
+from ...core.text import slug
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -27,7 +29,9 @@ class System:
             self._transformer = pyproj.Transformer.from_crs(self._crs, 4326, always_xy=True)
         except pyproj.exceptions.ProjError as fault:
             raise ValueError(text) from fault
-        if not (self._crs.is_projected or self._crs.is_geographic):
+        # PROJ takes any word for the nearest name that it knows.
+        guessed = not re.search(r"[:=\[]|^\d+$", text) and slug(text) != slug(self._crs.name)
+        if guessed or not (self._crs.is_projected or self._crs.is_geographic):
             raise ValueError(text)
         self.name = text if self._crs.name == "unknown" else self._crs.name
 
