@@ -17,8 +17,7 @@ from ..core.solving import prepare
 from .conventions import READING_SETTINGS, Conventions
 from .faults import plain_faults
 from .formats.grid import Source
-from .formats.sources import TABLE_SUFFIXES, TEXT_SUFFIXES, sources_to_import
-from .formats.workbook import WORKBOOK_SUFFIXES
+from .formats.sources import SOURCE_SUFFIXES, TEXT_SUFFIXES, sources_to_import
 from .mappings.guessing import guess_mapping, guess_source
 from .mappings.mapping import ImportMapping, table_name
 from .mappings.offers import offers_in, with_offers
@@ -28,7 +27,7 @@ from .parsing.settings_sheet import read_settings
 from .reading import Problems, problem_among, read_mapped
 
 PREVIEW_ROWS = 100_000
-IMPORT_SUFFIXES = (*WORKBOOK_SUFFIXES, *TABLE_SUFFIXES)
+IMPORT_SUFFIXES = SOURCE_SUFFIXES
 
 
 @dataclass(frozen=True)

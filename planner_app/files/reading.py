@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +21,13 @@ from .faults import plain_faults
 from .formats.grid import Source
 from .formats.headings import find_header
 from .formats.sources import (
+    SOURCE_SUFFIXES,
     TABLE_SUFFIXES,
     files_in,
     inputs_of_report,
+    is_gis_file,
     is_workbook,
+    layers_beside,
     sources_beside,
     sources_in,
     sources_to_import,
@@ -48,7 +52,7 @@ class ForeignLayout(InputError):
 
 def openable_suffixes(problems: Problems) -> list[str]:
     own = (suffix for problem in problems for kind in problem.formats for suffix in kind.suffixes)
-    return list(dict.fromkeys((PROJECT_SUFFIX, *WORKBOOK_SUFFIXES, *TABLE_SUFFIXES, *own)))
+    return list(dict.fromkeys((PROJECT_SUFFIX, *SOURCE_SUFFIXES, *own)))
 
 
 def read_case(
@@ -90,12 +94,22 @@ def read_scenario(path: Path, problems: Problems, control: Control) -> Scenario:
 
 def import_paths(path: Path, problems: Problems) -> list[Path]:
     """What to import for a path: a file named after a table stands for its folder's."""
-    return files_in(path.parent) if _names_table(path, problems) else [path]
+    if not _names_table(path, problems):
+        return [path]
+    named = (
+        file for file in files_in(path.parent, SOURCE_SUFFIXES) if _names_table(file, problems)
+    )
+    return sorted({*files_in(path.parent), *named})
+
+
+def _is_table(name: str, problems: Problems) -> bool:
+    tables = [SETTINGS_TABLE, *(table for problem in problems for table in problem.tables)]
+    return find(name, tables) is not None
 
 
 def _names_table(path: Path, problems: Problems) -> bool:
-    tables = [SETTINGS_TABLE, *(table for problem in problems for table in problem.tables)]
-    return path.suffix.lower() in TABLE_SUFFIXES and find(path.stem, tables) is not None
+    is_table_file = path.suffix.lower() in TABLE_SUFFIXES or is_gis_file(path)
+    return is_table_file and _is_table(path.stem, problems)
 
 
 def _read_files(
@@ -108,7 +122,7 @@ def _read_files(
             case = _overridden(formats[0].read(path), problems, problem, settings)
             return replace(case, folder=path.parent), Provenance((path,))
 
-        own = Assembly(*_input_sources(path, control), control)
+        own = Assembly(*_input_sources(path, problems, control), control)
         own.read_settings(settings)
         name = problem or own.sheet.problem
 
@@ -122,6 +136,8 @@ def _read_files(
         try:
             place = "" if problem else own.sheet.places.get("problem", "")
             chosen = problem_among(name, problems, place) if name else _fitting(path, own, problems)
+            if is_gis_file(path) and len(own.inside) == 1 and not _names_table(path, problems):
+                own.inside = [replace(own.inside[0], name=chosen.tables[0].name)]
             case = own.case(chosen.name, chosen.tables, chosen.settings)
             if not case.tables:
                 raise _no_tables(path)
@@ -278,7 +294,7 @@ def _unread_in_folder(
     path: Path, sources: Sequence[Source], problem: Problem[Any, Any], problems: Problems
 ) -> tuple[Message, ...]:
     known = {source.path for source in sources}
-    files = files_in(path, TABLE_SUFFIXES + WORKBOOK_SUFFIXES) if path.is_dir() else []
+    files = files_in(path, SOURCE_SUFFIXES) if path.is_dir() else []
     return (*unread_files((file for file in files if file not in known), problem, problems),)
 
 
@@ -292,10 +308,19 @@ def _sources(path: Path, control: Control) -> tuple[list[Source], list[Source]]:
     return sources_in(path.parent if is_table else path, control), []
 
 
-def _input_sources(path: Path, control: Control) -> tuple[list[Source], list[Source]]:
-    inside, beside = _sources(path, control)
-    inputs = inputs_of_report(inside)
-    return (inputs, []) if inputs else (inside, beside)
+def _input_sources(
+    path: Path, problems: Problems, control: Control
+) -> tuple[list[Source], list[Source]]:
+    if is_gis_file(path) and not _names_table(path, problems):
+        return sources_in(path, control), []
+    inside, beside = _sources(path.parent if is_gis_file(path) else path, control)
+    if inputs := inputs_of_report(inside):
+        return inputs, []
+    layers: list[Source] = []
+    with suppress(PermissionError):
+        folder = path if path.is_dir() else path.parent
+        layers = layers_beside(folder, partial(_is_table, problems=problems), control)
+    return (inside, beside + layers) if is_workbook(path) else (inside + layers, beside)
 
 
 def _no_tables(path: Path) -> ForeignLayout:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..core.case import Case, Tables, column_letter
-from ..core.checking import check_case
+from ..core.checking import blank_column, check_case
 from ..core.control import Control
 from ..core.problem import Problem
 from ..core.report import Sheet
@@ -79,7 +79,12 @@ def _example(problem: Problem[Any, Any]) -> tuple[Case, Tables]:
         return check_case(case, problem.tables, problem.settings)[0]
 
     filled = family.get("filled", {})
-    return checked(filled), checked(filled | family.get("shown", {})).tables
+    case = checked(filled)
+    for table in problem.tables:
+        frame = case.tables[table.name]
+        for field in (f for f in table.columns if f.read_by and problem.name not in f.read_by):
+            frame[field.name] = blank_column(field, len(frame))
+    return case, checked(filled | family.get("shown", {})).tables
 
 
 def _sheet(table: Table, frame: pd.DataFrame) -> Sheet:

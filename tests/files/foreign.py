@@ -38,3 +38,36 @@ def postcodes():
             [f"0100{at}", 900 + at, 48 + at / 10, 11.5, ("urban", "rural")[at % 2], *centre]
         )
     return {"Sheet1": rows}
+
+
+def department():
+    """A bank's calendar, scores, customers and past contacts, under no name that Planner knows."""
+    return {
+        "calendar": [
+            [
+                *("Campaign Code", "Campaign Name", "Start Date", "End Date", "Channel"),
+                *("Cost per Contact", "Margin per Sale", "Budget"),
+            ],
+            ["GOLD", "Gold card", "2027-01-04", "2027-01-08", "Call", 4.5, 180, 1200],
+            ["SAVE", "Savings", "2027-01-11", "2027-01-15", "Email", 0.02, 45, 100],
+        ],
+        "model output": [
+            ["CUST_ID", "GOLD", "SAVE"],
+            ["001", 0.2, 0.1],
+            ["002", 0.3, 0.1],
+            ["003", 0.4, 0.2],
+            ["004", None, 0.3],
+        ],
+        "base": [
+            ["CUST_ID", "HOUSEHOLD_ID", "SEGMENT", "EMAIL_OPTIN", "DO_NOT_CONTACT"],
+            ["001", "H1", "Senior", "Y", "N"],
+            ["002", "H1", "Mass", "N", "N"],
+            ["003", "H2", "Mass", "Y", "Y"],
+            ["004", "H3", "Mass", "Y", "N"],
+        ],
+        "contacts made": [
+            ["CUST_ID", "CONTACT_DATE", "CAMPAIGN_CODE", "CHANNEL"],
+            ["001", "19/12/2026", "GOLD", "Call"],
+            ["001", "07/12/2026", "SAVE", "Email"],
+        ],
+    }

@@ -31,7 +31,6 @@ def test_three_files_are_joined_by_the_names_that_they_share(tmp_path):
             "Latitude": "lat",
             "Longitude": "long",
             "Demand": "POP2020",
-            "State": "STATE",
         },
         "Sites": {"Site": "NAME", "Latitude": "lat", "Longitude": "long"},
         "Links": {"Client": "DestinationName", "Site": "name", "Distance": "distance"},

@@ -20,6 +20,7 @@ from planner_app.core.solving import prepare
 from planner_app.files.exporting import export
 from planner_app.files.projects import project as project_file
 from planner_app.files.projects.comparing import Side, compare
+from planner_app.files.projects.manifest import fingerprint
 from planner_app.files.projects.project import previous_copy, read_project, write_project
 from planner_app.files.projects.recovery import RecoveryCopy, abandoned_copies
 from planner_app.files.projects.scenarios import Project, SavedPlan, Scenario
@@ -90,7 +91,7 @@ def test_unchanged_tables_are_stored_once_and_not_written_again(small, tmp_path,
     project, path = Project((Scenario("A", small), Scenario("B", copied))), tmp_path / "a.planner"
     write_project(project, path, Control())
     with zipfile.ZipFile(path) as package:
-        assert len(package.namelist()) == 1 + len(small.tables) + 1
+        assert len(package.namelist()) == 1 + len(set(map(fingerprint, small.tables.values()))) + 1
     monkeypatch.setattr(project_file, "write_parquet", None)
     write_project(Project(project.scenarios[::-1]), path, Control())
     first, second = read_project(path, Control()).scenarios

@@ -14,7 +14,9 @@ from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from ...core.checking import Headings
@@ -23,7 +25,7 @@ from ...core.schema import Field
 from ..conventions import ENCODING, HOW_TO_SET, Conventions
 from ..faults import refusal
 from .encodings import find_encoding
-from .grid import TOP_ROWS, Batch, Grid, Row, Source, batches
+from .grid import TOP_ROWS, Batch, Grid, Row, Source, Types, batches
 from .headings import named_columns
 from .limits import check_table_size
 from .reading_ahead import ahead
@@ -66,22 +68,30 @@ def _open(
 
     consumed = len(start[: skipped + used].encode())
 
-    def parsed() -> Iterator[Batch]:
-        number, width = (top[-1][0], len(top[-1][1])) if top else (0, 1)
+    width = len(top[-1][1]) if top else 1
+
+    def unread() -> Iterator[tuple[bytes, float]]:
         before = 0
-        for whole, done in _blocks(path, encoding):
-            block, before = whole[max(0, consumed - before) :], before + len(whole)
-            if regular := block and _regular(block, delimiter, width):
+        for block, done in _blocks(path, encoding):
+            if before + len(block) > consumed:
+                yield block[max(0, consumed - before) :], done
+            before += len(block)
+
+    def rest(types: Types | None = None) -> Iterator[Batch]:
+        def parse(block: tuple[bytes, float]) -> dict[int, pa.Array] | None:
+            typed = _regular(block[0], delimiter, width, types) if types else None
+            return typed or _regular(block[0], delimiter, width, {})
+
+        number = top[-1][0] if top else 0
+        for (block, done), regular in ahead(parse, unread(), control.threads):
+            if regular:
                 rows = range(number + 1, number + 1 + len(regular[0]))
                 yield Batch(rows, regular, done)
                 number = rows[-1]
-            elif block:
+            else:
                 records = list(_records(_stream(block.decode()), delimiter, number, path))
                 yield from batches(map(_row, records), int(records[-1][0] / max(done, 1e-9)))
                 number = records[-1][0]
-
-    def rest() -> Iterator[Batch]:
-        return ahead(parsed(), control.threads)
 
     widths = {number: len(cells) for number, cells in top}
     return Grid(path.name, [*map(_row, top)], rest, delimiter, widths, remarks=remarks)
@@ -140,12 +150,19 @@ def _end_of_rows(block: bytes) -> int:
     """After the last line break outside quotes, or 0 if more must be read to find one."""
     mark = b"\n" if b"\n" in block else b"\r"
     last = end = block.rfind(mark, 0, -1) + 1
-    quotes = block.count(b'"', 0, end) if b'"' in block else 0
+    quotes = _quotes(block, end)
     while quotes % 2:
         earlier = block.rfind(mark, 0, block.rfind(b'"', 0, end)) + 1
         quotes, end = quotes - block.count(b'"', earlier, end), earlier
     # A quoted cell may run over several lines, but an inch sign never closes.
     return end or last * (len(block) > 2 * _BLOCK_CHARACTERS)
+
+
+def _quotes(block: bytes, end: int) -> int:
+    """NumPy counts ten times as fast as `bytes`, and lets other threads run."""
+    if b'"' not in block:
+        return 0
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8, end) == ord('"')))
 
 
 def _delimiter(start: str, expected: Sequence[Field]) -> str:
@@ -197,9 +214,10 @@ def _row(record: Record) -> Row:
     return record[0], {at: cell for at, cell in enumerate(record[1]) if cell.strip(" ")}
 
 
-def _regular(text: bytes, delimiter: str, width: int) -> dict[int, pa.Array] | None:
-    """The columns of a block whose rows all have the same number of cells."""
-    if b'"' in text and (text.count(b'"') % 2 or f'{delimiter} "'.encode() in text):
+def _regular(text: bytes, delimiter: str, width: int, types: Types) -> dict[int, pa.Array] | None:
+    """The columns of a block whose rows all have the same number of cells, of those `types`."""
+    quotes = _quotes(text, len(text))
+    if quotes % 2 or (quotes and b" " in text and f'{delimiter} "'.encode() in text):
         return None
     # Arrow's own copy, since its threads may let go of the block while Python is shutting down.
     block = pa.BufferOutputStream()
@@ -213,7 +231,7 @@ def _regular(text: bytes, delimiter: str, width: int) -> dict[int, pa.Array] | N
                 delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
             ),
             arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
+                column_types={name: types.get(int(name), pa.string()) for name in names},
                 null_values=[""],
                 strings_can_be_null=True,
                 check_utf8=False,  # the whole file has been
@@ -221,6 +239,8 @@ def _regular(text: bytes, delimiter: str, width: int) -> dict[int, pa.Array] | N
         )
     except ValueError:
         return None
-    return (
-        dict(enumerate(c.chunk(0) for c in table.combine_chunks().columns)) if len(table) else None
-    )
+    columns = [column.chunk(0) for column in table.combine_chunks().columns] if len(table) else []
+    numbers = (column for column in columns if column.type == pa.float64())
+    # Arrow takes `nan` and `inf` for numbers.
+    are_finite = all(pc.all(pc.is_finite(column), min_count=0).as_py() for column in numbers)
+    return dict(enumerate(columns)) if columns and are_finite else None

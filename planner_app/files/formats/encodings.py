@@ -9,8 +9,10 @@ from ...core.control import Control
 from ...core.messages import Message
 from ..conventions import ENCODING, HOW_TO_SET, Conventions
 from ..faults import refusal
+from .reading_ahead import ahead
 
-_BLOCK_BYTES = 4 << 20
+_BLOCK_BYTES = 1 << 20
+_STRETCH_BYTES = 32 * _BLOCK_BYTES
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -58,16 +60,34 @@ def find_encoding(
     return guess, (Message(text, "warning", place=path.name),)
 
 
+def _ascii_bytes(path: Path, control: Control) -> int:
+    """How far the file is plain ASCII, at least. Most large ones are so to their end."""
+
+    def is_ascii(start: int) -> bool:
+        buffer = bytearray(_BLOCK_BYTES)
+        with path.open("rb") as file:
+            file.seek(start)
+            reads = (file.readinto(buffer) for _ in range(_STRETCH_BYTES // _BLOCK_BYTES))
+            return all(buffer.isascii() for count in reads if count)
+
+    size = path.stat().st_size
+    for start, is_plain in ahead(is_ascii, range(0, size, _STRETCH_BYTES), control.threads):
+        control.step(f"Reading {path.name}")
+        if not is_plain:
+            return start
+    return size
+
+
 def _first_fault(path: Path, control: Control) -> tuple[int, bytes] | None:
     """The line on which the file first fails to be UTF-8, and the bytes around it."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     with path.open("rb") as file:
+        file.seek(_ascii_bytes(path, control))
         while True:
             control.step(f"Reading {path.name}")
             offset, block = file.tell(), file.read(_BLOCK_BYTES)
             try:
-                if not (block and block.isascii()) or decoder.getstate()[0]:
-                    decoder.decode(block, final=not block)
+                decoder.decode(block, final=not block)
             except UnicodeDecodeError as fault:
                 file.seek(0)
                 blocks = (file.read(_BLOCK_BYTES) for _ in range(offset // _BLOCK_BYTES))

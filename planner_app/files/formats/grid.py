@@ -24,6 +24,8 @@ _BATCH_CELLS = 50_000
 _FULL_BATCH_ROWS = 10_000
 
 Row = tuple[int, dict[int, object]]  # its number from 1, and its filled cells by column from 0
+# The type in which a column is best given. A reader may do so where all of a batch's cells fit it.
+Types = Mapping[int, pa.DataType]
 
 
 @dataclass(frozen=True)
@@ -50,15 +52,16 @@ class Marks:
 class Grid:
     label: str
     top: Sequence[Row]
-    rest: Callable[[], Iterator[Batch]]
+    rest: Callable[..., Iterator[Batch]]  # the rows after the top; a text file's takes `Types`
     delimiter: str = ""  # of a text file
     widths: Mapping[int, int] = field(default_factory=dict)  # of a text file's top rows, by number
     headed: bool = False  # whether the first row is known to hold the headings
     remarks: tuple[Message, ...] = ()
     marks: Marks = field(default_factory=Marks)
 
-    def below(self, row: int) -> Iterator[Batch]:
-        return chain(batches(entry for entry in self.top if entry[0] > row), self.rest())
+    def below(self, row: int, types: Types | None = None) -> Iterator[Batch]:
+        top = batches(entry for entry in self.top if entry[0] > row)
+        return chain(top, self.rest(types) if self.delimiter and types else self.rest())
 
 
 @dataclass(frozen=True)

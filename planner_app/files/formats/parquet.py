@@ -1,7 +1,8 @@
 """Reading and writing Parquet files batch by batch."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ...core.control import Control
+from ...core.control import Control, available_cores
 from ...core.text import cell_text
 from ...core.values import as_names
 from ..faults import refusal
@@ -22,31 +23,42 @@ _BATCH_CELLS = 2_000_000
 
 def open_parquet(path: Path) -> Grid:
     with _opened(path) as file:
-        names, rows = file.schema_arrow.names, file.metadata.num_rows
+        names, metadata, rows = file.schema_arrow.names, file.metadata, file.metadata.num_rows
         texts = [column.name for column in file.schema_arrow if _is_text(column.type)]
     check_table_size(path.name, rows, len(names))
     wanted = [at for at, name in enumerate(names) if not name.startswith("__index")]
+    step = _batch_rows(len(names))
 
-    def parsed() -> Iterator[Batch]:
-        done = 0
-        with _opened(path, texts) as file:
-            for batch in file.iter_batches(_batch_rows(len(names)), use_threads=False):
-                batch.validate(full=True)
-                columns = {at: _plain(batch.column(at)) for at in wanted}
-                numbers = range(done + 2, done + 2 + len(batch))
-                done += len(batch)
-                yield Batch(numbers, columns, done / max(rows, done, 1))
+    def plain(batch: pa.RecordBatch) -> dict[int, pa.Array]:
+        batch.validate(full=True)
+        return {at: _plain(batch.column(at)) for at in wanted}
 
-    return Grid(
-        path.name, [(1, {at: names[at] for at in wanted})], lambda: ahead(parsed()), headed=True
-    )
+    def read(group: int) -> Iterator[dict[int, pa.Array]]:
+        with _opened(path, texts, metadata) as file:
+            yield from map(plain, file.iter_batches(step, [group], use_threads=False))
+
+    def rest() -> Iterator[Batch]:
+        groups, done = range(metadata.num_row_groups), 0
+        parts: Iterable[Iterable[dict[int, pa.Array]]] = map(read, groups)
+        if all(metadata.row_group(group).num_rows <= 2 * step for group in groups):
+            parts = (part for _, part in ahead(lambda g: list(read(g)), groups, available_cores()))
+        for columns in chain.from_iterable(parts):
+            count = max(map(len, columns.values()), default=0)
+            numbers, done = range(done + 2, done + 2 + count), done + count
+            yield Batch(numbers, columns, done / max(rows, done, 1))
+
+    return Grid(path.name, [(1, {at: names[at] for at in wanted})], rest, headed=True)
 
 
 @contextmanager
-def _opened(path: Path, coded: list[str] | None = None) -> Iterator[pq.ParquetFile]:
+def _opened(
+    path: Path, coded: list[str] | None = None, metadata: pq.FileMetaData | None = None
+) -> Iterator[pq.ParquetFile]:
     path.open("rb").close()  # Arrow reports a damaged file as an OSError too
     try:
-        with pq.ParquetFile(path, pre_buffer=False, read_dictionary=coded) as file:
+        with pq.ParquetFile(
+            path, metadata=metadata, pre_buffer=False, read_dictionary=coded
+        ) as file:
             yield file
     except (pa.ArrowException, OSError, UnicodeError) as fault:
         text = "This Parquet file cannot be read; it may be damaged. Export it again."

@@ -1,22 +1,26 @@
-"""Unpacking or parsing the next block of a file while the last is being used."""
+"""Parsing the next blocks of a file on other threads while the last is being used."""
 
 from collections import deque
-from collections.abc import Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-T = TypeVar("T")
+Block = TypeVar("Block")
+Parsed = TypeVar("Parsed")
 
-_DEPTH = 3
+_MOST_THREADS = 4  # more would only wait for the one that gathers their blocks
 
 
-def ahead(blocks: Iterator[T], threads: int = 2) -> Generator[T, None, None]:
-    """The same blocks, none of which may be None, made on a second thread if there is one."""
-    if threads < 2:
-        yield from blocks
-        return
-    with ThreadPoolExecutor(1, "reading") as worker:
-        waiting = deque(worker.submit(next, blocks, None) for _ in range(_DEPTH))
-        while (block := waiting.popleft().result()) is not None:
-            waiting.append(worker.submit(next, blocks, None))
-            yield block
+def ahead(
+    parse: Callable[[Block], Parsed], blocks: Iterable[Block], threads: int
+) -> Iterator[tuple[Block, Parsed]]:
+    """In the order of the blocks."""
+    threads = min(threads, _MOST_THREADS)
+    waiting: deque[tuple[Block, Future[Parsed]]] = deque()
+    with ThreadPoolExecutor(threads, "reading") as workers:
+        for block in blocks:
+            waiting.append((block, workers.submit(parse, block)))
+            if len(waiting) >= 2 * threads - 1:
+                first, parsed = waiting.popleft()
+                yield first, parsed.result()
+        yield from ((block, parsed.result()) for block, parsed in waiting)

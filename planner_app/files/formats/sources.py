@@ -1,21 +1,25 @@
 """The sheets and files at a path."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ...core.control import Control
 from ...core.messages import InputError
 from ...core.schema import SETTINGS
+from ...core.text import slug
 from ..faults import plain_faults
 from .delimited import delimited_source
+from .gis import GIS_SUFFIXES, gis_sources
 from .grid import Source
 from .parquet import open_parquet
 from .workbook import WORKBOOK_SUFFIXES, workbook_sources
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".parquet")
+SOURCE_SUFFIXES = (*WORKBOOK_SUFFIXES, *TABLE_SUFFIXES, *GIS_SUFFIXES)
 
 # An exported report has its inputs on sheets of these names, apart from the plan's own.
 INPUT_PREFIX = "Input "
@@ -25,6 +29,10 @@ ELSEWHERE = "This table is too large for Excel. It belongs in this file, beside 
 
 def is_workbook(path: Path) -> bool:
     return path.suffix.lower() in WORKBOOK_SUFFIXES and not path.is_dir()
+
+
+def is_gis_file(path: Path) -> bool:
+    return path.suffix.lower() in GIS_SUFFIXES and not path.is_dir()
 
 
 def files_in(folder: Path, suffixes: Sequence[str] = TABLE_SUFFIXES) -> list[Path]:
@@ -39,14 +47,29 @@ def sources_in(path: Path, control: Control) -> list[Source]:
         return [source for file in files_in(path) for source in sources_in(file, control)]
     if is_workbook(path):
         return workbook_sources(path, control)
+    if is_gis_file(path):
+        return gis_sources(path, control)
     if path.suffix.lower() == ".parquet":
         return [Source(path.stem, path, lambda *_: open_parquet(path))]
     if path.suffix.lower() in TEXT_SUFFIXES:
         return [delimited_source(path)]
     raise InputError(
         f"Planner cannot open {path.name}. Give it a workbook (.xlsx, .xlsm, .xls or .ods), a "
-        "folder of CSV or Parquet files, or a project (.planner)."
+        "folder of CSV or Parquet files, a GIS file, or a project (.planner)."
     )
+
+
+def layers_beside(folder: Path, is_table: Callable[[str], bool], control: Control) -> list[Source]:
+    """The layers of a folder's GIS files that bear a table's name, unless a table file does."""
+    taken, found = {slug(file.stem) for file in files_in(folder)}, []
+    for file in files_in(folder, GIS_SUFFIXES):
+        if is_table(file.stem) and slug(file.stem) not in taken:
+            found += gis_sources(file, control)
+        elif file.suffix.lower() == ".gpkg":
+            with suppress(InputError):
+                layers = gis_sources(file, control)
+                found += [s for s in layers if is_table(s.name) and slug(s.name) not in taken]
+    return found
 
 
 def sources_to_import(paths: Sequence[Path], control: Control) -> list[Source]:
@@ -54,10 +77,11 @@ def sources_to_import(paths: Sequence[Path], control: Control) -> list[Source]:
     found = []
     for path in paths:
         with plain_faults(path):
-            files = files_in(path, TABLE_SUFFIXES + WORKBOOK_SUFFIXES) if path.is_dir() else [path]
-            for file in files:
-                sheets = sources_in(file, control)
-                found += inputs_of_report(sheets) or sheets
+            for file in files_in(path, SOURCE_SUFFIXES) if path.is_dir() else [path]:
+                is_any_archive = file != path and file.suffix.lower() == ".zip"
+                with suppress(InputError) if is_any_archive else nullcontext():
+                    sheets = sources_in(file, control)
+                    found += inputs_of_report(sheets) or sheets
     return distinctly_named(found)
 
 

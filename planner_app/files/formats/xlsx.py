@@ -66,7 +66,7 @@ def _open_sheet(
         TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
     ):
         step = partial(control.step, f"Reading {name}")
-        found, source = survey(package, part, name, styles(), step), path
+        found, source = survey(package, part, name, styles(), control), path
         check_sheet_size(name, found.cells)
         if not found.vouches:
             from .xlsx_unusual import open_unusual

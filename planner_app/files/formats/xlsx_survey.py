@@ -13,7 +13,7 @@ import shutil
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ import pyarrow.compute as pc
 from defusedxml import ElementTree
 
 from ...core.case import column_letter
+from ...core.control import Control
 from ...core.values import SPREADSHEET_ERRORS, UNCALCULATED
 from .cell_formats import as_shown, name_format
 from .limits import check_sheet_size
@@ -30,7 +31,7 @@ from .reading_ahead import ahead
 TRUE = ("1", "true")
 
 _BLOCK_BYTES = 1 << 19
-_TELLING_BYTES = 1 << 28  # so much of a sheet shows how many cells the whole has
+_TELLING_BYTES = 1 << 27  # so much of a sheet shows how many cells the whole has
 _SMALL_AREA = 1_000_000
 
 Step = Callable[[float], None]
@@ -118,48 +119,57 @@ def read_styles(package: zipfile.ZipFile) -> Styles:
     return Styles(formats, indents, len(styles), is_stale)
 
 
-def survey(package: zipfile.ZipFile, part: str, name: str, styles: Styles, step: Step) -> Survey:
+def survey(
+    package: zipfile.ZipFile, part: str, name: str, styles: Styles, control: Control
+) -> Survey:
     found, size, seen = Survey(), package.getinfo(part).file_size, 0
-    for prefix, block in ahead(_whole_rows(package, part, step)):
+    letters: frozenset[bytes] = frozenset()  # as the other threads see them
+    blocks = _whole_rows(package, part, partial(control.step, f"Reading {name}"))
+
+    def glance(block: tuple[bytes, bytes]) -> int:
+        return _last_plain_row(block[1], letters, styles)
+
+    for (prefix, block), last_row in ahead(glance, blocks, control.threads):
         if not seen and b"\0" in block[:4]:  # UTF-16
             found.vouches = False
         found.cells += block.count(b"</%bc>" % prefix)
         if (seen := seen + len(block)) > _TELLING_BYTES:
             check_sheet_size(name, found.cells * size // seen)
-        if found.vouches and not _passes_as_plain(block, found, styles):
+        if last_row := last_row or glance((prefix, block)):
+            found.last_row = max(found.last_row, last_row)
+        elif found.vouches:
             _look_closely(block, _patterns(prefix), found, styles)
+            letters = frozenset(found.letters)
     return found
 
 
-def _passes_as_plain(block: bytes, found: Survey, styles: Styles) -> bool:
-    """Whether the block holds only ordinary cells, in columns that are known. One pass of Arrow's
-    regular expressions tells, ten times sooner than a look at each cell."""
+def _last_plain_row(block: bytes, letters: frozenset[bytes], styles: Styles) -> int:
+    """0 unless the block holds only ordinary cells, in the columns with these letters. One pass of
+    Arrow's regular expressions tells, far sooner than a look at each cell."""
     start = block.rfind(b'<c r="', 0, max(0, block.rfind(b"</c>")))
     last = _patterns(b"").place.match(block, start) if start >= 0 else None
-    if not (last and found.letters) or b"SUBTOTAL(" in block:
-        return False
+    if not (last and letters):
+        return 0
     plain = (str(at) for at in range(styles.count) if b"%d" % at not in styles.name_formats)
     style = "|".join(plain) if styles.name_formats else r"\d+"
     number = r"-?\d{1,15}(?:[.eE][^<]*)?"
     result = r"-?(?:[1-9]\d{0,14}(?:[.eE][^<]*)?|0\.\d+)"
-    formula = r"<f(?: [^>]*)?(?:/>|>[^<]*</f>)"
+    formula = r"<f(?: [^>]*)?(?:/>|>(?:[^<L]|L[^<(])*</f>)"  # but no SUBTOTAL(
     content = (
         rf'(?: t="[nsb]")?>(?:<v>{number}</v>'
         rf"|{formula}<v>(?:{result if styles.zero_is_placeholder else number})</v>)"
         r'| t="inlineStr"><is><t(?: xml:space="preserve")?>[^<]*</t></is>'
     )
-    letters = b"|".join(found.letters).decode()
+    columns = b"|".join(letters).decode()
     row = (
         r'<row r="\d+"(?: (?:(?:spans|s|ht|custom\w+|thick\w+|collapsed|x14ac:\w+)="[^"<>]*"'
         r'|hidden="(?:0|false)"|outlineLevel="0"))*/?>|</row>'
     )
     empty = r'<c r="[A-Z]+\d+"(?: s="\d+")?(?: t="n")? ?/>'
-    cell = rf'<c r="(?:{letters})\d{{1,{len(last[2])}}}"(?: s="(?:{style})")?(?:{content})</c>'
+    cell = rf'<c r="(?:{columns})\d{{1,{len(last[2])}}}"(?: s="(?:{style})")?(?:{content})</c>'
     whole = rf"^(?:{row}|{empty}|{cell}|\s)*$"
-    if len(whole) > 20_000 or not pc.match_substring_regex(pa.scalar(block), whole).as_py():
-        return False
-    found.last_row = max(found.last_row, int(last[2]))
-    return True
+    is_plain = len(whole) < 20_000 and pc.match_substring_regex(pa.scalar(block), whole).as_py()
+    return int(last[2]) if is_plain else 0
 
 
 def _look_closely(block: bytes, patterns: _Patterns, found: Survey, styles: Styles) -> None:

@@ -91,6 +91,7 @@ class Matcher:
         chosen = _chosen(pairings, table)
         match.columns = {pairing.declared.name: pairing.column for pairing in chosen}
         match.score += sum(pairing.score for pairing in chosen)
+        match.score += 1.5 * ("Shape" in match.columns)  # outlines are seldom meant as points
         match.doubts = _doubts(chosen, pairings)
         sure = [pairing.declared.name for pairing in chosen if pairing.score >= _SURE]
         if table.name == SCORES:
@@ -204,7 +205,8 @@ def key_for(declared: Field, found: Found) -> Match | None:
 def _chosen(pairings: list[_Pairing], table: Table) -> list[_Pairing]:
     """The best first. Only a town or postcode may be the row's name as well."""
     chosen: dict[str, _Pairing] = {}
-    for pairing in sorted(pairings, key=lambda pairing: -pairing.score):
+    needed = {name for name in table.key if table[name].required}
+    for pairing in sorted(pairings, key=lambda p: -p.score - 0.1 * (p.declared.name in needed)):
         score, declared, column = pairing
         least = _LEAST_FOR_KEY if table.key == (declared.name,) else _SURE
         holders = {name for name, other in chosen.items() if other.column is column}
@@ -213,10 +215,20 @@ def _chosen(pairings: list[_Pairing], table: Table) -> list[_Pairing]:
         is_enough = score >= (_LEAST_FOR_REQUIRED if declared.required else least)
         if is_enough and is_free and declared.name not in chosen:
             chosen[declared.name] = pairing
+    needless = _needless({name: pairing.column for name, pairing in chosen.items()}, table)
+    return [pairing for name, pairing in chosen.items() if name not in needless]
+
+
+def _needless(columns: Mapping[str, ColumnProfile], table: Table) -> set[str]:
+    """One way to say where a place is will do. A State may still tell namesakes apart."""
     degrees, plane = POSITIONS[:2]
-    if set(degrees) <= chosen.keys() or len(set(plane) & chosen.keys()) == 1:
-        return [pairing for name, pairing in chosen.items() if name not in plane]
-    return list(chosen.values())
+    pair = next((way for way in (degrees, plane) if set(way) <= columns.keys()), ())
+    needless = set() if pair == plane else set(plane)
+    if pair and all(columns[name].filled == 1 for name in pair):
+        has_namesakes = any(columns[name].variety < 1 for name in table.key if name in columns)
+        tells_apart = has_namesakes and "State" in columns and len(columns["State"].names) > 1
+        needless |= {"Postcode", *WORDED} - ({"State"} if tells_apart else set())
+    return needless
 
 
 def _doubts(chosen: list[_Pairing], pairings: list[_Pairing]) -> dict[str, str]:

@@ -15,8 +15,14 @@ from ...core.schema import Table, find
 from ...core.text import slug
 from ..conventions import Conventions
 from ..formats.grid import Source
-from ..formats.sources import TABLE_SUFFIXES, distinctly_named, files_in, is_workbook, sources_in
-from ..formats.workbook import WORKBOOK_SUFFIXES
+from ..formats.sources import (
+    SOURCE_SUFFIXES,
+    distinctly_named,
+    files_in,
+    is_gis_file,
+    is_workbook,
+    sources_in,
+)
 from ..saving import replacing
 from ..user_folder import user_folder
 from .mapping import ImportMapping, TableMapping, headings_of, table_name
@@ -37,7 +43,8 @@ def remember(path: Path, mapping: ImportMapping) -> None:
 def forget(path: Path, problems: Sequence[Problem[Any, Any]], control: Control) -> int:
     """Forget every mapping that fits the files, and return how many those were."""
     entries = _entries()
-    sources = sources_in(path if path.is_dir() or is_workbook(path) else path.parent, control)
+    is_whole = path.is_dir() or is_workbook(path) or is_gis_file(path)
+    sources = sources_in(path if is_whole else path.parent, control)
     kept = [e for e in entries if not _fitted(path, sources, e[1], problems, control)]
     _store(kept)
     return len(entries) - len(kept)
@@ -123,9 +130,7 @@ def _candidates(
     earlier = {_words(mapped.file) for mapped in mapping.used.values()}
     found, seen = list(sources), {source.path for source in sources}
     if len(earlier) > 1 or path.is_dir():
-        for file in files_in(
-            path if path.is_dir() else path.parent, TABLE_SUFFIXES + WORKBOOK_SUFFIXES
-        ):
+        for file in files_in(path if path.is_dir() else path.parent, SOURCE_SUFFIXES):
             if file not in seen and _words(file.name) in earlier:
                 with suppress(InputError):
                     found += sources_in(file, control)

@@ -60,6 +60,7 @@ _PHRASES = {
     "Margin": ("profit per sale", "value per sale", "unit profit", "marge", "deckungsbeitrag"),
     "Resources": ("assigned to", "assignee", "owner", "who", "responsible", "ressourcennamen"),
     "Percent complete": ("progress", "percent done", "percent abgeschlossen"),
+    "Name": ("task", "activity", "job", "vorgang", "vorgangsname", "aufgabe"),
     "Parent": ("parent task", "parent id"),
     "Predecessors": ("blocked by", "waits for"),
     "Outline level": ("level", "indent", "gliederungsebene"),
@@ -75,6 +76,8 @@ _BARRED = {
     "Response probability": {"margin"},
     "Cost": {"margin", "budget"},
     "Sites": {"web"},
+    # A GIS layer's own columns of these names, which its geometry has replaced.
+    **{name: {"given"} for name in ("Latitude", "Longitude", "X", "Y")},
 }
 # The first word of most names tells them from others: Start is not Actual start. Not so in these.
 _LOOSE = ("Fixed cost", "Expected profit", "Response probability", "Area type", "Target product")

@@ -1,5 +1,6 @@
 """Gathering a column batch by batch, compactly, and noting what in it is ambiguous."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,13 +8,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...core.checking import blank_column
+from ...core.control import available_cores
 from ...core.notation import as_dates, read_dates, read_numbers
 from ...core.schema import Field, Kind
 from ...core.text import cell_text
-from ...core.values import as_names, flat_text, is_date_serial, respelt, tidied
+from ...core.values import as_names, flat_text, is_date_serial, names_from, respelt, tidied
 from ..conventions import DATE_ORDER, DECIMAL_MARK
+from ..formats.reading_ahead import ahead
 
 _EXACT_DIGITS = 1e15
+_LONG = 1_000_000
 _DAY = 86_400
 _SERIAL_OF_1970 = 25_569
 _NEAR = 3 * 365 * _DAY
@@ -32,6 +37,7 @@ class Column:
     """Keeps the type that its cells have in the file, and is text if they have several."""
 
     setting: Field | None = None  # the one that decides its doubts
+    best_type: pa.DataType = pa.dictionary(pa.int32(), pa.string())  # for a text file to give it in
 
     def __init__(self) -> None:
         self.rows = 0
@@ -44,6 +50,8 @@ class Column:
         self.rows += len(cells)
 
     def _compact(self, cells: pa.Array) -> pa.Array:
+        if cells.type == pa.float64() and cells.null_count == len(cells):
+            return pa.nulls(len(cells))
         is_text = pa.types.is_string(cells.type) or pa.types.is_struct(cells.type)
         return pc.dictionary_encode(as_text(cells)) if is_text else cells
 
@@ -58,18 +66,17 @@ class Column:
             chunks = [pc.dictionary_encode(as_text(chunk)) for chunk in chunks]
             kinds = {chunks[0].type}
         kind = kinds.pop()
+        if kind == pa.float64() and all(chunk.null_count == len(chunk) for chunk in chunks):
+            return blank_column(Field("", Kind.NUMBER, ""), self.rows)
         chunks = [chunk if chunk.type == kind else pa.nulls(len(chunk), kind) for chunk in chunks]
-        whole = pa.chunked_array(chunks, kind)
-        del chunks
         if pa.types.is_dictionary(kind):
-            coded = whole.unify_dictionaries().combine_chunks()
-            codes = coded.indices.fill_null(-1).to_numpy()
-            column = respelt(codes, tidied(as_text(coded.dictionary)))
-            del coded, codes
+            column = _names(chunks)
+        elif kind == pa.float64():
+            column = pd.Series(np.concatenate([np.empty(0), *map(_floats, chunks)]), copy=False)
         else:
             # Arrow's memory is read-only, and scripts change cells.
-            column = whole.to_pandas(use_threads=False, date_as_object=False).copy()
-        del whole
+            column = pa.chunked_array(chunks).to_pandas(date_as_object=False).copy()
+        del chunks
         pa.default_memory_pool().release_unused()
         return column
 
@@ -89,7 +96,8 @@ class NameColumn(Column):
         return pc.dictionary_encode(cells if pa.types.is_integer(cells.type) else as_text(cells))
 
     def finish(self, second: bool = False) -> pd.Series:
-        names = as_names(super().finish())
+        names = super().finish()
+        names = names if isinstance(names.dtype, pd.CategoricalDtype) else as_names(names)
         rounded = names.cat.categories.str.fullmatch(r"[1-9][.,]\d+E\+[12]\d")
         if self.rounded_row is None and rounded.any():
             self.rounded_row = int(np.append(rounded, False)[names.array.codes].argmax())
@@ -153,6 +161,7 @@ class NumberColumn(Column):
     def __init__(self, point_is_usual: bool) -> None:
         super().__init__()
         self._point_is_usual = point_is_usual
+        self.best_type = pa.float64() if point_is_usual else pa.string()
         self._values: list[np.ndarray] = [np.empty(0)]
         self._by_comma: list[tuple[np.ndarray, np.ndarray]] = []
         self._unreadable: list[tuple[np.ndarray, pa.Array]] = []
@@ -164,15 +173,19 @@ class NumberColumn(Column):
             values = np.where(np.isnan(values), _floats(numbers), values)
         elif _is_numeric(cells.type):
             values = _floats(cells)
+            self._note_points(values)
         else:
             values = self._parsed(as_text(cells))
         self._values.append(values)
         self.rows += len(cells)
 
+    def _note_points(self, plain: np.ndarray) -> None:
+        if self._point_is_usual and not self.evidence and (np.floor(plain) < plain).any():
+            self.evidence = {False}
+
     def _parsed(self, texts: pa.Array) -> np.ndarray:
         if self._point_is_usual and (plain := _plain_numbers(texts)) is not None:
-            if not self.evidence and (plain % 1 > 0).any():
-                self.evidence = {False}
+            self._note_points(plain)
             return plain
         readings = read_numbers(texts)
         values, doubtful = readings.values(), np.flatnonzero(readings.ambiguous)
@@ -205,6 +218,30 @@ class NumberColumn(Column):
         texts = pa.concat_arrays([texts for _, texts in self._unreadable])
         written = as_text(pa.array(values, from_pandas=True))
         return as_names(pc.replace_with_mask(written, pa.array(unread), texts).to_pandas())
+
+
+def _names(chunks: list[pa.DictionaryArray]) -> pd.Series:
+    """Only the chunks' own names are compared, and each cell's code is written just once."""
+    spellings = tidied(as_text(pa.concat_arrays([chunk.dictionary for chunk in chunks])))
+    merged = pc.dictionary_encode(pc.if_else(pc.equal(spellings, ""), None, spellings))
+    width = np.min_scalar_type(-len(merged.dictionary) - 2)
+    recoding = merged.indices.fill_null(-1).to_numpy().astype(width)
+    codes, row, first = np.empty(sum(map(len, chunks)), width), 0, 0
+    for chunk in chunks:
+        own = np.append(recoding[first : (first := first + len(chunk.dictionary))], width.type(-1))
+        codes[row : (row := row + len(chunk))] = own[chunk.indices.fill_null(-1).to_numpy()]
+    return names_from(codes, merged.dictionary)
+
+
+def finished(columns: Sequence[Column], seconds: Mapping[Column, bool]) -> list[pd.Series]:
+    """Long columns are finished side by side."""
+
+    def finish(column: Column) -> pd.Series:
+        return column.finish(seconds.get(column, False))
+
+    if all(column.rows < _LONG for column in columns):
+        return list(map(finish, columns))
+    return [cells for _, cells in ahead(finish, columns, available_cores())]
 
 
 def column_for(field: Field | None, point_is_usual: bool) -> Column:

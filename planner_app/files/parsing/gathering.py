@@ -3,6 +3,7 @@
 Tables are gathered first and finished together, since one may show how to read another.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -21,7 +22,7 @@ from ...core.values import names_from
 from ..conventions import HOW_TO_SET, Conventions
 from ..formats.grid import Batch, Grid
 from ..formats.headings import Header
-from .columns import Column, DateColumn, NameColumn, NumberColumn, as_text, column_for
+from .columns import Column, DateColumn, NameColumn, NumberColumn, as_text, column_for, finished
 from .outline import OUTLINE_LEVEL, leading_spaces, outline_levels
 from .totals import has_total_column, total_rows
 
@@ -85,7 +86,9 @@ def gather(
     if table and find(OUTLINE_LEVEL, table.columns) and OUTLINE_LEVEL not in declared.values():
         gathered.spaces = {at: [] for n, at in named if declared.get(n) in (*table.key, "Name")}
     seen, rows = {*header.headings, *(at for _, at in named)}, 0
-    for batch in grid.below(header.row):
+    types = {at: column.best_type for _, at, column in columns}
+    shared = Counter(at for _, at, _ in columns)
+    for batch in grid.below(header.row, {at: types[at] for at in types if shared[at] == 1}):
         if most_rows is not None and rows >= most_rows:
             gathered.complete = False
             break
@@ -190,8 +193,8 @@ def finish(
     grid, header, remarks = gathered.grid, gathered.header, list(gathered.grid.remarks)
     names, places, columns = [], [], []
     is_data, is_filled = np.zeros((2, gathered.rows), bool)
-    for name, at, cells in gathered.columns:
-        column = cells.finish(seconds.get(cells, False))
+    ready = finished([cells for *_, cells in gathered.columns], seconds)
+    for (name, at, cells), column in zip(gathered.columns, ready, strict=True):
         filled = column.notna().to_numpy()
         is_filled |= filled
         if at <= max(header.headings, default=0):

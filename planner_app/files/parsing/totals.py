@@ -29,6 +29,15 @@ def total_rows(frame: pd.DataFrame, is_data: np.ndarray, subtotals: Collection[i
     """Rows labelled as totals that have a SUBTOTAL formula, or hold the sum of the rows between
     them and another total or an end of the table."""
     labels = _labels(frame, is_data)
+    found = _judged(frame, is_data, subtotals, labels)
+    # A client called Total Wine has turned out to be data, and is part of the sums after all.
+    left = {row: labels[row] for row in (*found.certain, *found.possible) if row in labels}
+    return found if len(left) == len(labels) else _judged(frame, is_data, subtotals, left)
+
+
+def _judged(
+    frame: pd.DataFrame, is_data: np.ndarray, subtotals: Collection[int], labels: dict[int, str]
+) -> Totals:
     found = Totals([row for row in subtotals if is_data[row] and not _texts(frame, row)], [])
     if not labels or len(labels) > _MOST_LABELS:
         return found

@@ -16,7 +16,7 @@ from ...core.messages import InputError
 from ..faults import plain_faults, refusal
 from ..formats.limits import check_project_size
 from ..formats.parquet import open_parquet, write_parquet
-from ..parsing.columns import Column
+from ..parsing.columns import Column, finished
 from ..saving import replacing
 from .manifest import MANIFEST, describe, interpret
 from .scenarios import Project, Scenario, free_scenario_name
@@ -112,5 +112,5 @@ def read_stored_table(file: Path, control: Control, text: str) -> pd.DataFrame:
         control.step(text, batch.done)
         for at, column in columns.items():
             column.add(batch.columns[at])
-    frame = pd.DataFrame({at: column.finish() for at, column in columns.items()}, copy=False)
+    frame = pd.DataFrame(dict(enumerate(finished(list(columns.values()), {}))), copy=False)
     return frame.set_axis(list(names.values()), axis="columns")
