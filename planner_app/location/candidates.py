@@ -10,7 +10,7 @@ from ..core.checking import check_case, field_for
 from ..core.cures import SetSetting, SwitchProblem
 from ..core.messages import Findings
 from ..core.schema import SETTINGS, Field, Kind
-from ..core.text import cell_text, counted, listed
+from ..core.text import cell_text, counted, listed, split_list
 from ..core.values import as_names, is_blank, name_index
 from .geometry.coordinates import GEOGRAPHIC, PLANAR
 from .rules import SiteRules
@@ -61,14 +61,19 @@ def candidates_of(case: Case) -> str:
     today's network and more sites are asked for."""
     if chosen := case.settings.get(CANDIDATES.name):
         return chosen
-    status = case.tables["Sites"]["Status"]
+    status, count = case.tables["Sites"]["Status"], case.settings.get("Open")
     if len(case.tables["Links"]) or not status.isin((EXISTING, COMPETITOR, MUST_OPEN)).all():
         return ONLY_SITES
-    if case.settings.get(NEW_SITES.name):
-        return SITES_AND_CLIENTS
-    counts = pd.to_numeric(str(case.settings.get("Open")).split(";"), errors="coerce")
-    more = np.max(counts) > (status != COMPETITOR).sum()
-    return SITES_AND_CLIENTS if more and (status != MUST_OPEN).any() else ONLY_SITES
+    if (new := case.settings.get(NEW_SITES.name)) is not None:
+        wants_more = new > 0
+    elif (status == MUST_OPEN).all():
+        wants_more = False
+    elif count:
+        most = np.max(pd.to_numeric(split_list(str(count)), errors="coerce"))
+        wants_more = most > (status != COMPETITOR).sum()
+    else:  # where opening costs money, a client's place would open for nothing
+        wants_more = case.problem not in (*(SITES["Fixed cost"].read_by or ()), "mobile")
+    return SITES_AND_CLIENTS if wants_more else ONLY_SITES
 
 
 def check_candidates(case: Case, findings: Findings, anywhere: bool) -> None:
@@ -91,6 +96,10 @@ def tell_of_sites(case: Case, sites: pd.DataFrame, rules: SiteRules, findings: F
     which = "Sites and clients' places" if len(sites) > listed_sites else "Sites"
     text = f"{which if listed_sites else 'The clients are the sites'}: {listed(kinds)}."
     findings.used(text, SETTINGS, column=CANDIDATES.name)
+    undecided = all(case.settings.get(n) is None for n in ("Open", NEW_SITES.name, CANDIDATES.name))
+    if undecided and rules.existing.any() and (rules.forced | rules.competitor).all():
+        text = "Sites lists only today's network, so no new site can open. Add candidates to it."
+        findings.assumed(text, SETTINGS, column=CANDIDATES.name, cure=_ADMIT_CLIENTS)
     if rivals and case.problem not in (SITES["Attractiveness"].read_by or ()):
         text = "Competitors never open, and draw no clients away in this problem."
         findings.unused(text, rules.site_table, column="Status", quiet=True)

@@ -247,7 +247,7 @@ def _summed(case: Case, findings: Findings) -> tuple[Case, np.ndarray]:
     xy = read_coordinates(clients, clients[:0], np.zeros(0, int)).clients
     if np.isnan(xy).any():
         return unchanged
-    group, places = pd.factorize(xy[:, 0] + 1j * xy[:, 1])
+    group = pd.DataFrame(xy).groupby([0, 1], sort=False).ngroup().to_numpy()
     firsts = np.unique(group, return_index=True)[1]
     if not wanted:
         stems = pd.DataFrame({"Name": names.str.replace(_NUMBERED, "", regex=True), "At": group})
@@ -266,6 +266,6 @@ def _summed(case: Case, findings: Findings) -> tuple[Case, np.ndarray]:
     frame = clients.take(firsts).reset_index(drop=True)
     frame["Client"] = as_names(pd.Series(stems.where(~stems.duplicated(keep=False), names[firsts])))
     frame["Demand"] = np.bincount(group, CLIENTS.filled(clients, "Demand"))
-    text = f"{counted(len(clients), 'row')} summed into {counted(len(places), 'client')} by place."
+    text = f"{counted(len(clients), 'row')} summed into {counted(len(firsts), 'client')} by place."
     findings.used(text, SETTINGS, column="Sum by place")
     return _with(case, "Clients", frame), firsts

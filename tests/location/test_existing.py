@@ -87,3 +87,10 @@ def test_the_report_says_whom_a_new_site_takes_from_which_old_one(tmp_path):
     assert ("Demand × distance", 1035, 275, -760) in [r[:4] for r in book["Today and plan"].values]
     covered = compare_with_today(result.instance.territory, result.plan, radius=10)
     assert covered.sites["Newly served"].tolist() == [8, 0]
+
+
+def test_without_a_number_of_sites_the_candidates_are_not_lost_silently():
+    covering = case_of("coverage", {"Radius": 30}, Clients=CLIENTS, Sites=STORES)
+    assert "D" in prepared(covering).instance.territory.sites
+    costed = case_of("capacitated", {}, Clients=CLIENTS, Sites=STORES)
+    assert "no new site can open" in messages(costed, "warning")

@@ -97,8 +97,8 @@ def test_namesakes_are_flagged_and_can_be_picked():
     assert [(m.row, "Portland, Maine" in m.text) for m in checked.messages] == [(1, True)]
     review = review_of(checked.case)
     (query,) = review.queries()
-    maine = review.placing.choices(query.address).set_index("Label").loc["Portland, Maine, US"]
-    picked = prepared(cured(checked.case, query.put_at(maine["Longitude"], maine["Latitude"])))
+    maine = next(c for c in review.placing.choices(query.address) if "Maine" in c.label)
+    picked = prepared(cured(checked.case, query.put_at(maine.longitude, maine.latitude)))
     assert not picked.messages
     assert nearest_towns(picked.instance.territory.coordinates.clients) == ["Seattle", "Portland"]
 

@@ -66,20 +66,18 @@ def country_codes(names: pd.Series) -> pd.Series:
 
 
 @cache
-def _area_names() -> pd.Series:
+def _area_names() -> dict[str, str]:
     distinct = areas().drop_duplicates(["Country", "State"])
-    return distinct["Name"].set_axis(distinct["Country"] + distinct["State"])
+    return distinct["Name"].set_axis(distinct["Country"] + distinct["State"]).to_dict()
 
 
 def country_name(code: str) -> str:
     return _area_names().get(code, code)
 
 
-def labels(found: pd.DataFrame) -> pd.Series:
-    """`Portland, Oregon, US` for rows of `towns`."""
-    state = (found["Country"] + found["State"]).map(_area_names()).astype("str")
-    state = (", " + state).where(state.notna() & (found["State"] != ""), "")
-    return found["Name"] + state + ", " + found["Country"]
+def label(town: str, state: str, country: str) -> str:
+    """`Portland, Oregon, US` for one of the `towns`."""
+    return ", ".join(filter(None, (town, state and _area_names().get(country + state), country)))
 
 
 @cache

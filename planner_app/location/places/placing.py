@@ -1,6 +1,7 @@
 """A position for each address: by its postcode, or else by its town."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,13 @@ _ASTRAY_KM = 40  # a postcode this far from every town of its row's name is in d
 _remembered: dict[bytes, Towns] = {}
 
 
+class Choice(NamedTuple):
+    label: str
+    longitude: float
+    latitude: float
+    fits: bool  # whether it lies in the address's State and Country
+
+
 @dataclass(frozen=True, eq=False)
 class Placing:
     """`addresses` has a row for each distinct address, with the columns of ADDRESS as written, the
@@ -32,30 +40,28 @@ class Placing:
     towns: Towns
 
     def text(self, address: int) -> str:
-        postcode, town, state, country = self.addresses.loc[address, ADDRESS]
+        postcode, town, state, country = (self.addresses.at[address, name] for name in ADDRESS)
         return ", ".join(filter(None, (f"{postcode} {town}".strip(), state, country)))
 
-    def choices(self, address: int) -> pd.DataFrame:
-        """Where an address could be, its present place first: Label, POSITION, and whether it Fits
-        the address's State and Country."""
-        codes = self.postcodes.found[self.postcodes.found["Address"] == address]
-        first_names = codes["Names"].str.replace(r"\|.*", "", regex=True)
-        codes = codes.assign(Label=codes["Key"] + " " + first_names + ", " + codes["Country"])
-        towns = self.towns.choices[self.towns.choices["Address"] == address]
-        labels = gazetteer.labels(towns)
-        if labels.duplicated().any():
-            sizes = [f" ({people:,} people)" for people in towns["Population"]]
-            labels = labels.mask(labels.duplicated(keep=False), labels + sizes)
-        both = pd.concat([codes.assign(Fits=True), towns.assign(Label=labels)], ignore_index=True)
-        return both[["Label", *POSITION, "Fits"]]
+    def choices(self, address: int) -> list[Choice]:
+        """Where an address could be, its present place first."""
+        found = [
+            Choice(f"{c.Key} {c.Names.split('|')[0]}, {c.Country}", c.Longitude, c.Latitude, True)
+            for c in _of_address(self.postcodes.found, address)
+        ]
+        towns = _of_address(self.towns.choices, address)
+        labels = [gazetteer.label(town.Name, town.State, town.Country) for town in towns]
+        for town, label in zip(towns, labels, strict=True):
+            size = f" ({town.Population:,} people)" * (labels.count(label) > 1)
+            found.append(Choice(label + size, town.Longitude, town.Latitude, town.Fits))
+        return found
 
     def why(self, address: int) -> str:
         """What is wrong with an address that is doubtful or unplaced, in a sentence."""
         row, choices = self.addresses.loc[address], self.choices(address)
-        labels = choices["Label"].tolist()
+        labels = [choice.label for choice in choices]
         if row["Status"] == DOUBTFUL:
-            rivals = choices["Label"][choices["Fits"]][1:]
-            others = listed((f'"{label}"' for label in rivals), "or", most=4)
+            others = listed((f'"{c.label}"' for c in choices[1:] if c.fits), "or", most=4)
             doubt = f"but could be {others}" if others else "which has only part of that name"
             return f'"{self.text(address)}" is placed at "{labels[0]}", {doubt}.'
         if pd.isna(row["Code"]):
@@ -87,12 +93,18 @@ class Placing:
         return sorted(code for code in codes if code not in held and (code or not held))
 
 
+def _of_address(table: pd.DataFrame, address: int) -> list[Any]:
+    rows = np.flatnonzero(table["Address"].to_numpy() == address)
+    return list(table.take(rows).itertuples()) if len(rows) else []
+
+
 def place(rows: pd.DataFrame, case: Case, findings: Findings) -> tuple[Placing, np.ndarray]:
     """The placing of rows that have the columns of ADDRESS, and the address of each row."""
     address_of = rows.groupby(ADDRESS, sort=False).ngroup().to_numpy()
     table = rows[ADDRESS].take(np.unique(address_of, return_index=True)[1]).reset_index(drop=True)
     countries = table["Country"].replace("", case.settings["Country"] or "")
-    table["Code"] = gazetteer.country_codes(countries)
+    written = pd.Series(countries.unique(), dtype="str")
+    table["Code"] = countries.map(gazetteer.country_codes(written).set_axis(written))
     asked = table.dropna(subset="Code").drop(columns="Country").rename(columns={"Code": "Country"})
     postcodes, towns = look_up_postcodes(case, asked, findings), _towns(asked)
 

@@ -89,14 +89,14 @@ def tell_placed(review: Review, findings: Findings, quiet: bool) -> None:
         )
     queries = review.queries(DOUBTFUL)
     for query in queries[:MOST_ALIKE]:
-        first = placing.choices(query.address).iloc[0]
+        first = placing.choices(query.address)[0]
         findings.assumed(
             f"{placing.why(query.address)}{_rows_text(query)} If that is wrong, add its State or "
             "Country, or give it coordinates.",
             query.table,
             int(query.rows[0]),
             placing.addresses.at[query.address, "By"],
-            cure=query.put_at(*first[POSITION], "That is right"),
+            cure=query.put_at(first.longitude, first.latitude, "That is right"),
             quiet=quiet,
         )
     if rest := queries[MOST_ALIKE:]:
