@@ -165,8 +165,8 @@ def read_features(layer: Layer, to_degrees: bool = True) -> Features:
             "and Y. Enter the Coordinate system to place them on the globe."
         )
         remarks.append(Message(text, "note", place=layer.label))
-    known = degrees is not None
-    return Features(attributes, degrees if known else shapes, known, tuple(remarks))
+    moved = shapes if degrees is None else degrees
+    return Features(attributes, moved, degrees is not None, tuple(remarks))
 
 
 def _plain(column: np.ndarray) -> pa.Array:
