@@ -7,9 +7,11 @@ import pandas as pd
 
 from ..core.result import Evaluation, Result
 from ..core.text import counted, number_text
-from .evaluate import CampaignEvaluation, Usage
+from .evaluate import CampaignEvaluation, Usage, cases_of
 from .instance import Instance
-from .rules import day_value
+from .plan import Picks
+from .repeats import repeats_of
+from .rules import Constraint, day_value
 from .wording import constraint_sentence, price_sentence
 
 _NEARLY_BEST = 0.01  # only a plan this close to the bound shows that a miss could not be helped
@@ -23,10 +25,12 @@ def totals_of(evaluation: Evaluation | None) -> CampaignEvaluation:
 def activity_results(result: Result) -> pd.DataFrame:
     instance: Instance = result.instance
     totals = totals_of(result.evaluation)
+    last_days = instance.slots.day[instance.first_slot[1:] - 1]
     columns = {
         "Activity": instance.activities,
         "Campaign": instance.campaign,
         "Day": [day_value(day, instance.dated) for day in instance.calendar.day],
+        "Last day": [day_value(day, instance.dated) for day in last_days],
         "Channel": instance.calendar.channels.cells,
         "Target products": instance.calendar.products.cells,
         "Eligible": instance.audience,
@@ -35,7 +39,8 @@ def activity_results(result: Result) -> pd.DataFrame:
         "Expected sales": totals.sales,
         "Expected profit": totals.profit,
     }
-    return pd.DataFrame(columns).drop(columns=[] if any(instance.campaign) else ["Campaign"])
+    idle = ["Campaign"] * (not any(instance.campaign)) + ["Last day"] * (not instance.picks_days)
+    return pd.DataFrame(columns).drop(columns=idle)
 
 
 def most_pressing_first(result: Result) -> list[Usage]:
@@ -56,9 +61,14 @@ def advice(result: Result, usage: Usage, prices: Mapping[int, float]) -> str:
         return "This hard rule is broken. Solve again to meet it"
     if rule.type.per_customer:
         if usage.missed:
-            short = counted(usage.customers, "customer")
+            short = counted(usage.customers, f"{rule.each} group" if rule.pools else "customer")
             return f"Missed for {short} ({number_text(usage.penalty)} in penalties)"
-        return "Met for every customer"
+        return f"Met for every {rule.each if rule.pools else 'customer'}"
+    if usage.missed and rule.is_repeated:
+        return (
+            f"Missed in {usage.cases_missed:,} of {counted(usage.cases, 'case')} "
+            f"({number_text(usage.penalty)} in penalties), most of all in {usage.worst}"
+        )
     if usage.missed:
         miss = f"Missed by {number_text(usage.missed)} ({number_text(usage.penalty)} in penalties)"
         if reach is not None and reach < rule.bound:
@@ -74,10 +84,11 @@ def advice(result: Result, usage: Usage, prices: Mapping[int, float]) -> str:
 def _reach_of(instance: Instance, usage: Usage) -> float | None:
     """For a missed business minimum: its use if every offer were taken."""
     rule = usage.constraint
-    if not usage.missed or not rule.type.is_minimum or rule.type.per_customer:
+    if not usage.missed or not rule.type.is_minimum or rule.counts_history:
         return None
     amounts = instance.possible_sales if rule.type.counts_sales else instance.audience
-    return float(amounts[rule.covers(instance.calendar)].sum())
+    counts = np.logical_or.reduceat(rule.covers(instance.slots), instance.first_slot[:-1])
+    return float(amounts[counts].sum())
 
 
 def constraint_results(result: Result, prices: Mapping[int, float]) -> pd.DataFrame:
@@ -95,4 +106,19 @@ def constraint_results(result: Result, prices: Mapping[int, float]) -> pd.DataFr
         "What it means": [advice(result, usage, prices) for usage in usages],
         "Rule": [constraint_sentence(rule, instance.dated) for rule in rules],
     }
+    if any(rule.is_repeated for rule in rules):
+        columns["Worst case"] = [u.worst if u.constraint.is_repeated else "" for u in usages]
     return pd.DataFrame(columns)
+
+
+def worst_cases(result: Result, rule: Constraint, most: int = 100) -> pd.DataFrame:
+    """The cases of a repeated limit that miss it most, and then those with the least left."""
+    repeats, sign = repeats_of(result.instance, rule), -1 if rule.type.is_minimum else 1
+    rows = []
+    for part, cases in enumerate(cases_of(Picks(result.instance, result.plan), rule)):
+        for at in np.lexsort((-sign * cases.used, -cases.missed))[:most]:
+            used, missed = float(cases.used[at]), float(cases.missed[at])
+            left = max(0.0, sign * (rule.bound - used))
+            rows.append((repeats.name(part, cases.groups[at]), rule.bound, used, left, missed))
+    rows.sort(key=lambda row: (-row[4], -sign * row[2]))
+    return pd.DataFrame(rows[:most], columns=["Case", "Limit", "Used", "Left", "Missed"])

@@ -3,6 +3,7 @@
 from enum import StrEnum
 
 from ..core.schema import Field, Kind, Table
+from .suggestions import suggested_budgets, suggested_exclusions
 
 ALL = "ALL"
 
@@ -132,6 +133,7 @@ ACTIVITIES = Table(
     ),
     key=("Activity",),
     aliases=("table1",),
+    offers=suggested_budgets,
     strict=True,
 )
 
@@ -147,6 +149,7 @@ ELIGIBILITY = Table(
             "One of the Activities, or a Campaign for all of its activities.",
             aliases=("Activity ID",),
             refers_to=("Activities", "Activity"),
+            or_in="Campaign",
         ),
         Field(
             "Expected profit",
@@ -187,6 +190,8 @@ CUSTOMERS = Table(
     key=("Customer",),
     required=False,
     open_ended=True,
+    offers=suggested_exclusions,
+    advanced=True,
 )
 
 CONSTRAINTS = Table(
@@ -262,6 +267,7 @@ CONSTRAINTS = Table(
             "Yes if past contacts use up a budget, capacity or target. Roll forward sets it for "
             "repeated limits. Contact limits always count them.",
             required=False,
+            advanced=True,
         ),
     ),
     may_be_empty=True,
@@ -308,6 +314,7 @@ EXCLUSIONS = Table(
     ),
     required=False,
     strict=True,
+    advanced=True,
 )
 
 HISTORY = Table(
@@ -335,21 +342,29 @@ HISTORY = Table(
             Kind.NAME,
             "The activity. If its span of days is still open, the customer does not get it again.",
             required=False,
+            advanced=True,
         ),
         Field(
             "Held out",
             Kind.FLAG,
             "Yes if the customer was in the control group, so that the row counts in no rule.",
             required=False,
+            advanced=True,
         ),
         Field(
-            "Spent", Kind.NUMBER, "Its cost, for a budget that counts history.", False, minimum=0
+            "Spent",
+            Kind.NUMBER,
+            "Its cost, for a budget that counts history.",
+            False,
+            minimum=0,
+            advanced=True,
         ),
         Field(
             "Expected sales",
             Kind.NUMBER,
             "Its response probability, for a limit on sales that counts history.",
             required=False,
+            advanced=True,
             minimum=0,
         ),
     ),

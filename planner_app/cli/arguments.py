@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-DEFAULT_SAMPLE = "campaigns"
+DEFAULT_SAMPLE = "campaigns-bank"
 
 _EPILOG = """\
 With no command, or with just a FILE, the window opens.
@@ -85,8 +85,11 @@ def _add_campaign_commands(command: Callable[[str, str], ArgumentParser]) -> Non
         return parser
 
     a_table = "also write the table: .xlsx for the whole report, else as a CSV file"
-    add = about_a_plan("explain", "prices, and why offers were left", a_table).add_argument
+    explain = about_a_plan("explain", "prices, results, and why offers were left", a_table)
+    add = explain.add_mutually_exclusive_group().add_argument
     add("--customer", metavar="NAME", help="this customer's offers instead of the totals")
+    add("--by", metavar="NAME", help="results by channel, campaign, week or a column of Customers")
+    add("--constraint", metavar="NAME", help="the worst cases of this repeated limit")
 
     add = about_a_plan("what-if", "profit against a constraint's bound", a_table).add_argument
     add("--constraint", metavar="NAME", required=True, help="its name, or its number from 1")
@@ -95,7 +98,10 @@ def _add_campaign_commands(command: Callable[[str, str], ArgumentParser]) -> Non
     add("--points", metavar="N", type=_at_least(int, 1), default=10)
 
     add = about_a_plan("contacts", "write contact lists", "a folder", True).add_argument
-    add("--by", choices=("activity", "channel"), default="activity")
+    add("--by", choices=("activity", "channel", "campaign", "day"), default="activity")
+    add("--columns", metavar="NAME", nargs="+", default=(), help="columns of Customers to add")
+    add("--format", choices=("csv", "xlsx"), default="csv")
+    add("--anyway", action="store_true", help="even if the plan breaks a hard rule")
 
     summary, out = "move contacts into History", "the new case: a workbook or a folder"
     add = about_a_plan("roll-forward", summary, out, True).add_argument

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..campaigns import analysis, results
 from ..campaigns.analysis.sensitivity import find_constraint
-from ..campaigns.report import what_if_sheet
+from ..campaigns.report import results_sheet, what_if_sheet
 from ..campaigns.what_if_range import bounds_between
 from ..core import solving
 from ..core.control import Control
@@ -42,6 +42,11 @@ def run_campaign_command(arguments: Namespace) -> int:
     if result.plan is None:
         print(f"{result.verdict}.", file=sys.stderr)
         return NO_PLAN
+    if result.status == "no plan" and arguments.command == "contacts" and not arguments.anyway:
+        print(
+            f"{result.verdict}, so no lists were written. Add --anyway for them.", file=sys.stderr
+        )
+        return NO_PLAN
     with watched(threads=arguments.threads) as control:
         answer = _ANSWERS[arguments.command](result, arguments, control)
     if arguments.json:
@@ -56,18 +61,25 @@ def run_campaign_command(arguments: Namespace) -> int:
             else:
                 notes = write_csv(sheets[-1].frame, arguments.out, control)
         tell(Message(note, "note") for note in notes)
-    return OK
+    return NO_PLAN if result.status == "no plan" and not arguments.plan else OK
 
 
 def _explain(result: Result, arguments: Namespace, control: Control) -> Answer:
     if arguments.customer is not None:
         offers = analysis.customer_offers(result, arguments.customer, control)
         return {"offers": Sheet("Customer", offers, f"The offers of {arguments.customer}.")}
+    if arguments.by is not None:
+        return {"results": results_sheet(analysis.results_by(result, arguments.by))}
+    if arguments.constraint is not None:
+        rule = find_constraint(result.instance, arguments.constraint)
+        return {"cases": Sheet("Worst cases", analysis.worst_cases(result, rule), alert="Missed")}
     constraints = results.constraint_results(result, analysis.prices(result, control))
+    reasons, funnel = analysis.totals_and_funnel(result, control)
     return {
         "gain": [analysis.gain_over_greedy(result)],
         "constraints": Sheet("Constraint results", constraints.drop(columns="Rule")),
-        "reasons": Sheet("Why not", analysis.reason_totals(result, control)),
+        "funnel": Sheet("Funnel", funnel),
+        "reasons": Sheet("Why not", reasons),
     }
 
 
@@ -80,7 +92,10 @@ def _what_if(result: Result, arguments: Namespace, control: Control) -> Answer:
 
 def _contacts(result: Result, arguments: Namespace, control: Control) -> Answer:
     notes: list[str] = []
-    files = analysis.write_contact_lists(result, arguments.out, arguments.by, control, notes.append)
+    choices = {name: getattr(arguments, name) for name in ("columns", "format", "anyway")}
+    files = analysis.write_contact_lists(
+        result, arguments.out, arguments.by, control, notes.append, **choices
+    )
     return {"files": list(map(str, files)), "notes": notes}
 
 

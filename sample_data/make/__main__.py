@@ -19,6 +19,7 @@ from . import (
 )
 
 RECIPES = {
+    "campaigns-bank": campaigns.bank,
     "campaigns": campaigns.telecom,
     "campaigns-small": campaigns.worked_example,
     "scheduling": scheduling.study,

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import planner_app as planner
+from planner_app.campaigns.invented_bank import generate_bank
 from planner_app.campaigns.tables import CONFLICT_RULES, CONSTRAINTS
 
 CUSTOMERS = 20_000
@@ -105,6 +106,15 @@ def telecom() -> tuple[planner.Case, str]:
         "be contacted too often. Who should get which call, letter, email or text?"
     )
     return planner.Case("campaigns", tables), about
+
+
+def bank() -> tuple[planner.Case, str]:
+    about = (
+        "A bank plans six campaigns for five weeks from March 2027. All of the data is invented.\n"
+        "It has a score for each customer and campaign, a customer table with consent, and limits\n"
+        "for its call centre, its branches and each household. Who gets what, and on which day?"
+    )
+    return generate_bank(10_000, 12, seed=2027), about
 
 
 def worked_example() -> tuple[planner.Case, str]:

@@ -62,8 +62,9 @@ def test_rules_that_match_nothing_get_a_warning_with_a_suggestion():
     )
     result = planner.solve(case)
     assert result.objective == 9
-    assert [message.severity for message in result.messages] == ["warning", "warning"]
+    assert [message.severity for message in result.messages] == ["warning"] * 3
     assert 'Did you mean "Call"?' in result.messages[0].text
+    assert "fall under no budget" in result.messages[2].text
 
 
 def test_dates_and_day_numbers_do_not_mix():

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 import planner_app as planner
 from planner_app.campaigns.generator import generate
-from planner_app.campaigns.methods.blocks import Blocks
-from planner_app.campaigns.methods.model import compile_model
-from planner_app.campaigns.methods.patterns import conflict_sets
+from planner_app.campaigns.methods.baselines.patterns import conflict_sets
+from planner_app.campaigns.methods.blocks import Blocks, charges_at
+from planner_app.campaigns.methods.building import build_model
 from planner_app.campaigns.problem import PROBLEM
 from planner_app.core import solving
 from planner_app.core.control import Control
@@ -61,9 +61,9 @@ def test_customers_with_many_offers_get_their_best_set_or_a_true_bound(seed, act
     soft = [(*row[:5], row[5] * 3, None, None, row[8]) for row in constraints]
     prepared = solving.prepare(PROBLEM, make_case(calendar, offers, soft, *rest))
     best = solving.solve(prepared, "cliques").objective
-    blocks = Blocks(compile_model(prepared.instance), 1)
+    blocks = Blocks(build_model(prepared.instance), 1)
     for blocks.beam_width in 1, 4096:
-        choices = blocks.choose(blocks.everyone, np.zeros((activities, 2)), Control())
+        choices = blocks.choose(blocks.everyone, charges_at(blocks.model, np.zeros(0)), Control())
         assert choices.worth[0] - 1e-6 <= best <= choices.bound[0] + 1e-6
     assert choices.worth[0] == pytest.approx(best)
 
@@ -147,7 +147,7 @@ def test_a_customer_who_cannot_get_a_hard_minimum_is_named():
 
 @pytest.mark.parametrize("method", ["pairwise", "cliques"])
 def test_exact_models_too_large_for_memory_point_to_auto(method, monkeypatch):
-    monkeypatch.setattr("planner_app.campaigns.methods.exact._BYTES_PER_ROW", 1e15)
+    monkeypatch.setattr("planner_app.campaigns.methods.baselines.exact._BYTES_PER_ROW", 1e15)
     with pytest.raises(planner.InputError, match="Use the method auto"):
         planner.solve(planner.load(EXAMPLE), method)
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...core.kernels import kernel
 from ...core.result import Result
 from ...core.text import counted, number_text
 from ..evaluate import evaluate
-from ..methods.model import CAP, Limits, Offers, Rules, compile_model
-from ..methods.repair import overrun_row, use_offer
+from ..methods.building import plan_of
 from ..plan import Plan
+from .greedy_kernels import take_greedily
+from .standing import standing_of
 
 
 def gain_over_greedy(result: Result) -> str:
@@ -28,46 +28,5 @@ def gain_over_greedy(result: Result) -> str:
 
 def greedy_plan(result: Result) -> Plan:
     """It keeps to conflict rules and hard maximums, and pays no heed to targets."""
-    instance, model = result.instance, compile_model(result.instance)
-    worthwhile = np.flatnonzero((instance.profit > 0) & ~model.offers.barred)
-    # The profit's leading bits with the position below them: plain integers sort far faster.
-    shift = np.uint64(len(worthwhile).bit_length())
-    keys = instance.profit[worthwhile].view(np.uint64) >> shift << shift
-    keys |= np.arange(len(keys), dtype=np.uint64)
-    keys.sort()
-    order = (keys[::-1] & ((np.uint64(1) << shift) - np.uint64(1))).view(np.int64)
-    owners = instance.customer_of(worthwhile)[order]
-    chosen, used = np.zeros(len(instance.profit), np.bool_), np.zeros(len(model.limits.limit))
-    contacts = model.rules.past.copy()
-    _take(
-        model.offers, model.rules, model.limits, worthwhile[order], owners, chosen, used, contacts
-    )
-    return Plan(np.flatnonzero(chosen))
-
-
-@kernel
-def _take(
-    offers: Offers,
-    rules: Rules,
-    limits: Limits,
-    order: np.ndarray,
-    owners: np.ndarray,
-    chosen: np.ndarray,
-    used: np.ndarray,
-    contacts: np.ndarray,
-) -> None:
-    for index in range(len(order)):
-        offer, customer = order[index], owners[index]
-        activity, fits = offers.activity[offer], True
-        for link in range(rules.first[activity], rules.first[activity + 1]):
-            rule = rules.rule[link]
-            fits &= rules.penalty[rule] != CAP or contacts[customer, rule] < rules.bound[rule]
-        if not fits or overrun_row(offers, limits, offer, 1.0, used) >= 0:
-            continue
-        for other in range(offers.first[customer], offers.first[customer + 1]):
-            fits &= not (chosen[other] and rules.conflict[activity, offers.activity[other]])
-        if fits:
-            chosen[offer] = True
-            use_offer(offers, limits, offer, 1.0, used)
-            for link in range(rules.first[activity], rules.first[activity + 1]):
-                contacts[customer, rules.rule[link]] += 1
+    model = standing_of(result).model
+    return plan_of(model, np.flatnonzero(take_greedily(model)))

@@ -14,10 +14,11 @@ from ..plan import Plan
 from ..rules import ConflictRule, Constraint
 from ..tables import CONFLICT_RULES, CONSTRAINTS
 from ..wording import conflict_sentence, constraint_sentence
-from .blocks import Blocks
-from .formulation import add_conflict_sets, covering_cliques, formulate, offer_columns
-from .model import Model, compile_model
-from .pricing import PriceSearch
+from .blocks import Blocks, charges_at
+from .building import build_model
+from .conflict_graph import covering_cliques
+from .formulation import TIGHT, add_conflict_sets, all_columns, formulate
+from .model import Model
 
 Rule = Constraint | ConflictRule
 Proof = Callable[[Instance, Control], bool]
@@ -28,32 +29,20 @@ def has_hard_minimum(instance: Instance) -> bool:
     return any(rule.hard and rule.type.is_minimum for rule in instance.constraints)
 
 
-def impossible_by_prices(instance: Instance, control: Control) -> bool:
-    """With no profit at stake, every plan is worth 0, so a bound below 0 shows there is none."""
-    search = PriceSearch(Blocks(_without_profit(instance), control.threads))
-    scale = np.abs(search.model.limits.limit)
-    while search.advance(control, 0.0):
-        if search.unmet or search.bound < -1e-7 * (1 + search.prices @ scale):
-            break
-        if control.stopped or (search.excess <= 1e-7 * scale).all():
-            return False
-    if search.unmet:
-        return search.looseness == 0
-    return bool(search.bound < -1e-7 * (1 + search.prices @ scale))
-
-
 def impossible_by_search(instance: Instance, control: Control) -> bool:
-    """Also sees what fails only because contacts are whole. For small cases."""
-    model = _without_profit(instance)
-    offers = np.flatnonzero(~model.offers.barred)
-    columns = offer_columns(model, offers, instance.customer_of(offers), model.rules.past)
-    linear, taken = formulate(model, columns, model.limits.limit)
+    """A proof by SCIP, which also sees what fails only because contacts are whole. For small
+    cases."""
+    model = without_profit(instance)
+    items = np.flatnonzero(~model.items.barred)
+    columns = all_columns(model, items, model.owners(items))
+    linear, taken, _ = formulate(model, columns, model.limits.limit)
     add_conflict_sets(linear, taken, columns, covering_cliques(model.rules.conflict))
-    return linear.solve(control, backend="SCIP").status == "infeasible"
+    return linear.solve(control, backend="SCIP", parameters=TIGHT).status == "infeasible"
 
 
 def explain(instance: Instance, proof: Proof, control: Control) -> Outcome[Plan]:
-    """Drop every rule without which the `proof` still holds, and name those that remain."""
+    """A deletion filter: drop every rule without which the `proof` still holds, and name those
+    that remain."""
     control.say("Finding which rules contradict each other")
     needed: list[Rule] = [*instance.conflict_rules, *(c for c in instance.constraints if c.hard)]
 
@@ -79,11 +68,12 @@ def explain(instance: Instance, proof: Proof, control: Control) -> Outcome[Plan]
     return Outcome(None, infeasible=True, messages=messages)
 
 
-def _without_profit(instance: Instance) -> Model:
+def without_profit(instance: Instance) -> Model:
+    """The hard rules alone, under which every plan is worth 0."""
     hard = tuple(rule for rule in instance.constraints if rule.hard)
     nothing = np.zeros(len(instance.profit))
     nothing.flags.writeable = False
-    return compile_model(replace(instance, profit=nothing, constraints=hard))
+    return build_model(replace(instance, profit=nothing, constraints=hard))
 
 
 def _with_only(instance: Instance, rules: Sequence[Rule]) -> Instance:
@@ -95,18 +85,14 @@ def _with_only(instance: Instance, rules: Sequence[Rule]) -> Instance:
 
 
 def _who_falls_short(instance: Instance, control: Control) -> str:
-    search = PriceSearch(Blocks(_without_profit(instance), control.threads))
-    search.advance(control, 0.0)
-    if not search.unmet:
+    model = without_profit(instance)
+    blocks, free = Blocks(model, 1), charges_at(model, np.zeros(len(model.limits.limit)))
+    # With no profit and no charges, only a missed hard minimum is worth less than nothing.
+    short = model.customer[blocks.choose(blocks.everyone, free, control).bound < 0]
+    if not len(short):
         return ""
-    model, chosen = search.model, np.flatnonzero(search.draw(0).chosen)
-    contacts = model.rules.past.astype(int)
-    np.add.at(
-        contacts, instance.customer_of(chosen), model.rules.counted[instance.activity[chosen]]
-    )
-    short = ((contacts < model.rules.bound) & np.isinf(model.rules.penalty)).any(axis=1)
-    names = listed((f'"{name}"' for name in instance.customers[short][:3]), "or")
-    return f" {counted(search.unmet, 'customer')} cannot get enough contacts, such as {names}."
+    names = listed((f'"{name}"' for name in instance.customers[short[:3]]), "or")
+    return f" {counted(len(short), 'customer')} cannot get enough contacts, such as {names}."
 
 
 def _name(rule: Rule) -> str:

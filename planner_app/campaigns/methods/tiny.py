@@ -7,7 +7,7 @@ from ...core.checking import check_case
 from ..instance import build
 from ..tables import ALL, TABLES, Type
 from .blocks import Blocks
-from .model import compile_model
+from .building import build_model
 
 
 def tiny_blocks() -> Blocks:
@@ -22,4 +22,4 @@ def tiny_blocks() -> Blocks:
         table.name: pd.DataFrame(cells, columns=[c.name for c in table.columns[: len(cells[0])]])
         for table, cells in zip(TABLES, rows, strict=False)
     }
-    return Blocks(compile_model(build(*check_case(Case("campaigns", tables), TABLES))), 1)
+    return Blocks(build_model(build(*check_case(Case("campaigns", tables), TABLES))), 1)

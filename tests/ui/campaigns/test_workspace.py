@@ -151,25 +151,17 @@ def test_reasons_are_given_for_a_customer_and_for_a_missed_target(window, qtbot,
     assert sum(int(line.split(": ")[1]) for line in lines) == offers
 
 
-def test_a_limit_without_a_scope_says_so_and_is_filled_in_one_step(open_window, settle, qtbot):
+def test_blanks_in_a_limit_mean_all_and_are_the_default(open_window, settle, qtbot):
     case = planner.load(EXAMPLE)
     cells = {"Type": "Budget", "Bound": 90, "Channels": "email", "Name": "March"}
     limits = pd.concat([case.tables["Constraints"], pd.DataFrame([cells])], ignore_index=True)
     window = open_window(case.with_table("Constraints", limits))
     document, page = window.document, show(window, window.editor.limits)
-    assert "Fill in the blanks" in document.messages[0].text and window.isActiveWindow()
-    qtbot.waitUntil(lambda: window.workspace.activity.height() < 130)
     assert page.list.entries[-1].title == "March"
-    assert page.list.entries[-1].detail.endswith("Start day, End day and Target products")
-    page.fill.click()
+    page.add.trigger()
     settle(document)
-    rule = document.instance.constraints[-1]
-    assert (rule.start, rule.end) == window.editor.study.outline.period
-    assert (rule.channels, rule.products) == ("email", "ALL")
-    assert not page.fill.isVisible()
-    document.history.undo()
-    settle(document)
-    assert page.list.entries[-1].detail.endswith("Start day, End day and Target products")
+    for rule in document.instance.constraints[-2:]:
+        assert (rule.start, rule.end, rule.products) == (-float("inf"), float("inf"), "")
 
 
 def test_a_poor_plan_does_not_blame_the_rules_for_a_miss(window, settle):

@@ -29,11 +29,6 @@ from .study import Study, analysis
 from .what_if import WhatIfPage
 from .why_not import WhyNotPage
 
-_BLANK_LIMITS = (
-    "Some limits name no period, channels or products. To make them cover everything, press "
-    "Fill in the blanks on the Limits tab."
-)
-
 
 class CampaignEditor(Editor):
     def build(self) -> Iterator[None]:
@@ -48,8 +43,6 @@ class CampaignEditor(Editor):
         self._roll = action(self, "Roll forward…", self._ask_to_roll)
         self.limits.what_if_requested.connect(self._show_what_if)
         study.watch(self._refresh)
-        if self.limits.has_blanks:
-            self.document.tell([*self.document.notices, Message(_BLANK_LIMITS, "note")])
 
     def pictures(self) -> dict[str, QWidget]:
         return {
@@ -73,6 +66,7 @@ class CampaignEditor(Editor):
                 "",
                 partial(self._contact_lists, by),
                 subject=f"lists by {by}",
+                is_acted_on=True,
             )
             for by in ("activity", "channel")
         ]
@@ -108,7 +102,7 @@ class CampaignEditor(Editor):
         def write(folder: Path, control: Control) -> list[str]:
             notes: list[str] = []
             write_lists = analysis(result, control).write_contact_lists
-            files = write_lists(result, folder, by, control, notes.append)
+            files = write_lists(result, folder, by, control, notes.append, anyway=True)
             return [f"The folder holds {counted(len(files), 'list')}.", *notes]
 
         return write
@@ -137,7 +131,7 @@ class CampaignEditor(Editor):
         if result is None or result.case is not before:
             return
         contacts = result.tables[ASSIGNMENTS.name]
-        ahead = contacts[contacts["Activity"].isin(after.tables["Activities"]["Activity"])]
+        ahead = contacts[contacts["Day"] >= after.tables["Activities"]["Day"].min()]
         with self.document.step("Roll forward"):
             for name, frame in after.tables.items():
                 if frame is not before.tables[name]:

@@ -3,18 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from PySide6.QtCore import Signal
 
 from ....campaigns import results
 from ....campaigns.evaluate import Usage
-from ....campaigns.rules import day_value
-from ....campaigns.tables import ALL, CONSTRAINTS, Type
+from ....campaigns.tables import CONSTRAINTS, Type
 from ....campaigns.wording import constraint_sentence
 from ....core.result import Result
 from ....core.text import cell_text, counted, listed, number_text
-from ....core.values import is_blank
-from ...widgets.basics import action, button, column, label, row, tool_button
+from ...widgets.basics import action, column, label, row, tool_button
 from .rule_list import Entry
 from .rule_page import INCOMPLETE, RulePage
 from .sentence import Sentence
@@ -48,7 +45,12 @@ class _LimitSentence(Sentence):
             None,
         )
         second = row(
-            *(label("from"), self.line("Start day", 92), label("to"), self.line("End day", 92)),
+            *(
+                label("from"),
+                self.line("Start day", 92, "the start"),
+                label("to"),
+                self.line("End day", 92, "the end"),
+            ),
             *(label("called"), self.line("Name", 124, "(optional)")),
             *(
                 self.tick("Hard", "Must be met"),
@@ -77,20 +79,12 @@ class LimitsPage(RulePage):
     def __init__(self, study: Study) -> None:
         super().__init__(study, CONSTRAINTS, _LimitSentence(study))
         self.what_if = action(self, "Try other bounds", self._ask_what_if, icon="chart")
-        self.fill = button("Fill in the blanks", self._fill_blanks, "link")
-        self.fill.setToolTip("Where a limit does not say: every day, channel and product")
-        self.bar.addWidget(self.fill)
         self.bar.addWidget(tool_button(self.what_if))
-
-    @property
-    def has_blanks(self) -> bool:
-        return any(len(self._blank_rows(name)) for name in self._whole_scope())
 
     def list_entries(self) -> list[Entry]:
         study, outline = self.study, self.study.outline
         rows = range(len(outline.tables[CONSTRAINTS.name]))
         self.what_if.setEnabled(self.row is not None)
-        self.fill.setVisible(self.has_blanks)
         if (result := study.result) and len(result.instance.constraints) == len(rows):
             return [self._measured(result, usage) for usage in results.most_pressing_first(result)]
         return [
@@ -136,22 +130,7 @@ class LimitsPage(RulePage):
         return f"Counts {count:,} of {counted(len(outline.names), 'activity', 'activities')}."
 
     def new_rule(self) -> dict[str, Any]:
-        return {"Type": Type.MAXIMUM_CONTACT.value, "Bound": 3, **self._whole_scope()}
-
-    def _whole_scope(self) -> dict[str, Any]:
-        first, last = (
-            day_value(day, self.study.outline.dated) for day in self.study.outline.period
-        )
-        return {"Start day": first, "End day": last, "Channels": ALL, "Target products": ALL}
-
-    def _blank_rows(self, name: str) -> np.ndarray:
-        return np.flatnonzero(is_blank(self.study.document.case.tables[CONSTRAINTS.name][name]))
-
-    def _fill_blanks(self) -> None:
-        document = self.study.document
-        with document.step("Fill in the blanks"):
-            for name, value in self._whole_scope().items():
-                document.set_cells(CONSTRAINTS.name, self._blank_rows(name), {name: value})
+        return {"Type": Type.MAXIMUM_CONTACT.value, "Bound": 3}
 
     def _ask_what_if(self) -> None:
         self.what_if_requested.emit(self.row)

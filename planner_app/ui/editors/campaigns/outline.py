@@ -65,7 +65,7 @@ class Outline:
         """The activities that one conflicts with, on its own day or another, and by which rule."""
         one = Contacts.of(self.tables[ACTIVITIES.name].iloc[[row]])
         if day is not None:
-            one = Contacts(np.array([day]), one.channels, one.products)
+            one = one.on_days(np.array([0]), np.array([day]))
         rules = list(self.conflict_rules.values())
         found = conflicts_between(rules, one, self.calendar)[0]
         return {at: rules[found[at]] for at in np.flatnonzero(found >= 0).tolist() if at != row}
@@ -84,7 +84,11 @@ def _typed(column: pd.Series, field: Field) -> pd.Series:
     return convert(column, field)[0]
 
 
+def _is_needed(column: Field) -> bool:
+    return column.required and not column.blank_allowed
+
+
 def _complete(tables: dict[str, pd.DataFrame], table: Table) -> pd.DataFrame:
     frame = tables[table.name]
-    blanks = [is_blank(frame[column.name]) for column in table.columns if column.required]
+    blanks = [is_blank(frame[column.name]) for column in table.columns if _is_needed(column)]
     return frame[~np.any(blanks, axis=0)]

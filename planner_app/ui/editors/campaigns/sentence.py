@@ -28,7 +28,7 @@ class PickList(QPushButton):
 
     def show_value(self, selection: str) -> None:
         self._items = [] if is_all(selection) else self._labels().items(selection)
-        text = listed(self._items, "or") or (self._anything if selection else "choose…")
+        text = listed(self._items, "or") or self._anything
         self.setText(literal(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 150)))
 
     def fill_menu(self) -> None:

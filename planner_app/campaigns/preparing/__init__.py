@@ -1,0 +1,1 @@
+"""The steps from the user's tables to the arrays of an instance."""
