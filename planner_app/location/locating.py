@@ -162,7 +162,7 @@ def _tell_idle_addresses(case: Case, review: Review | None, findings: Findings) 
             if placing:
                 findings.used(f"{column} helps to find the places.", table, column=column)
             else:
-                text = f"{column} is not used to place the rows."
+                text = f"{column} is not needed to place the rows."
                 findings.unused(text, table, column=column, quiet=True)
 
 
