@@ -85,9 +85,12 @@ def _baseline_sheets(territory: Territory, tables: Tables, radius: float | None)
     loads = Chart("Load today and in the plan", "bar", "Site", ("Load today", "Load"))
     charts = (loads,) if len(compared.sites) <= _MOST_BARS else ()
     adds = f"What each new site adds, and what each existing one keeps. {today}"
+    figures = compared.figures.set_index("Figure").T.rename_axis("Network").reset_index()
+    sites = compared.sites
+    sites = sites if sites["Newly served"].any() else sites.drop(columns="Newly served")
     return [
-        Sheet("Today and plan", compared.figures, f"The plan beside today's network. {today}"),
-        plan_sheet(territory, "New and existing", compared.sites, adds, *charts),
+        Sheet("Today and plan", figures, f"The plan beside today's network. {today}"),
+        plan_sheet(territory, "New and existing", sites, adds, *charts),
         Sheet("Taken from", compared.transfers, f"Whom each site takes from which other. {today}"),
     ]
 

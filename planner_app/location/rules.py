@@ -12,7 +12,7 @@ from ..core.messages import Findings, Message
 from ..core.schema import SETTINGS
 from ..core.text import counted, listed
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # it would load OR-Tools at every start
     from ..core.linear import LinearModel
 
 

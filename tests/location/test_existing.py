@@ -84,7 +84,8 @@ def test_the_report_says_whom_a_new_site_takes_from_which_old_one(tmp_path):
     result.export(tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert ("D", "Old", 1, 8) in [row[:4] for row in book["Taken from"].values]
-    assert ("Demand × distance", 1035, 275, -760) in [r[:4] for r in book["Today and plan"].values]
+    rows = [row[:4] for row in book["Today and plan"].values]
+    assert rows[-3:] == [("Today", 1, 43, 1035), ("Plan", 2, 43, 275), ("Change", 1, 0, -760)]
     covered = compare_with_today(result.instance.territory, result.plan, radius=10)
     assert covered.sites["Newly served"].tolist() == [8, 0]
 

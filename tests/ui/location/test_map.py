@@ -186,6 +186,7 @@ def test_a_drawn_region_limits_its_sites_and_takes_a_grid(solved, settle):
 def test_regions_come_from_geojson(solved, settle, tmp_path):
     document, editor = solved()
     feature = {
+        "type": "Feature",
         "properties": {"name": "East"},
         "geometry": shapely.box(80, 0, 120, 60).__geo_interface__,
     }
