@@ -1,6 +1,7 @@
 """Project scheduling against PSPLIB's best known values, an annealer and relax-and-fix.
 
-python -m benchmarks.scheduling DATA j30|j60|j120|multisite|large [--cases NAME...]
+python -m benchmarks.scheduling DATA j30|j60|j120|multisite|large|staffed|pinned
+                                [--cases NAME...]
 """
 
 import time
@@ -64,25 +65,62 @@ def invented_project(count: int, sites: int, seed: int = 0) -> planner.Case:
     return planner.Case("scheduling", tables)
 
 
-def large(arguments: Namespace) -> None:
+def staffed_project(count: int, people: int, seed: int = 0) -> planner.Case:
+    """One to three named people on each activity, some in part. Each has three spells of leave in
+    every year, over which four activities in five may pause."""
+    random = np.random.default_rng(seed)
+    activities = invented_project(count, 1, seed).tables["Activities"].iloc[:, :3]
+    names, shares = [f"Person {number + 1}" for number in range(people)], ["", "", "[50%]", "[25%]"]
+    teams = (random.choice(names, random.integers(1, 4), replace=False) for _ in range(count))
+    activities["Resources"] = [", ".join(n + random.choice(shares) for n in team) for team in teams]
+    activities["May pause"] = random.random(count) < 0.8
+    leave = pd.DataFrame({"Resource": np.repeat(names, 12)})
+    days = np.tile(np.arange(12), people) * 122 + random.integers(100, size=len(leave))
+    leave["From"] = pd.Timestamp("2027-03-01") + pd.to_timedelta(days, "D")
+    leave["To"] = leave["From"] + pd.to_timedelta(random.integers(4, 19, len(leave)), "D")
+    tables = {"Activities": activities, "Absences": leave}
+    return planner.Case("scheduling", tables, {"Start date": "2027-03-01"})
+
+
+def pinned_project(count: int, seed: int = 0) -> planner.Case:
+    """Three sites and mobile units. A third of the activities is pinned to its start in a priority
+    rule's plan, whose length is therefore within reach."""
+    case = invented_project(count, 3, seed)
+    units = pd.DataFrame({"Resource": [f"R{number + 1}" for number in range(6)], "Units": 7})
+    case = case.with_table("Resources", units)
+    known = planner.solve(case, time_limit=0.001, threads=1).tables["Schedule"]["Start"]
+    pins = known.where(np.random.default_rng(seed).random(count) < 1 / 3)
+    return case.with_table("Activities", case.tables["Activities"].assign(**{"Fixed start": pins}))
+
+
+INVENTED = {
+    "large": (500, lambda count, seed: invented_project(count, 5, seed)),
+    "staffed": (1_000, lambda count, seed: staffed_project(count, 50, seed)),
+    "pinned": (120, pinned_project),
+}
+
+
+def invented(arguments: Namespace) -> None:
+    """The time to the first plan includes checking the tables."""
     PROBLEM.method("auto").load()
-    rows, firsts = Rows(), {}
+    rows, firsts, (usual, make) = Rows(), {}, INVENTED[arguments.set]
 
     def note_first(progress: Progress) -> None:
         if progress.plan is not None:
-            firsts.setdefault(count, (time.perf_counter() - began, progress.objective))
+            firsts.setdefault(count, (round(time.perf_counter() - began, 3), progress.objective))
 
-    for count in map(int, arguments.cases or [500]):
-        case = invented_project(count, 5)
+    for count in map(int, arguments.cases or [usual]):
+        case = make(count, arguments.seed)
         control = Control(
             arguments.time_limit or None, arguments.seed, arguments.threads, note_first
         )
         began = time.perf_counter()
         result = solving.solve(solving.prepare(PROBLEM, case), control=control)
+        seconds, makespan = firsts.get(count, (None, None))
         rows.add(
             activities=count,
-            first_plan_seconds=round(firsts[count][0], 3),
-            first_makespan=firsts[count][1],
+            first_plan_seconds=seconds,
+            first_makespan=makespan,
             makespan=result.objective,
             bound=result.bound,
             seconds=round(result.seconds, 2),
@@ -92,9 +130,9 @@ def large(arguments: Namespace) -> None:
 
 def main() -> None:
     parser = argument_parser(__doc__, 10)
-    parser.add_argument("set", choices=("j30", "j60", "j120", "multisite", "large"))
+    parser.add_argument("set", choices=("j30", "j60", "j120", "multisite", *INVENTED))
     arguments = parser.parse_args()
-    (large if arguments.set == "large" else public_set)(arguments)
+    (invented if arguments.set in INVENTED else public_set)(arguments)
 
 
 if __name__ == "__main__":

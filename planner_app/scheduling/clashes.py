@@ -1,18 +1,13 @@
 """What rules out every plan and can be seen without solving."""
 
-from __future__ import annotations
-
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core.messages import MOST_ALIKE, Findings
-from ..core.text import counted, listed
+from ..core.text import listed
+from .project import FOR_GOOD_DAYS, Instance
 from .working_time import TOLERANCE
-
-if TYPE_CHECKING:
-    from .instance import Instance
 
 
 def report_clashes(instance: Instance, findings: Findings) -> None:
@@ -27,13 +22,21 @@ def report_clashes(instance: Instance, findings: Findings) -> None:
         "Activities",
         "Fixed start",
     )
-    finish = np.fmax(soonest, instance.fixed_start) + instance.duration
+    finish = instance.soonest_finish
     findings.each(
         finish > instance.deadline + TOLERANCE,
         lambda row: _missed_deadline(instance, row, finish[row]),
         "Activities",
         "Deadline",
     )
+    never = FOR_GOOD_DAYS / instance.calendar.days_in(instance.calendar.unit)
+    gone = {absence.resource for absence in instance.absences if absence.end == never}
+    for row in np.flatnonzero(finish > never)[:1].tolist():
+        if who := [instance.resources[k] for k in gone.intersection(instance.all_needed(row))]:
+            text = f"{instance.names[row]} cannot be done before {listed(who)} is away for good."
+            findings.error(
+                f"{text} Fill in To in Absences, or change who does it.", "Activities", row
+            )
     clashes = _overloads(instance) or _pins_too_far_apart(instance)
     for row, text in list(clashes.items())[:MOST_ALIKE]:
         findings.error(f"{text} Move or remove a Fixed start.", "Activities", row, "Fixed start")
@@ -41,11 +44,11 @@ def report_clashes(instance: Instance, findings: Findings) -> None:
 
 def shortfall(instance: Instance, activity: int, site: int) -> str:
     """The resources that are too scarce for an activity at a site."""
-    needed, there = instance.needs[activity], instance.fixed_units[site] + instance.mobile_units
+    needed, there = instance.needs[activity], instance.largest_need[site]
     return listed(
-        f"{counted(needed[k], 'unit')} of {instance.resources[k]} but can have only {there[k]} "
-        f"({needed[k] - there[k]} short)"
-        for k in np.flatnonzero(needed > there)
+        f"{needed[k]:g} unit{'s' * bool(needed[k] != 1)} of {instance.resources[k]} but can have only "
+        f"{there[k]:g} ({needed[k] - there[k]:g} short)"
+        for k in np.flatnonzero(needed > there + TOLERANCE)
     )
 
 
@@ -66,17 +69,18 @@ def why_not_sooner(instance: Instance, activity: int) -> str:
     starts = np.fmax(soonest, instance.fixed_start)
     chain = [activity]
     while soonest[chain[0]] > instance.earliest[chain[0]] + TOLERANCE:
-        links = instance.links_into[chain[0]]
+        if not (links := instance.links_into[chain[0]]):
+            break
         link = max(links, key=lambda link: starts[link.before] + link.offset(instance.spans))
         chain.insert(0, link.before)
         if instance.pinned[link.before]:
             break
     first, when = instance.names[chain[0]], instance.calendar.moment_text(starts[chain[0]])
     if len(chain) == 1:
-        if not instance.earliest[activity]:
-            return "the project starts no sooner"
-        return f"its Earliest start is {instance.calendar.moment_text(instance.earliest[activity])}"
+        return instance.why_released(activity)
     text = f"it waits for {' → '.join(instance.names[before] for before in chain[:-1])}"
+    if instance.progress.started[chain[0]]:
+        return f"{text}, and {first} has started"
     if instance.pinned[chain[0]]:
         return f"{text}, and {first} is pinned to {when}"
     return f"{text}, and {first} cannot start before {when}" if starts[chain[0]] else text
@@ -87,17 +91,34 @@ def _early_pin(instance: Instance, activity: int) -> str:
     return (
         f"{instance.names[activity]} is pinned to {moment(instance.fixed_start[activity])} but "
         f"cannot start before {moment(instance.heads[activity].min())}: "
-        f"{why_not_sooner(instance, activity)}. Move or remove its Fixed start."
+        f"{_with_absences(instance, activity, why_not_sooner(instance, activity))}. Move or remove "
+        "its Fixed start."
     )
+
+
+def _with_absences(instance: Instance, activity: int, reason: str) -> str:
+    """The reason, and who else is to blame for being away."""
+    until = instance.soonest_finish[activity]
+    away = dict.fromkeys(
+        instance.resources[absence.resource]
+        for absence in instance.absences
+        if absence.resource in instance.all_needed(activity)
+        and absence.start < until
+        and absence.end > instance.earliest[activity]
+    )
+    return f"{reason}, and it cannot run in an absence of {listed(away, 'or')}" if away else reason
 
 
 def _missed_deadline(instance: Instance, activity: int, finish: float) -> str:
     moment, duration = instance.calendar.moment_text, instance.duration[activity]
     reason = f"it takes {instance.calendar.span_text(duration)}"
-    if instance.pinned[activity]:
+    if instance.progress.started[activity]:
+        reason = f"it still needs {instance.calendar.span_text(duration)}"
+    elif instance.pinned[activity]:
         reason += f" and is pinned to {moment(instance.fixed_start[activity])}"
     elif finish > duration:
         reason += f" and {why_not_sooner(instance, activity)}"
+    reason = _with_absences(instance, activity, reason)
     return (
         f"The deadline of {instance.names[activity]}, {moment(instance.deadline[activity], True)}, "
         f"is impossible. It cannot finish before {moment(finish, True)}: {reason}. Move the "
@@ -107,17 +128,17 @@ def _missed_deadline(instance: Instance, activity: int, finish: float) -> str:
 
 def _overloads(instance: Instance) -> dict[int, str]:
     """Pinned activities that run at once and need more units than exist."""
-    start, finish = instance.fixed_start, instance.fixed_start + instance.duration
+    start, finish = instance.fixed_start, instance.fixed_start + instance.shortest
     found = {}
     for time in np.unique(start[instance.pinned]):
         running = np.flatnonzero((start <= time) & (finish > time + TOLERANCE))
         load = instance.needs[running].sum(axis=0)
-        for k in np.flatnonzero(load > instance.capacity)[:1]:
+        for k in np.flatnonzero(load > instance.supply + TOLERANCE)[:1]:
             users = running[instance.needs[running, k] > 0]
             found[int(users[-1])] = (
                 f"The pins of {listed(instance.names[user] for user in users)} clash: at "
-                f"{instance.calendar.moment_text(time)} they need {load[k]} units of "
-                f"{instance.resources[k]}, and the project has {instance.capacity[k]}."
+                f"{instance.calendar.moment_text(time)} they need {load[k]:g} units of "
+                f"{instance.resources[k]}, and the project has {instance.supply[k]:g}."
             )
     return found
 
@@ -128,7 +149,7 @@ def _pins_too_far_apart(instance: Instance) -> dict[int, str]:
     longest = instance.transport.max()
     pinned = np.flatnonzero(instance.pinned & instance.needs.any(axis=1)).tolist()
     for a, b in combinations(sorted(pinned, key=lambda i: (start[i], instance.spans[i])), 2):
-        pause = start[b] - start[a] - instance.spans[a] + TOLERANCE
+        pause = start[b] - start[a] - instance.shortest[a] + TOLERANCE
         if pause >= longest or not (instance.needs[a] * instance.needs[b]).any():
             continue
         # Mobile units wanted, by a's site, b's site and resource.
@@ -136,7 +157,9 @@ def _pins_too_far_apart(instance: Instance) -> dict[int, str]:
         wanted = for_a[:, None] + for_b[None]
         same = np.arange(len(instance.sites))
         wanted[same, same] = instance.needs[a] + instance.needs[b] - instance.fixed_units
-        short = (wanted > instance.mobile_units) & (instance.transport > pause)[..., None]
+        short = (wanted > instance.mobile_units + TOLERANCE) & (instance.transport > pause)[
+            ..., None
+        ]
         short = short[np.outer(instance.possible[a], instance.possible[b])]
         if short.any(axis=1).all():
             found[b] = (

@@ -1,7 +1,4 @@
-"""A project as arrays."""
-
-from dataclasses import dataclass
-from functools import cached_property
+"""From checked tables to an instance: the rows as stated, then phases, then progress."""
 
 import numpy as np
 import pandas as pd
@@ -9,129 +6,133 @@ import pandas as pd
 from ..core import values
 from ..core.case import Case
 from ..core.messages import Findings
+from ..core.schema import SETTINGS
 from .clashes import report_clashes
-from .links import Link, link_order, read_predecessors
-from .resources import (
-    MOBILE,
-    read_allowed_sites,
-    read_needs,
-    read_transport,
-    read_units,
-    site_names,
-)
-from .working_time import Calendar, read_calendar, read_times
-
-
-@dataclass(frozen=True, eq=False)
-class Instance:
-    """Activities are numbered by their rows. Times are working time in the project's unit."""
-
-    names: tuple[str, ...]
-    labels: tuple[str, ...]  # the longer name where there is one
-    duration: np.ndarray
-    links: tuple[Link, ...]
-    earliest: np.ndarray  # 0 where there is none
-    deadline: np.ndarray  # infinite where there is none
-    fixed_start: np.ndarray  # NaN where there is none
-    sites: tuple[str, ...]
-    transport: np.ndarray  # from site, to site
-    allowed: np.ndarray  # activity by site
-    resources: tuple[str, ...]
-    homes: tuple[np.ndarray, ...]  # for each resource, each unit's site or MOBILE
-    needs: np.ndarray  # activity by resource
-    calendar: Calendar
-
-    @property
-    def count(self) -> int:
-        return len(self.names)
-
-    @cached_property
-    def order(self) -> list[int]:
-        return link_order(self.count, self.links)
-
-    @cached_property
-    def links_into(self) -> list[list[Link]]:
-        into: list[list[Link]] = [[] for _ in self.names]
-        for link in self.links:
-            into[link.after].append(link)
-        return into
-
-    @cached_property
-    def pinned(self) -> np.ndarray:
-        return ~np.isnan(self.fixed_start)
-
-    @cached_property
-    def mobile_units(self) -> np.ndarray:
-        return np.array([(homes == MOBILE).sum() for homes in self.homes], np.int64)
-
-    @cached_property
-    def fixed_units(self) -> np.ndarray:
-        """Site by resource."""
-        counts = [np.bincount(homes[homes >= 0], minlength=len(self.sites)) for homes in self.homes]
-        return np.array(counts, np.int64).reshape(len(self.homes), len(self.sites)).T
-
-    @cached_property
-    def capacity(self) -> np.ndarray:
-        return self.mobile_units + self.fixed_units.sum(axis=0)
-
-    @cached_property
-    def possible(self) -> np.ndarray:
-        """Activity by site: allowed there, with enough units within reach."""
-        within_reach = self.fixed_units + self.mobile_units
-        enough = [(self.needs <= units).all(axis=1) for units in within_reach]
-        return self.allowed & np.column_stack(enough)
-
-    @cached_property
-    def heads(self) -> np.ndarray:
-        """Activity by site: no plan starts it there sooner. Infinite where it cannot run.
-
-        A pin counts for what follows it but not for its own activity, so that it can be checked.
-        """
-        heads = np.where(self.possible, self.earliest[:, None], np.inf)
-        starts = heads.copy()
-        for activity in self.order:
-            for link in self.links_into[activity]:
-                arrival = (starts[link.before][:, None] + self.transport).min(axis=0)
-                heads[activity] = np.maximum(heads[activity], arrival + link.offset(self.spans))
-            starts[activity] = np.fmax(heads[activity], self.fixed_start[activity])
-        return heads
-
-    @cached_property
-    def spans(self) -> list[float]:
-        """Durations as plain numbers, which are quicker in loops."""
-        return self.duration.tolist()
-
-    def unit_name(self, resource: int, unit: int) -> str:
-        name = self.resources[resource]
-        return name if len(self.homes[resource]) == 1 else f"{name} {unit + 1}"
+from .links import read_predecessors
+from .phases import Phases
+from .preparing.calendars import ends_a_shift, read_calendar, read_status, read_times
+from .preparing.outline import links_of_activities, read_phases
+from .preparing.people import add_assignments, read_absences, read_assignments
+from .preparing.progress import read_progress, with_progress
+from .preparing.tasks import read_durations, read_splits, report_other_columns, with_percent_lags
+from .project import Instance as Instance
+from .project import Stated
+from .resources import read_allowed_sites, read_needs, read_transport, read_units, site_names
+from .working_time import Calendar
 
 
 def build(case: Case, findings: Findings) -> Instance:
+    """The instance of a checked case. Raises InputError if its tables contradict each other."""
+    activities = case.tables["Activities"]
+    instance = _whole_project(case, findings)
+    resume = read_times(activities["Resume"], instance.calendar, findings)
+    report_other_columns(activities, findings)
+    findings.raise_errors()
+    if instance.calendar.start is None and instance.has_elapsed_time:
+        text = "Elapsed time depends on the weekday, so time 0 counts as a Monday. Set Start date."
+        findings.assumed(text, SETTINGS, column="Start date")
+    instance = with_progress(instance, resume, findings)
+    report_clashes(instance, findings)
+    return instance
+
+
+def _whole_project(case: Case, findings: Findings) -> Instance:
+    """As if nothing had happened yet."""
     tables, activities = case.tables, case.tables["Activities"]
     calendar = read_calendar(case.settings, tables["Holidays"], findings)
     names = tuple(values.name_index(activities["Activity"]))
-    sites = site_names(tables)
-    resources, homes = read_units(tables["Resources"], sites)
+    phases, sites = read_phases(activities, findings), site_names(tables)
+    homes, part_time = read_units(tables["Resources"], sites)
+    assignments = read_assignments(activities["Resources"], homes, findings)
+    needs = read_needs(tables, pd.Index(names), pd.Index(homes, dtype="str"), findings)
+    add_assignments(needs, assignments, homes, part_time, findings)
+    stated = _stated(activities, names, needs, phases, calendar, findings)
+    works = ~phases.is_summary
+    elapsed = stated.elapsed
+    splits = read_splits(activities["Splits"], stated.duration * ~elapsed, calendar, findings)
+    breaks = [sum(end - begin for begin, end in splits.get(row, ())) for row in range(len(names))]
+    status = read_status(case.settings["Status date"], calendar, findings)
+    progress = read_progress(activities, stated.duration, ~works, status, calendar, findings)
+    # A phase's pin cannot hold all of its activities, so it counts as their earliest start.
+    earliest = np.fmax(stated.earliest, np.where(works, 0, stated.fixed_start))
+    deadline = phases.passed_down(np.fmin(stated.deadline, np.inf), np.minimum)
+    allowed = phases.passed_down(read_allowed_sites(activities, sites, findings), np.logical_and)
+    text = "Its phase allows none of its sites. Change Sites in one of the two."
+    if not findings.failed:
+        findings.each(~allowed.any(axis=1), lambda _: text, "Activities", "Sites")
+    return Instance(
+        names=names,
+        labels=tuple(long or short for long, short in zip(activities["Name"], names, strict=True)),
+        duration=stated.duration + breaks,
+        links=links_of_activities(stated.links, phases, progress.actual_start, names, findings),
+        earliest=phases.passed_down(np.fmax(earliest, 0), np.maximum) * works,
+        deadline=np.where(works, deadline, np.inf),
+        fixed_start=np.where(works, stated.fixed_start, np.nan),
+        sites=sites,
+        transport=read_transport(tables["Transport"], sites, findings),
+        allowed=allowed | ~works[:, None],
+        resources=tuple(homes),
+        homes=tuple(np.array(units, np.int64) for units in homes.values()),
+        part_time=part_time,
+        needs=needs.round(12) * works[:, None],
+        absences=read_absences(tables["Absences"], homes, calendar, findings),
+        may_pause=phases.passed_down(_flags(activities, "May pause"), np.logical_or) & ~elapsed,
+        elapsed=elapsed,
+        splits=splits,
+        dated_evening=_dated_evening(activities, calendar),
+        calendar=calendar,
+        phases=phases,
+        progress=progress,
+        stated=stated,
+        baseline_start=read_times(activities["Baseline start"], calendar, findings),
+        baseline_finish=read_times(activities["Baseline finish"], calendar, findings),
+    )
+
+
+def _flags(activities: pd.DataFrame, column: str) -> np.ndarray:
+    return activities[column].fillna(False).to_numpy(bool)
+
+
+def _stated(
+    activities: pd.DataFrame,
+    names: tuple[str, ...],
+    needs: np.ndarray,
+    phases: Phases,
+    calendar: Calendar,
+    findings: Findings,
+) -> Stated:
+    summary = phases.is_summary
+    duration = read_durations(activities["Duration"], summary, findings)
+    links = read_predecessors(activities, names, calendar, findings)
+    elapsed = _flags(activities, "Elapsed") & (duration > 0)
+    links = with_percent_lags(links, duration, elapsed, summary, findings)
     earliest, deadline, fixed_start = (
         read_times(activities[column], calendar, findings)
         for column in ("Earliest start", "Deadline", "Fixed start")
     )
-    instance = Instance(
-        names=names,
-        labels=tuple(long or short for long, short in zip(activities["Name"], names, strict=True)),
-        duration=activities["Duration"].to_numpy(float),
-        links=read_predecessors(activities, names, calendar, findings),
-        earliest=np.fmax(earliest, 0),
-        deadline=np.where(np.isnan(deadline), np.inf, deadline),
-        fixed_start=fixed_start,
-        sites=sites,
-        transport=read_transport(tables["Transport"], sites, findings),
-        allowed=read_allowed_sites(activities, sites, findings),
-        resources=resources,
-        homes=homes,
-        needs=read_needs(tables, pd.Index(names), pd.Index(resources, dtype="str"), findings),
-        calendar=calendar,
-    )
-    findings.raise_errors()
-    report_clashes(instance, findings)
-    return instance
+    manual = _flags(activities, "Manual")
+    for rows, column, text in (
+        (
+            summary & needs.any(axis=1),
+            "Resources",
+            "A phase does no work, so it uses no resources.",
+        ),
+        (summary & ~np.isnan(fixed_start), "Fixed start", "For a phase this is an earliest start."),
+        (
+            ~summary & manual & np.isnan(fixed_start),
+            "Manual",
+            "Manual needs a Fixed start to hold.",
+        ),
+    ):
+        if rows.any():
+            findings.unused(text, "Activities", int(rows.argmax()), column)
+    return Stated(duration, links, earliest, deadline, fixed_start, manual, elapsed, needs)
+
+
+def _dated_evening(activities: pd.DataFrame, calendar: Calendar) -> np.ndarray:
+    """By the most binding date that a row has. An Actual finish is always an evening."""
+    evening = np.zeros(len(activities), bool)
+    for column in ("Earliest start", "Fixed start", "Actual finish", "Actual start"):
+        is_evening = column == "Actual finish" or ends_a_shift(activities[column], calendar)
+        evening = np.where(activities[column].notna(), is_evening, evening)
+    return evening

@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..core.messages import Findings
 from ..core.text import cell_text, listed, split_list, suggestion
-from .working_time import Calendar, unit_named
+from .durations import NUMBER, span_of
+from .working_time import Calendar
 
 LINK_KINDS = {
     "FS": "finish to start",
@@ -19,8 +20,13 @@ LINK_KINDS = {
 }
 
 _MOST_LOOPS = 5
-_LAG = re.compile(r"(.*?)\s*([+\-−–])\s*(\d+\.?\d*|\.\d+)\s*([A-Za-z]*)")
-_KIND = re.compile(r"(.*?)\s*(FS|SS|FF|SF)", re.IGNORECASE)
+# What Microsoft Project calls them in German, French and Spanish.
+_FOREIGN_KINDS = {"EA": "FS", "AA": "SS", "EE": "FF", "AE": "SF", "FD": "FS", "DD": "SS"}
+_FOREIGN_KINDS |= {"DF": "SF", "FC": "FS", "CC": "SS", "CF": "SF"}
+_LAG = re.compile(rf"(.*?)\s*([+\-−–])\s*({NUMBER})\s*(%|[^\W\d][^\d+\-,;]*|)\??")
+_KIND = re.compile(rf"(.*?)\s*({'|'.join(LINK_KINDS)})", re.IGNORECASE)
+_FOREIGN_KIND = re.compile(rf"(.*?\d|.*?\s)({'|'.join(_FOREIGN_KINDS)})")
+_ELAPSED_UNITS = {"minutes": "emin", "hours": "eh", "days": "ed", "weeks": "ew", "months": "emo"}
 
 
 class Link(NamedTuple):
@@ -30,9 +36,11 @@ class Link(NamedTuple):
     after: int
     kind: str = "FS"
     lag: float = 0.0
+    elapsed: bool = False  # the lag runs on the clock
+    percent: float | None = None  # the lag, as a part of the duration of `before`
 
     def offset(self, duration: Sequence[float]) -> float:
-        """The least time from the start of `before` to the start of `after`, at one site."""
+        """The time from the start of `before` to that of `after`, at one site and with no pause."""
         leaves = duration[self.before] if self.kind[0] == "F" else 0
         return leaves + self.lag - (duration[self.after] if self.kind[1] == "F" else 0)
 
@@ -60,15 +68,22 @@ def read_links(cell: str, after: int, known: Names, calendar: Calendar) -> list[
 
 def _read_link(text: str, after: int, known: Names, calendar: Calendar) -> Link | None:
     """A name may itself end like a lag or a kind, so the longest known name wins."""
-    readings = [(text, 0.0)]
-    if (lagged := _LAG.fullmatch(text)) and (unit := unit_named(lagged[4] or calendar.unit)):
-        lag = float(lagged[3]) * (calendar.days_in(unit) / calendar.days_in(calendar.unit))
-        readings.append((lagged[1], lag if lagged[2] == "+" else -lag))
-    for rest, lag in readings:
+    plain = Link(after, after)
+    readings = [(text, plain)]
+    if lagged := _LAG.fullmatch(text):
+        sign, is_percent = 1 if lagged[2] == "+" else -1, lagged[4] == "%"
+        span = span_of(lagged[3], calendar.unit if is_percent else lagged[4] or calendar.unit)
+        if span and is_percent:
+            readings.append((lagged[1], plain._replace(percent=sign * span.amount)))
+        elif span:
+            lag = sign * calendar.amount(span)
+            readings.append((lagged[1], plain._replace(lag=lag, elapsed=span.elapsed)))
+    for rest, link in readings:
         if (before := known.find(rest)) is not None:
-            return Link(before, after, "FS", lag)
-        if (typed := _KIND.fullmatch(rest)) and (before := known.find(typed[1])) is not None:
-            return Link(before, after, typed[2].upper(), lag)
+            return link._replace(before=before)
+        typed = _KIND.fullmatch(rest) or _FOREIGN_KIND.fullmatch(rest)
+        if typed and (before := known.find(typed[1].strip())) is not None:
+            return link._replace(before=before, kind=_FOREIGN_KINDS.get(typed[2], typed[2].upper()))
     return None
 
 
@@ -89,6 +104,11 @@ def read_predecessors(
 
     findings.each([bool(row) for row in unknown], describe, "Activities", "Predecessors")
     links = list(dict.fromkeys(item for row in items for item in row if isinstance(item, Link)))
+    report_loops(links, names, findings)
+    return tuple(links)
+
+
+def report_loops(links: Sequence[Link], names: Sequence[str], findings: Findings) -> None:
     rest = links
     for _ in range(_MOST_LOOPS):
         if not (loop := find_loop(len(names), rest)):
@@ -96,7 +116,6 @@ def read_predecessors(
         text = f"These activities wait for each other in a loop: {loop_text(loop, names)}."
         findings.error(f"{text} Remove one of the links.", "Activities", loop[0], "Predecessors")
         rest = [link for link in rest if link.after not in loop]
-    return tuple(links)
 
 
 def _bare_name(item: str) -> str:
@@ -104,9 +123,13 @@ def _bare_name(item: str) -> str:
     return re.sub(r"(\s+(FS|SS|FF|SF))?(\s*\+\s*[\d.]+)?$", "", item) or item
 
 
-def link_text(link: Link, names: Sequence[str]) -> str:
-    kind = "" if link.kind == "FS" and link.lag >= 0 else f" {link.kind}"
-    lag = f"{'+' if link.lag > 0 else ''}{cell_text(round(link.lag, 6))}" if link.lag else ""
+def link_text(link: Link, names: Sequence[str], unit: str = "days") -> str:
+    """As `read_links` reads it, in a project whose time is counted in `unit`."""
+    amount, suffix = link.lag, _ELAPSED_UNITS[unit] * link.elapsed
+    if link.percent is not None:
+        amount, suffix = link.percent, "%"
+    kind = "" if link.kind == "FS" and amount >= 0 else f" {link.kind}"
+    lag = f"{'+' if amount > 0 else ''}{cell_text(round(amount, 6))}{suffix}" if amount else ""
     return f"{names[link.before]}{kind}{lag}"
 
 

@@ -1,9 +1,4 @@
-"""A schedule, and its tables."""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+"""The tables of a plan."""
 
 import numpy as np
 import pandas as pd
@@ -12,47 +7,13 @@ from ..core.case import Tables
 from ..core.checking import check_known
 from ..core.messages import Findings
 from ..core.values import positions
-from .instance import Instance
+from .project import Instance
+from .schedule import Plan as Plan
+from .schedule import shares
+from .timeline import Timeline
 from .working_time import Calendar
 
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    start: np.ndarray  # NaN for an activity that a user's plan leaves out
-    site: np.ndarray
-    uses: np.ndarray  # rows of activity, resource, unit; all counted from 0
-
-    @cached_property
-    def users(self) -> dict[tuple[int, int], list[int]]:
-        """The activities of each (resource, unit), in row order."""
-        users: dict[tuple[int, int], list[int]] = {}
-        for activity, resource, unit in self.uses[np.lexsort(self.uses.T[[0, 2, 1]])].tolist():
-            users.setdefault((resource, unit), []).append(activity)
-        return users
-
-
-def rosters(instance: Instance, plan: Plan) -> dict[tuple[int, int], list[int]]:
-    """The activities of each (resource, unit), in the order in which it serves them."""
-    middle = (plan.start + instance.duration / 2).round(6).tolist()
-    rank = np.argsort(instance.order).tolist()
-    return {
-        unit: sorted(
-            (user for user in users if not np.isnan(middle[user])),
-            key=lambda user: (middle[user], rank[user]),
-        )
-        for unit, users in plan.users.items()
-    }
-
-
-def handovers(roster: list[int], site: list[int]) -> Iterator[tuple[int, int]]:
-    """The pairs of a unit's activities of which the second may have to wait for the first.
-
-    A direct trip may take longer than a detour, so the last use at each site counts.
-    """
-    last_at: dict[int, int] = {}
-    for before, after in pairwise(roster):
-        last_at[site[before]] = before
-        yield from ((earlier, after) for earlier in last_at.values())
+_SAME_FINISH = 1e-4  # as loose as a number typed with four decimals
 
 
 def with_dates(frame: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
@@ -71,24 +32,44 @@ def with_dates(frame: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
 
 def write_plan(instance: Instance, plan: Plan) -> Tables:
     names = np.array(instance.names, object)
-    schedule = pd.DataFrame(
-        {
-            "Activity": names,
-            "Start": plan.start.round(9),
-            "Finish": (plan.start + instance.duration).round(9),
-            "Site": np.array(instance.sites, object)[plan.site],
-        }
-    ).dropna()
-    if instance.labels != instance.names:
-        schedule["Name"] = pd.Series(instance.labels)
-    activity, resource, unit = plan.uses[np.lexsort(plan.uses.T[::-1])].T
+    order = np.lexsort(plan.uses.T[::-1])
+    activity, resource, unit = plan.uses[order].T
     units = {
         "Activity": pd.Series(names[activity], dtype="str"),
         "Resource": pd.Series(np.array(instance.resources, object)[resource], dtype="str"),
         "Unit": unit + 1,
     }
-    schedule = with_dates(schedule.reset_index(drop=True), instance.calendar)
-    return {"Schedule": schedule, "Units": pd.DataFrame(units)}
+    if instance.has_shares:
+        units["Share"] = shares(instance, plan)[order].round(9)
+    return {"Schedule": _schedule(Timeline(instance, plan)), "Units": pd.DataFrame(units)}
+
+
+def _schedule(timeline: Timeline) -> pd.DataFrame:
+    instance, plan, calendar = timeline.instance, timeline.plan, timeline.instance.calendar
+    site = np.array(instance.sites, object)[plan.site]
+    if len(instance.sites) > 1:
+        site[instance.phases.is_summary] = None
+    columns = {
+        "Activity": np.array(instance.names, object),
+        "Start": timeline.start.round(9),
+        "Finish": timeline.finish.round(9),
+        "Site": site,
+    }
+    schedule, planned = pd.DataFrame(columns), ~np.isnan(timeline.start)
+    if instance.labels != instance.names:
+        schedule["Name"] = pd.Series(instance.labels)
+    if calendar.start is not None:
+        times = np.unique([timeline.start[planned], timeline.finish[planned]]).tolist()
+        whole_days = all(map(calendar.is_between_days, times))
+        for name, moments in (("Start", timeline.start_dates), ("Finish", timeline.finish_dates)):
+            dates = pd.Series(moments, dtype="datetime64[s]")
+            schedule[f"{name} date"] = dates.dt.normalize() if whole_days else dates
+    schedule["Total float"], schedule["Free float"] = timeline.total_float, timeline.free_float
+    if (resumed := instance.progress.under_way & (plan.start > timeline.start)).any():
+        schedule["Resume"] = np.where(resumed, plan.start.round(9), np.nan)
+    if not np.isnan(timeline.slip).all():
+        schedule["Slip"] = timeline.slip
+    return schedule[planned].reset_index(drop=True)
 
 
 def read_plan(instance: Instance, tables: Tables, findings: Findings) -> Plan:
@@ -99,23 +80,34 @@ def read_plan(instance: Instance, tables: Tables, findings: Findings) -> Plan:
 
     schedule = tables["Schedule"]
     rows = numbered("Schedule", "Activity", instance.names, "Activities")
-    start, site = np.full(instance.count, np.nan), np.zeros(instance.count, np.int64)
-    start[rows] = schedule["Start"]
+    stated, finish, resume = np.full((3, instance.count), np.nan)
+    stated[rows], finish[rows], resume[rows] = (schedule[c] for c in ("Start", "Finish", "Resume"))
+    site, is_summary = np.zeros(instance.count, np.int64), instance.phases.is_summary
     if len(instance.sites) > 1:
-        site[rows] = numbered("Schedule", "Site", instance.sites, "Transport")
+        site[rows] = numbered("Schedule", "Site", instance.sites, "Transport").clip(0)
         text = "Site is blank. Enter the site at which the activity runs."
-        findings.each(schedule["Site"].isna(), lambda _: text, "Schedule", "Site")
+        blank = schedule["Site"].isna() & ~is_summary[rows]
+        findings.each(blank, lambda _: text, "Schedule", "Site")
     uses = (
         numbered("Units", "Activity", instance.names, "Activities"),
         numbered("Units", "Resource", instance.resources, "Resources"),
         tables["Units"]["Unit"].to_numpy(np.int64) - 1,
     )
     findings.raise_errors()
+    # What is planned of a started activity is its rest, and it needs no units for the past.
+    implied = np.where(instance.pinned, instance.fixed_start, finish - instance.duration)
+    rest = np.where(np.isnan(resume) | instance.progress.finished, implied, resume)
+    started = instance.progress.started
+    start = np.where(started, np.where(np.isnan(rest), instance.earliest, rest), stated)
+    start[is_summary] = 0
+    parts_last = np.argsort(-tables["Units"]["Share"].fillna(1).to_numpy(), kind="stable")
+    used = np.column_stack(uses)[parts_last]
+    plan = Plan(start, site, used[~started[used[:, 0]] | (instance.needs[*used.T[:2]] > 0)], stated)
     findings.each(
-        (schedule["Finish"] - schedule["Start"] - instance.duration[rows]).abs() > 1e-4,
+        ((abs(finish - Timeline(instance, plan).finish) > _SAME_FINISH) & ~is_summary)[rows],
         lambda _: "Finish is not Start plus the activity's duration. Only Start counts.",
         "Schedule",
         "Finish",
         "warning",
     )
-    return Plan(start, site, np.column_stack(uses))
+    return plan

@@ -88,7 +88,7 @@ def _transports(insight: Insight) -> pd.DataFrame:
     place = [instance.sites[site] for site in insight.plan.site]
     rows = [
         (instance.labels[a], instance.labels[b], place[a], place[b], leaves, arrives)
-        for (a, b, _, _), leaves, arrives in insight.deliveries
+        for (a, b, *_), leaves, arrives in insight.deliveries
     ]
     frame = pd.DataFrame(rows, columns=["Output of", "Needed by", "From", "To", "Start", "Finish"])
     return with_dates(frame.sort_values("Start", kind="stable"), instance.calendar)

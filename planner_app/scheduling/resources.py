@@ -1,19 +1,24 @@
 """Sites, transport times, units and needs, read from checked tables."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from ..core import values
 from ..core.case import Tables
 from ..core.checking import check_known
+from ..core.cures import AddRow, Cure, SetCells
 from ..core.messages import Findings
 from ..core.schema import Field, Kind
 from ..core.text import cell_text, listed, slug, split_list, suggestion
 from .links import Names
+from .project import MOBILE as MOBILE
 from .tables import ACTIVITIES, REQUIREMENTS
+from .working_time import TOLERANCE
 
 ONLY_SITE = "Main site"
-MOBILE = -1  # in place of a unit's site
+_MOST_DETOURS = 3
 
 
 def site_names(tables: Tables) -> tuple[str, ...]:
@@ -31,14 +36,17 @@ def site_names(tables: Tables) -> tuple[str, ...]:
 
 def read_units(
     rows: pd.DataFrame, sites: tuple[str, ...]
-) -> tuple[tuple[str, ...], tuple[np.ndarray, ...]]:
-    """The resources, and for each the site of every unit."""
+) -> tuple[dict[str, list[int]], dict[tuple[int, int], float]]:
+    """For each resource the site of every unit, and the size of each (resource, unit) below 1."""
     homes: dict[str, list[int]] = {}
-    known = Names(sites)
+    known, part_time = Names(sites), {}
     for resource, count, site in zip(rows["Resource"], rows["Units"], rows["Site"], strict=True):
         home = known.find(cell_text(site))
-        homes.setdefault(resource, []).extend([MOBILE if home is None else home] * int(count))
-    return tuple(homes), tuple(np.array(units, np.int64) for units in homes.values())
+        units = homes.setdefault(resource, [])
+        units += [MOBILE if home is None else home] * math.ceil(count)
+        if count % 1:
+            part_time[list(homes).index(resource), len(units) - 1] = count % 1
+    return homes, part_time
 
 
 def read_transport(rows: pd.DataFrame, sites: tuple[str, ...], findings: Findings) -> np.ndarray:
@@ -60,7 +68,41 @@ def read_transport(rows: pd.DataFrame, sites: tuple[str, ...], findings: Finding
             "to Transport for each pair of sites, or check the spelling of the sites.",
             "Transport",
         )
+    else:
+        _report_detours(times, origin, target, sites, findings)
     return times
+
+
+def _report_detours(
+    times: np.ndarray,
+    origin: np.ndarray,
+    target: np.ndarray,
+    sites: tuple[str, ...],
+    findings: Findings,
+) -> None:
+    """A trip takes its listed time even where a detour is quicker, which is seldom meant."""
+    told = 0
+    for a, b in np.argwhere(times > 0).tolist():
+        via = int((times[a] + times[:, b]).argmin())
+        quickest = round(float(times[a, via] + times[via, b]), 9)
+        own = np.flatnonzero((origin == a) & (target == b)).tolist()
+        is_mirror = not own and times[b, via] + times[via, a] <= quickest + TOLERANCE
+        if quickest >= times[a, b] - TOLERANCE or is_mirror or told == _MOST_DETOURS:
+            continue
+        label, told = f"Use {cell_text(quickest)}", told + 1
+        cells = ("From", sites[a]), ("To", sites[b]), ("Time", quickest)
+        cure: Cure = AddRow(label, "Transport", cells)
+        if own:
+            cure = SetCells(label, "Transport", "Time", (own[0],), quickest)
+        findings.assumed(
+            f"{sites[a]} to {sites[b]} takes {cell_text(times[a, b])}, but only "
+            f"{cell_text(quickest)} by way of {sites[via]}. The plan allows the longer time. "
+            "Enter the shorter if that way can be taken.",
+            "Transport",
+            own[0] if own else None,
+            "Time",
+            cure,
+        )
 
 
 def read_allowed_sites(
@@ -99,25 +141,26 @@ def read_needs(
     tables: Tables, names: pd.Index, resources: pd.Index, findings: Findings
 ) -> np.ndarray:
     rows, activities = tables["Requirements"], tables["Activities"]
-    needs = np.zeros((len(names), len(resources)), np.int64)
+    needs = np.zeros((len(names), len(resources)))
+    check_known(rows["Resource"], resources, "Resources", "Requirements", findings)
     if resources.empty:
-        check_known(rows["Resource"], resources, "Resources", "Requirements", findings)
         return needs
     at = values.positions(rows["Activity"], names), values.positions(rows["Resource"], resources)
     needs[at] = rows["Units"]
     columns = resource_columns(activities, resources)
     for resource, column in columns.items():
         _add_column(needs[:, resources.get_loc(resource)], activities[column], findings)
+        findings.used(f'"{column}" gives the units of {resource}.', "Activities", column=column)
     for column in activities.columns[len(ACTIVITIES.columns) :]:
         if column not in columns.values() and (hint := suggestion(column, resources)):
             text = f'The column "{column}" names no resource, so it is ignored.{hint}'
-            findings.warning(text, "Activities", column=column)
+            findings.unused(text, "Activities", column=column)
     return needs
 
 
 def _add_column(needs: np.ndarray, cells: pd.Series, findings: Findings) -> None:
     name = str(cells.name)
-    field = Field(name, Kind.WHOLE, "", minimum=0, maximum=REQUIREMENTS["Units"].maximum)
+    field = Field(name, Kind.NUMBER, "", minimum=0, maximum=REQUIREMENTS["Units"].maximum)
     column, unreadable = values.convert(cells, field)
     faulty = unreadable | values.out_of_range(column, field)
     findings.each(
@@ -126,10 +169,10 @@ def _add_column(needs: np.ndarray, cells: pd.Series, findings: Findings) -> None
         "Activities",
         name,
     )
-    units = column.where(~faulty).fillna(0).to_numpy(np.int64)
+    units = column.where(~faulty).fillna(0).to_numpy(float)
     findings.each(
         (units > 0) & (needs > 0) & (units != needs),
-        lambda row: f"{name} is {units[row]} here but {needs[row]} in Requirements. Keep one.",
+        lambda row: f"{name} is {units[row]:g} here but {needs[row]:g} in Requirements. Keep one.",
         "Activities",
         name,
     )

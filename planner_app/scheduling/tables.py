@@ -2,7 +2,10 @@
 
 from typing import Any
 
+from ..core.case import Case
 from ..core.schema import Field, Kind, Table
+from .durations import TIME_UNITS
+from .preparing.written_forms import restate_activities, restate_transport
 
 _MOST_UNITS = 100_000
 _LONGEST = 10_000_000
@@ -11,6 +14,12 @@ _LONGEST = 10_000_000
 def _extra(name: str, kind: Kind, help: str, *aliases: str, **more: Any) -> Field:
     """An optional field that most projects leave blank."""
     return Field(name, kind, help, False, aliases=aliases, advanced=True, plain_blank=True, **more)
+
+
+def _has_progress(case: Case) -> bool:
+    columns = ("Actual start", "Actual finish", "Remaining", "Percent complete")
+    activities = case.tables.get("Activities", {})
+    return any(activities[name].notna().any() for name in columns if name in activities)
 
 
 ACTIVITIES = Table(
@@ -39,7 +48,7 @@ ACTIVITIES = Table(
             Kind.TEXT,
             "What it waits for, separated by semicolons: A3 (finish to start), A3+2, A3 SS+1, "
             "A3 FF or A3 SF-1. A lag may also be +4h, +50% or, on the clock, +2ed.",
-            blank_allowed=True,
+            required=False,
             aliases=("Predecessor", "Depends on"),
         ),
         Field(
@@ -112,6 +121,8 @@ ACTIVITIES = Table(
     ),
     key=("Activity",),
     aliases=("Tasks",),
+    restate=restate_activities,
+    strict=True,
 )
 
 REQUIREMENTS = Table(
@@ -129,6 +140,7 @@ REQUIREMENTS = Table(
         ),
     ),
     key=("Activity", "Resource"),
+    strict=True,
     required=False,
 )
 
@@ -149,6 +161,7 @@ RESOURCES = Table(
         _extra("UID", Kind.TEXT, "Its unique ID in Microsoft Project, kept for the export."),
     ),
     required=False,
+    strict=True,
 )
 
 ABSENCES = Table(
@@ -164,11 +177,17 @@ ABSENCES = Table(
             minimum=1,
             plain_blank=True,
         ),
-        Field("From", Kind.DAY, "The first day away, or a time.", aliases=("Start", "First day")),
+        Field(
+            "From",
+            Kind.DAY,
+            "The first day away, or a time. Blank means from the start.",
+            blank_allowed=True,
+            aliases=("Start", "First day"),
+        ),
         Field(
             "To",
             Kind.DAY,
-            "The last day away, or a time. Blank means the one day in From.",
+            "The last day away, or a time. Blank means from then on.",
             blank_allowed=True,
             aliases=("Finish", "End", "Last day", "Until"),
         ),
@@ -177,6 +196,8 @@ ABSENCES = Table(
     ),
     required=False,
     aliases=("Leave",),
+    advanced=True,
+    strict=True,
 )
 
 TRANSPORT = Table(
@@ -195,6 +216,8 @@ TRANSPORT = Table(
         ),
     ),
     key=("From", "To"),
+    restate=restate_transport,
+    strict=True,
     required=False,
 )
 
@@ -206,23 +229,11 @@ HOLIDAYS = Table(
         _extra("Name", Kind.TEXT, "What the day is called.", "Holiday"),
         _extra("Working times", Kind.TEXT, "Makes it a day with these hours: 08:00-12:00."),
     ),
+    strict=True,
     required=False,
 )
 
-PROJECT_FILE = Table(
-    "Project file",
-    "What a Microsoft Project file held besides the plan, kept for the export. Leave it as it is.",
-    (
-        Field("Part", Kind.TEXT, "What kind of thing is kept."),
-        Field("Key", Kind.TEXT, "Which one.", required=False),
-        Field("Value", Kind.TEXT, "What the file said.", required=False),
-    ),
-    required=False,
-)
-
-TABLES = (ACTIVITIES, REQUIREMENTS, RESOURCES, ABSENCES, TRANSPORT, HOLIDAYS, PROJECT_FILE)
-
-TIME_UNITS = ("days", "hours", "weeks", "months", "minutes")
+TABLES = (ACTIVITIES, REQUIREMENTS, RESOURCES, ABSENCES, TRANSPORT, HOLIDAYS)
 
 SETTINGS = (
     Field(
@@ -280,6 +291,7 @@ SETTINGS = (
         "Status date",
         Kind.DAY,
         "No remaining work is planned before this day, or time.",
+        wanted_if=_has_progress,
         placeholder="none",
     ),
 )

@@ -14,7 +14,7 @@ from planner_app.scheduling.problem import PROBLEM
 EXAMPLE = Path(__file__).parent / "example"
 
 
-def project(activities, resources=(), transport=(), holidays=(), settings=None):
+def project(activities, resources=(), transport=(), holidays=(), settings=None, absences=()):
     """Activities are (name, duration, predecessors) and perhaps a dict of further columns."""
     rows = [
         {"Activity": name, "Duration": duration, "Predecessors": links, **dict(*more)}
@@ -25,6 +25,7 @@ def project(activities, resources=(), transport=(), holidays=(), settings=None):
         "Resources": pd.DataFrame(resources, columns=["Resource", "Units", "Site"]),
         "Transport": pd.DataFrame(transport, columns=["From", "To", "Time"]),
         "Holidays": pd.DataFrame({"Date": holidays}),
+        "Absences": pd.DataFrame(absences, columns=["Resource", "Unit", "From", "To"]),
     }
     return planner.Case("scheduling", tables, settings or {})
 
@@ -35,6 +36,11 @@ def instance_of(case):
 
 def errors_of(case):
     return [message for message in prepare(PROBLEM, case).messages if message.severity == "error"]
+
+
+def warnings_of(case):
+    messages = prepare(PROBLEM, case).require_valid().messages
+    return [message for message in messages if message.severity == "warning"]
 
 
 @st.composite
@@ -91,13 +97,13 @@ def shortest_makespan(instance):
     for site in product(*map(np.flatnonzero, instance.allowed)):
         arcs = [
             (a, b, (kind[0] == "F") * duration[a] - (kind[1] == "F") * duration[b] + lag + travel)
-            for a, b, kind, lag in instance.links
+            for a, b, kind, lag, *_ in instance.links
             for travel in [instance.transport[site[a], site[b]]]
         ]
         needs = np.argwhere(instance.needs).tolist()
         choices = [
             combinations(
-                np.flatnonzero(np.isin(instance.homes[k], (-1, site[i]))), instance.needs[i, k]
+                np.flatnonzero(np.isin(instance.homes[k], (-1, site[i]))), int(instance.needs[i, k])
             )
             for i, k in needs
         ]

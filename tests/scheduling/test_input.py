@@ -56,7 +56,7 @@ def test_links_as_planners_write_them(cell, expected):
         ),
         (project([("A", 1, "")], [], [*TWO_SITES, ("Y", "Z", 1)]), None, "missing between X and Z"),
         (project([("A", 1, "", {"Sites": "W"})], [], TWO_SITES), "Sites", 'site "W"'),
-        (project([("A", 1, "", {"Crane": "one"})], CRANE), "Crane", "Enter a whole number"),
+        (project([("A", 1, "", {"Crane": "one"})], CRANE), "Crane", "Enter a number"),
         (
             project(
                 [(n, 2, "", {"Crane": 1, "Fixed start": t}) for n, t in (("A", 0), ("B", 1))], CRANE

@@ -14,8 +14,9 @@ from planner_app.scheduling.analysis.repair import moved
 from planner_app.scheduling.analysis.what_if import NO_SHARING, what_if
 from planner_app.scheduling.evaluate import evaluate
 from planner_app.scheduling.methods.auto import solve_model
+from planner_app.scheduling.methods.baselines.relax_and_fix import initial_sites, priority_ranks
 from planner_app.scheduling.methods.model import model_of
-from planner_app.scheduling.methods.relax_and_fix import initial_sites, priority_ranks
+from planner_app.scheduling.methods.pace import CountedControl
 from planner_app.scheduling.methods.search import Search, first_plan
 from planner_app.scheduling.plan import Plan
 from planner_app.scheduling.problem import PROBLEM
@@ -73,7 +74,7 @@ def test_search_stays_feasible_with_many_units_odd_times_and_pins(sites, units):
     model = model_of(instance)
     search = Search(model, 0)
     search.begin()
-    for _ in search.round(0.05, Control(), search.best_plan):
+    for _ in search.round(0.05, CountedControl(None, Control()), search.best_plan):
         score = evaluate(instance, search.best_plan())
         assert score.broken == ()
         assert score.objective == pytest.approx(search.score / model.scale)

@@ -9,9 +9,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...core.text import listed
-from ..instance import Instance
 from ..links import LINK_KINDS, Link
-from ..plan import Plan, handovers, rosters
+from ..preparing.people import people_text
+from ..schedule import handovers, rosters
+from ..timeline import Timeline
 
 _TIGHT = 1e-5
 
@@ -38,23 +39,16 @@ class Delivery(NamedTuple):
 class Hold(NamedTuple):
     """A reason why an activity starts no sooner. `by` is the activity behind it."""
 
-    kind: Literal["predecessor", "transport", "unit", "trip", "date"]
+    kind: Literal["predecessor", "transport", "unit", "trip", "absence", "date"]
     by: int | None
     text: str
 
 
 @dataclass(frozen=True, eq=False)
-class Insight:
-    instance: Instance
-    plan: Plan
-
-    @cached_property
-    def finish(self) -> np.ndarray:
-        return self.plan.start + self.instance.duration
-
-    @cached_property
-    def makespan(self) -> float:
-        return float(np.nanmax(self.finish, initial=0))
+class Insight(Timeline):
+    def people(self, activity: int) -> str:
+        """Who and what it needs, as in `Ann[50%], Bob`."""
+        return people_text(self.instance.stated.needs[activity], self.instance.resources)
 
     @cached_property
     def rosters(self) -> dict[tuple[int, int], list[int]]:
@@ -101,23 +95,42 @@ class Insight:
     def _handovers(self) -> list[dict[int, list[tuple[int, int]]]]:
         """For each activity, the units that it takes over from each earlier one."""
         taken: list[dict[int, list[tuple[int, int]]]] = [{} for _ in self.instance.names]
-        site = self.plan.site.tolist()
-        for unit, users in self.rosters.items():
-            for earlier, later in handovers(users, site):
+        for earlier, later, unit in handovers(self.instance, self.plan):
+            if unit in self.rosters:
                 taken[later].setdefault(earlier, []).append(unit)
         return taken
 
     def holds(self, activity: int) -> list[Hold]:
         """Everything that it could not start sooner for. Empty if it could, or starts at 0."""
         instance, start = self.instance, self.plan.start[activity]
+        if instance.phases.is_summary[activity] or np.isnan(start):
+            return []
         holds = [*self._link_holds(activity), *self._unit_holds(activity)]
-        if instance.pinned[activity]:
-            when = instance.calendar.moment_text(instance.fixed_start[activity])
-            holds.insert(0, Hold("date", None, f"It is pinned to {when}."))
+        holds += self._absence_holds(activity)
+        if instance.progress.started[activity]:
+            state = "is done" if instance.progress.finished[activity] else "is under way"
+            holds.insert(0, Hold("date", None, f"It {state}."))
+        elif instance.pinned[activity]:
+            holds.insert(0, Hold("date", None, f"It is pinned to {self._when_held(activity)}."))
         elif 0 < start <= instance.earliest[activity] + _TIGHT:
-            when = instance.calendar.moment_text(instance.earliest[activity])
-            holds.append(Hold("date", None, f"Its earliest start is {when}."))
+            reason = instance.why_released(activity).replace("Earliest", "earliest")
+            holds.append(Hold("date", None, f"{reason[0].upper()}{reason[1:]}."))
         return holds
+
+    def _when_held(self, activity: int) -> str:
+        instance = self.instance
+        evening = bool(instance.dated_evening[activity] and not instance.spans[activity])
+        return instance.calendar.moment_text(instance.fixed_start[activity], evening)
+
+    def _absence_holds(self, activity: int) -> Iterator[Hold]:
+        """Absences that end as it starts, or that it pauses for."""
+        instance, start = self.instance, self.plan.start[activity]
+        for unit in self.plan.units[activity] if instance.absences else ():
+            for begin, end in instance.away_of(activity, [unit]):
+                if end > start - _TIGHT and begin < self.finish[activity] - _TIGHT:
+                    away = instance.calendar.period_text(begin, end)
+                    yield Hold("absence", None, f"{instance.unit_name(*unit)} is away: {away}.")
+                    break
 
     def _journey(self, a: int, b: int) -> str:
         origin = self.instance.sites[self.plan.site[a]]
@@ -127,12 +140,12 @@ class Insight:
         instance = self.instance
         for link in instance.links_into[activity]:
             travel, label = self._travel(link.before, activity), instance.labels[link.before]
-            ready = self.plan.start[link.before] + link.offset(instance.spans) + travel
-            if not ready >= self.plan.start[activity] - _TIGHT:
+            ready = instance.ready(link, self.plan.start[link.before], self.finish[link.before])
+            own_end = (self.finish if link.kind[1] == "F" else self.plan.start)[activity]
+            if not ready + travel >= own_end - _TIGHT:
                 continue
-            lag = (
-                f"{'plus' if link.lag > 0 else 'less'} {instance.calendar.span_text(abs(link.lag))}"
-            )
+            amount = instance.calendar.span_text(abs(link.lag)) + " elapsed" * link.elapsed
+            lag = f"{'plus' if link.lag > 0 else 'less'} {amount}"
             terms = [LINK_KINDS[link.kind]] * (link.kind != "FS") + [lag] * (link.lag != 0)
             how = f" ({', '.join(terms)})" if terms else ""
             if travel:
@@ -158,11 +171,20 @@ class Insight:
     @cached_property
     def critical(self) -> np.ndarray:
         """The activities that cannot slip without delaying the end, given sites and units."""
-        critical = self.finish >= self.makespan - _TIGHT
+        instance, phases = self.instance, self.instance.phases
+        critical = (self.finish >= self.makespan - _TIGHT) & ~phases.is_summary
         waiting = np.flatnonzero(critical).tolist()
         while waiting:
-            for hold in self.holds(waiting.pop()):
-                if hold.by is not None and not critical[hold.by]:
-                    critical[hold.by] = True
-                    waiting.append(hold.by)
-        return critical
+            activity = waiting.pop()
+            holds = self.holds(activity)
+            causes = [hold.by for hold in holds if hold.by is not None]
+            if any(hold.kind == "absence" for hold in holds):
+                earlier = [link.before for link in instance.links_into[activity]]
+                causes += [
+                    i for i in (*earlier, *self._handovers[activity]) if not self.total_float[i]
+                ]
+            for cause in causes:
+                if not critical[cause]:
+                    critical[cause] = True
+                    waiting.append(cause)
+        return phases.rolled_up(critical & ~instance.progress.finished, np.logical_or)

@@ -7,11 +7,11 @@ import numpy as np
 from ...core.control import Control
 from ...core.messages import InputError, Message
 from ..clashes import shortfall, why_not_sooner
-from ..instance import Instance
 from ..methods.model import Model, model_of
-from ..methods.search import Search
-from ..methods.units import left_shifted
-from ..plan import Plan
+from ..methods.pace import counted
+from ..methods.search import Search, left_justified
+from ..project import Instance
+from ..schedule import Plan
 from ..working_time import TOLERANCE
 from .insight import Insight
 
@@ -38,7 +38,7 @@ def moved(instance: Instance, plan: Plan, activity: int, start: float, site: int
         search.adopt(hint)
         if found := search.best_plan():
             release = np.where(placed_by_hand, times, model.release)
-            candidates.append(left_shifted(model, found, release) if search is pushed else found)
+            candidates.append(left_justified(model, found, release) if search is pushed else found)
     if len(candidates) == 2 and any(np.logical_and(placed_by_hand, times > model.release)):
         candidates.pop()  # it would undo earlier moves
     return (
@@ -54,6 +54,10 @@ def _refusal(instance: Instance, activity: int, text: str) -> InputError:
 def _wish(instance: Instance, activity: int, start: float, site: int) -> Instance:
     """The project with the activity pinned as asked, unless that is plainly impossible."""
     name, moment = instance.sites[site], instance.calendar.moment_text
+    if instance.phases.is_summary[activity]:
+        raise _refusal(instance, activity, "A phase follows its activities. Move one of those.")
+    if instance.pinned[activity] and instance.progress.started[activity]:
+        raise _refusal(instance, activity, "It has started. Change its Actual start or Resume.")
     if instance.pinned[activity]:
         raise _refusal(instance, activity, "It is pinned. Unpin it first.")
     if not instance.allowed[activity, site]:
@@ -68,10 +72,16 @@ def _wish(instance: Instance, activity: int, start: float, site: int) -> Instanc
     soonest = wish.heads.min(axis=1)
     if start < soonest[activity] - TOLERANCE:
         where = f" at {name}" if len(instance.sites) > 1 else ""
+        if wish.earliest[activity] <= start and any(wish.needs[activity, k] for k, _ in wish.away):
+            unpinned = replace(wish, fixed_start=instance.fixed_start)
+            if unpinned.heads[activity].min() <= start + TOLERANCE:
+                raise _refusal(
+                    instance, activity, "It would fall in an absence of one of its units."
+                )
         text = f"It cannot start{where} before {moment(soonest[activity])}"
         raise _refusal(instance, activity, f"{text}: {why_not_sooner(wish, activity)}.")
-    latest = np.fmin(wish.deadline - wish.duration, fixed_start)
-    for late in np.flatnonzero(np.fmax(soonest, fixed_start) > latest + TOLERANCE).tolist():
+    missed = (soonest > fixed_start + TOLERANCE) | (wish.soonest_finish > wish.deadline + TOLERANCE)
+    for late in np.flatnonzero(missed).tolist():
         raise _refusal(instance, activity, _missed(instance, late))
     return wish
 
@@ -85,8 +95,9 @@ def _missed(instance: Instance, late: int) -> str:
 
 def _rearranged(model: Model, search: Search, activity: int) -> Plan:
     """A brief search in which everything else is free."""
-    for _ in search.round(_LAST_RESORT_SECONDS, Control(), search.best_plan):
-        pass
+    with counted(Control(), None) as clock:
+        for _ in search.round(_LAST_RESORT_SECONDS, clock, search.best_plan):
+            pass
     if plan := search.best_plan():
         return plan
     wish, late = model.instance, int(search.late().argmax())

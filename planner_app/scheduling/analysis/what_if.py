@@ -13,11 +13,10 @@ from ...core.linear import LinearModel
 from ...core.result import PROVEN_GAP, Outcome, quality_text, relative_gap
 from ...core.text import listed
 from ..evaluate import evaluate
-from ..instance import Instance
 from ..methods.auto import solve_model
 from ..methods.model import model_of
-from ..plan import Plan
-from ..resources import MOBILE
+from ..project import MOBILE, Instance
+from ..schedule import Plan
 from ..working_time import TOLERANCE
 
 NO_SHARING = "No units shared between sites"
@@ -143,7 +142,7 @@ def _stationed(instance: Instance, plan: Plan, control: Control) -> tuple[Instan
     linear.add_terms(linear.add_rows(instance.count, 1, 1)[:, None], at)
     mobile = instance.mobile_units
     linear.add_terms(linear.add_rows(len(mobile), mobile, mobile), units)
-    lacking = instance.needs[:, None] - fixed
+    lacking = instance.units_needed[:, None] - fixed
     activity, site, resource = np.nonzero(lacking > 0)
     rows = linear.add_rows(len(activity), lower=0)
     linear.add_terms(rows, units[site, resource])

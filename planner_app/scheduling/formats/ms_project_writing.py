@@ -128,7 +128,7 @@ def _task(tasks: Element, instance: Instance, plan: Plan, calendar: Calendar, i:
         Deadline=calendar.moment(deadline, True) if np.isfinite(deadline) else None,
         Notes=None if own_date else PLANNED_NOTE,
     )
-    for before, _, kind, lag in instance.links_into[i]:
+    for before, _, kind, lag, *_ in instance.links_into[i]:
         tenths, code = round(10 * _minutes(lag, calendar)), LINK_TYPES.index(kind)
         _add(
             task,

@@ -1,4 +1,4 @@
-"""The ways to find a schedule, each in the module of its name, and their options."""
+"""The ways to find a schedule, and their options."""
 
 from ...core.problem import Method, gap_option
 from ...core.schema import Field, Kind
@@ -23,7 +23,7 @@ _RELAX_AND_FIX = (
 METHODS = (
     Method(
         "auto",
-        "A fast search over order and sites, with bounds and proofs from CP-SAT.",
+        "A genetic algorithm over order and sites, with bounds and proofs from CP-SAT.",
     ),
     Method(
         "continuous-time",

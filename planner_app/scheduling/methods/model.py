@@ -7,26 +7,43 @@ from functools import cached_property
 
 import numpy as np
 
-from ..instance import Instance
-from ..plan import Plan
-
-NEVER = 2**60
+from ..links import Link
+from ..project import Instance, Unit
+from ..schedule import Plan, finishes
+from .timing import (
+    NEVER,
+    Timing,
+    clock_times,
+    longest_lengths,
+    most_working_time,
+    special_resources,
+    timing_of,
+)
 
 # Data with no common step is rounded to this, which stays within the evaluator's tolerance.
 _FINEST_SCALE = 10_000_000
+_SHARE_STEPS = 90_090_000  # in a unit: exact for four decimals, and for up to sixteenths
+_MOST_CLOCK_DAYS = 26_000  # of work, for which shifts are listed
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Every link is the least time between two starts, and a pin is a window with no room."""
+    """Every link is the least time between two starts, and a pin is a window with no room.
+
+    Where there is a `timing`, lengths and lags depend on the date. `duration`, `links` and `latest`
+    are then a relaxation, so that every bound drawn from them still holds.
+    """
 
     instance: Instance
     scale: float  # ticks per unit of time
     rounded: bool
     duration: np.ndarray
+    longest: np.ndarray  # the most time from start to finish
     links: np.ndarray  # rows of before, after, offset, sorted by the link order of `after`
     release: np.ndarray
     latest: np.ndarray  # latest start, or NEVER
+    due: np.ndarray  # latest finish, or NEVER
+    timing: Timing | None
     transport: np.ndarray  # for outputs
     trip: np.ndarray  # for units
 
@@ -42,9 +59,53 @@ class Model:
     @cached_property
     def horizon(self) -> int:
         """If there is any plan, there is one that ends by then."""
-        steps = self.duration.copy()
+        steps, begins = self.longest.copy(), self.release.max()
         np.maximum.at(steps, self.links[:, 0], self.links[:, 2])
-        return int(self.release.max() + steps.sum() + self.count * self.transport.max())
+        if self.timing:
+            waits = [max(0, tie.lag, tie.elapsed) for tie in self.timing.ties]
+            np.maximum.at(
+                steps, self.links[:, 0], self.longest[self.links[:, 0]] + np.array(waits, int)
+            )
+            begins = max([begins, *(away.max() for away in self.timing.away.values())])
+            # Once every absence is over, nothing pauses.
+            steps -= np.where(self.instance.elapsed, 0, self.longest - self.duration)
+            begins += self.duration.sum()
+        return int(begins + steps.sum() + self.count * self.transport.max())
+
+    @cached_property
+    def whole(self) -> int:
+        """What one unit counts as in `demand` and `size`."""
+        return _SHARE_STEPS if self.instance.has_shares or self.instance.part_time else 1
+
+    @cached_property
+    def demand(self) -> np.ndarray:
+        """Activity by resource. However small, a share stays one."""
+        units, share = np.divmod(self.instance.needs, 1)
+        steps = np.floor(share * self.whole + 1e-3).clip(share > 0, self.whole - 1)
+        return units.astype(np.int64) * self.whole + steps.astype(np.int64)
+
+    def size(self, unit: Unit) -> int:
+        return max(1, math.floor(self.instance.size(unit) * self.whole + 0.5))
+
+    @cached_property
+    def first_unit(self) -> np.ndarray:
+        """Where each resource begins if all units are numbered through, and the end."""
+        return np.cumsum([0, *self.instance.capacity], dtype=np.int64)
+
+    @cached_property
+    def shifts(self) -> np.ndarray:
+        """Rows of the working time and the clock at which each shift begins, then NEVER."""
+        calendar = self.instance.calendar
+        most = _MOST_CLOCK_DAYS / calendar.days_in(calendar.unit)
+        until = min(most, self.horizon / self.scale) * self.instance.has_elapsed_time
+        begin, end = calendar.stretches(until).T / calendar.unit_hours
+        work = calendar.time_at(0) + np.cumsum(end - begin) - (end - begin)
+        return np.vstack([self.ticks(np.column_stack([work, begin])), (NEVER, NEVER)])
+
+    @property
+    def slack(self) -> int:
+        """The ticks within which rounded times are the same."""
+        return 5 * self.rounded
 
     @cached_property
     def heads(self) -> np.ndarray:
@@ -53,7 +114,12 @@ class Model:
         for before, after, offset in self.links.tolist():
             arrival = (heads[before][:, None] + self.transport).min(axis=0) + offset
             np.maximum(heads[after], arrival, out=heads[after])
-        return heads.min(axis=1)
+        dated = self._surely(self.instance.heads.min(axis=1)) if self.timing else 0
+        return np.maximum(heads.min(axis=1), dated)
+
+    def _surely(self, time: np.ndarray) -> np.ndarray:
+        """A least time of the instance in ticks, less what rounding may have gained."""
+        return self.ticks(np.nan_to_num(time, posinf=0)) - 2 * self.count * self.rounded
 
     @cached_property
     def tails(self) -> np.ndarray:
@@ -79,7 +145,7 @@ class Model:
             np.maximum(distance[after], distance[before] + offset, out=distance[after])
         # A chain of links covers a unit's trip unless a detour is quicker than that trip.
         covered = (self.trip <= shortest_times(self.transport)).all()
-        ordered = distance >= self.duration + (0 if covered else self.trip.max())
+        ordered = distance >= self.longest + (0 if covered else self.trip.max())
         np.fill_diagonal(ordered, False)
         return ordered.T
 
@@ -88,7 +154,7 @@ class Model:
         """The longest chain, or the work of a resource between a head and a tail."""
         instance, after = self.instance, self.tails - self.duration
         bound = int((self.heads + self.tails).max())
-        groups = [(instance.needs, instance.capacity)]
+        groups = [(instance.needs, instance.supply)]
         for site, fixed in enumerate(instance.fixed_units):
             only_here = instance.possible[:, site] & (instance.possible.sum(axis=1) == 1)
             groups.append((instance.needs * only_here[:, None], fixed + instance.mobile_units))
@@ -99,7 +165,27 @@ class Model:
                     last_first = users[np.argsort(-first[users])]
                     work = np.cumsum(needs[last_first, k] * self.duration[last_first].astype(float))
                     margins = first[last_first] + np.minimum.accumulate(second[last_first])
-                    bound = max(bound, math.ceil((margins + work / capacity[k]).max() - 1e-3))
+                    bound = max(
+                        bound, math.ceil((margins + work / capacity[k]).max() * (1 - 1e-12) - 1e-3)
+                    )
+        return max(bound, self._dated_bound(self.timing)) if self.timing else bound
+
+    def _dated_bound(self, timing: Timing) -> int:
+        """The longest chain on the calendar, or the work of a resource between its absences."""
+        instance = self.instance
+        bound = int(self._surely(instance.soonest_finish).max())
+        for k in np.flatnonzero(special_resources(instance)).tolist():
+            begin, work = (
+                self.heads[instance.needs[:, k] > 0].min(),
+                self.duration @ instance.needs[:, k],
+            )
+            away = [(instance.size(u), times) for u, times in timing.away.items() if u[0] == k]
+            end = float(begin)
+            for _ in range(50):  # each value is a bound, and brings more absences into reach
+                lost = sum(size * np.diff(times.clip(begin, end)).sum() for size, times in away)
+                if end >= (end := begin + (work + lost) / instance.supply[k]):
+                    break
+            bound = max(bound, math.ceil(end * (1 - 1e-7) - 1e-3))
         return bound
 
     def true_bound(self, ticks: float) -> float:
@@ -110,6 +196,8 @@ class Model:
         return np.rint(time * self.scale).astype(np.int64)
 
     def makespan(self, plan: Plan) -> int:
+        if self.timing:
+            return int(self.ticks(finishes(self.instance, plan)).max())
         return int((self.ticks(plan.start) + self.duration).max())
 
     def plan(self, start: np.ndarray, site: np.ndarray, uses: np.ndarray) -> Plan:
@@ -117,29 +205,44 @@ class Model:
 
 
 def model_of(instance: Instance) -> Model:
+    """The instance in the longest ticks that measure all of its times."""
     links = [link for activity in instance.order for link in instance.links_into[activity]]
-    offsets = np.array([link.offset(instance.spans) for link in links])
+    shortest, longest = instance.shortest, longest_lengths(instance)
+
+    def least_offset(link: Link) -> float:
+        lag = min(0.0, most_working_time(instance, link.lag)) if link.elapsed else link.lag
+        leaves = shortest[link.before] * (link.kind[0] == "F")
+        return leaves + lag - longest[link.after] * (link.kind[1] == "F")
+
+    offsets = np.array([least_offset(link) for link in links])
     release = np.fmax(instance.earliest, instance.fixed_start)
-    latest = np.fmin(instance.deadline - instance.duration, instance.fixed_start)
-    step = _common_step(np.concatenate([instance.duration, offsets, release, *instance.transport]))
+    latest = np.fmin(instance.deadline - shortest, instance.fixed_start)
+    times = [shortest, offsets, release, *instance.transport]
+    if is_dated := instance.has_elapsed_time or special_resources(instance).any():
+        times.append(np.array(clock_times(instance)))
+    step = _common_step(np.concatenate(times))
     scale = _FINEST_SCALE if step is None else float(1 / step)
 
     def ticks(times: np.ndarray) -> np.ndarray:
         return np.rint(times * scale).astype(np.int64)
 
-    limited = np.isfinite(latest)
-    latest_ticks = np.full(instance.count, NEVER)
-    latest_ticks[limited] = np.floor((latest[limited] + 5e-7) * scale)
+    def rounded_down(limits: np.ndarray) -> np.ndarray:
+        return np.floor(np.minimum((limits + 5e-7) * scale, NEVER)).astype(np.int64)
+
+    latest_ticks = rounded_down(latest)
     latest_ticks[instance.pinned] = ticks(release)[instance.pinned]
     pairs = np.array([link[:2] for link in links], np.int64).reshape(-1, 2)
     return Model(
         instance=instance,
         scale=scale,
         rounded=step is None,
-        duration=ticks(instance.duration),
+        duration=ticks(shortest),
+        longest=ticks(longest),
         links=np.column_stack([pairs, ticks(offsets)]),
         release=ticks(release),
         latest=latest_ticks,
+        due=rounded_down(instance.deadline),
+        timing=timing_of(instance, scale) if is_dated else None,
         transport=ticks(instance.transport),
         trip=ticks(instance.transport),
     )

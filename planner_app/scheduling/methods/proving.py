@@ -8,8 +8,10 @@ import numpy as np
 from ...core.control import Control
 from ...core.messages import Message
 from ...core.text import listed
-from .constraints import Answer, Constraints, Detail, model_size
-from .model import NEVER, Model, model_of
+from .constraint_model import Answer, ConstraintModel, Detail, model_size
+from .model import Model, model_of
+from .pace import spend
+from .timing import NEVER
 
 # Python builds about this much of a model in a second, and cannot be stopped meanwhile.
 _SIZE_PER_SECOND = 80_000
@@ -23,6 +25,11 @@ NO_PLAN_FOUND = Message(
 )
 
 
+def affordable_size(seconds: float) -> float:
+    """Of a model that takes at most half of the time to build."""
+    return min(_LARGEST_SIZE, _SIZE_PER_SECOND * seconds / 2)
+
+
 class Prover:
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -31,16 +38,18 @@ class Prover:
 
     def detail_for(self, limit: int, seconds: float) -> Detail | None:
         """The plainest model that might refute `limit` and can be built in a part of the time."""
-        affordable = min(_LARGEST_SIZE, _SIZE_PER_SECOND * seconds / 2)
-        usable = (d for d in Detail if self._met_at[d] > limit and self._sizes[d] <= affordable)
-        return next(usable, None)
+        affordable = affordable_size(seconds)
+        usable = [d for d in Detail if self._met_at[d] > limit and self._sizes[d] <= affordable]
+        # A relaxation knows nothing of absences, so it would seldom do.
+        return next(iter(usable[:: -1 if self.model.timing else 1]), None)
 
     def ask(self, bound: int, limit: int, control: Control) -> Iterator[tuple[Answer, bool]]:
         """Answers from ever more detailed models, each with whether its plan is a real one."""
         while not control.stopped and bound <= limit:
             if (detail := self.detail_for(limit, control.remaining)) is None:
                 return
-            constraints = Constraints(self.model, bound, limit, detail)
+            constraints = ConstraintModel(self.model, bound, limit, detail)
+            spend(control, self._sizes[detail] / _SIZE_PER_SECOND)
             answer = constraints.solve(control)
             bound = answer.bound
             yield answer, constraints.is_exact
@@ -53,10 +62,10 @@ class Prover:
 def explain_infeasible(model: Model, control: Control) -> Message:
     """Drop deadlines and pins for as long as there is still no plan, and name those left."""
     instance = model.instance
-    needed = np.flatnonzero(model.latest < NEVER).tolist()
+    needed = np.flatnonzero((model.latest < NEVER) & ~instance.progress.finished).tolist()
 
     def impossible(kept: list[int], budget: Control) -> bool:
-        free = ~np.isin(np.arange(model.count), kept)
+        free = ~np.isin(np.arange(model.count), kept) & ~instance.progress.finished
         deadline = np.where(free, np.inf, instance.deadline)
         fixed_start = np.where(free, np.nan, instance.fixed_start)
         eased = model_of(replace(instance, deadline=deadline, fixed_start=fixed_start))
@@ -73,10 +82,11 @@ def explain_infeasible(model: Model, control: Control) -> Message:
                 needed, at = (
                     (rest, at) if rest and impossible(rest, budget) else (needed, at + chunk)
                 )
-    limits = [
-        f"the {'pin' if instance.pinned[i] else 'deadline'} of {instance.names[i]}" for i in needed
-    ]
+    kinds = np.select([instance.progress.started, instance.pinned], ["progress", "pin"], "deadline")
+    kinds[instance.progress.started & ~instance.pinned] = "deadline"
+    limits = [f"the {kinds[i]} of {instance.names[i]}" for i in needed]
     scarce = "units and transport times" if len(instance.sites) > 1 else "units"
+    scarce = scarce.replace("units", "units and their absences") if instance.absences else scarce
     return Message(
         f"With these {scarce}, no plan can keep {listed(limits)}{' together' * (len(needed) > 1)}. "
         f"Move or remove {'one of them' if len(needed) > 1 else 'it'}, or add units.",

@@ -2,22 +2,26 @@
 
 import numpy as np
 
-from ..plan import Plan, handovers, rosters
-from ..resources import MOBILE
+from ..project import MOBILE
+from ..schedule import Plan, handovers
 from .model import Model
 
 _NO_USES = np.zeros((0, 3), np.int64)
 
 
 def name_units(
-    model: Model, start: np.ndarray, site: np.ndarray, named: np.ndarray = _NO_USES
+    model: Model,
+    start: np.ndarray,
+    finish: np.ndarray,
+    site: np.ndarray,
+    named: np.ndarray = _NO_USES,
 ) -> np.ndarray:
     """The `named` uses, and for every need that they leave open, units that stay at its site.
 
     Those units must suffice at every moment.
     """
-    instance, finish = model.instance, start + model.duration
-    wanted = instance.needs.copy()
+    instance = model.instance
+    wanted = instance.units_needed.copy()
     np.subtract.at(wanted, (named[:, 0], named[:, 1]), 1)
     by_start = np.lexsort((finish, start))
     starts, finishes, sites = start.tolist(), finish.tolist(), site.tolist()
@@ -39,12 +43,13 @@ def name_units(
 
 
 def left_shifted(model: Model, plan: Plan, release: np.ndarray | None = None) -> Plan:
-    """The plan with its sites, units and their sequences, and everything as early as they allow."""
+    """The plan with its sites, units and their sequences, and everything as early as they allow.
+    For a model without timing."""
     site, duration = plan.site.tolist(), model.duration.tolist()
     transport, trip = model.transport.tolist(), model.trip.tolist()
     arcs = {(a, b, offset + transport[site[a]][site[b]]) for a, b, offset in model.links.tolist()}
-    for users in rosters(model.instance, plan).values():
-        arcs.update((a, b, duration[a] + trip[site[a]][site[b]]) for a, b in handovers(users, site))
+    for a, b, _ in handovers(model.instance, plan):
+        arcs.add((a, b, duration[a] + trip[site[a]][site[b]]))
     old, start = plan.start.tolist(), (model.release if release is None else release).tolist()
     in_time_order = sorted(arcs, key=lambda arc: old[arc[0]])
     for _ in range(model.count + 1):

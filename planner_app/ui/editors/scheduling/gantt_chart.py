@@ -143,7 +143,7 @@ def _arrows(insight: Insight) -> list[Arrow]:
     site, transport = insight.plan.site.tolist(), insight.instance.transport.tolist()
     return [
         Arrow(a, b, kind, leaves, leaves + transport[site[a]][site[b]], needed)
-        for a, b, kind, _ in insight.instance.links
+        for a, b, kind, *_ in insight.instance.links
         if not math.isnan((leaves := ends[kind[0]][a]) + (needed := ends[kind[1]][b]))
     ]
 

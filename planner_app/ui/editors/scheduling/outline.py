@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ....core.text import cell_text
+from ....scheduling.durations import unit_named
 from ....scheduling.instance import Instance
 from ....scheduling.links import Link, Names, link_text, read_links, route
 from ....scheduling.plan import Plan
-from ....scheduling.working_time import TOLERANCE, Calendar, unit_named
+from ....scheduling.working_time import TOLERANCE, Calendar
 from ...state.document import Document
 
 ACTIVITIES = "Activities"
@@ -63,7 +64,8 @@ class Outline:
     def _write_links(self, rows: dict[int, list[Link | str]], text: str = "") -> None:
         cells = [
             "; ".join(
-                item if isinstance(item, str) else link_text(item, self.names) for item in items
+                item if isinstance(item, str) else link_text(item, self.names, self.calendar.unit)
+                for item in items
             )
             for items in rows.values()
         ]

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from ...core.control import Control
-from ...core.messages import Message
-from ...core.problem import Options
-from ...core.result import Outcome
-from ..evaluate import evaluate
-from ..instance import Instance
-from ..plan import Plan
+from ....core.control import Control
+from ....core.messages import Message
+from ....core.problem import Options
+from ....core.result import Outcome
+from ...evaluate import evaluate
+from ...project import Instance
+from ...schedule import Plan
+from ..model import model_of
+from ..proving import NO_PLAN_FOUND, explain_infeasible
+from ..search import first_plan, warm_up
+from ..units import left_shifted
 from .formulation import Formulation, check_size, decisions_of, plan_of, solver_bound
-from .model import model_of
-from .proving import NO_PLAN_FOUND, explain_infeasible
-from .search import first_plan, warm_up
-from .units import left_shifted
+from .scope import refuse_calendars
 
 __all__ = ["run", "warm_up"]
 
@@ -22,6 +23,8 @@ _UNIMPROVED = Message("The solver did not improve on the plan that it started fr
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]:
+    """A plan and a bound. Raises InputError for calendars, or if memory would not suffice."""
+    refuse_calendars(instance, "continuous-time")
     model = model_of(instance)
     check_size(model)
     plan = control.start_from

@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
-from ...core.control import Control
-from ...core.messages import InputError, Message
-from ...core.problem import Options
-from ...core.result import Outcome
-from ..instance import Instance
-from ..plan import Plan
+from ....core.control import Control
+from ....core.messages import InputError, Message
+from ....core.problem import Options
+from ....core.result import Outcome
+from ...project import Instance
+from ...schedule import Plan
+from ..model import Model, model_of
+from ..proving import NO_PLAN_FOUND, explain_infeasible
+from ..search import first_plan, warm_up
+from ..units import left_shifted
 from .formulation import Decisions, Formulation, check_size, plan_of, solver_bound, unit_resources
-from .model import Model, model_of
-from .proving import NO_PLAN_FOUND, explain_infeasible
-from .search import first_plan, warm_up
-from .units import left_shifted
+from .scope import refuse_calendars
 
 __all__ = ["run", "warm_up"]
 
@@ -24,10 +25,12 @@ _CUT_SHORT = Message(
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]:
+    """A plan and a bound. Raises InputError for calendars, or if memory would not suffice."""
     c, s = options["c"], options["s"]
     s = min(c, 4) if s is None else s
     if s > c:
         raise InputError(f"s is {s}, but it cannot be more than c, which is {c}.")
+    refuse_calendars(instance, "relax-and-fix")
     model = model_of(instance)
     check_size(model)
     rank = priority_ranks(model)

@@ -1,4 +1,9 @@
-"""The schedule builder: activities in list order, each into the first gap that holds it.
+"""The serial schedule generation scheme: activities in list order, each as early as it fits.
+
+An activity j at site s gets the least start S(j) >= release(j) such that
+
+    S(j) >= S(i) + offset(i, j) + transport(site(i), s)   for each link from i,
+    enough units of each resource can be at s from S(j) to S(j) + duration(j).
 
 Each site has a timeline of segments, so the cost does not depend on how fine the ticks are. With
 one site a segment holds the free units of every resource, packed into words. With several it holds
@@ -14,12 +19,12 @@ import numpy as np
 from numba.extending import intrinsic
 
 from ...core.kernels import as_index, inline_kernel, inner_kernel
-from .model import NEVER
+from .timing import NEVER
 
 FORWARD, BACKWARD = 0, 1
 
 # Low, so that the search's temperature lets a late plan get a little later on its way out.
-_LATENESS_WEIGHT = 0.12
+LATENESS_WEIGHT = 0.12
 _KEPT, _FIXED, _BOUND_HERE, _FREE = range(4)  # kinds of unit, the best to take first
 _LOOK_BACK = 12  # segments, when asking which unit was busy last
 
@@ -52,8 +57,10 @@ class Project(NamedTuple):
     # For one site: each activity's packed units, then the guard bits, which a shortage clears.
     demand: np.ndarray
     units: Units
-    late_fee: float  # more than any makespan, so that a plan on time always wins
-    mobile_price: float  # the most waiting that is worth one mobile unit less, when choosing a site
+    late_penalty: float  # more than any makespan, so that a plan on time always wins
+    mobile_penalty: (
+        float  # the most waiting that is worth one mobile unit less, when choosing a site
+    )
 
 
 class Timelines(NamedTuple):
@@ -67,13 +74,14 @@ class Timelines(NamedTuple):
     scratch: np.ndarray  # a row of words for each kind of unit
 
 
-class Draft(NamedTuple):
-    """`order` and `site` go into the builder, and `start` and `held` come out."""
+class Individual(NamedTuple):
+    """An activity list with sites. Schedule generation fills in `start`, `length` and `held`."""
 
     order: np.ndarray
     site: np.ndarray
-    open_site: np.ndarray  # whether the builder may pick a site that allows an earlier start
+    open_site: np.ndarray  # whether generation may pick a site that allows an earlier start
     start: np.ndarray
+    length: np.ndarray  # from start to finish
     held: np.ndarray  # activity: the bits of its units
 
 
@@ -83,29 +91,31 @@ def _bit_count(typing_context: Any, word: Any) -> Any:
 
 
 @inner_kernel
-def _segment_at(lines: Any, site: int, time: int) -> int:
-    low = lines.first[site]
-    length = lines.end[site] - low
+def _segment_at(timelines: Timelines, site: int, time: int) -> int:
+    low = timelines.first[site]
+    length = timelines.end[site] - low
     while length > 1:
         half = length >> 1
-        low += half * (lines.times[np.uint64(low + half)] <= time)
+        low += half * (timelines.times[np.uint64(low + half)] <= time)
         length -= half
     return low
 
 
 @inner_kernel
-def _occupy(lines: Any, site: int, start: int, end: int, units: Any, row: int) -> None:
+def _occupy(
+    timelines: Timelines, site: int, start: int, end: int, units: np.ndarray, row: int
+) -> None:
     """Take a row of `units` from `start`, which is not after the site's cursor, to `end`.
     A milestone gets a segment of no length, which hinders only what would run through it."""
-    times, words, at = lines.times, lines.words, lines.cursor[site]
+    times, words, at = timelines.times, timelines.words, timelines.cursor[site]
     while times[np.uint64(at)] > start:
         at -= 1
     while True:
         before, following = times[np.uint64(at)] < start, times[np.uint64(at + 1)]
         if before or following > end:
             # Cut the segment in two.
-            last = lines.end[site]
-            lines.end[site] = last + 1
+            last = timelines.end[site]
+            timelines.end[site] = last + 1
             while last > at:
                 times[np.uint64(last + 1)] = times[np.uint64(last)]
                 words[np.uint64(last), 0] = words[np.uint64(last - 1), 0]
@@ -116,16 +126,20 @@ def _occupy(lines: Any, site: int, start: int, end: int, units: Any, row: int) -
         if not before:
             for word in range(words.shape[1]):
                 old, change = words[np.uint64(at), word], units[row, word]
-                words[np.uint64(at), word] = old - change if len(lines.end) == 1 else old | change
+                words[np.uint64(at), word] = (
+                    old - change if len(timelines.end) == 1 else old | change
+                )
             if following >= end:
                 return
         at += 1
 
 
 @inner_kernel
-def _first_counted_gap(demand: Any, lines: Any, activity: int, duration: int, start: int) -> int:
-    times, words, guards, site = lines.times, lines.words, len(demand) - 1, as_index(0)
-    first = at = _segment_at(lines, site, start)
+def _first_counted_gap(
+    demand: np.ndarray, timelines: Timelines, activity: int, duration: int, start: int
+) -> int:
+    times, words, guards, site = timelines.times, timelines.words, len(demand) - 1, as_index(0)
+    first = at = _segment_at(timelines, site, start)
     while True:
         short = demand[guards, 0] & ~(words[np.uint64(at), 0] - demand[activity, 0])
         for word in range(1, demand.shape[1]):
@@ -138,18 +152,24 @@ def _first_counted_gap(demand: Any, lines: Any, activity: int, duration: int, st
         start += (following - start) & blocked
         if (following - start - duration) | blocked >= 0:
             break
-    lines.cursor[site] = first
+    timelines.cursor[site] = first
     return start
 
 
 @inner_kernel
 def _first_gap(
-    units: Any, lines: Any, activity: int, duration: int, site: int, start: int, give_up: int
+    units: Units,
+    timelines: Timelines,
+    activity: int,
+    duration: int,
+    site: int,
+    start: int,
+    give_up: int,
 ) -> int:
     """The first start at which enough units are free throughout, or one from `give_up` on."""
-    times, words, scratch = lines.times, lines.words, lines.scratch
+    times, words, scratch = timelines.times, timelines.words, timelines.scratch
     first_need, needs, bits = units
-    first = last = _segment_at(lines, site, start)
+    first = last = _segment_at(timelines, site, start)
     low, high = first_need[activity], first_need[activity + 1]
     need, satisfied = low, 0
     while satisfied < high - low and start < give_up:
@@ -181,13 +201,15 @@ def _first_gap(
 
 
 @inner_kernel
-def _mobile_units_needed(units: Any, lines: Any, activity: int, site: int, start: int) -> int:
+def _mobile_units_needed(
+    units: Units, timelines: Timelines, activity: int, site: int, start: int
+) -> int:
     first_need, needs, bits = units
-    at, total = _segment_at(lines, site, start), 0
+    at, total = _segment_at(timelines, site, start), 0
     for need in range(first_need[activity], first_need[activity + 1]):
         lacking = as_index(needs[need, 1])
         for word in range(needs[need, 2], needs[need, 3]):
-            free = bits[needs[need, 0], word] & ~lines.words[at, word]
+            free = bits[needs[need, 0], word] & ~timelines.words[at, word]
             lacking -= _bit_count(free & ~bits[-1, word])
         total += max(0, lacking)
     return total
@@ -195,9 +217,9 @@ def _mobile_units_needed(units: Any, lines: Any, activity: int, site: int, start
 
 @inner_kernel
 def _choose_units(
-    units: Any,
-    lines: Any,
-    held: Any,
+    units: Units,
+    timelines: Timelines,
+    held: np.ndarray,
     activity: int,
     duration: int,
     site: int,
@@ -206,10 +228,10 @@ def _choose_units(
 ) -> None:
     """Choose the units that others will miss least: fixed ones, then mobile ones that could not be
     elsewhere anyway, and among equals those that were busy last."""
-    times, words, first_segment, _, cursor, scratch = lines
+    times, words, first_segment, _, cursor, scratch = timelines
     first_need, needs, bits = units
     for other in range(len(cursor)):
-        cursor[other] = _segment_at(lines, other, start)
+        cursor[other] = _segment_at(timelines, other, start)
     first = cursor[site]
     for word in range(words.shape[1]):
         busy, at, bound_here = words[first, word], first + 1, 0
@@ -244,32 +266,39 @@ def _choose_units(
 
 
 @inline_kernel
-def build(
-    project: Any,
-    lines: Any,
-    draft: Any,
+def generate_schedule(
+    project: Project,
+    timelines: Timelines,
+    individual: Individual,
     direction: int,
     horizon: int,
     cutoff: float,
     keep_units: bool,
-    thrift: float,
+    mobile_weight: float,
 ) -> float:
-    """Returns the makespan, or for a late draft the fee plus its lateness; infinity once that must
-    exceed `cutoff`. Backwards, time 0 stands for `horizon`.
+    """Returns the makespan, or for a late plan the penalty plus its lateness; infinity once that
+    must exceed `cutoff`. Backwards, time 0 stands for `horizon`.
 
-    `keep_units` prefers those in `draft.held`; `thrift`, from 0 to 1, scales the mobile price.
+    `keep_units` prefers those in `individual.held`. `mobile_weight`, from 0 to 1, scales the
+    penalty for mobile units.
     """
-    order, sites, open_site, starts, held = draft
-    times, pins, links, travel, site_choices, empty, demand, units, late_fee, price = project
+    order, sites, open_site, starts, _, held = individual
+    times, pins, links, travel, site_choices, empty, demand, units, late_penalty, mobile_penalty = (
+        project
+    )
     first_links, sources, offsets = links
-    site_count, bits = len(lines.end), units.bits
+    site_count, bits = len(timelines.end), units.bits
     several = site_count > 1
     taken = held if several else demand
     for site in range(site_count):
-        first = lines.first[site]
-        lines.end[site], lines.times[first], lines.times[first + 1] = first + 1, -NEVER, NEVER
-        for word in range(lines.words.shape[1]):
-            lines.words[first, word] = empty[site, word]
+        first = timelines.first[site]
+        timelines.end[site], timelines.times[first], timelines.times[first + 1] = (
+            first + 1,
+            -NEVER,
+            NEVER,
+        )
+        for word in range(timelines.words.shape[1]):
+            timelines.words[first, word] = empty[site, word]
     makespan, penalty = 0, 0.0
     for step in range(len(pins) + len(starts)):
         listed = step >= len(pins)
@@ -296,33 +325,35 @@ def build(
                     ready += travel[direction, sites[source], site, 0]
                 start = max(start, ready)
             if several and not placed:
-                start = _first_gap(units, lines, activity, duration, site, start, best_cost)
+                start = _first_gap(units, timelines, activity, duration, site, start, best_cost)
             cost = start
             if choices > 1 and start < best_cost:
-                mobile = _mobile_units_needed(units, lines, activity, site, start)
-                cost += as_index(thrift * price * mobile)
+                mobile = _mobile_units_needed(units, timelines, activity, site, start)
+                cost += as_index(mobile_weight * mobile_penalty * mobile)
             if cost < best_cost:
                 best_cost, best_start, best_site = cost, start, site
         travelling = 0
         if placed:
             best_start = max(best_start, starts[activity])
         elif several:
-            _choose_units(units, lines, held, activity, duration, best_site, best_start, keep_units)
+            _choose_units(
+                units, timelines, held, activity, duration, best_site, best_start, keep_units
+            )
             for word in range(held.shape[1]):
                 travelling |= held[activity, word] & bits[-1, word]
         else:
-            best_start = _first_counted_gap(demand, lines, activity, duration, best_start)
+            best_start = _first_counted_gap(demand, timelines, activity, duration, best_start)
         # A mobile unit is also lost to every other site, for the trips there and back.
         for other in range(0 if placed else site_count):
             if other == best_site or travelling:
                 leaves = best_start - travel[direction, other, best_site, 1]
                 back = best_start + duration + travel[direction, best_site, other, 1]
-                _occupy(lines, other, leaves, back, taken, activity)
+                _occupy(timelines, other, leaves, back, taken, activity)
         starts[activity], sites[activity] = best_start, best_site
         makespan = max(makespan, best_start + duration)
         if direction == FORWARD and listed:
             if best_start > latest:
-                penalty = (penalty or late_fee) + _LATENESS_WEIGHT * (best_start - latest)
+                penalty = (penalty or late_penalty) + LATENESS_WEIGHT * (best_start - latest)
             if best_start + times[activity, TAIL] > cutoff or penalty > cutoff:
                 return np.inf
     return penalty if penalty > makespan else float(makespan)

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.control import Control
-from ...core.linear import INFINITY, LinearModel, Solution
-from ...core.memory import require_memory
-from ..plan import Plan
-from ..resources import MOBILE
-from .model import NEVER, Model
+from ....core.control import Control
+from ....core.linear import INFINITY, LinearModel, Solution
+from ....core.memory import require_memory
+from ...project import MOBILE
+from ...schedule import Plan
+from ..model import Model
+from ..timing import NEVER
 
 _BYTES_PER_ROW = 3_000  # with the solver's own copies
 # The linear relaxation is too weak, and a full presolve too slow, to be worth the time.

@@ -1,23 +1,22 @@
-"""A population search on every thread, one of which takes turns with CP-SAT."""
+"""Rounds of the genetic algorithm on every thread, one of which takes turns with CP-SAT."""
 
 import math
 import threading
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from ...core.control import Control
-from ...core.kernels import in_threads
-from ...core.problem import Options
-from ...core.result import Outcome
-from ..evaluate import evaluate
-from ..instance import Instance
-from ..plan import Plan
-from .model import Model, model_of
-from .proving import NO_PLAN_FOUND, Prover, explain_infeasible
-from .search import Search, warm_up
-from .units import left_shifted
-
-__all__ = ["run", "solve_model", "warm_up"]
+from ....core.control import Control
+from ....core.kernels import in_threads
+from ....core.result import Outcome
+from ...evaluate import evaluate
+from ...schedule import Plan
+from ..model import Model
+from ..pace import counted
+from ..proving import NO_PLAN_FOUND, Prover, explain_infeasible
+from ..search import Search, left_justified
+from .one_site import dominant_site, on_one_site
 
 _GROWTH = 3.5  # of each round over the one before
 _SMALL_PROJECT = 70  # activities, up to which a proof is likely enough to deserve equal time
@@ -25,17 +24,22 @@ _WORTHWHILE = 0.002  # the least gain that keeps a search with no time limit goi
 _PATIENCE_WITHOUT_PLAN = 60.0
 
 
-def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]:
-    return solve_model(model_of(instance), options["gap"] or 0.0, control)
+def solve_model(model: Model, gap: float, control: Control, share: float = 1.0) -> Outcome[Plan]:
+    """The shortest plan that is found in a `share` of the time, with a bound; or the cause why
+    there is none. It stops within `gap` of the bound, and starts from `control.start_from`."""
+    earlier, site = control.start_from, dominant_site(model)
+    if site is not None:
+        model, earlier = on_one_site(model, site), earlier and _at(earlier, 0)
 
+    def in_full(plan: Plan) -> Plan:
+        return plan if site is None else _at(plan, site)
 
-def solve_model(model: Model, gap: float, control: Control) -> Outcome[Plan]:
-    with control.phase() as team:
-        race = _Race(model, gap, control, team)
+    with control.phase(control.remaining * share) as team:
+        race = _Race(model, gap, control, team, in_full)
         search = Search(model, control.seed * 1009)
-        if (earlier := control.start_from) is not None:
+        if earlier is not None:
             if evaluate(model.instance, earlier).feasible:
-                race.offer(left_shifted(model, earlier))
+                race.offer(left_justified(model, earlier))
             search.adopt(earlier)
         search.begin()
         race.collect(search)
@@ -45,23 +49,38 @@ def solve_model(model: Model, gap: float, control: Control) -> Outcome[Plan]:
                 own = Search(model, control.seed * 1009 + worker) if worker else search
                 if worker:
                     own.begin()
-                race.take_part(own, worker)
+                race.take_part(own, worker, team)
             finally:
                 team.stop()
 
-        if not team.stopped:
+        if control.threads == 1:
+            limit = control.time_limit and float(f"{control.time_limit * share:.2g}")
+            race.run_alone(search, limit)
+        elif not team.stopped:
             in_threads(work, range(control.threads), control.threads)
     if race.plan is not None:
-        return Outcome(race.plan, model.true_bound(race.bound))
+        return Outcome(in_full(race.plan), model.true_bound(race.bound))
     if race.bound > model.horizon and model.has_limits:
         return Outcome(None, infeasible=True, messages=(explain_infeasible(model, control),))
     return Outcome(None, model.true_bound(race.bound), messages=(NO_PLAN_FOUND,))
 
 
+def _at(plan: Plan, site: int) -> Plan:
+    return replace(plan, site=np.full_like(plan.site, site))
+
+
 class _Race:
     """The best plan and the bound, in ticks, that the threads share."""
 
-    def __init__(self, model: Model, gap: float, control: Control, team: Control) -> None:
+    def __init__(
+        self,
+        model: Model,
+        gap: float,
+        control: Control,
+        team: Control,
+        in_full: Callable[[Plan], Plan],
+    ) -> None:
+        self._in_full, self._clock = in_full, team
         self.model, self._gap, self._control, self._team = model, gap, control, team
         self.plan: Plan | None = None
         self.makespan, self.bound = model.horizon + 1, 0
@@ -75,8 +94,8 @@ class _Race:
             if makespan < self.makespan or self.plan is None:
                 self.plan, self.makespan = plan, makespan
                 if makespan < (1 - _WORTHWHILE) * self._makespan_then:
-                    self._gained_at, self._makespan_then = self._control.elapsed, makespan
-                self._control.improved(plan, makespan / self.model.scale)
+                    self._gained_at, self._makespan_then = self._clock.elapsed, makespan
+                self._control.improved(self._in_full(plan), makespan / self.model.scale)
                 self._stop_if_settled()
 
     def collect(self, search: Search) -> None:
@@ -95,9 +114,18 @@ class _Race:
         if self.bound >= self.makespan * (1 if self.plan is None else 1 - self._gap):
             self._team.stop()
 
-    def take_part(self, search: Search, worker: int) -> None:
+    def run_alone(self, search: Search, seconds: float | None) -> None:
+        """By a counted clock, so that the search repeats. Real time that is left gets more runs."""
+        self._gained_at = 0.0
+        while not self._team.stopped and self._team.remaining:
+            with counted(self._team, seconds) as self._clock:
+                self.take_part(search, 0, self._clock)
+            if not seconds:
+                return
+
+    def take_part(self, search: Search, worker: int, team: Control) -> None:
         """Ever longer rounds. The first worker also proves, and decides when to give up."""
-        team, count = self._team, self.model.count
+        count = self.model.count
         prover = Prover(self.model) if worker == 0 else None
         seconds = min(2.0, 0.02 * max(0.5, count / 30) ** 2)
         longest = 600.0 if team.time_limit else float(np.clip(count / 30, 2.0, 15.0))
@@ -112,7 +140,7 @@ class _Race:
                 with team.phase(seconds * (2 if self.plan is None else share) + 0.04) as turn:
                     self._prove(prover, search, turn)
                 patience = _PATIENCE_WITHOUT_PLAN if self.plan is None else 2 * longest
-                if team.time_limit is None and self._control.elapsed > self._gained_at + patience:
+                if team.time_limit is None and team.elapsed > self._gained_at + patience:
                     return
             seconds = min(longest, seconds * _GROWTH)
 
@@ -127,7 +155,7 @@ class _Race:
             with turn.phase(turn.remaining * (1 if all_or_nothing else 0.7)) as step:
                 for answer, is_exact in prover.ask(before, limit, step):
                     if answer.plan and is_exact:
-                        self.offer(answer.plan)
+                        self.offer(left_justified(self.model, answer.plan))
                     elif answer.plan:
                         search.adopt(answer.plan)
                         self.collect(search)

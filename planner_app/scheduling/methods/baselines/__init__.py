@@ -1,0 +1,1 @@
+"""The paper's methods, against which `auto` is measured."""
