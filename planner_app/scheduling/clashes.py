@@ -46,8 +46,8 @@ def shortfall(instance: Instance, activity: int, site: int) -> str:
     """The resources that are too scarce for an activity at a site."""
     needed, there = instance.needs[activity], instance.largest_need[site]
     return listed(
-        f"{needed[k]:g} unit{'s' * bool(needed[k] != 1)} of {instance.resources[k]} but can have only "
-        f"{there[k]:g} ({needed[k] - there[k]:g} short)"
+        f"{needed[k]:g} {'unit' if needed[k] == 1 else 'units'} of {instance.resources[k]} but can "
+        f"have only {there[k]:g} ({needed[k] - there[k]:g} short)"
         for k in np.flatnonzero(needed > there + TOLERANCE)
     )
 

@@ -348,12 +348,8 @@ def generate_with_calendars(
 ) -> float:
     """As `generate_schedule`, but `individual.held` lists each activity's units, need by need.
     `chance`, from 0 to 1, varies the choice among equal units."""
-    times, pins, choices, trip = (
-        project.times,
-        project.pins,
-        project.site_choices,
-        project.travel[direction],
-    )
+    times, pins, choices = project.times, project.pins, project.site_choices
+    trip = project.travel[direction]
     for unit in range(len(diaries.units)):
         diaries.units[unit, HEAD], diaries.units[unit, BUSY_UNTIL] = _NONE, 0
     taste = as_index(0 if keep_units else -1 if chance < _CONTRARY else 1)
@@ -367,33 +363,35 @@ def generate_with_calendars(
         if direction == BACKWARD:
             release = max(0, horizon - latest - row[LENGTH])
         begins, ends = individual.start[activity], as_index(NEVER)
-        for choice in range(
-            1 + (0 if placed else individual.open_site[activity] * choices[activity, 0])
-        ):
+        others = as_index(0)
+        if individual.open_site[activity] and not placed:
+            others = as_index(choices[activity, 0])
+        for choice in range(1 + others):
             site = as_index(choices[activity, choice]) if choice else own_site
-            if choice and site == own_site:
-                continue
             request = _Request(activity, site, direction, horizon * direction)
             start, finish = release, as_index(0)
             if listed:
                 start, finish = _ready(calendars, project.links, trip, individual, request)
                 start = max(start, release)
             if placed:  # only to tell how late its links would make it
-                begins = max(begins, start, finish - individual.length[activity])
+                begins = max(begins, max(start, finish - individual.length[activity]))
                 ends = begins + individual.length[activity]
-                break
-            kept = individual.held[activity]
-            start, finish = _place(calendars, diaries, trip, request, start, finish, kept, taste)
-            if finish < ends:
-                begins, ends, individual.site[activity] = start, finish, site
-                for slot in range(len(kept)):
-                    diaries.chosen[BEST, slot] = diaries.chosen[TRIED, slot]
+            elif choice == 0 or site != own_site:
+                kept = individual.held[activity]
+                start, finish = _place(
+                    calendars, diaries, trip, request, start, finish, kept, taste
+                )
+                if finish < ends:
+                    begins, ends, individual.site[activity] = start, finish, site
+                    for slot in range(len(kept)):
+                        diaries.chosen[BEST, slot] = diaries.chosen[TRIED, slot]
         individual.start[activity], individual.length[activity] = begins, ends - begins
         if not placed:
             free = _book(calendars, diaries, individual, activity, free)
         makespan = max(makespan, ends)
         if direction == FORWARD and listed:
-            if (lateness := max(begins - latest, ends - row[DUE])) > 0:
+            lateness = max(begins - latest, ends - row[DUE])
+            if lateness > 0:
                 penalty = (penalty or project.late_penalty) + LATENESS_WEIGHT * lateness
             if begins + times[activity, TAIL] > cutoff or penalty > cutoff:
                 return np.inf

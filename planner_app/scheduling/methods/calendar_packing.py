@@ -7,12 +7,6 @@ from .model import Model
 from .timing import NEVER, WORKING
 
 
-def unused_calendars() -> tuple[Calendars, Diaries]:
-    """Of the right types, for a project that needs none."""
-    flat, deep = np.zeros((0, 0), np.int64), np.zeros((0, 0, 0), np.int64)
-    return Calendars(flat, deep, flat, flat, deep, flat, 0, 0), Diaries(flat, flat, flat)
-
-
 def pack_calendars(model: Model, link_orders: list[np.ndarray]) -> tuple[Calendars, Diaries]:
     """`link_orders` has, for each direction, the model's links as `Links` lists them."""
     instance, timing, first_unit = model.instance, model.timing, model.first_unit

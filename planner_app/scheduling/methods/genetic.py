@@ -205,9 +205,8 @@ def _site_mutation(
 @kernel
 def evolve(
     project: Project,
-    timelines: Timelines,
-    calendars: Calendars,
-    diaries: Diaries,
+    timelines: Timelines | None,
+    calendars: tuple[Calendars, Diaries] | None,
     workspace: Workspace,
     individual: Individual,
     best: np.ndarray,
@@ -223,12 +222,13 @@ def evolve(
 
     `best` gets each activity of the best plan so far. A child competes with its own parent only,
     which keeps the population varied. The tasks share one kernel because each kernel that generates
-    schedules would compile that again.
+    schedules would compile that again. It is compiled once with `timelines` and once with
+    `calendars`, and each time without the other's code.
     """
     random_state, count, several = (
         workspace.random_state,
         len(individual.order),
-        len(timelines.end) > 1,
+        len(project.empty) > 1,
     )
     links, choices = project.links, project.site_choices
     for _ in range(children):
@@ -256,25 +256,25 @@ def evolve(
             open_sites = several and below(random_state, 250) < min(count, 225)
             for at in range(below(random_state, count) if open_sites else count, count):
                 individual.open_site[individual.order[at]] = 1
-        horizon, mobile_weight = population.makespan[member], fraction(random_state)
+        horizon, chance = population.makespan[member], fraction(random_state)
         for remaining in range(passes - 1, -1, -1):
             cutoff = np.inf if remaining else threshold
-            keep = task == ADOPT
-            if len(calendars.activities):
+            keep, score = task == ADOPT, np.inf
+            if timelines is not None:
+                score = generate_schedule(
+                    project, timelines, individual, direction, horizon, cutoff, keep, chance
+                )
+            if calendars is not None:
                 score = generate_with_calendars(
                     project,
-                    calendars,
-                    diaries,
+                    calendars[0],
+                    calendars[1],
                     individual,
                     direction,
                     horizon,
                     cutoff,
                     keep,
-                    mobile_weight,
-                )
-            else:
-                score = generate_schedule(
-                    project, timelines, individual, direction, horizon, cutoff, keep, mobile_weight
+                    chance,
                 )
             accepted = direction == FORWARD and score <= threshold
             if accepted:

@@ -16,6 +16,7 @@ from .timing import (
     clock_times,
     longest_lengths,
     most_working_time,
+    needs_timing,
     special_resources,
     timing_of,
 )
@@ -218,7 +219,7 @@ def model_of(instance: Instance) -> Model:
     release = np.fmax(instance.earliest, instance.fixed_start)
     latest = np.fmin(instance.deadline - shortest, instance.fixed_start)
     times = [shortest, offsets, release, *instance.transport]
-    if is_dated := instance.has_elapsed_time or special_resources(instance).any():
+    if is_dated := needs_timing(instance):
         times.append(np.array(clock_times(instance)))
     step = _common_step(np.concatenate(times))
     scale = _FINEST_SCALE if step is None else float(1 / step)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..project import MOBILE
 from ..schedule import Plan
-from .calendar_packing import pack_calendars, unused_calendars
+from .calendar_packing import pack_calendars
 from .genetic import HELD, SITE, START
 from .model import Model
 from .serial_generation import Individual, Links, Project, Timelines, Units
@@ -50,7 +50,7 @@ class Packed:
             mobile_penalty=float(model.transport.mean() * min(0.8, 6 / usual_need)),
         )
         (sites, self.width), segments = empty.shape, 2 * model.count + 3
-        self.timelines = Timelines(
+        self.timelines: Timelines | None = Timelines(
             times=np.zeros(sites * segments, np.int64),
             words=np.zeros((sites * segments, self.width), np.int64),
             first=np.arange(sites) * segments,
@@ -58,10 +58,10 @@ class Packed:
             cursor=np.zeros(sites, np.int64),
             scratch=np.zeros((4, self.width), np.int64),
         )
-        self.calendars, self.diaries = unused_calendars()
+        self.calendars = None
         if model.timing:
-            self.calendars, self.diaries = pack_calendars(model, self._link_orders)
-            self.width = self.diaries.chosen.shape[1]
+            self.calendars = pack_calendars(model, self._link_orders)
+            self.timelines, self.width = None, self.calendars[1].chosen.shape[1]
 
     def _links(self) -> Links:
         before, after, offset = self.model.links.T

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from ...core.checking import check_case
 from ...core.control import Control
 from ...core.random_state import new_random_state
 from ..instance import build
+from ..project import Instance
 from ..schedule import Plan
 from ..tables import SETTINGS, TABLES
 from .genetic import ADOPT, EVOLVE, HELD, JUSTIFY, LENGTH, START, Population, Workspace, evolve
@@ -19,6 +21,7 @@ from .model import Model, model_of
 from .pace import spend
 from .packing import Packed
 from .serial_generation import Individual
+from .timing import needs_timing
 from .units import left_shifted
 
 _SLICE_SECONDS = 0.03
@@ -183,7 +186,7 @@ class Search:
         flag: np.ndarray = _NO_STOP,
     ) -> None:
         packed = self._packed
-        arrays = self._project, packed.timelines, packed.calendars, packed.diaries, self._workspace
+        arrays = self._project, packed.timelines, packed.calendars, self._workspace
         evolve(
             *arrays, individual, self._best, population, task, place, children, temperature, flag
         )
@@ -219,7 +222,14 @@ def first_plan(model: Model, hint: Plan | None = None) -> Plan | None:
     return search.best_plan()
 
 
-def warm_up() -> None:
-    """Compile the kernel, on a project of one activity."""
-    case = Case("scheduling", {"Activities": pd.DataFrame({"Activity": ["A"], "Duration": [1]})})
+def warm_up_for(instance: Instance | None) -> None:
+    """Compile the kernel that a project needs, or for None both."""
+    for with_calendars in (False, True) if instance is None else (needs_timing(instance),):
+        compile_kernel(with_calendars)
+
+
+@cache
+def compile_kernel(with_calendars: bool) -> None:
+    activities = pd.DataFrame({"Activity": ["A"], "Duration": [1], "Elapsed": [with_calendars]})
+    case = Case("scheduling", {"Activities": activities})
     first_plan(model_of(build(*check_case(case, TABLES, SETTINGS))))

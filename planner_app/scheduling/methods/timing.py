@@ -42,6 +42,10 @@ def special_resources(instance: Instance) -> np.ndarray:
     return special & instance.needs.any(axis=0)
 
 
+def needs_timing(instance: Instance) -> bool:
+    return instance.has_elapsed_time or bool(special_resources(instance).any())
+
+
 def clock_times(instance: Instance) -> list[float]:
     """Absences, elapsed times and the hours of shifts. Ticks must divide them all."""
     calendar = instance.calendar

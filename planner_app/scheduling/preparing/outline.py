@@ -120,7 +120,7 @@ def links_of_activities(
             if ambiguous and len(rows) > 1:
                 findings.assumed(
                     f"The link between {names[before]} and {names[after]} counts the {end} of "
-                    f"each of {len(rows)} activities in {names[row]}. Link just one if that is meant.",
+                    f"each of {len(rows)} activities in {names[row]}. Or link just one.",
                     "Activities",
                     after,
                     "Predecessors",

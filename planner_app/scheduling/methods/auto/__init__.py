@@ -8,11 +8,11 @@ from ....core.result import Outcome
 from ...project import Instance
 from ...schedule import Plan
 from ..model import model_of
-from ..search import warm_up
+from ..search import warm_up_for
 from .race import solve_model
 from .stability import steadiest
 
-__all__ = ["run", "solve_model", "warm_up"]
+__all__ = ["run", "solve_model", "warm_up_for"]
 
 _FOR_STABILITY = 0.3  # of the time, when replanning
 

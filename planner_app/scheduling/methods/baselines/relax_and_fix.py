@@ -12,10 +12,10 @@ from ...project import Instance
 from ...schedule import Plan
 from ..model import Model, model_of
 from ..proving import NO_PLAN_FOUND, explain_infeasible
-from ..search import first_plan, warm_up
+from ..search import first_plan
 from ..units import left_shifted
 from .formulation import Decisions, Formulation, check_size, plan_of, solver_bound, unit_resources
-from .scope import refuse_calendars
+from .scope import refuse_calendars, warm_up
 
 __all__ = ["run", "warm_up"]
 

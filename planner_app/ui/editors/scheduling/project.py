@@ -105,7 +105,7 @@ class Project(QObject):
         instance, plan = self.document.instance, self.document.plan
 
         def work(control: Control) -> Plan | Message:
-            self.document.problem.method("auto").load()
+            self.document.problem.method("auto").load(instance)
             from ....scheduling.analysis.repair import moved
 
             try:
