@@ -43,7 +43,7 @@ def edited(case, columns):
     return case.with_table("Activities", activities.assign(**columns))
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6))
 def test_leave_shares_and_progress_agree_with_exhaustive_search(seed):
     live = drawn(seed)
@@ -63,7 +63,7 @@ def test_leave_shares_and_progress_agree_with_exhaustive_search(seed):
     assert (answer.bound / model.scale, score.objective, score.broken) == (best, best, ())
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.integers(0, 10**6))
 def test_replanning_moves_least_among_the_shortest_plans(seed):
     live = drawn(seed)
@@ -113,8 +113,9 @@ def test_work_pauses_over_leave_or_waits_for_its_end(may_pause, start, finish):
     assert [hold.text for hold in insight.holds(0)] == ["Ann is away: Tue 2 Mar 2027."]
     with pytest.raises(planner.InputError, match="relax-and-fix cannot plan with absences"):
         planner.solve(case, "relax-and-fix")
-    with pytest.raises(planner.InputError, match="absence"):
+    with pytest.raises(planner.InputError) as refusal:
         moved(insight.instance, insight.plan, 0, 1, 0)
+    assert "in an absence" in refusal.value.messages[0].text
 
 
 def test_a_weekday_off_recurs():

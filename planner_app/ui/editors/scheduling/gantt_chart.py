@@ -20,13 +20,10 @@ ALL_UNITS = "All units"
 
 def facts(insight: Insight, activity: int) -> list[str]:
     """When, where and with what."""
-    instance, plan, calendar = insight.instance, insight.plan, insight.instance.calendar
-    start, finish = plan.start[activity], insight.finish[activity]
-    if np.isnan(start):
+    instance, plan = insight.instance, insight.plan
+    if np.isnan(insight.start[activity]):
         return ["Not in this plan. Solve again to include it."]
-    when = calendar.period_text(start, finish)
-    if start == finish:
-        when = f"Milestone: {calendar.moment_text(finish, True)}"
+    when = "Milestone: " * bool(insight.is_milestone[activity]) + insight.when(activity)
     lines = [when[0].upper() + when[1:]]
     uses = plan.uses[plan.uses[:, 0] == activity, 1:].tolist()
     units = [instance.unit_name(*use) for use in uses[:8]] + ["…"] * (len(uses) > 8)
@@ -52,7 +49,7 @@ def gantt_chart(
     """The load is that of one `resource`, or of all. `other` is the plan to show as shadows."""
     instance, plan = insight.instance, insight.plan
     planned = np.flatnonzero(~np.isnan(plan.start)).tolist()
-    bars: list[Span] = [(i, plan.start[i], insight.finish[i], i) for i in planned]
+    bars: list[Span] = [(i, insight.start[i], insight.finish[i], i) for i in planned]
     trips: list[Span] = []
     if grouping == "unit":
         rows, bars, trips = _by_unit(insight)
@@ -132,14 +129,14 @@ def _shadows(insight: Insight, bars: list[Span], other: Result | None) -> list[S
     instance, plan = insight.instance, insight.plan
     then = other.tables["Schedule"].set_index("Activity").reindex(pd.Index(instance.names))
     start, finish = then["Start"].to_numpy(float), then["Finish"].to_numpy(float)
-    same = np.isclose(start, plan.start) & np.isclose(finish, insight.finish)
+    same = np.isclose(start, insight.start) & np.isclose(finish, insight.finish)
     same &= then["Site"].to_numpy() == np.array(instance.sites)[plan.site]
     differs = ~np.isnan(start) & ~same
     return [(row, start[i], finish[i], i) for row, _, _, i in bars if differs[i]]
 
 
 def _arrows(insight: Insight) -> list[Arrow]:
-    ends = {"S": insight.plan.start.tolist(), "F": insight.finish.tolist()}
+    ends = {"S": insight.start.tolist(), "F": insight.finish.tolist()}
     site, transport = insight.plan.site.tolist(), insight.instance.transport.tolist()
     return [
         Arrow(a, b, kind, leaves, leaves + transport[site[a]][site[b]], needed)

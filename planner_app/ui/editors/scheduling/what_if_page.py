@@ -52,7 +52,7 @@ class WhatIfPage(Page):
         self._seconds = seconds = seconds or float(np.clip(instance.count / 40, 1, 5))
 
         def work(control: Control) -> "Answers":
-            self.document.problem.method("auto").load()
+            self.document.problem.method("auto").load(instance)
             from ....scheduling.analysis.what_if import what_if
 
             return what_if(instance, plan, seconds, control, bound)
