@@ -6,17 +6,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from ...core.case import Tables, column_letter
 from ...core.control import Control
 from ...core.text import cell_text, file_stem
-from ...core.values import as_names
+from ...core.values import as_names, flat_text
 from ..saving import replacing
 
 _BATCH_ROWS = 200_000
-_FORMULA_START = r"\s*[-+=@]\s*\S"
-_SIGNED_NUMBER = r"[-+][\d.,]+([eE][-+]?\d+)?"
+_FORMULA = r"^[\s\pZ]*[-+=@]\s*\S"
+_SIGNED_NUMBER = r"^[-+][\d.,]+([eE][-+]?\d+)?$"
 
 
 def write_folder(tables: Tables, folder: Path, control: Control) -> list[str]:
@@ -75,5 +76,6 @@ def _like_formulas(column: pd.Series) -> np.ndarray:
     if isinstance(column.dtype, pd.CategoricalDtype):
         by_label = _like_formulas(pd.Series(column.cat.categories))
         return np.append(by_label, False)[column.array.codes]
-    texts = column.astype("str").str
-    return (texts.match(_FORMULA_START) & ~texts.fullmatch(_SIGNED_NUMBER)).to_numpy()
+    texts = flat_text(column.astype("str")).fill_null("")
+    risky = pc.and_not(*(pc.match_substring_regex(texts, p) for p in (_FORMULA, _SIGNED_NUMBER)))
+    return risky.to_numpy(zero_copy_only=False)

@@ -1,7 +1,7 @@
 """The rows of a large sheet, turned into XML a column at a time.
 
-Cell by cell, XlsxWriter takes a minute and a half for a million rows, and keeps only 16 of a
-number's 17 digits.
+Cell by cell, XlsxWriter takes 13 times as long (65 against 5 microseconds for a row of six cells),
+and keeps only 16 of a number's 17 digits.
 """
 
 import re
@@ -39,8 +39,8 @@ def fits_sheet(frame: pd.DataFrame) -> bool:
     return not any(longest(column) > EXCEL_CHARACTERS for _, column in frame.items())
 
 
-def rows_as_xml(frame: pd.DataFrame, styles: Sequence[int], step: Step) -> Iterator[str]:
-    """In batches, numbered to stand below a row of headings."""
+def rows_as_xml(frame: pd.DataFrame, styles: Sequence[int], step: Step) -> Iterator[pa.Buffer]:
+    """In batches of UTF-8, numbered to stand below a row of headings."""
     rows = max(100, _BATCH_CELLS // max(1, frame.shape[1]))
     for start in range(0, len(frame), rows):
         step(start / len(frame))
@@ -51,7 +51,7 @@ def rows_as_xml(frame: pd.DataFrame, styles: Sequence[int], step: Step) -> Itera
             for at, (_, column) in enumerate(batch.items())
         ]
         lines = _joined('<row r="', number, '">', *(cell.fill_null("") for cell in cells), "</row>")
-        yield "".join(lines.to_pylist())
+        yield pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer()
 
 
 def _joined(*parts: Any) -> pa.Array:
