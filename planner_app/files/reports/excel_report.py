@@ -7,13 +7,14 @@ from pathlib import Path
 
 from ...core.account import by_part
 from ...core.control import Control
-from ...core.report import Picture, Report, Sheet
+from ...core.report import Gantt, Page, Picture, Report, Sheet
 from ...core.result import Result
 from ...core.schema import SETTINGS
 from ...core.text import cell_text
 from ..formats.sources import INPUT_PREFIX
 from .csv_writing import draft_csv
 from .excel_book import ACCENT, GREY_TAB, INK, MUTED, new_workbook
+from .excel_gantt import write_gantt
 from .excel_rows import EXCEL_ROWS, fits_sheet
 from .excel_sheets import insert_chart, write_sheet
 from .excel_text import TextPage, write_picture
@@ -27,9 +28,10 @@ def write_report(
     result: Result, report: Report, path: Path, control: Control, scenario: str = ""
 ) -> list[str]:
     """Returns what the user must be told: where tables too large for Excel went."""
-    sheets, inputs, beside, notes = [], [], {}, []
+    sheets: list[Page] = []
+    inputs, beside, notes = [], {}, []
     for sheet in report.sheets:
-        if isinstance(sheet, Picture) or fits_sheet(sheet.frame):
+        if not isinstance(sheet, Sheet) or fits_sheet(sheet.frame):
             sheets.append(sheet)
             continue
         beside[file := file_beside(path, sheet.name)] = sheet.frame
@@ -55,6 +57,8 @@ def write_report(
         for sheet in sheets:
             if isinstance(sheet, Picture):
                 write_picture(book, sheet)
+            elif isinstance(sheet, Gantt):
+                write_gantt(book, sheet)
             else:
                 write_sheet(book, sheet)
         for sheet in inputs:
@@ -96,7 +100,7 @@ def _write_summary(
     result: Result,
     scenario: str,
     remarks: Sequence[str],
-    sheets: Sequence[Sheet | Picture],
+    sheets: Sequence[Page],
 ) -> None:
     title = ": ".join(filter(None, (result.problem.title, scenario)))
     page.paragraph(title, bold=True, font_size=18, font_color=INK)

@@ -7,9 +7,8 @@ import pandas as pd
 
 from ...core.report import Chart, Sheet
 from ...core.text import cell_text
-from .excel_book import FAINT, INK, Book
+from .excel_book import FAINT, INK, SERIES, Book
 
-_SERIES_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 _MOST_CHART_ROWS = 400
 
 
@@ -78,12 +77,9 @@ def insert_chart(book: Book, page: Any, at: tuple[int, int], sheet: Sheet, chart
         column = sheet.frame.columns.get_loc(name)
         return [sheet.name, 1, column, rows, column]
 
-    sideways, is_gantt = chart.kind in ("bar", "gantt"), chart.kind == "gantt"
-    drawn = book.add_chart(
-        {"type": "bar", "subtype": "stacked"} if is_gantt else {"type": chart.kind}
-    )
+    sideways, drawn = chart.kind == "bar", book.add_chart(chart.kind)
     for index, name in enumerate(chart.series):
-        colour = _SERIES_COLOURS[(index - is_gantt) % len(_SERIES_COLOURS)]
+        colour = SERIES[index % len(SERIES)]
         series: dict[str, Any] = {
             "name": [sheet.name, 0, sheet.frame.columns.get_loc(name)],
             "categories": cells(chart.categories),
@@ -93,17 +89,16 @@ def insert_chart(book: Book, page: Any, at: tuple[int, int], sheet: Sheet, chart
             dot = {"type": "circle", "fill": {"color": colour}, "border": {"color": colour}}
             series |= {"line": {"color": colour, "width": 2}, "marker": dot}
         else:
-            fill = {"none": True} if is_gantt and index == 0 else {"color": colour}
-            series |= {"fill": fill, "gap": 50}
+            series |= {"fill": {"color": colour}, "gap": 50}
         drawn.add_series(series)
     grid = {"major_gridlines": {"visible": True, "line": {"color": FAINT}}}
     values = grid | _thousands(sheet.frame[list(chart.series)])
     across = {"name": chart.categories, **_thousands(sheet.frame[[chart.categories]])}
     drawn.set_x_axis(values if sideways else across)
     drawn.set_y_axis({"reverse": True, "interval_unit": 1} if sideways else values)
-    drawn.set_title({"name": chart.title, "name_font": {"size": 12, "color": INK}})
-    legend = {"position": "bottom", "delete_series": [0] if is_gantt else None}
-    drawn.set_legend(legend if len(chart.series) > 1 + is_gantt else {"none": True})
+    cut = f" (the first {rows} of {len(sheet.frame):,})" if rows < len(sheet.frame) else ""
+    drawn.set_title({"name": chart.title + cut, "name_font": {"size": 12, "color": INK}})
+    drawn.set_legend({"position": "bottom"} if len(chart.series) > 1 else {"none": True})
     height = max(300, 140 + 24 * rows) if sideways else 340
     drawn.set_size({"width": 760, "height": height})
     page.insert_chart(*at, drawn)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...core.text import file_stem
 from .excel_book import Book
 
 _LINE_SPACING = 1.5
+_MOST_LINES = 20  # Excel allows no row much higher
 _SLACK = 5  # characters of a line that wrapping may leave unused
 
 
@@ -25,6 +27,10 @@ class TextPage:
 
     def paragraph(self, text: str, **style: Any) -> None:
         lines = max(1, math.ceil(len(text) / (sum(self.widths) - _SLACK)))
+        if lines > _MOST_LINES:
+            for part in textwrap.wrap(text, _MOST_LINES * (sum(self.widths) - _SLACK)):
+                self.paragraph(part, **style)
+            return
         self.sheet.set_row(self.row, lines * _LINE_SPACING * style.get("font_size", 11))
         wrapped = self.book.style(text_wrap=True, valign="top", **style)
         self.sheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "", wrapped)
