@@ -21,7 +21,8 @@ from .places.placing import ADDRESS, UNPLACED, place
 from .places.review import Review, tell_placed, tell_unplaced
 from .places.spelling import place_keys
 from .places.systems import System, on_globe, read_system
-from .tables import CLIENTS, LEAVE_OUT, LINK_MEASURES
+from .places.tables import LEAVE_OUT
+from .tables import CLIENTS, LINK_MEASURES
 
 _KEYS = {"Clients": "Client", "Sites": "Site"}
 _NUMBERED = r" \(\d+\)$"  # how repeated names end once they are told apart

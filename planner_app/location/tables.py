@@ -10,9 +10,10 @@ from ..core.case import Case
 from ..core.checking import field_for
 from ..core.schema import Field, Kind, Table, Written, find
 from ..core.text import cell_text
-from ..core.values import as_names, is_blank
+from ..core.values import as_names
 from .geometry.metrics import MAKE_SMALLER as MAKE_SMALLER
 from .places.restating import restate_places
+from .places.tables import ADDRESS_COLUMNS, PLACING_SETTINGS
 from .roads.tables import (
     LINK_DISTANCE,
     LINK_TIME,
@@ -26,7 +27,6 @@ from .roads.tables import ROADS as ROADS
 MUST_OPEN, MAY_OPEN, CLOSED = "must open", "may open", "closed"
 EXISTING, COMPETITOR = "existing", "competitor"
 ONLY_SITES, SITES_AND_CLIENTS, ANYWHERE = "sites", "sites and clients", "anywhere"
-STOP, LEAVE_OUT = "stop", "leave out"
 LINK_MEASURES = ("Distance", "Cost", "Time", "Preference")
 
 # Degrees have no declared range, so that swapped columns can be told from a slip in one cell.
@@ -42,44 +42,6 @@ _COORDINATES = (
         aliases=("Lon", "Long", "Lng", "Longitud"),
     ),
 )
-# No problem reads these unless it places rows by them, which it then says.
-_ADDRESS = (
-    Field(
-        "Postcode",
-        Kind.TEXT,
-        "Places a row that has no coordinates, by the Postcode file.",
-        False,
-        aliases=("Postal code", "ZIP", "ZIP code", "PLZ", "Postleitzahl", "Code postal"),
-        read_by=(),
-    ),
-    Field(
-        "Town",
-        Kind.TEXT,
-        "Places a row that has no coordinates and no known postcode.",
-        False,
-        aliases=("City", "Locality", "Ort", "Stadt", "Ville"),
-        read_by=(),
-    ),
-    Field(
-        "State",
-        Kind.TEXT,
-        "Tells towns of one name apart: a name or a code.",
-        False,
-        aliases=("Province", "Canton", "Bundesland"),
-        advanced=True,
-        read_by=(),
-    ),
-    Field(
-        "Country",
-        Kind.TEXT,
-        "A name or an ISO code. Blank: the setting Country.",
-        False,
-        aliases=("Country code",),
-        advanced=True,
-        read_by=(),
-    ),
-)
-_PROJECTED_FROM = 50_000  # national grids and UTM count in metres or feet
 _COSTED = ("capacitated", "tradeoff")
 _CLIENT_ALIASES = ("Customer", "User", "Demand point")
 _SITE_ALIASES = ("Candidate", "Store", "Warehouse", "Depot")
@@ -90,28 +52,9 @@ def _restate(table: str, key: str, written: Written) -> pd.DataFrame:
     return restate_places(written, table, key)
 
 
-def _filled(column: pd.Series) -> np.ndarray:
-    return column.notna().to_numpy() & ~is_blank(column)
-
-
-def _is_placed_by(case: Case, *columns: str) -> bool:
-    """Whether some row has one of these columns in place of coordinates."""
-    for frame in (case.tables.get(table, pd.DataFrame()) for table in ("Clients", "Sites")):
-        bare = frame.filter(["X", "Latitude"]).isna().all(axis=1).to_numpy()
-        if any(column in frame and (bare & _filled(frame[column])).any() for column in columns):
-            return True
-    return False
-
-
 def _keeps_sites(case: Case) -> bool:
     sites = case.tables.get("Sites", {})
     return "Status" in sites and bool(sites["Status"].isin((EXISTING, COMPETITOR, MUST_OPEN)).any())
-
-
-def _looks_projected(case: Case) -> bool:
-    clients = case.tables.get("Clients", {})
-    north = clients["Y"] if "Y" in clients else pd.Series()
-    return north.dtype.kind == "f" and bool(north.abs().max() > _PROJECTED_FROM)
 
 
 CLIENTS = Table(
@@ -144,7 +87,7 @@ CLIENTS = Table(
             choices=("urban", "rural"),
             read_by=("balanced",),
         ),
-        *_ADDRESS,
+        *ADDRESS_COLUMNS,
     ),
     key=("Client",),
     restate=partial(_restate, "Clients", "Client"),
@@ -202,7 +145,7 @@ SITES = Table(
             read_by=("market",),
             advanced=True,
         ),
-        *_ADDRESS,
+        *ADDRESS_COLUMNS,
     ),
     key=("Site",),
     restate=partial(_restate, "Sites", "Site"),
@@ -344,54 +287,7 @@ CANDIDATES = Field(
     wanted_if=_keeps_sites,
 )
 
-_PLACING_SETTINGS = (
-    Field(
-        "Coordinate system",
-        Kind.TEXT,
-        "Of X and Y, such as EPSG:2056. They are then placed on the globe, and measured there.",
-        False,
-        advanced=True,
-        aliases=("CRS",),
-        wanted_if=_looks_projected,
-    ),
-    Field(
-        "Country",
-        Kind.TEXT,
-        "For towns and postcodes in rows that give none: a name or an ISO code.",
-        False,
-        wanted_if=lambda case: _is_placed_by(case, "Town", "Postcode"),
-        advanced=True,
-    ),
-    Field(
-        "Postcode file",
-        Kind.TEXT,
-        "A GeoNames postcode file, such as DE.txt or DE.zip. Separate several with semicolons.",
-        False,
-        file_types=(".zip", ".txt"),
-        wanted_if=lambda case: _is_placed_by(case, "Postcode"),
-        advanced=True,
-    ),
-    Field(
-        "Unplaced",
-        Kind.CHOICE,
-        "What to do about rows that cannot be placed.",
-        False,
-        default=STOP,
-        choices=(STOP, LEAVE_OUT),
-        advanced=True,
-        label="Unplaced rows",
-    ),
-    Field(
-        "Sum by place",
-        Kind.FLAG,
-        "Count all rows of Clients at one position as one client, with their demand summed.",
-        False,
-        default=False,
-        advanced=True,
-    ),
-)
-
-TERRITORY_SETTINGS = (CANDIDATES, *TRAVEL_SETTINGS, *_PLACING_SETTINGS)
+TERRITORY_SETTINGS = (CANDIDATES, *TRAVEL_SETTINGS, *PLACING_SETTINGS)
 
 OPEN = Table(
     "Open",
