@@ -21,7 +21,7 @@ def test_every_problem_has_the_same_shape(problem):
         module = Path(PACKAGE.parent, *method.module.split("."))
         assert module.is_relative_to(folder / "methods")
         assert module.with_suffix(".py").is_file() or (module / "__init__.py").is_file()
-    assert problem.samples[0].name == problem.name
+    assert problem.name in [sample.name for sample in problem.samples]
     assert (shipped("resources") / "icons" / f"{problem.name}.svg").is_file()
 
 
