@@ -26,6 +26,7 @@ from .tables import CLIENTS, LINK_MEASURES
 
 _KEYS = {"Clients": "Client", "Sites": "Site"}
 _NUMBERED = r" \(\d+\)$"  # how repeated names end once they are told apart
+_NO_POSITION = "This row has no position. Give it a Town, a Postcode or coordinates."
 _LEAVE_OUT = SetSetting("Leave them out", "Unplaced", LEAVE_OUT)
 _SUM = SetSetting("Sum them", "Sum by place", True)
 
@@ -168,28 +169,30 @@ def _tell_idle_addresses(case: Case, review: Review | None, findings: Findings) 
 
 
 def _placed_rows(case: Case, review: Review | None, findings: Findings) -> dict[str, np.ndarray]:
-    """Which rows stay. A blank position that is not left out is for the measuring to report."""
+    """Which rows stay. In a case without addresses, the measuring reports a blank position."""
     clients, sites = case.tables["Clients"], case.tables["Sites"]
     lost = {table: np.zeros(len(case.tables[table]), bool) for table in _KEYS}
     if review:
         lost = {table: review.by_row(table, "Status") == UNPLACED for table in _KEYS}
     elif not (_has(case, PLANAR) or _has(case, GEOGRAPHIC) or is_measured_by_name(case)):
         _offer_names_as_towns(clients, findings)
-    if case.settings["Unplaced"] != LEAVE_OUT:
-        count = sum(int(rows.sum()) for rows in lost.values())
-        if count and not lost["Clients"].all():
-            text = f"{counted(count, 'row')} cannot be placed. "
-            text += f'To plan without such rows, set Unplaced to "{LEAVE_OUT}".'
-            findings.error(text, SETTINGS, column="Unplaced", cure=_LEAVE_OUT)
-        return {table: ~rows for table, rows in lost.items()}
-    if not _has_all_trips(case):
+    leaving = case.settings["Unplaced"] == LEAVE_OUT
+    if (leaving or review) and not _has_all_trips(case):
         namesake = name_index(clients["Client"]).get_indexer(name_index(sites["Site"]))
         at = read_coordinates(clients, sites, namesake)
-        lost["Clients"] |= np.isnan(at.clients).any(axis=1)
-        lost["Sites"] |= np.isnan(at.sites).any(axis=1)
-    for table, rows in lost.items():
-        if rows.any():
-            _tell_left_out(case.tables[table], table, rows, findings)
+        for table, xy in zip(_KEYS, (at.clients, at.sites), strict=True):
+            blank = np.isnan(xy).any(axis=1) & ~lost[table]
+            if not leaving:
+                findings.each(blank, lambda _: _NO_POSITION, table, "Town")
+            lost[table] |= blank
+    count = sum(int(rows.sum()) for rows in lost.values())
+    if leaving:
+        for table in (table for table in _KEYS if lost[table].any()):
+            _tell_left_out(case.tables[table], table, lost[table], findings)
+    elif count and not lost["Clients"].all():
+        text = f"{counted(count, 'row')} cannot be placed. "
+        text += f'To plan without such rows, set Unplaced to "{LEAVE_OUT}".'
+        findings.error(text, SETTINGS, column="Unplaced", cure=_LEAVE_OUT)
     return {table: ~rows for table, rows in lost.items()}
 
 

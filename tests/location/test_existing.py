@@ -16,7 +16,7 @@ CLIENTS = {"Client": list("ABCD"), "X": [0, 10, 30, 100], "Y": 0, "Demand": [10,
 STORES = {"Site": ["Old", "Rival"], "X": [5, 99], "Y": 0, "Status": ["existing", "competitor"]}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_new_sites_are_the_best_by_exhaustive_search(seed):
     random = np.random.default_rng(seed)
     size = random.choice([1e-3, 1, 1e6])

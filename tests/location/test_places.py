@@ -73,9 +73,8 @@ def test_orders_at_one_place_can_be_summed():
     assert dict(zip(summed.clients, summed.demand, strict=True)) == {"Leeds": 6, "York": 3}
 
 
-@pytest.mark.parametrize(
-    ("town", "state", "country", "latitude"),
-    [
+def test_towns_are_found_however_they_are_written():
+    rows = [
         ("Muenchen", "", "Deutschland", 48.1),
         ("ZURICH", "ZH", "", 47.4),
         ("Saint Louis", "MO", "USA", 38.6),
@@ -84,12 +83,12 @@ def test_orders_at_one_place_can_be_summed():
         ("Milano", "", "IT", 45.5),
         ("Москва", "", "RU", 55.8),
         ("Hallstatt", "", "AUT", 47.6),
-    ],
-)
-def test_a_town_is_found_however_it_is_written(town, state, country, latitude):
-    case = placed(Clients={"Town": [town], "State": state, "Country": country})
-    assert territory_of(case).coordinates.clients[0, 1] == pytest.approx(latitude, abs=0.1)
-    assert not messages(case, "warning")
+    ]
+    table = pd.DataFrame(rows, columns=["Town", "State", "Country", "Latitude"])
+    checked = prepared(placed(Clients=table.drop(columns="Latitude")))
+    latitudes = checked.instance.territory.coordinates.clients[:, 1]
+    assert latitudes == pytest.approx(table["Latitude"].to_numpy(), abs=0.1)
+    assert not checked.messages
 
 
 def test_namesakes_are_flagged_and_can_be_picked():
@@ -112,7 +111,7 @@ def test_unplaced_rows_stop_the_plan_or_are_left_out():
     clients = {"Town": ["Qqqq", "Leeds", "", "York"], "Demand": [5, 1, 1, 1]}
     sites = {"Site": ["lost", "kept"], "Town": ["Zzzz", "York"], "Status": ["", "existing"]}
     stopped = prepared(placed({"Country": "GB"}, Clients=clients, Sites=sites))
-    assert stopped.instance is None
+    assert [m.row for m in stopped.messages if m.column == "Town"] == [0, 0, 2]
     checked = prepared(cured(stopped.case, cure_of(stopped, "set Unplaced")))
     territory = checked.instance.territory
     assert (territory.client_rows.tolist(), territory.sites.tolist()) == ([1, 3], ["kept"])

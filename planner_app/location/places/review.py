@@ -77,7 +77,8 @@ def tell_placed(review: Review, findings: Findings, quiet: bool) -> None:
             f"{listed(placing.postcodes.absent)} is gone, so the positions saved from it are used."
         )
         findings.used(text, SETTINGS, column=SETTING)
-    if placing.towns.home:
+    stateless = placing.addresses["Code"] == ""
+    if placing.towns.home and (stateless & (placing.addresses["By"] == "Town")).any():
         country = country_name(placing.towns.home)
         findings.assumed(
             f"No Country is given. Most of the towns are in {country}, so smaller namesakes in "
