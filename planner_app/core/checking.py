@@ -94,7 +94,7 @@ def check_settings(
     for name, value in given.items():
         field = find(name, fields)
         if field is None:
-            if slug(name) != "problem":
+            if slug(name) != "problem" and cell_text(value):
                 settings[name] = value
                 text = f'The setting "{name}" is not used here.' + suggestion(
                     name, (known.name for known in fields)
