@@ -8,7 +8,7 @@ from ...core.messages import Message
 from ...core.result import Evaluation, Figure
 from ..plans import unreached
 from .instance import Instance
-from .plan import Plan
+from .nesting import Plan
 
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:

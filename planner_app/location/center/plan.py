@@ -1,6 +1,6 @@
-"""A center plan, and its tables."""
+"""A center plan to and from its tables."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,42 +11,10 @@ from ...core.messages import Findings
 from ...core.text import counted
 from ..plans import nearest_service, plan_tables, read_open, with_columns
 from .instance import Instance
+from .nesting import Plan
 from .tables import OPEN_BY_PERIOD
 
 _SECONDS_FOR_BEST_RADII = 10.0
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """Each of `sites` is open from its `first` to its `last` period, counted from 0.
-
-    `best_radii` is the least radius known for each period on its own, or NaN.
-    """
-
-    sites: np.ndarray
-    first: np.ndarray
-    last: np.ndarray
-    best_radii: np.ndarray
-    best_proven: np.ndarray
-
-    def open_in(self, period: int) -> np.ndarray:
-        return self.sites[(self.first <= period) & (period <= self.last)]
-
-    @property
-    def order(self) -> np.ndarray:
-        """The sites, longest open first."""
-        return self.sites[np.argsort(self.first - self.last, kind="stable")]
-
-
-def nested_plan(
-    instance: Instance, order: np.ndarray, best_radii: np.ndarray, best_proven: np.ndarray
-) -> Plan:
-    """The plan in which each period opens as many sites from the front of `order` as it may."""
-    is_open = np.arange(len(order))[:, None] < np.array(instance.counts)
-    first = is_open.argmax(axis=1)
-    listing = np.lexsort((order, -is_open.sum(axis=1)))
-    last = first + is_open.sum(axis=1) - 1
-    return Plan(order[listing], first[listing], last[listing], best_radii, best_proven)
 
 
 def read_plan(instance: Instance, tables: Tables, findings: Findings) -> Plan:
@@ -69,12 +37,12 @@ def read_plan(instance: Instance, tables: Tables, findings: Findings) -> Plan:
 
 def _with_best_radii(instance: Instance, plan: Plan) -> Plan:
     """Relative regret has no value without them, so a plan that lacks them costs a search."""
-    from .methods import auto
+    from .methods import single_stage
 
-    auto.warm_up()
+    single_stage.warm_up()
     control = Control(_SECONDS_FOR_BEST_RADII)
     with control.running():
-        radii, proven = auto.best_radii(instance, control)
+        radii, proven = single_stage.best_radii(instance, control)
     return replace(plan, best_radii=radii, best_proven=proven)
 
 

@@ -13,7 +13,7 @@ from ...core.text import amount_text, listed
 from ..report import territory_sheets
 from .evaluate import regret
 from .instance import Instance
-from .plan import Plan
+from .nesting import Plan
 
 
 def report(result: Result, control: Control) -> Report:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.kernels import inline_kernel, inner_kernel, kernel
-from ..rules import RuleArrays
+from ..rules import RuleArrays, free_rules
 
 
 @inline_kernel
@@ -73,3 +73,7 @@ def valid_choice(rules: RuleArrays, preferred: np.ndarray, count: int) -> np.nda
     """
     order = np.concatenate([preferred, np.arange(len(rules.forced))]).astype(np.int32)
     return first_valid(rules, order[np.sort(np.unique(order, return_index=True)[1])], count)
+
+
+def warm_up() -> None:
+    valid_choice(free_rules(1), np.zeros(0, np.int64), 1)

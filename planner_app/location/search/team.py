@@ -1,27 +1,28 @@
-"""Search and proof side by side, or in turns where there is one thread."""
+"""LocalSearch and proof side by side, or in turns where there is one thread."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from ...core.control import Control
 from ...core.kernels import in_threads
-from .record import Record
+from .incumbent import Incumbent
 
 _MOST_THREADS = 8
 
 
 def work_until(
-    record: Record,
+    incumbent: Incumbent[Any],
     proof: Iterator[None],
     searches: Sequence[Iterator[None]],
     team: Control,
     enough: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Advance the proof and the searches, and stop `team`, their control, once the record is
-    settled or there is `enough`. Without a time limit, a record that stalls is enough."""
+    """Advance the proof and the searches, and stop `team`, their control, once the incumbent is
+    settled or there is `enough`. Without a time limit, an incumbent that stalls is enough."""
 
     def done() -> bool:
-        return record.settled or enough() or (team.time_limit is None and record.stalled)
+        return incumbent.settled or enough() or (team.time_limit is None and incumbent.stalled)
 
     def run(tasks: list[Iterator[None]]) -> None:
         spent = dict.fromkeys(tasks, 0.0)

@@ -1,4 +1,4 @@
-"""Offers at demand times distance, for all clients and sites or a part of them."""
+"""Arcs at demand times distance, for all clients and sites or a part of them."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -6,8 +6,12 @@ from typing import Self
 import numpy as np
 
 from ...core.control import Control
+from ...core.memory import require_memory
+from ..geometry.distances import Distances
 from ..territory import Territory
-from .offers import Offers, collect
+from .arcs import Arcs, collect
+
+_SAMPLED_SITES = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +28,14 @@ class Scope:
         clients = np.arange(len(territory.clients))
         return cls(territory, clients, territory.demand, territory.rules.allowed)
 
-    def offers(self, limit: np.ndarray, control: Control) -> Offers | None:
-        """Each client's offers up to its `limit`. It falls back on that distance, which is never
-        more than the truth; with no limit, on an infinite cost."""
-        batches = self.territory.distances.within(limit, self.sites, self.clients)
-        limited = np.isfinite(limit)
+    def arcs(self, limit: np.ndarray, control: Control, farthest: float = np.inf) -> Arcs | None:
+        """Each client's arcs up to its `limit`, or None if stopped first.
+
+        A client falls back on that distance, which is never more than the truth. If its limit is
+        the `farthest` that it may be served from, or more, it falls back on an infinite cost.
+        """
+        reach, limited = np.minimum(limit, farthest), limit < farthest
+        batches = self.territory.distances.within(reach, self.sites, self.clients)
         return collect(
             ((client, site, self.demand[client] * far) for client, site, far in batches),
             np.where(limited, self.demand * np.where(limited, limit, 0), np.inf),
@@ -36,6 +43,20 @@ class Scope:
             control,
         )
 
-    def as_distances(self, price: np.ndarray) -> np.ndarray:
-        """The clients' prices, for each unit of their demand."""
-        return np.divide(price, self.demand, np.zeros(len(price)), where=self.demand > 0)
+    def as_distances(self, multipliers: np.ndarray) -> np.ndarray:
+        """The clients' multipliers, for each unit of their demand."""
+        return np.divide(multipliers, self.demand, np.zeros(len(multipliers)), where=self.demand > 0)
+
+
+def require_room(
+    distances: Distances, limit: float, sites: np.ndarray, bytes_per_arc: float, cure: str
+) -> None:
+    """Raise InputError at once if the pairs within `limit` would not fit, going by a sample."""
+    pairs = float(distances.client_count * len(sites))
+    if distances.links is not None:
+        pairs = len(distances.links.site)
+    if limit < np.inf and pairs * bytes_per_arc > 1e9:
+        sample = np.random.default_rng(0).permutation(sites)[:_SAMPLED_SITES]
+        near = sum(len(client) for client, _, _ in distances.within(limit, sample))
+        pairs = near * len(sites) / len(sample)
+    require_memory(pairs * bytes_per_arc, f"About {pairs:,.0f} pairs of client and site", cure)

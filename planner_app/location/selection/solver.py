@@ -1,4 +1,4 @@
-"""The search and the proof together."""
+"""Local search and branch and bound side by side."""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -7,43 +7,53 @@ import numpy as np
 
 from ...core.control import Control
 from ..rules import RuleArrays, free_rules
-from ..search.record import Record
+from ..search.incumbent import Incumbent
 from ..search.site_kernels import valid_choice
 from ..search.team import search_seeds, work_until
-from .offers import Offers, client_costs, collect
-from .proof import Proof
-from .search import Search
+from .arcs import Arcs, client_costs, collect
+from .branch_and_bound import SelectionTree
+from .local_search import LocalSearch
 
 
 def select(
-    offers: Offers,
+    arcs: Arcs,
     rules: RuleArrays,
-    record: Record,
+    incumbent: Incumbent[np.ndarray],
     control: Control,
-    price: np.ndarray | None = None,
+    multipliers: np.ndarray | None = None,
     enough: Callable[[], bool] = lambda: False,
 ) -> np.ndarray:
-    """Improve the record. Returns the clients' prices, which a later call can start from."""
+    """Improve a choice of sites and its bound, until it is settled or `control` stops.
+
+    Args:
+        arcs: with finite fallbacks.
+        incumbent: holds a valid choice, whose size is kept, and gets every better plan and bound.
+        multipliers: by client, to start from.
+        enough: asked between slices whether to end early.
+
+    Returns:
+        The best multipliers of the root, which a later call can start from.
+    """
     with control.phase() as team:
-        Search(offers, rules, record, team, control.seed).improve(record.opened)
-        proof = Proof(offers, rules, record, team, price)
+        LocalSearch(arcs, rules, incumbent, team, control.seed).improve(incumbent.plan)
+        tree = SelectionTree(arcs, rules, incumbent, team, multipliers)
         searches = [
-            Search(offers, rules, record, team, seed).slices() for seed in search_seeds(team)
+            LocalSearch(arcs, rules, incumbent, team, seed).slices() for seed in search_seeds(team)
         ]
-        work_until(record, proof.slices(), searches, team, enough)
-    return proof.price
+        work_until(incumbent, tree.slices(), searches, team, enough)
+    return tree.root.best.multipliers
 
 
-def is_whole(offers: Offers) -> bool:
-    parts = np.array_split(offers.cost, 1 + len(offers.cost) // 1_000_000)
-    return all((part == np.floor(part)).all() for part in (offers.fallback, *parts))
+def is_whole(arcs: Arcs) -> bool:
+    parts = np.array_split(arcs.cost, 1 + len(arcs.cost) // 1_000_000)
+    return all((part == np.floor(part)).all() for part in (arcs.fallback, *parts))
 
 
 def warm_up() -> None:
     import_module("scipy.spatial")  # for nearest sites
     client, site = (index.ravel().astype(np.int32) for index in np.indices((3, 3)))
     control, rules = Control(threads=1), free_rules(3)
-    offers = collect([(client, site, np.abs(client - site) * 1.0)], np.full(3, 9.0), 3, control)
-    assert offers is not None
+    arcs = collect([(client, site, np.abs(client - site) * 1.0)], np.full(3, 9.0), 3, control)
+    assert arcs is not None
     start = valid_choice(rules, np.arange(1), 1)
-    select(offers, rules, Record(start, client_costs(offers, start).sum()), control)
+    select(arcs, rules, Incumbent(start, client_costs(arcs, start).sum()), control)

@@ -9,14 +9,17 @@ from hypothesis import strategies as st
 import planner_app as planner
 from planner_app.core.control import Control
 from planner_app.core.solving import judge, solve
-from planner_app.location.center.methods import auto, ground
-from planner_app.location.center.methods.annealing import Annealer
-from planner_app.location.center.methods.bitsets import packed
-from planner_app.location.center.methods.cover import COVERED, IMPOSSIBLE, Cover
-from planner_app.location.center.methods.cover_proof import decide_cover, decide_cover_by_mip
-from planner_app.location.center.methods.cover_search import search_cover
-from planner_app.location.center.methods.starts import starting_orders
-from planner_app.location.center.methods.study import Study
+from planner_app.location.center.methods import distance_cache, single_stage
+from planner_app.location.center.methods.auto.annealing import Annealer
+from planner_app.location.center.methods.baselines.starts import starting_orders
+from planner_app.location.center.methods.covering.bitsets import packed
+from planner_app.location.center.methods.covering.branch_and_bound import (
+    decide_cover,
+    decide_cover_by_mip,
+)
+from planner_app.location.center.methods.covering.local_search import search_cover
+from planner_app.location.center.methods.covering.problem import COVERED, IMPOSSIBLE, Cover
+from planner_app.location.center.methods.stages import StageSearches
 from tests.location.territories import prepared, random_tables
 
 SEEDS = st.integers(0, 10**6)
@@ -87,7 +90,7 @@ def test_formulations_match_exhaustive_search(method, options, seed, regret, fir
 
 @pytest.mark.parametrize("seed", range(4))
 def test_distances_need_not_be_stored(seed, monkeypatch):
-    monkeypatch.setattr(ground, "_MOST_KEPT_PAIRS", 0)
+    monkeypatch.setattr(distance_cache, "_MOST_KEPT_PAIRS", 0)
     checked = center_case(seed, [3, 4], clients=40, sites=9)
     assert solve(checked).objective == pytest.approx(exhaustive(checked.instance))
 
@@ -131,16 +134,16 @@ def test_branching_agrees_with_the_solver(seed):
 def test_heuristics_keep_the_rules(seed):
     checked = center_case(seed, [2, 3, 5], clients=15, sites=9)
     assume(checked.instance and (best := exhaustive(checked.instance)) is not None)
-    study = Study(checked.instance, Control(threads=1))
-    auto.start(study)
-    auto.settle_alone(study, np.inf)
-    orders = starting_orders(study)
+    searches = StageSearches(checked.instance, Control(threads=1))
+    single_stage.start(searches)
+    single_stage.settle_alone(searches, np.inf)
+    orders = starting_orders(searches)
     assert len(orders) >= 2
     for order in orders:
-        for count in study.counts:
+        for count in searches.counts:
             assert not checked.instance.territory.rules.broken(np.unique(order[:count]), count)
-    Annealer(study).improve(study.control)
-    result = judge(checked, study.outcome(None), "annealing")
+    Annealer(searches).improve(searches.control)
+    result = judge(checked, searches.outcome(None), "annealing")
     assert result.status == "feasible"
     assert best - 1e-9 <= result.objective <= 1.1 * best
 

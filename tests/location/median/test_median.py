@@ -10,7 +10,9 @@ import planner_app as planner
 from benchmarks.median import invented
 from planner_app.core.control import Control
 from planner_app.location.median.methods import auto
-from planner_app.location.selection import proof
+from planner_app.location.median.methods.auto import discrete
+from planner_app.location.search import branch_and_bound
+from planner_app.location.selection.branch_and_bound import SelectionTree
 from tests.location.territories import (
     case_of,
     every_objective,
@@ -38,9 +40,9 @@ def test_methods_match_exhaustive_search(seed):
 @pytest.mark.parametrize("few_sites", [0, 99], ids=["integer model", "branching"])
 @pytest.mark.parametrize("seed", range(3))
 def test_both_ways_of_closing_the_gap_agree_with_exact(seed, few_sites, monkeypatch):
-    """Distances with no geometry leave a gap that prices alone cannot close."""
-    monkeypatch.setattr(proof, "_FEW_SITES", few_sites)
-    monkeypatch.setattr(proof, "_TRIAL_NODES", 0)
+    """Distances with no geometry leave a gap that multipliers alone cannot close."""
+    monkeypatch.setattr(branch_and_bound, "_FEW_SITES", few_sites)
+    monkeypatch.setattr(SelectionTree, "tuning", SelectionTree.tuning._replace(trial_nodes=0))
     tables = random_tables(seed, clients=24, sites=14)
     tables["Links"] = tables["Clients"][["Client"]].merge(tables["Sites"][["Site"]], how="cross")
     tables["Links"]["Distance"] = np.random.default_rng(seed).uniform(50, 99, 24 * 14)
@@ -65,7 +67,7 @@ def test_large_cases_work_through_smaller_stand_ins(most_pairs, monkeypatch):
     case = planner.Case("median", invented(1200, 50), {"Open": 6})
     best = planner.solve(case).objective
     for name, pairs in (("ALL", 0), ("COARSE", 8000), ("NEARBY", 20_000), ("MOST", most_pairs)):
-        monkeypatch.setattr(auto, f"_{name}_PAIRS", pairs)
+        monkeypatch.setattr(discrete, f"_{name}_PAIRS", pairs)
     result = planner.solve(case)
     assert 0.9 * best < result.bound <= best * (1 + 1e-9)
     assert result.objective == pytest.approx(best, rel=0.002)

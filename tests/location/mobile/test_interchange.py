@@ -15,7 +15,7 @@ def test_swaps_cost_what_they_were_priced_at(seed, count):
     for slot in random.integers(count, size=5):
         entering = random.choice(np.setdiff1d(range(6), opened))
         expected = nearest.first_distance.sum()
-        expected -= interchange.swap_prices(distance, nearest, entering, opened, loss)
+        expected -= interchange.evaluate_entering(distance, nearest, entering, opened, loss)
         expected += loss[opened[slot]]
         leaving, opened[slot] = opened[slot], entering
         interchange.open_site(distance, nearest, entering)

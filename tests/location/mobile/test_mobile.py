@@ -11,7 +11,10 @@ import planner_app as planner
 from benchmarks.median import invented
 from planner_app.core.control import Control
 from planner_app.core.solving import solve
-from planner_app.location.mobile.methods import auto, proof
+from planner_app.location.mobile.methods import auto
+from planner_app.location.mobile.methods.auto.branch_and_bound import MobileTree
+from planner_app.location.mobile.methods.local_search import LocalSearch
+from planner_app.location.search import branch_and_bound
 from planner_app.problems import sample_named
 from tests.location.territories import case_of, messages, prepared, random_tables
 
@@ -117,10 +120,10 @@ def without_geometry(seed):
 @pytest.mark.parametrize("few", [0, 99], ids=["integer model", "branching"])
 @pytest.mark.parametrize("seed", range(3))
 def test_both_ways_of_closing_the_gap_agree_with_exact(seed, few, monkeypatch):
-    monkeypatch.setattr(proof, "_FEW_FACILITIES", few)
-    monkeypatch.setattr(proof, "_TRIAL_NODES", 0)
-    monkeypatch.setattr(proof.Search, "improve", lambda *_: None)
-    monkeypatch.setattr(proof.Search, "slices", lambda *_: iter(()))
+    monkeypatch.setattr(branch_and_bound, "_FEW_SITES", few)
+    monkeypatch.setattr(MobileTree, "tuning", MobileTree.tuning._replace(trial_nodes=0))
+    monkeypatch.setattr(LocalSearch, "improve", lambda *_: None)
+    monkeypatch.setattr(LocalSearch, "slices", lambda *_: iter(()))
     case = without_geometry(seed)
     found, exact = planner.solve(case, threads=1), planner.solve(case, "exact")
     assert found.status == exact.status == "optimal"

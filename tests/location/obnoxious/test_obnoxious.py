@@ -11,10 +11,11 @@ import planner_app as planner
 from benchmarks.median import invented
 from planner_app.core.control import Control
 from planner_app.core.solving import solve
-from planner_app.location.obnoxious.methods import auto, patches
-from planner_app.location.obnoxious.methods.ceiling import Ceiling
-from planner_app.location.obnoxious.methods.choice import Choice
-from planner_app.location.obnoxious.methods.starts import diverse_starts
+from planner_app.location.obnoxious.methods import auto
+from planner_app.location.obnoxious.methods.auto import patches
+from planner_app.location.obnoxious.methods.auto.branch_and_bound import BranchAndBound
+from planner_app.location.obnoxious.methods.baselines.starts import diverse_starts
+from planner_app.location.obnoxious.methods.subproblem import Subproblem
 from planner_app.problems import sample_named
 from tests.location.territories import case_of, every_objective, prepared, random_tables
 
@@ -29,9 +30,9 @@ def small_case(seed, count):
 
 
 def begun(checked):
-    choice = Choice(checked.instance, 0, Control(threads=1))
-    choice.begin()
-    return choice
+    subproblem = Subproblem(checked.instance, 0, Control(threads=1))
+    subproblem.begin()
+    return subproblem
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "remove-add"])
@@ -50,20 +51,20 @@ def test_methods_match_exhaustive_search(method, seed, count):
 @given(SEEDS, COUNTS)
 def test_branching_alone_finds_and_proves_the_best(seed, count):
     checked, best = small_case(seed, count)
-    choice = begun(checked)
-    assume(not choice.done)
-    Ceiling(choice, np.arange(len(choice.cap))).lower(10**9)
-    assert (choice.value, choice.bound) == pytest.approx((best, best))
+    subproblem = begun(checked)
+    assume(not subproblem.done)
+    BranchAndBound(subproblem, np.arange(len(subproblem.cap))).lower(10**9)
+    assert (subproblem.value, subproblem.bound) == pytest.approx((best, best))
 
 
 @settings(max_examples=5)
 @given(SEEDS, COUNTS)
 def test_search_alone_finds_the_best(seed, count):
     checked, best = small_case(seed, count)
-    choice = begun(checked)
-    assume(not choice.done)
-    patches.Patches(choice).explore()
-    assert choice.value == pytest.approx(best)
+    subproblem = begun(checked)
+    assume(not subproblem.done)
+    patches.Patches(subproblem).explore()
+    assert subproblem.value == pytest.approx(best)
 
 
 @pytest.fixture(scope="module")
@@ -83,19 +84,21 @@ def test_thinning_clusters_and_bands_keep_the_rules(regional, monkeypatch):
     sizes = {"CLUSTERS": 40, "THINNED_SITES": 40, "THINNED_OPEN": 4, "WIDEST_BAND": 24}
     for name, size in (sizes | {"NARROWEST_BAND": 24}).items():
         monkeypatch.setattr(patches, f"_{name}", size)
-    choice = begun(checked)
-    patches.Patches(choice).explore()
-    evaluation = checked.problem.evaluate(checked.instance, choice.outcome().plan)
+    subproblem = begun(checked)
+    patches.Patches(subproblem).explore()
+    evaluation = checked.problem.evaluate(checked.instance, subproblem.outcome().plan)
     assert evaluation.feasible
     assert evaluation.objective == pytest.approx(best, rel=0.01)
 
 
 def test_a_bound_from_clusters_holds_for_the_clients(regional, monkeypatch):
     checked, best = regional
-    monkeypatch.setattr("planner_app.location.obnoxious.methods.ceiling._MOST_EXACT", 0)
-    choice = begun(checked)
-    Ceiling(choice, patches.Patches(choice).cluster).lower(10**8)
-    assert best <= choice.bound < 1.1 * best
+    monkeypatch.setattr(
+        "planner_app.location.obnoxious.methods.auto.branch_and_bound._MOST_EXACT", 0
+    )
+    subproblem = begun(checked)
+    BranchAndBound(subproblem, patches.Patches(subproblem).cluster).lower(10**8)
+    assert best <= subproblem.bound < 1.1 * best
 
 
 def test_remove_add_with_clusters_regions_and_few_candidates(regional):

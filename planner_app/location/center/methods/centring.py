@@ -7,20 +7,20 @@ say in the longest distance.
 import numpy as np
 
 from ....core.control import Control
-from .ground import Ground
+from .distance_cache import DistanceCache
 
 _MOST_PROBES = 8
 
 
 def centred(
-    ground: Ground, counts: np.ndarray, order: np.ndarray, sweeps: int, control: Control
+    cache: DistanceCache, counts: np.ndarray, order: np.ndarray, sweeps: int, control: Control
 ) -> tuple[np.ndarray, np.ndarray]:
     """The new order and its radii, none of them larger than before."""
-    rules, order = ground.rules, order.copy()
+    rules, order = cache.rules, order.copy()
     free = ~rules.closed
     free[order] = False
     while True:
-        service = [ground.serving(order[:count]) for count in counts]
+        service = [cache.serving(order[:count]) for count in counts]
         radii = np.array([distance.max() for _, distance in service])
         before = order.copy()
         for place, site in enumerate(before if sweeps and np.isfinite(radii[0]) else ()):
@@ -32,7 +32,7 @@ def centred(
                 continue
             same_region = rules.region == rules.region[site]
             open_to = free & same_region if rules.regional else free
-            order[place] = _middle(ground, site, open_to, [cells[s] for s in used], radii[used])
+            order[place] = _middle(cache, site, open_to, [cells[s] for s in used], radii[used])
             free[site], free[order[place]] = True, False
         if np.array_equal(order, before):
             return order, radii
@@ -40,22 +40,22 @@ def centred(
 
 
 def _middle(
-    ground: Ground, site: int, open_to: np.ndarray, cells: list[np.ndarray], radii: np.ndarray
+    cache: DistanceCache, site: int, open_to: np.ndarray, cells: list[np.ndarray], radii: np.ndarray
 ) -> int:
     """The site whose longest distances to the cells add up to least, each within its radius."""
     best, least, probe = site, np.inf, site
     others, known = np.zeros(0, np.int64), np.zeros((0, len(cells)))
     for attempt in range(_MOST_PROBES):
-        distances = [ground.between(np.array([probe]), cell)[0] for cell in cells]
+        distances = [cache.between(np.array([probe]), cell)[0] for cell in cells]
         longest = np.array([distance.max() for distance in distances])
         if longest.sum() < least and (longest <= radii).all():
             best, least = probe, longest.sum()
         farthest = np.array([c[d.argmax()] for c, d in zip(cells, distances, strict=True)])
         if attempt == 0:
-            others = np.flatnonzero(open_to & (ground.to_sites(farthest[-1]) <= radii[-1]))
+            others = np.flatnonzero(open_to & (cache.to_sites(farthest[-1]) <= radii[-1]))
             known = np.zeros((len(others), len(cells)))
         # The farthest clients seen so far give a bound for every other site.
-        known = np.maximum(known, ground.between(others, farthest))
+        known = np.maximum(known, cache.between(others, farthest))
         hopeful = (known <= radii).all(axis=1) & (known.sum(axis=1) < least)
         others, known = others[hopeful], known[hopeful]
         if not len(others):

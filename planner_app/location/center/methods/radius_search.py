@@ -11,8 +11,8 @@ import numpy as np
 
 from ....core.control import Control
 from ....core.kernels import kernel
-from .cover import COVERED, IMPOSSIBLE, UNDECIDED
-from .ground import Ground
+from .covering.problem import COVERED, IMPOSSIBLE, UNDECIDED
+from .distance_cache import DistanceCache
 from .trials import MANY_SITES, Trials
 
 _SAME = 1e-9
@@ -61,7 +61,7 @@ class RadiusSearch:
 
     def __init__(
         self,
-        ground: Ground,
+        cache: DistanceCache,
         counts: np.ndarray,
         goal: Goal,
         random: np.random.Generator,
@@ -70,8 +70,8 @@ class RadiusSearch:
         self.counts, self.goal = counts, goal
         self.order = np.zeros(0, np.int64)
         self.radii = np.full(len(counts), np.inf)
-        self.trials = Trials(ground, counts, self.offer, random)
-        self._ground, self._changed = ground, changed
+        self.trials = Trials(cache, counts, self.offer, random)
+        self._cache, self._changed = cache, changed
         self._effort = _FIRST_EFFORT
         self._reached = np.zeros((0, len(counts)))  # radii of plans, none above another
         self._orders: list[np.ndarray] = []
@@ -161,7 +161,7 @@ class RadiusSearch:
         return self.goal.value(corners) < self.value * (1 - _SAME)
 
     def _promising(self, corners: np.ndarray) -> np.ndarray:
-        corners = np.maximum(corners, self._ground.floor)
+        corners = np.maximum(corners, self._cache.floor)
         return corners[self._beats_best(corners)]
 
     def _next_trial(

@@ -10,11 +10,12 @@ import numpy as np
 
 from ....core.control import Control
 from ....core.kernels import in_threads, kernel
-from .bitsets import UNLIMITED_REGION, words_for
-from .cover import COVERED, IMPOSSIBLE, UNDECIDED, Cover, link
-from .cover_proof import decide_cover, decide_cover_by_mip
-from .cover_search import search_cover
-from .ground import Ground
+from .covering.bitsets import UNLIMITED_REGION, words_for
+from .covering.branch_and_bound import decide_cover, decide_cover_by_mip
+from .covering.local_search import search_cover
+from .covering.problem import COVERED, IMPOSSIBLE, UNDECIDED, Cover, link
+from .distance_cache import DistanceCache
+from .greedy import complete
 
 _GLANCE = 300_000  # effort is counted in matrix entries read
 _MOST_IN_TURN = 30_000_000
@@ -28,19 +29,19 @@ class Trials:
 
     def __init__(
         self,
-        ground: Ground,
+        cache: DistanceCache,
         counts: np.ndarray,
         offer: Callable[[np.ndarray, np.ndarray], None],
         random: np.random.Generator,
     ) -> None:
         self.critical: list[tuple[int, int]] = []  # client and stage
-        self._ground, self._counts, self._offer, self._random = ground, counts, offer, random
+        self._cache, self._counts, self._offer, self._random = cache, counts, offer, random
         self._latest = np.zeros(0, np.int64)  # columns of the last cover
-        rules, stages = ground.rules, len(counts)
+        rules, stages = cache.rules, len(counts)
         forced = rules.by_region(rules.forced)
         owed = np.maximum(rules.least - forced, 0)
         places = np.diff(counts, prepend=forced.sum() + owed.sum())
-        group = np.repeat(np.arange(stages), ground.site_count)
+        group = np.repeat(np.arange(stages), cache.site_count)
         self._layer_stage, self._slots = np.arange(stages), places
         if owed.any():
             group = np.append(group, stages + rules.region)
@@ -50,7 +51,7 @@ class Trials:
         region = np.where(limited, np.cumsum(limited), UNLIMITED_REGION)[rules.region]
         self._group, self._region = group, np.tile(region, len(self._layer_stage))
         self._room = np.append(counts[-1] + 1, (rules.most - forced)[limited])
-        self._to_forced = ground.nearest(np.flatnonzero(rules.forced))
+        self._to_forced = cache.nearest(np.flatnonzero(rules.forced))
 
     def attempt(self, radii: np.ndarray, effort: int, control: Control) -> tuple[int, np.ndarray]:
         """The verdict on `radii`, and for each stage the next larger radius that could change it.
@@ -64,7 +65,7 @@ class Trials:
         while not control.stopped:
             for client, stage in self.critical[seen:]:
                 if self._to_forced[client] > radii[stage]:
-                    sites, following = self._ground.within(client, radii[stage])
+                    sites, following = self._cache.within(client, radii[stage])
                     beyond[stage] = min(beyond[stage], following)
                     lists.append(sites)
                     stages.append(stage)
@@ -72,9 +73,9 @@ class Trials:
             verdict = self._cover_rows(lists, stages, effort, control) if lists else COVERED
             if verdict != COVERED or not effort:
                 return verdict, beyond
-            layer, site = np.divmod(self._latest, self._ground.site_count)
+            layer, site = np.divmod(self._latest, self._cache.site_count)
             chosen = [site[self._layer_stage[layer] == stage] for stage in range(len(radii))]
-            order, nearest = self._ground.complete(self._counts, chosen, control)
+            order, nearest = complete(self._cache, self._counts, chosen, control)
             self._offer(order, nearest.max(axis=1))
             if (nearest.max(axis=1) <= radii).all():
                 return COVERED, beyond
@@ -91,8 +92,8 @@ class Trials:
                     break
                 client = int(missed[distance[missed].argmax()])
                 self.critical.append((client, stage))
-                sites, _ = self._ground.within(client, radii[stage])
-                apart = self._ground.between(sites[:1], missed).min(axis=0, initial=np.inf)
+                sites, _ = self._cache.within(client, radii[stage])
+                apart = self._cache.between(sites[:1], missed).min(axis=0, initial=np.inf)
                 missed = missed[(apart > radii[stage]) & (missed != client)]
 
     def _cover_rows(

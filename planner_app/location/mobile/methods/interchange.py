@@ -66,14 +66,14 @@ def close_site(distance: np.ndarray, nearest: Nearest, site: int, opened: np.nda
 
 
 @kernel
-def swap_prices(
+def evaluate_entering(
     distance: np.ndarray,
     nearest: Nearest,
     entering: int,
     opened: np.ndarray,
     loss: np.ndarray,
 ) -> float:
-    """Price every swap that opens `entering`, in one pass over the clients.
+    """Evaluate every swap that opens `entering`, in one pass over the clients.
 
     Returns what opening it saves. Closing an open site as well then costs `loss[site]`.
     """

@@ -1,7 +1,5 @@
 """What every method starts from and ends with."""
 
-import math
-import threading
 from collections.abc import Callable
 
 import numpy as np
@@ -13,13 +11,13 @@ from ....core.control import Control
 from ....core.memory import USE_AUTO
 from ....core.messages import Message
 from ....core.result import Outcome
-from ...search.record import Record
+from ...search.incumbent import Incumbent
 from ...search.site_kernels import valid_choice
 from ...selection.scope import Scope
 from ..evaluate import evaluate
 from ..instance import Instance, build
 from ..tables import SETTINGS, TABLES
-from .ground import Ground, lay_ground, plan_for
+from .costs import Costs, cost_matrices, plan_for
 
 
 class Run:
@@ -28,16 +26,15 @@ class Run:
 
     def __init__(self, instance: Instance, control: Control, gap: float = 0.0) -> None:
         self.instance, self.control, self.gap = instance, control, gap
-        self.plan: np.ndarray | None = None
-        self.cost, self.infeasible = math.inf, False
+        self.best: Incumbent[np.ndarray | None] = Incumbent(None, on_plan=control.improved)
+        self.infeasible = False
         self.bound: float | None = None
-        self._lock = threading.Lock()
 
     def finish(self, work: Callable[[], None]) -> Outcome[np.ndarray]:
         """Do the work, parts of which cannot be interrupted, and say what came of it."""
         self.control.detach_gently(work)
-        if self.plan is not None:
-            return Outcome(self.plan, self.bound if self.cost else 0.0)  # no plan costs less
+        if self.best.plan is not None:
+            return Outcome(self.best.plan, self.bound if self.best.cost else 0.0)  # no plan costs less
         if self.instance.territory.links is None:
             return Outcome(None)
         how = "No moves can" if self.infeasible else "No moves were found that"
@@ -48,11 +45,8 @@ class Run:
         return Outcome(None, None, self.infeasible, (Message(text, table="Facilities"),))
 
     def first_sites(self) -> np.ndarray:
-        instance, earlier, rules = (
-            self.instance,
-            self.control.start_from,
-            self.instance.territory.rules,
-        )
+        instance, earlier = self.instance, self.control.start_from
+        rules = instance.territory.rules
         places = instance.origin if earlier is None else instance.places(earlier)
         nearest = rules.allowed[instance.move_distance[:, rules.allowed].argmin(axis=1)]
         kept = np.unique(np.where(rules.closed[places], nearest, places))
@@ -65,47 +59,51 @@ class Run:
     def consider(self, opened: np.ndarray) -> None:
         plan = plan_for(self.instance, opened)
         verdict = evaluate(self.instance, plan)
-        with self._lock:
-            if verdict.feasible and verdict.objective < self.cost:
-                self.plan, self.cost = plan, verdict.objective
-                self.control.improved(plan, self.cost)
+        if verdict.feasible:
+            self.best.offer(plan, verdict.objective)
 
     def prove(self, bound: float) -> None:
         self.bound = bound
         self.control.bounded(bound)
 
-    def record_on(self, ground: Ground, opened: np.ndarray, whole_case: bool = True) -> Record:
-        """A record that passes its plans on, and its bounds if they hold for the whole case."""
-        start = np.searchsorted(ground.sites, opened)
-        record = Record(start, ground.cost(ground.filled(start)), self.gap, ceiling=ground.ceiling)
-        record.on_plan = lambda sites, _: self.consider(ground.sites[sites])
+    def incumbent_on(
+        self, costs: Costs, opened: np.ndarray, whole_case: bool = True
+    ) -> Incumbent[np.ndarray]:
+        """An incumbent that passes its plans on, and its bounds if they hold for the whole case."""
+        start = np.searchsorted(costs.sites, opened)
+        incumbent = Incumbent(
+            start, costs.cost(costs.filled(start)), self.gap, cost_limit=costs.cost_limit
+        )
+        incumbent.on_plan = lambda sites, _: self.consider(costs.sites[sites])
 
         def on_bound(bound: float) -> None:
-            self.infeasible = bound >= ground.ceiling
+            self.infeasible = bound >= costs.cost_limit
             if not self.infeasible:
                 self.prove(bound)
 
         if whole_case:
-            record.whole = all(
-                (costs == np.floor(costs)).all() for costs in (ground.move, ground.serve)
+            incumbent.whole = all(
+                (costs == np.floor(costs)).all() for costs in (costs.move, costs.serve)
             )
-            record.on_bound = on_bound
-        return record
+            incumbent.on_bound = on_bound
+        return incumbent
 
-    def on_whole_case(self, work: Callable[[Ground, Record], None]) -> Outcome[np.ndarray]:
+    def on_whole_case(
+        self, work: Callable[[Costs, Incumbent[np.ndarray]], None]
+    ) -> Outcome[np.ndarray]:
         """For a named method, which weighs every pair."""
 
         def solve() -> None:
             opened, scope = self.first_sites(), Scope.whole(self.instance.territory)
-            if ground := lay_ground(self.instance, scope, self.control, USE_AUTO):
-                work(ground, self.record_on(ground, opened))
+            if costs := cost_matrices(self.instance, scope, self.control, USE_AUTO):
+                work(costs, self.incumbent_on(costs, opened))
 
         return self.finish(solve)
 
 
-def offer_sites(ground: Ground, record: Record, opened: np.ndarray) -> None:
+def offer_sites(costs: Costs, incumbent: Incumbent[np.ndarray], opened: np.ndarray) -> None:
     if len(opened):
-        record.offer(opened, ground.cost(ground.filled(opened)))
+        incumbent.offer(np.sort(opened), costs.cost(costs.filled(opened)))
 
 
 def tiny_instance() -> Instance:

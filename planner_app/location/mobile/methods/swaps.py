@@ -1,4 +1,8 @@
-"""Pricing and making swaps, in which one facility's site is given up for another."""
+"""Swaps, in which one facility's site is given up for another.
+
+Moving facility k from site l to site e changes the cost by  move[e, k] - move[l, k] - saving(e),
+plus loss[l] if that leaves l empty. `serve` is sites by clients, and `move` sites by facilities.
+"""
 
 from typing import NamedTuple
 
@@ -6,8 +10,8 @@ import numpy as np
 
 from ....core.kernels import inner_kernel, kernel, stopped
 from ...rules import RuleArrays
-from .ground import Ground
-from .interchange import Nearest, close_site, nearest_of, open_site, swap_prices
+from .costs import Costs
+from .interchange import Nearest, close_site, nearest_of, open_site, evaluate_entering
 
 
 class Fleet(NamedTuple):
@@ -20,10 +24,10 @@ class Fleet(NamedTuple):
     loss: np.ndarray  # scratch, by site
 
 
-def new_fleet(ground: Ground, places: np.ndarray) -> Fleet:
-    sites, opened = len(ground.sites), np.unique(places)
-    nearest = nearest_of(ground.serve, opened)
-    used = ground.rules.by_region(opened)
+def new_fleet(costs: Costs, places: np.ndarray) -> Fleet:
+    sites, opened = len(costs.sites), np.unique(places)
+    nearest = nearest_of(costs.serve, opened)
+    used = costs.rules.by_region(opened)
     held = np.bincount(places, minlength=sites)
     return Fleet(places.copy(), held, used, nearest, np.zeros(sites))
 
@@ -33,13 +37,13 @@ def copy_fleet(fleet: Fleet) -> Fleet:
     return Fleet(fleet.places.copy(), fleet.held.copy(), fleet.used.copy(), nearest, fleet.loss)
 
 
-def fleet_cost(ground: Ground, fleet: Fleet) -> float:
-    return ground.moving_cost(fleet.places) + float(fleet.nearest.first_distance.sum())
+def fleet_cost(costs: Costs, fleet: Fleet) -> float:
+    return costs.moving_cost(fleet.places) + float(fleet.nearest.first_distance.sum())
 
 
-def rematch(ground: Ground, fleet: Fleet) -> None:
+def rematch(costs: Costs, fleet: Fleet) -> None:
     """Share the open sites out among the facilities in the cheapest way."""
-    fleet.places[:] = ground.filled(np.flatnonzero(fleet.held))
+    fleet.places[:] = costs.filled(np.flatnonzero(fleet.held))
     fleet.held[:] = np.bincount(fleet.places, minlength=len(fleet.held))
 
 
@@ -57,26 +61,26 @@ def _may_move(
 
 
 @kernel
-def price_swaps(
+def evaluate_swaps(
     serve: np.ndarray,
-    price: np.ndarray,
+    move_cost: np.ndarray,
     rules: RuleArrays,
     fleet: Fleet,
     entering: np.ndarray,
     change: np.ndarray,
 ) -> None:
     """`change[row, facility]` is what it costs to give up that facility's site for `entering[row]`,
-    or infinite if the rules forbid it. `price` is the moving cost of each site and facility."""
+    or infinite if the rules forbid it. `move_cost` is the moving cost of each site and facility."""
     places, held, used, nearest, loss = fleet
     for row in range(len(entering)):
         site = entering[row]
-        saving = swap_prices(serve, nearest, site, places, loss)
+        saving = evaluate_entering(serve, nearest, site, places, loss)
         for facility in range(len(places)):
             old = places[facility]
             closes = held[old] == 1
             change[row, facility] = np.inf
             if _may_move(rules, used, old, site, closes, held[site] == 0):
-                moving = price[site, facility] - price[old, facility]
+                moving = move_cost[site, facility] - move_cost[old, facility]
                 change[row, facility] = moving - saving + (loss[old] if closes else 0.0)
 
 
@@ -108,7 +112,7 @@ def _descend(
 ) -> int:
     swaps = 0
     while not stopped(flag):
-        price_swaps(serve, move, rules, fleet, entering, change)
+        evaluate_swaps(serve, move, rules, fleet, entering, change)
         least, best_site, best_facility = -noise, -1, -1
         for row in range(len(entering)):
             for facility in range(len(fleet.places)):
@@ -121,26 +125,24 @@ def _descend(
     return swaps
 
 
-def swap_changes(
-    ground: Ground, fleet: Fleet, price: np.ndarray, entering: np.ndarray
-) -> np.ndarray:
+def swap_changes(costs: Costs, fleet: Fleet, move_cost: np.ndarray, entering: np.ndarray) -> np.ndarray:
     change = np.empty((len(entering), len(fleet.places)))
-    price_swaps(ground.serve, price, ground.rules, fleet, entering, change)
+    evaluate_swaps(costs.serve, move_cost, costs.rules, fleet, entering, change)
     return change
 
 
-def descend(ground: Ground, fleet: Fleet, entering: np.ndarray, flag: np.ndarray) -> int:
+def descend(costs: Costs, fleet: Fleet, entering: np.ndarray, flag: np.ndarray) -> int:
     """Make the best swap for one of `entering` until none saves anything. Returns how many."""
     change = np.empty((len(entering), len(fleet.places)))
-    matrices = ground.serve, ground.move
-    return _descend(*matrices, ground.rules, fleet, entering, change, ground.noise, flag)
+    matrices = costs.serve, costs.move
+    return _descend(*matrices, costs.rules, fleet, entering, change, costs.noise, flag)
 
 
 @kernel
-def price_chains(
-    move: np.ndarray, places: np.ndarray, noise: float, chain: np.ndarray, price: np.ndarray
+def chain_costs(
+    move: np.ndarray, places: np.ndarray, noise: float, chain: np.ndarray, move_cost: np.ndarray
 ) -> None:
-    """Fill `price` so that a swap costs what it would with all facilities matched afresh.
+    """Fill `move_cost` so that a swap costs what it would with all facilities matched afresh.
 
     One facility goes to the new site, another takes its place, and so on until the site to be given
     up is empty. The cheapest such chain is a shortest path, if `places` is the best matching.
@@ -157,8 +159,8 @@ def price_chains(
                     chain[first, last] = through
     for site in range(len(move)):
         for last in range(count):
-            price[site, last] = np.inf
+            move_cost[site, last] = np.inf
         for first in range(count):
             start = move[site, first] - move[places[first], first]
             for last in range(count):
-                price[site, last] = min(price[site, last], start + chain[first, last])
+                move_cost[site, last] = min(move_cost[site, last], start + chain[first, last])

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from ....core.memory import require_memory
 from ...tables import MAKE_SMALLER
-from .choice import Choice
+from .subproblem import Subproblem
 
 _LLOYD_ROUNDS = 5
 _PAIRS_AT_ONCE = 500_000
@@ -41,10 +41,10 @@ def k_means(points: np.ndarray, count: int, random: np.random.Generator) -> np.n
 
 
 def cluster_sums(
-    choice: Choice, cluster: np.ndarray, most_members: int | None = None
+    subproblem: Subproblem, cluster: np.ndarray, most_members: int | None = None
 ) -> np.ndarray | None:
     """Sites by clusters; None if stopped. `most_members` makes it an estimate from the heaviest."""
-    demand, count = choice.territory.demand, cluster.max() + 1
+    demand, count = subproblem.territory.demand, cluster.max() + 1
     shuffled = np.random.default_rng(0).permutation(len(demand))
     clients = np.lexsort((shuffled, -demand, cluster))
     rank = np.arange(len(clients)) - cluster[clients].searchsorted(cluster[clients])
@@ -53,13 +53,13 @@ def cluster_sums(
     scale = np.bincount(cluster, demand) / np.where(seen > 0, seen, 1)
     weights = (demand * scale[cluster])[clients]
     membership = sparse.csr_array((weights, (cluster[clients], np.arange(len(clients)))))
-    site_count = len(choice.sites)
+    site_count = len(subproblem.sites)
     require_memory(24 * site_count * count, "The distances", MAKE_SMALLER)
     sums = np.empty((site_count, count))
     step = max(16, _PAIRS_AT_ONCE // len(clients))
     for start in range(0, site_count, step):
-        if choice.control.stopped:
+        if subproblem.control.stopped:
             return None
         sites = np.arange(start, min(start + step, site_count))
-        sums[sites] = (membership @ choice.distances(sites, clients)).T
+        sums[sites] = (membership @ subproblem.distances(sites, clients)).T
     return sums

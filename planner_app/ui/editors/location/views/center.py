@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QSlider
 from .....core.result import Result
 from .....core.text import counted
 from .....location.center.instance import Instance
-from .....location.center.plan import Plan
+from .....location.center.nesting import Plan
 from .....location.plans import nearest_service
 from ....state.document import Document
 from ....widgets.basics import label

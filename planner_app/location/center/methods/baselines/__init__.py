@@ -1,0 +1,1 @@
+"""The published methods that `auto` is measured against."""

@@ -1,0 +1,1 @@
+"""The textbook model that `auto` is measured against."""

@@ -1,9 +1,0 @@
-"""n-OptSwap: every swap is judged with all facilities matched afresh."""
-
-from functools import partial
-
-from .swapping import run_swaps, warm_up
-
-__all__ = ["run", "warm_up"]
-
-run = partial(run_swaps, True)

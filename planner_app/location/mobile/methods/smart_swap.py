@@ -1,9 +1,0 @@
-"""n-SmartSwap: a swap moves only the facilities whose sites are given up."""
-
-from functools import partial
-
-from .swapping import run_swaps, warm_up
-
-__all__ = ["run", "warm_up"]
-
-run = partial(run_swaps, False)

@@ -1,0 +1,59 @@
+"""Demand aggregation: smaller stand-ins for a case that is too large to weigh pair by pair."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.control import Control
+from ..geometry.metrics import StraightLines
+from ..territory import Territory
+from .scope import Scope
+
+
+def merged(territory: Territory, opened: np.ndarray, groups: int) -> tuple[Scope, np.ndarray]:
+    """About `groups` clients that stand for their neighbours, and each real client's group.
+
+    Where sites outnumber them, only the nearest to each is kept, and those `opened`.
+    """
+    distances, demand, sites = territory.distances, territory.demand, territory.rules.allowed
+    nearest, off_centre = distances.nearest(sites)
+    if isinstance(distances.metric, StraightLines):
+        cells = distances.metric.cells(np.arange(len(demand)), -(-len(demand) // groups))
+        group = np.empty(len(demand), np.int64)
+        group[np.concatenate(cells)] = np.repeat(np.arange(len(cells)), list(map(len, cells)))
+        xy, weight = territory.coordinates.clients, demand + 1e-12
+        centre = np.column_stack([np.bincount(group, weight * axis) for axis in xy.T])
+        off_centre = np.hypot(*(xy - (centre / np.bincount(group, weight)[:, None])[group]).T)
+    else:
+        hubs = sites[:: -(-len(sites) // groups)]
+        nearest, off_centre = distances.nearest(hubs)
+        group = np.unique(nearest, return_inverse=True)[1]
+    order = np.lexsort((off_centre, group))
+    clients = order[np.diff(group[order], prepend=-1) > 0]
+    if len(sites) > len(clients):
+        sites = np.union1d(nearest[clients], opened)
+    return Scope(territory, clients, np.bincount(group, demand), sites), group
+
+
+def around(territory: Territory, opened: np.ndarray, neighbours: int) -> Scope:
+    """All clients, but only the open sites and the nearest few to each."""
+    sites, kept = territory.rules.allowed, [opened]
+    last = min(neighbours, len(sites) - 1)
+    for some in np.array_split(opened, 1 + len(opened) * len(sites) // 1_000_000):
+        apart = territory.distances.between_sites(some, sites)
+        kept.append(sites[np.argpartition(apart, last)[:, : last + 1]].ravel())
+    return replace(Scope.whole(territory), sites=np.unique(np.concatenate(kept)))
+
+
+def reduced_costs_at(
+    territory: Territory, radius: np.ndarray, control: Control
+) -> np.ndarray | None:
+    """The reduced cost in the whole case of each site that may open, where a client's multiplier is
+    its demand times `radius`. It stores no pairs. None if stopped first."""
+    sites, demand = territory.rules.allowed, territory.demand
+    reduced_cost = np.zeros(len(sites))
+    for client, site, distance in territory.distances.within(radius, sites):
+        if control.stopped:
+            return None
+        np.add.at(reduced_cost, site, demand[client] * (distance - radius[client]))
+    return reduced_cost
