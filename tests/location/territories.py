@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from hypothesis import strategies as st
 
 import planner_app as planner
 from planner_app.core.control import Control
@@ -80,3 +81,16 @@ def valid_count(tables, seed):
 def solved_by_each_method(checked, seed):
     methods = (method.name for method in checked.problem.methods)
     return [solve(checked, name, control=Control(threads=1 + seed % 2)) for name in methods]
+
+
+MAGNITUDES = st.sampled_from([(1, 1), (1e-12, 1), (0.1, 1e-7), (1e12, 1), (1e-3, 1e8), (0, 1)])
+
+
+def scaled(tables, magnitudes):
+    """The tables with every demand and every length multiplied by these two factors."""
+    demand, length = magnitudes
+    factors = {"Demand": demand, "X": length, "Y": length, "Distance": length, "Length": length}
+    return {
+        name: table.assign(**{c: table[c] * factors[c] for c in table if c in factors})
+        for name, table in tables.items()
+    }

@@ -24,14 +24,15 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
 
     radii = np.max(distances, axis=1)
     best = np.minimum(plan.best_radii, radii)
+    word = territory.distances.word
     unit = territory.unit
-    total = Figure("Sum of longest distances", radii.sum(), unit, "lower")
+    total = Figure(f"Sum of longest {word}s", radii.sum(), unit, "lower")
     if periods == 1:
         weights = territory.demand if territory.demand.any() else np.ones(len(territory.clients))
         average = np.average(distances[0][weights > 0], weights=weights[weights > 0])
         figures = [
-            replace(total, label="Longest distance"),
-            Figure("Average distance", average, unit, "lower"),
+            replace(total, label=f"Longest {word}"),
+            Figure(f"Average {word}", average, unit, "lower"),
             Figure("Open sites", len(plan.sites)),
         ]
     else:

@@ -9,7 +9,8 @@ from ...core.messages import Findings
 from ...core.schema import SETTINGS
 from ...core.text import split_list
 from ...core.values import convert_one
-from ..tables import OPEN_COUNT
+from ..candidates import required_count
+from ..tables import NEW_SITES, OPEN_COUNT
 from ..territory import Territory, build_territory
 
 
@@ -25,11 +26,16 @@ class Instance:
 
 
 def build(case: Case, findings: Findings) -> Instance:
-    counts = _read_counts(case.settings["Open"], findings)
+    periods = case.settings["Open"] if case.settings[NEW_SITES.name] is None else None
+    counts = _read_counts(periods, findings) if periods else ()
     territory = build_territory(case, findings)
-    for count in sorted({min(counts), max(counts)}):
+    for count in sorted({*counts[:1], *counts[-1:]}):
         if not findings.failed:
             territory.rules.check_count(count, findings)
+    counts = counts or (required_count(case, territory.rules, findings),)
+    if case.tables["Clients"]["Demand"].notna().any():
+        text = "Demand plays no part in the choice: the farthest client counts, however small."
+        findings.unused(text, "Clients", column="Demand", quiet=True)
     return Instance(territory, counts, case.settings["Regret"] == "relative")
 
 

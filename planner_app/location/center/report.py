@@ -68,7 +68,9 @@ def _by_period(instance: Instance, plan: Plan) -> pd.DataFrame:
     for period in range(len(instance.counts)):
         site, distance = territory.distances.nearest(plan.open_in(period))
         table[f"Site in period {period + 1}"] = np.append(territory.sites, "")[site]
-        table[f"Distance in period {period + 1}"] = np.where(site >= 0, distance, np.nan)
+        table[f"{territory.distances.column} in period {period + 1}"] = np.where(
+            site >= 0, distance, np.nan
+        )
     return pd.DataFrame(table)
 
 

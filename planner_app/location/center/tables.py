@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...core.schema import Field, Kind, Table
-from ..tables import ASSIGNMENTS, OPEN, OPEN_COUNT, TERRITORY_SETTINGS, TERRITORY_TABLES
+from ..tables import ASSIGNMENTS, NEW_SITES, OPEN, OPEN_COUNT, TERRITORY_SETTINGS, TERRITORY_TABLES
 
 TABLES = TERRITORY_TABLES
 SETTINGS = (
@@ -11,8 +11,10 @@ SETTINGS = (
         "Open",
         Kind.TEXT,
         "How many sites to open: 5, or a number for each period, as in 4; 5; 6 or 6; 5; 4.",
+        False,
         label=OPEN_COUNT.label,
     ),
+    NEW_SITES,
     Field(
         "Regret",
         Kind.CHOICE,

@@ -1,7 +1,7 @@
 """The declaration of `coverage`."""
 
 from ...core.problem import Sample, declare
-from ..formats.geojson import GEOJSON
+from ..formats.exports import EXPORTS
 from ..formats.published import FORMATS
 
 PROBLEM = declare(
@@ -12,5 +12,5 @@ PROBLEM = declare(
     maximise=lambda instance: instance.count is not None,
     samples=(Sample("coverage", "Ambulance stations for Ireland"),),
     formats=FORMATS,
-    exports=(GEOJSON,),
+    exports=EXPORTS,
 )

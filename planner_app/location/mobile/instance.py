@@ -29,8 +29,8 @@ class Instance:
         distances, at = self.territory.distances, self.territory.coordinates
         places, place_of = np.unique(self.origin, return_inverse=True)
         metric = distances.metric
-        if metric is None and not np.isnan(at.sites).any():
-            metric = StraightLines(at.sites, at.sites, at.geographic)
+        if metric is None and not (np.isnan(at.sites).any() or np.isnan(distances.straight_scale)):
+            metric = StraightLines(at.sites, at.sites, at.geographic, distances.straight_scale)
         apart = distances.between_sites(places)
         if distances.listed and not np.isfinite(apart).all():
             direct = replace(distances, links=None, metric=metric).between_sites(places)
@@ -74,6 +74,14 @@ def build(case: Case, findings: Findings) -> Instance:
     findings.raise_errors()
     move_cost = np.array(FACILITIES.filled(table, "Move cost"), float)
     instance = Instance(territory, facilities, origin.astype(np.int64), move_cost)
+    if territory.rules.existing.any():
+        findings.assumed(
+            "A site whose Status is existing keeps a facility. To let its facility move away, "
+            "clear that Status.",
+            territory.site_table,
+            int(territory.rules.existing.argmax()),
+            "Status",
+        )
     if territory.distances.metric is None:
         _check_moves(instance, findings)
     return instance
@@ -82,7 +90,8 @@ def build(case: Case, findings: Findings) -> Instance:
 def _check_moves(instance: Instance, findings: Findings) -> None:
     territory, origin = instance.territory, instance.origin
     unlisted = territory.distances.site_as_client[origin] < 0
-    if unlisted.any() and np.isnan(territory.coordinates.sites).any():
+    unmeasured = np.isnan(territory.coordinates.sites + territory.distances.straight_scale).any()
+    if unlisted.any() and unmeasured:
         findings.error(
             "Nothing gives the distances between sites, so moves cannot be priced. Give every site "
             "coordinates, add Roads, or list each facility's site in Clients (with a Demand of 0) "

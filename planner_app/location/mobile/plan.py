@@ -30,7 +30,7 @@ def write_plan(instance: Instance, plan: np.ndarray) -> Tables:
             "Facility": instance.facilities,
             "From": territory.sites[instance.origin],
             "To": territory.sites[places],
-            "Distance": moved,
+            territory.distances.column: moved,
             "Moving cost": instance.move_cost * moved,
         }
     )

@@ -1,7 +1,7 @@
 """The declaration of `mobile`."""
 
 from ...core.problem import Sample, declare
-from ..formats.geojson import GEOJSON
+from ..formats.exports import EXPORTS
 
 PROBLEM = declare(
     __package__,
@@ -10,5 +10,5 @@ PROBLEM = declare(
     question="Where should our facilities move to?",
     maximise=False,
     samples=(Sample("mobile", "Moving mobile clinics in Austria"),),
-    exports=(GEOJSON,),
+    exports=EXPORTS,
 )

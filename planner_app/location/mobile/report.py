@@ -21,7 +21,7 @@ def report(result: Result, control: Control) -> Report:
     sheets = (
         plan_sheet(territory, "Moves", moves, "Where each facility goes."),
         plan_sheet(territory, "Before and after", compared, "The plan beside staying put.", chart),
-        *territory_sheets(territory, result.tables),
+        *territory_sheets(territory, result.tables, baseline=False),
     )
     moved = int((moves["From"] != moves["To"]).sum())
     staying, total = compared["Total cost"]
@@ -47,6 +47,7 @@ def _compared(instance: Instance, plan: np.ndarray) -> pd.DataFrame:
         )
         moving, travel = instance.move_cost @ moved, demand @ trip
         costs = dict(zip(_COSTS, (moving, travel, moving + travel), strict=True))
-        trips = {"Average distance": travel / (demand.sum() or 1), "Longest distance": trip.max()}
+        word = instance.territory.distances.word
+        trips = {f"Average {word}": travel / (demand.sum() or 1), f"Longest {word}": trip.max()}
         rows.append({"Plan": name, **costs, **trips})
     return pd.DataFrame(rows)

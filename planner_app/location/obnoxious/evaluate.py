@@ -13,9 +13,10 @@ def evaluate(instance: Instance, opened: np.ndarray) -> Evaluation:
     counted = np.isfinite(distance) & (territory.demand > 0)
     demand, away = territory.demand[counted], distance[counted]
     total = float(demand @ away)
+    word = territory.distances.word
     figures = (
-        Figure("Demand × distance", total, "", "higher"),
-        Figure("Average distance", total / (demand.sum() or 1), territory.unit, "higher"),
+        Figure(f"Demand × {word}", total, "", "higher"),
+        Figure(f"Average {word}", total / (demand.sum() or 1), territory.unit, "higher"),
         Figure("Nearest client", away.min() if len(away) else 0, territory.unit, "higher"),
         Figure("Open sites", len(opened)),
     )

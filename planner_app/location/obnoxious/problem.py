@@ -1,7 +1,7 @@
 """The declaration of `obnoxious`."""
 
 from ...core.problem import Sample, declare
-from ..formats.geojson import GEOJSON
+from ..formats.exports import EXPORTS
 from ..formats.published import FORMATS
 
 PROBLEM = declare(
@@ -12,5 +12,5 @@ PROBLEM = declare(
     maximise=True,
     samples=(Sample("obnoxious", "Landfills for Austria, shared between the states"),),
     formats=FORMATS,
-    exports=(GEOJSON,),
+    exports=EXPORTS,
 )

@@ -21,7 +21,7 @@ def merged(territory: Territory, opened: np.ndarray, groups: int) -> tuple[Scope
         cells = distances.metric.cells(np.arange(len(demand)), -(-len(demand) // groups))
         group = np.empty(len(demand), np.int64)
         group[np.concatenate(cells)] = np.repeat(np.arange(len(cells)), list(map(len, cells)))
-        xy, weight = territory.coordinates.clients, demand + 1e-12
+        xy, weight = territory.coordinates.clients, demand + (1e-12 * demand.max() or 1.0)
         centre = np.column_stack([np.bincount(group, weight * axis) for axis in xy.T])
         off_centre = np.hypot(*(xy - (centre / np.bincount(group, weight)[:, None])[group]).T)
     else:

@@ -84,7 +84,9 @@ class SelectionTree(BranchAndBound):
         if (core := self._only(kept, np.where(assured <= reach, assured, np.inf))) is None:
             return
         with self.control.phase(incumbent.mip_seconds(self.control)) as phase:
-            found = solve_mip(core, rules, self.count, phase, incumbent.gap, start, incumbent.offset)
+            found = solve_mip(
+                core, rules, self.count, phase, incumbent.gap, start, incumbent.offset
+            )
         if found.opened is not None:
             self.offer(found.opened)
         if found.bound is not None:

@@ -80,7 +80,7 @@ class CompiledAscent:
 
 
 def multiplier_scale(arcs: Arcs, count: int) -> np.ndarray:
-    """How large each multiplier is likely to be: the client's cost at the edge of a typical area."""
+    """Each multiplier's likely size: the client's cost at the edge of a typical area."""
     start, sizes = arcs.client_start[:-1], np.diff(arcs.client_start)
     if not len(arcs.cost):
         return arcs.fallback.copy()

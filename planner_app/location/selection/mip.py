@@ -1,7 +1,7 @@
 """The integer model, in Elloumi's form: a variable for each step up in a client's cost.
 
-    min sum_ik (c_i,k+1 - c_ik) z_ik        z_ik: no site at client i's k-th cost or below is open
-    z_ik + sum of y_j at that cost >= z_i,k-1,    z_i0 = 1,    sum_j y_j = count
+min sum_ik (c_i,k+1 - c_ik) z_ik        z_ik: no site at client i's k-th cost or below is open
+z_ik + sum of y_j at that cost >= z_i,k-1,    z_i0 = 1,    sum_j y_j = count
 """
 
 from dataclasses import dataclass

@@ -45,7 +45,9 @@ class Scope:
 
     def as_distances(self, multipliers: np.ndarray) -> np.ndarray:
         """The clients' multipliers, for each unit of their demand."""
-        return np.divide(multipliers, self.demand, np.zeros(len(multipliers)), where=self.demand > 0)
+        return np.divide(
+            multipliers, self.demand, np.zeros(len(multipliers)), where=self.demand > 0
+        )
 
 
 def require_room(

@@ -12,6 +12,7 @@ from ..search.site_kernels import valid_choice
 from ..search.team import search_seeds, work_until
 from .arcs import Arcs, client_costs, collect
 from .branch_and_bound import SelectionTree
+from .lagrangian import reduced_costs
 from .local_search import LocalSearch
 
 
@@ -57,3 +58,4 @@ def warm_up() -> None:
     assert arcs is not None
     start = valid_choice(rules, np.arange(1), 1)
     select(arcs, rules, Incumbent(start, client_costs(arcs, start).sum()), control)
+    reduced_costs(arcs, arcs.fallback, np.zeros(3))

@@ -76,4 +76,3 @@ class DistanceCache:
         sites, distance = self._lists[client]
         count = distance.searchsorted(radius, "right")
         return sites[:count], distance[count]
-

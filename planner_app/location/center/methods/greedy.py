@@ -56,7 +56,10 @@ def complete(
         by_stage[stage] = nearest
     return np.array(order, np.int64), by_stage
 
-def _eligible(rules: SiteRules, placed: np.ndarray, promised: np.ndarray, places: int) -> np.ndarray:
+
+def _eligible(
+    rules: SiteRules, placed: np.ndarray, promised: np.ndarray, places: int
+) -> np.ndarray:
     eligible = ~(placed | rules.closed)
     if len(rules.regions):
         eligible &= promised | (rules.by_region(promised) < rules.most)[rules.region]

@@ -16,8 +16,8 @@ from ..instance import Instance
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    """Sites are numbered within the scope. No plan costs as much as `cost_limit` unless it has a pair
-    that cannot be used, which costs twice that."""
+    """Sites are numbered within the scope. No plan costs as much as `cost_limit` unless it has a
+    pair that cannot be used, which costs twice that."""
 
     sites: np.ndarray  # their numbers in the territory
     rules: RuleArrays

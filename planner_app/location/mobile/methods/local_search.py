@@ -61,7 +61,7 @@ class LocalSearch:
                 yield
 
     def _kick(self, fleet: Fleet, arcs: Arcs) -> np.ndarray:
-        """Move up to three facilities, mostly from close by. Returns the sites reduced_cost trying."""
+        """Move up to three facilities, mostly from close by. Returns the sites worth trying."""
         costs, random, count = self.costs, self._random, len(fleet.places)
         client, reach = random.integers(len(arcs.fallback)), 8 + 3 * len(costs.sites) // count
         nearby = arcs.site[arcs.client_start[client] : arcs.client_start[client + 1]][:reach]

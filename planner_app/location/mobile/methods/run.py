@@ -34,7 +34,9 @@ class Run:
         """Do the work, parts of which cannot be interrupted, and say what came of it."""
         self.control.detach_gently(work)
         if self.best.plan is not None:
-            return Outcome(self.best.plan, self.bound if self.best.cost else 0.0)  # no plan costs less
+            return Outcome(
+                self.best.plan, self.bound if self.best.cost else 0.0
+            )  # no plan costs less
         if self.instance.territory.links is None:
             return Outcome(None)
         how = "No moves can" if self.infeasible else "No moves were found that"

@@ -11,7 +11,7 @@ import numpy as np
 from ....core.kernels import inner_kernel, kernel, stopped
 from ...rules import RuleArrays
 from .costs import Costs
-from .interchange import Nearest, close_site, nearest_of, open_site, evaluate_entering
+from .interchange import Nearest, close_site, evaluate_entering, nearest_of, open_site
 
 
 class Fleet(NamedTuple):
@@ -125,7 +125,9 @@ def _descend(
     return swaps
 
 
-def swap_changes(costs: Costs, fleet: Fleet, move_cost: np.ndarray, entering: np.ndarray) -> np.ndarray:
+def swap_changes(
+    costs: Costs, fleet: Fleet, move_cost: np.ndarray, entering: np.ndarray
+) -> np.ndarray:
     change = np.empty((len(entering), len(fleet.places)))
     evaluate_swaps(costs.serve, move_cost, costs.rules, fleet, entering, change)
     return change

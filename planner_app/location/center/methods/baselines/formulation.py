@@ -33,12 +33,16 @@ class Formulation:
 
     def __init__(self, searches: StageSearches, distance: np.ndarray, options: Options) -> None:
         longest = distance.max(where=np.isfinite(distance), initial=0)
-        self.unit = 1.0 if not longest or 10 <= longest <= 1e5 else 2 ** np.round(np.log2(longest) - 8)
+        self.unit = (
+            1.0 if not longest or 10 <= longest <= 1e5 else 2 ** np.round(np.log2(longest) - 8)
+        )
         self.searches, self.distance, self.options = searches, distance / self.unit, options
         self.best_radii = searches.best_radii / self.unit
         self._objective_unit = 1.0 if searches.instance.relative else self.unit
         self.least = (
-            searches.least_radii / self.unit if options["strengthen"] else np.zeros(len(searches.counts))
+            searches.least_radii / self.unit
+            if options["strengthen"]
+            else np.zeros(len(searches.counts))
         )
         self.bound = searches.bound or 0.0
         self.model = model = LinearModel()

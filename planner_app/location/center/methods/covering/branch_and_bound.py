@@ -39,7 +39,7 @@ class _Tree(NamedTuple):
 
 
 def decide_cover(cover: Cover, effort: int, flag: np.ndarray) -> tuple[int, np.ndarray]:
-    """The verdict after reading about `effort` entries, and the columns of a cover if there is one."""
+    """The verdict after reading about `effort` entries, and the columns of any cover found."""
     row_count, column_count = len(cover.by_row), len(cover.by_column)
     depths = min(int(cover.slots.sum()), row_count) + 1
     choices, all_rows = np.bitwise_count(cover.by_row).sum(axis=1), packed(np.ones(row_count, bool))
@@ -72,9 +72,7 @@ def decide_cover_by_mip(cover: Cover, control: Control) -> tuple[int, np.ndarray
 
 
 @inner_kernel
-def _branching_column(
-    cover: Cover, part: Relaxation, rows: np.ndarray, columns: np.ndarray
-) -> int:
+def _branching_column(cover: Cover, part: Relaxation, rows: np.ndarray, columns: np.ndarray) -> int:
     """The column of most merit for the row with the fewest, or -1 if that has none."""
     hardest, fewest, column = 0, len(cover.by_column) + 1, -1
     for k in range(members(rows, rows, part.rows)):

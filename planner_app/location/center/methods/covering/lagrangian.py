@@ -122,7 +122,7 @@ def _fill_slots(cover: Cover, part: Relaxation, count: int) -> int:
 
 @inner_kernel
 def _surplus(cover: Cover, part: Relaxation, state: Multipliers) -> tuple[float, float]:
-    """The surplus of the filled slots, and the sum of the rows' multipliers. Sets the subgradient."""
+    """The surplus, and the sum of the rows' multipliers. Also sets the subgradient."""
     surplus, total = 0.0, 0.0
     for region in range(len(cover.room)):
         surplus += state.value[region] * cover.room[region]

@@ -1,6 +1,6 @@
 """The question behind every trial: is there a 0-1 vector x over the columns such that
 
-    every row is covered,    each group has at most its slots,    each region at most its room?
+every row is covered,    each group has at most its slots,    each region at most its room?
 """
 
 from typing import NamedTuple

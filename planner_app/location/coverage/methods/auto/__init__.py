@@ -1,32 +1,43 @@
-"""With Open, the median's search and proof on costs of all or nothing; without, `fewest`."""
+"""Planner's own method for each of the four questions.
+
+With a number of sites it is the median's search and proof on costs of all or nothing, or with
+capacities `packing`. Without, it is `set_cover`, or for a share of the demand `partial_cover`.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from .....core.control import Control
 from .....core.problem import Options
 from .....core.result import Outcome
-from ....rules import free_rules
 from ....search.incumbent import Incumbent
 from ....selection import solver
-from ....selection.arcs import client_costs, collect
+from ....selection.arcs import client_costs
+from ...allocation import Allocation
 from ...instance import Instance
-from ..covering import CANNOT_COVER, covering_arcs, first_plan
-from .row_weighting import new_cover, shrink
-from .set_cover import fewest_sites
+from .. import capacitated, covering
+from ..covering import covering_arcs, covers, first_plan, no_cover
+from . import packing, set_cover
+from .partial_cover import fewest_for_share
+
+_UNCAPACITATED_SHARE, _UNCAPACITATED_SECONDS = 0.15, 1.0
 
 
-def run(instance: Instance, options: Options, control: Control) -> Outcome[np.ndarray]:
+def run(instance: Instance, options: Options, control: Control) -> Outcome[Any]:
+    """Raises InputError if the pairs within the radius do not fit in memory."""
     start = first_plan(instance, control)
-    covered = instance.territory.distances.nearest(start)[1] <= instance.radius
     if instance.count is None:
-        return _cover_all(instance, start, bool(covered.all()), options["gap"], control)
-    control.improved(start, float(instance.territory.demand @ covered))
-    return _cover_most(instance, start, options["gap"], control)
+        return _fewest(instance, start, options["gap"], control)
+    if instance.capacitated:
+        return _most_within_capacity(instance, start, options["gap"], control)
+    return _most(instance, start, options["gap"], control)
 
 
-def _cover_most(
+def _most(
     instance: Instance, start: np.ndarray, gap: float, control: Control
 ) -> Outcome[np.ndarray]:
+    control.improved(start, float(instance.territory.demand @ covers(instance, start)))
     arcs = control.detach(lambda: covering_arcs(instance, control))
     if arcs is None:
         return Outcome(start)
@@ -36,31 +47,57 @@ def _cover_most(
     incumbent.on_bound = lambda left_out: control.bounded(total - left_out)
     incumbent.prove(arcs.fallback[np.diff(arcs.client_start) == 0].sum())
     solver.select(arcs, instance.territory.rules.arrays, incumbent, control)
-    return Outcome(incumbent.plan, total - incumbent.bound)
+    # Taken from the plan, since the total less what is left out may lose a small value's digits.
+    covered = instance.territory.demand @ covers(instance, incumbent.plan)
+    return Outcome(incumbent.plan, covered + (incumbent.cost - incumbent.bound))
 
 
-def _cover_all(
-    instance: Instance, start: np.ndarray, start_covers: bool, gap: float, control: Control
+def _most_within_capacity(
+    instance: Instance, start: np.ndarray, gap: float, control: Control
+) -> Outcome[Allocation]:
+    """The case without capacities gives a first plan and a first bound."""
+    incumbent = capacitated.first_incumbent(instance, start, gap, control)
+    seconds = min(_UNCAPACITATED_SHARE * control.remaining, _UNCAPACITATED_SECONDS)
+    limited = np.isfinite(instance.territory.capacity).any()
+    with control.phase(seconds if limited else None) as phase:
+        loose = _most(instance, start, gap, phase)
+    if loose.plan is not None:
+        capacitated.offer_sites(instance, incumbent, loose.plan)
+    if loose.bound is not None:
+        incumbent.prove(incumbent.offset - loose.bound)
+    if limited and not incumbent.settled:
+        case = control.detach(lambda: capacitated.packing(instance, incumbent, control))
+        if case is not None:
+            packing.improve(case, control)
+    return capacitated.concluded(instance, incumbent)
+
+
+def _fewest(
+    instance: Instance, start: np.ndarray, gap: float, control: Control
 ) -> Outcome[np.ndarray]:
     rules = instance.territory.rules
-    no_plan = len(rules.sites) + 1
-    incumbent = Incumbent(start, len(start) if start_covers else no_plan, gap, whole=True)
+    incumbent = Incumbent(start, gap=gap, whole=True, cost_limit=rules.most_open + 1)
     incumbent.on_plan, incumbent.on_bound = control.improved, control.bounded
-    incumbent.cost_limit = rules.most_open + 1
-    if start_covers:
-        control.improved(start, len(start))
+    if instance.is_enough(covers(instance, start)):
+        incumbent.offer(start, len(start))
     incumbent.prove(max(1, rules.fewest_open))
     arcs = control.detach(lambda: covering_arcs(instance, control))
-    if arcs is not None:
-        fewest_sites(arcs, rules.arrays, incumbent, control)
-    if incumbent.bound >= incumbent.cost_limit:
-        return CANNOT_COVER
-    return Outcome(incumbent.plan if incumbent.cost < no_plan else None, incumbent.bound)
+    if arcs is not None and instance.share in (None, 1):
+        set_cover.fewest_sites(arcs, rules.arrays, incumbent, control)
+    elif arcs is not None:
+        fewest_for_share(arcs, rules.arrays, instance.may_miss, incumbent, control)
+    if incumbent.infeasible:
+        return no_cover(instance, incumbent.plan, control)
+    return Outcome(incumbent.plan if incumbent.cost < np.inf else None, incumbent.bound)
 
 
 def warm_up() -> None:
     solver.warm_up()
-    control, rules, only = Control(), free_rules(1), np.zeros(1, np.int32)
-    arcs = collect([(only, only, np.zeros(1))], np.ones(1), 1, control)
-    assert arcs is not None
-    shrink(arcs, rules, new_cover(arcs, rules, np.arange(1), 0), 2, 100, control.flag)
+
+
+def warm_up_for(instance: Instance | None) -> None:
+    covering.warm_up_for(instance)
+    if instance is None or instance.capacitated:
+        packing.warm_up()
+    if instance is None or instance.count is None:
+        set_cover.warm_up()

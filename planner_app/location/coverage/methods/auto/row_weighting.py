@@ -122,8 +122,8 @@ def shrink(
     work: int,
     flag: np.ndarray,
 ) -> bool:
-    """LocalSearch until the open sites cover everyone and are fewer than `size_to_beat`, counting what
-    regions are owed. Returns False if about `work` operations do not get there."""
+    """LocalSearch until the open sites cover everyone and are fewer than `size_to_beat`, counting
+    what regions are owed. Returns False if about `work` operations do not get there."""
     anywhere, entering = as_index(-1), as_index(-1)
     while work > 0 and not stopped(flag):
         size = 0

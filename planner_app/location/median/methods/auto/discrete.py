@@ -1,4 +1,9 @@
-"""Swaps for the plan and prices for the bound, on as much of the case as memory allows."""
+"""The p-median among listed sites, on as much of the case as memory and time allow.
+
+Each client has arcs to its nearest sites only, and the lists widen when a plan goes beyond them.
+A large case is first solved on merged clients. A multiplier travels between cases as a `radius`:
+the distance that it is for each unit of demand.
+"""
 
 import math
 import time
@@ -7,19 +12,16 @@ from collections.abc import Callable
 import numpy as np
 
 from .....core.control import Control
-from .....core.problem import Options
 from .....core.result import Outcome
-from ....geometry.metrics import StraightLines
+from ....search.incumbent import Incumbent, cost_limit_above
 from ....search.outcomes import out_of_reach
-from ....search.incumbent import Incumbent
 from ....search.site_kernels import valid_choice
-from ....selection import aggregation as coarse
+from ....selection import aggregation
 from ....selection.arcs import Arcs, client_costs
 from ....selection.scope import Scope
-from ....selection.solver import is_whole, select, warm_up
+from ....selection.solver import is_whole, select
 from ...instance import Instance
-
-__all__ = ["run", "warm_up"]
+from ..feasibility import too_far, within_max_distance
 
 _DEPTH = 3  # a client's arcs reach as far as its third-nearest open site
 _COARSE_SECONDS = 6.0
@@ -30,31 +32,42 @@ _MOST_PAIRS = 32_000_000
 _PAIRS_PER_SECOND = 1_000_000  # of the time limit; with less, stand-ins give more
 
 
-def run(instance: Instance, options: Options, control: Control) -> Outcome[np.ndarray]:
-    solver = _Solver(instance, options["gap"], control)
+def solve_discrete(
+    instance: Instance, gap: float, control: Control, earlier: np.ndarray | None
+) -> Outcome[np.ndarray]:
+    """The best choice among the territory's sites, starting from an `earlier` one if given."""
+    start = _first_plan(instance, earlier, control.seed)
+    if instance.max_distance < math.inf:
+        reach = within_max_distance(instance, start, control)
+        if reach.opened is None or reach.radius > instance.max_distance:
+            return too_far(instance, reach)
+        start = reach.opened
+    solver = _Solver(instance, start, gap, control)
     # Shortest paths over a large road network cannot be interrupted.
     control.detach_gently(solver.solve)
     return solver.outcome()
 
 
+def _first_plan(instance: Instance, earlier: np.ndarray | None, seed: int) -> np.ndarray:
+    """The earlier plan, filled up with sites drawn by the demand around them."""
+    territory, pull = instance.territory, np.ones(len(instance.territory.sites))
+    if territory.distances.from_coordinates:
+        nearest = territory.distances.nearest(territory.rules.allowed)[0]
+        pull = np.bincount(nearest, territory.demand, len(pull)) ** (2 / 3)
+        pull += 1e-12 * pull.max() or 1.0
+    drawn = np.random.default_rng(seed).exponential(size=len(pull)) / pull
+    order = np.concatenate([np.arange(0) if earlier is None else earlier, drawn.argsort()])
+    return np.sort(valid_choice(territory.rules.arrays, order, instance.count))
+
+
 class _Solver:
-    def __init__(self, instance: Instance, gap: float, control: Control) -> None:
+    def __init__(self, instance: Instance, start: np.ndarray, gap: float, control: Control) -> None:
         self.territory, self.count, self.control = instance.territory, instance.count, control
-        self.best = Incumbent(self._first_plan(), math.inf, gap, on_bound=control.bounded)
-        self.unreached = math.inf
+        self.farthest = instance.max_distance
+        self.best = Incumbent(start, gap=gap, on_plan=control.improved, on_bound=control.bounded)
+        self.unreached = math.inf  # the clients that the best plan leaves without a site
         self.infeasible = False
         self._share = min(1, _DEPTH / self.count)
-
-    def _first_plan(self) -> np.ndarray:
-        """The earlier plan, filled up with sites drawn by the demand around them."""
-        territory, earlier = self.territory, self.control.start_from
-        pull = np.ones(len(territory.sites))
-        if isinstance(territory.distances.metric, StraightLines) and territory.links is None:
-            nearest = territory.distances.nearest(territory.rules.allowed)[0]
-            pull = np.bincount(nearest, territory.demand, len(pull)) ** (2 / 3) + 1e-12
-        drawn = np.random.default_rng(self.control.seed).exponential(size=len(pull)) / pull
-        order = np.concatenate([np.arange(0) if earlier is None else earlier, drawn.argsort()])
-        return np.sort(valid_choice(territory.rules.arrays, order, self.count))
 
     def outcome(self) -> Outcome[np.ndarray]:
         if self.infeasible:
@@ -66,13 +79,11 @@ class _Solver:
     def _consider(self, opened: np.ndarray) -> None:
         """Keep the plan if it is truly the best so far."""
         distance = self.territory.distances.nearest(opened)[1]
-        unreached = int(np.isinf(distance).sum())
+        unreached = int((np.isinf(distance) | (distance > self.farthest)).sum())
         cost = math.inf if unreached else float(self.territory.demand @ distance)
-        if (unreached, cost) < (self.unreached, self.best.cost):
+        if unreached < self.unreached:
             self.unreached, self.best.plan = unreached, opened
-            self.best.offer(opened, cost)
-            if not unreached:
-                self.control.improved(opened, cost)
+        self.best.offer(opened, cost)
 
     def solve(self) -> None:
         territory, whole = self.territory, Scope.whole(self.territory)
@@ -89,8 +100,11 @@ class _Solver:
             return
         self.control.say("Fitting the plan to every client")
         self._polish(0.4)
+        radius = np.minimum(radius, self.farthest)
         self.control.say("Working out a bound")
-        if (reduced_cost := coarse.reduced_costs_at(territory, radius, self.control)) is not None:
+        if (
+            reduced_cost := aggregation.reduced_costs_at(territory, radius, self.control)
+        ) is not None:
             rules = territory.rules.arrays.of_sites(whole.sites)
             chosen = valid_choice(rules, np.argsort(reduced_cost), self.count)
             self.best.prove(float(territory.demand @ radius + reduced_cost[chosen].sum()))
@@ -101,11 +115,11 @@ class _Solver:
             self._solve(whole, self.control, radius)
 
     def _solve_merged(self, share_of_time: float) -> np.ndarray:
-        """Returns the price, as a distance, that each real client's group ended on."""
+        """Returns the radius that each real client's group ended on."""
         self.control.say("Finding a first plan on merged clients")
         budget, sites = _COARSE_PAIRS / self._share, len(self.territory.rules.allowed)
         groups = int(max(budget / sites, math.sqrt(budget), 4 * self.count))
-        scope, group = coarse.merged(self.territory, self.best.plan, groups)
+        scope, group = aggregation.merged(self.territory, self.best.plan, groups)
         with self.control.phase(
             min(share_of_time * self.control.remaining, _COARSE_SECONDS)
         ) as phase:
@@ -118,7 +132,7 @@ class _Solver:
             before = math.inf
             while self.best.cost < before * (1 - 1e-7) and not (phase.stopped or self.best.settled):
                 before = self.best.cost
-                scope = coarse.around(self.territory, self.best.plan, neighbours)
+                scope = aggregation.around(self.territory, self.best.plan, neighbours)
                 self._solve(scope, phase, None, self.best.gap, seconds_per_round=2.0)
 
     def _solve(
@@ -131,7 +145,7 @@ class _Solver:
     ) -> np.ndarray:
         """Work on a scope, widening its arcs whenever its best plan goes beyond them.
 
-        Only the whole case, which has no `rough_gap`, yields a bound. Returns prices as distances.
+        Only the whole case, which has no `rough_gap`, yields a bound. Returns the radii.
         """
         opened = self.best.plan
         rules = self.territory.rules.arrays.of_sites(scope.sites)
@@ -140,7 +154,7 @@ class _Solver:
         while not control.stopped:
             # Wider by a whole number, so that whole costs stay whole.
             limit = np.maximum(limit + np.floor(limit / 10), self._reach(scope, opened))
-            arcs = scope.arcs(limit, control)
+            arcs = scope.arcs(limit, control, self.farthest)
             if arcs is None:
                 break
             arcs, cost_limit = _with_penalties(arcs)
@@ -150,13 +164,13 @@ class _Solver:
             if rough_gap is None:
                 incumbent.on_bound = self.best.prove
             watch = _Watch(incumbent, scope, limit, self._consider, seconds_per_round)
-            price = None if radius is None else radius * scope.demand
-            price = select(arcs, rules, incumbent, control, price, watch.enough)
+            multipliers = None if radius is None else radius * scope.demand
+            multipliers = select(arcs, rules, incumbent, control, multipliers, watch.enough)
             del arcs
-            radius = scope.as_distances(price)
+            radius = scope.as_distances(multipliers)
             opened = scope.sites[incumbent.plan]
             watch.look()
-            self.infeasible = rough_gap is None and incumbent.bound >= cost_limit
+            self.infeasible = rough_gap is None and incumbent.infeasible
             if self.infeasible or self.best.settled or not watch.strayed:
                 break
         return np.zeros(len(scope.clients)) if radius is None else radius
@@ -209,5 +223,5 @@ def _with_penalties(arcs: Arcs) -> tuple[Arcs, float]:
     if np.isfinite(arcs.fallback).all():
         return arcs, math.inf
     dearest = arcs.cost[arcs.client_start[1:] - 1]
-    cost_limit = float(np.ceil(np.where(np.isinf(arcs.fallback), dearest, arcs.fallback).sum()) + 1)
+    cost_limit = cost_limit_above(np.where(np.isinf(arcs.fallback), dearest, arcs.fallback).sum())
     return arcs._replace(fallback=np.minimum(arcs.fallback, 2 * cost_limit)), cost_limit

@@ -59,7 +59,9 @@ def _solve(current: Run) -> None:
         work_until(incumbent, tree.branch(), searches, team)
 
 
-def _bound_whole_case(current: Run, scope: Scope, group: np.ndarray, multipliers: np.ndarray) -> None:
+def _bound_whole_case(
+    current: Run, scope: Scope, group: np.ndarray, multipliers: np.ndarray
+) -> None:
     """One pass over the real pairs, with each client's multiplier from its merged group."""
     instance, territory = current.instance, current.instance.territory
     of_clients, of_facilities = np.split(multipliers, [len(scope.clients)])
@@ -69,4 +71,6 @@ def _bound_whole_case(current: Run, scope: Scope, group: np.ndarray, multipliers
     sites, demand = territory.rules.allowed, territory.demand
     move = np.ascontiguousarray(instance.move_distance[:, sites].T * instance.move_cost)
     chosen = choose_sites(move, territory.rules.arrays.of_sites(sites), of_facilities, reduced_cost)
-    current.prove(max(0.0, float(demand @ radius + of_facilities.sum() + reduced_cost[chosen].sum())))
+    current.prove(
+        max(0.0, float(demand @ radius + of_facilities.sum() + reduced_cost[chosen].sum()))
+    )

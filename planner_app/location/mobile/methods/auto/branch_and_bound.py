@@ -69,7 +69,9 @@ class MobileTree(BranchAndBound):
         pairs.move[costs.filled(start), np.arange(self.count)] = True
         if pairs.serve.sum() > _MIP_PAIRS:
             return
-        forced = self.fixed(root, costs.rules, cutoff).forced & np.isin(np.arange(len(slack)), start)
+        forced = self.fixed(root, costs.rules, cutoff).forced & np.isin(
+            np.arange(len(slack)), start
+        )
         mip = Mip(costs, costs.rules._replace(forced=forced), pairs)
         with self.control.phase(incumbent.mip_seconds(self.control)) as phase:
             if (bound := mip.solve(incumbent, phase)) is not None:

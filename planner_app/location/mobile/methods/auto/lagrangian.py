@@ -11,8 +11,8 @@ import numpy as np
 from .....core.control import Control
 from .....core.kernels import kernel
 from ....rules import RuleArrays
-from ....search.subgradient import Relaxed
 from ....search.site_kernels import first_valid
+from ....search.subgradient import Relaxed
 from ....selection.arcs import Arcs, collect
 from ....selection.lagrangian import fill_subgradient, reduced_costs
 from ..costs import Costs
@@ -32,7 +32,10 @@ def nearest_arcs(costs: Costs, control: Control) -> Arcs | None:
 
 def relax(arcs: Arcs, move: np.ndarray, rules: RuleArrays, multipliers: np.ndarray) -> Relaxed:
     clients = len(arcs.fallback)
-    of_clients, of_facilities = np.minimum(multipliers[:clients], arcs.fallback), multipliers[clients:]
+    of_clients, of_facilities = (
+        np.minimum(multipliers[:clients], arcs.fallback),
+        multipliers[clients:],
+    )
     reduced_cost, subgradient = np.zeros(len(move)), np.ones(len(multipliers))
     reduced_costs(arcs, of_clients, reduced_cost)
     chosen = choose_sites(move, rules, of_facilities, reduced_cost)
@@ -87,7 +90,11 @@ def _drop_unprofitable(
 
 @kernel
 def _fill_subgradient(
-    arcs: Arcs, move: np.ndarray, multipliers: np.ndarray, chosen: np.ndarray, subgradient: np.ndarray
+    arcs: Arcs,
+    move: np.ndarray,
+    multipliers: np.ndarray,
+    chosen: np.ndarray,
+    subgradient: np.ndarray,
 ) -> None:
     clients = len(arcs.fallback)
     fill_subgradient(arcs, multipliers, chosen, subgradient)

@@ -13,12 +13,12 @@ from ..costs import Costs
 from ..run import Run, tiny_instance
 from ..swaps import (
     Fleet,
+    chain_costs,
     copy_fleet,
     descend,
     fleet_cost,
     move_facility,
     new_fleet,
-    chain_costs,
     rematch,
     swap_changes,
 )
@@ -86,7 +86,7 @@ class SwapSearch:
             second = swap_changes(costs, halfway, move_cost, others)
             second[:, facility] = np.inf
             spent = change[vacant[row], facility]
-            # Two chains valued apart can only seem cheaper than they are, so few need a second look.
+            # Two chains valued apart can only seem too cheap, so few need a second look.
             if self.rematching and self._pick(second, below - spent):
                 halfway = self.swapped(fleet, facility, vacant[row])
                 second = swap_changes(costs, halfway, self._move_costs(halfway), others)

@@ -8,8 +8,7 @@ from .....core.result import Outcome
 from ....search import site_kernels
 from ...instance import Instance
 from ..subproblem import Subproblem
-from . import branch_and_bound
-from . import local_search
+from . import branch_and_bound, local_search
 from .patches import Patches
 
 _FIRST_EFFORT = 100_000_000

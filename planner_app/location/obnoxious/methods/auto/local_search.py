@@ -50,12 +50,16 @@ class _Buffers(NamedTuple):
     floats: np.ndarray
 
 
-def band_case(distance: np.ndarray, weight: np.ndarray, cap: np.ndarray, rules: RuleArrays) -> BandCase:
+def band_case(
+    distance: np.ndarray, weight: np.ndarray, cap: np.ndarray, rules: RuleArrays
+) -> BandCase:
     """From distances by client and site."""
     by_client = np.ascontiguousarray(distance, np.float32)
     cap = np.minimum(cap, by_client.max(axis=1)).astype(np.float32).astype(float)
     limits = (np.array(part, np.int64) for part in (rules.region, rules.least, rules.most))
-    return BandCase(by_client, np.ascontiguousarray(by_client.T), np.array(weight, float), cap, *limits)
+    return BandCase(
+        by_client, np.ascontiguousarray(by_client.T), np.array(weight, float), cap, *limits
+    )
 
 
 def ruin_and_recreate(

@@ -195,7 +195,9 @@ class Patches:
             cap = self._sums[fixed].min(axis=0, initial=np.inf)
         if len(subproblem.links):
             # A need for links is a client at distance 1 until it is met, with a heavy penalty.
-            penalty = np.full(len(subproblem.links), -cost_limit_above(weight @ distance.max(axis=1)))
+            penalty = np.full(
+                len(subproblem.links), -cost_limit_above(weight @ distance.max(axis=1))
+            )
             distance = np.vstack([distance, ~subproblem.links[:, band]])
             weight, cap = np.append(weight, penalty), np.append(cap, np.ones(len(penalty)))
         return band_case(distance, weight, cap, rules)

@@ -6,9 +6,9 @@ from .....core.control import Control
 from .....core.memory import require_memory
 from .....core.problem import Options
 from .....core.result import Outcome
+from ....search.site_kernels import warm_up
 from ...instance import Instance
 from ..subproblem import Subproblem
-from ....search.site_kernels import warm_up
 from .mip import solve_mip
 from .starts import diverse_starts
 

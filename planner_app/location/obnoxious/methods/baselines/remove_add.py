@@ -8,11 +8,10 @@ from .....core.kernels import in_threads
 from .....core.problem import Options
 from .....core.result import Outcome
 from ....search.likeness import likeness, map_points
-from ....search.site_kernels import valid_choice
+from ....search.site_kernels import valid_choice, warm_up
 from ...instance import Instance
 from ..clusters import cluster_sums, k_means
 from ..subproblem import SAME, Subproblem
-from ....search.site_kernels import warm_up
 from .mip import solve_mip
 from .starts import diverse_starts
 

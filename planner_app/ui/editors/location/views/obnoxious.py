@@ -35,5 +35,5 @@ class View(ProblemView):
         others = territory.distances.nearest(plan[plan != site])[1]
         if np.isfinite(others).all():
             loss = territory.demand @ (others - np.minimum(others, distance))
-            lines.append(effect_text(site in plan, "demand × distance", -loss))
+            lines.append(effect_text(site in plan, f"demand × {territory.distances.word}", -loss))
         return lines

@@ -1,0 +1,1 @@
+"""What other problems learn from the center problem."""
