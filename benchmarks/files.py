@@ -1,17 +1,20 @@
 """Reading, saving and exporting a large invented campaign case.
 
-    python -m benchmarks.files FOLDER [--customers N] [make] [csv] [parquet] [project] [workbook]
+    python -m benchmarks.files FOLDER [--customers N] [PART ...]
 
 `make` writes the case into FOLDER. Run each other part in a process of its own to see its peak.
+`readers` sets our readers of sheets against the libraries that could do their job.
 A ratio is to Arrow's or calamine's own reader, which checks nothing.
 """
 
 import time
+import zipfile
 from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import openpyxl
 import pyarrow.csv
 import pyarrow.parquet
 from python_calamine import CalamineWorkbook
@@ -21,7 +24,9 @@ from planner_app.campaigns.generator import generate
 from planner_app.core.control import Control
 from planner_app.core.text import file_stem
 from planner_app.files.case_writing import write_case
+from planner_app.files.conventions import Conventions
 from planner_app.files.formats.parquet import write_parquet
+from planner_app.files.formats.sources import sources_in
 from planner_app.files.projects.project import write_project
 from planner_app.files.projects.scenarios import Project, Scenario
 
@@ -29,6 +34,7 @@ from .harness import Rows, peak_gigabytes
 
 _ACTIVITIES = 175
 _WORKBOOK_CUSTOMERS = 20_000
+_READER_CUSTOMERS = 1_000
 _ROWS = Rows()
 
 
@@ -39,7 +45,7 @@ def timed(step: str, work: Callable[[], Any], baseline: Callable[[], object] | N
     if baseline:
         began = time.perf_counter()
         baseline()
-        ratio = round(seconds / (time.perf_counter() - began), 1)
+        ratio = round(seconds / (time.perf_counter() - began), 2)
     offers = len(outcome.tables["Eligibility"]) if isinstance(outcome, planner.Case) else None
     _ROWS.add(step=step, offers=offers, seconds=round(seconds, 1), ratio=ratio, peak=round(peak, 2))
     return outcome
@@ -89,8 +95,48 @@ def workbook(folder: Path, customers: int) -> None:
     timed("load workbook", lambda: planner.load(path), bare)
 
 
+def readers(folder: Path, customers: int) -> None:
+    case, path = generate(min(customers, _READER_CUSTOMERS), _ACTIVITIES), folder / "small.xlsx"
+    write_case(case, path, Control())
+    _write_ods(case.tables["Eligibility"].iloc[:, :4].to_numpy(object).tolist(), folder / "a.ods")
+
+    def ours(file: Path, name: str) -> None:
+        sheet = next(source for source in sources_in(file, Control()) if source.name == name)
+        list(sheet.open((), Conventions(), Control()).below(0))
+
+    def by_openpyxl() -> None:
+        list(openpyxl.load_workbook(path, read_only=True)["Eligibility"].values)
+
+    def by_calamine() -> None:
+        CalamineWorkbook.from_path(folder / "a.ods").get_sheet_by_name("Sheet").to_python()
+
+    timed("xlsx, to openpyxl", lambda: ours(path, "Eligibility"), by_openpyxl)
+    timed("ods, to calamine", lambda: ours(folder / "a.ods", "Sheet"), by_calamine)
+
+
+def _write_ods(rows: list[list[object]], path: Path) -> None:
+    def cell(value: object) -> str:
+        kind = f'"float" office:value="{value}"' if isinstance(value, float) else '"string"'
+        shown = f"<text:p>{value}</text:p>"
+        return f"<table:table-cell office:value-type={kind}>{shown}</table:table-cell>"
+
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(path, "w") as package:
+        package.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        package.writestr("META-INF/manifest.xml", "<manifest/>")
+        package.writestr(
+            "content.xml",
+            f'<office:document-content {spaces}><table:table table:name="Sheet">{body}'
+            "</table:table></office:document-content>",
+        )
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (make, csv, parquet, project, workbook)}
+    parts = {part.__name__: part for part in (make, csv, parquet, project, workbook, readers)}
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
@@ -99,7 +145,10 @@ def main() -> None:
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()}")
     for name in arguments.parts or parts:
-        if name not in ("make", "workbook") and not (arguments.folder / "parquet").exists():
+        if (
+            name not in ("make", "workbook", "readers")
+            and not (arguments.folder / "parquet").exists()
+        ):
             parser.error(f"{arguments.folder} has no case yet; run the part make first")
         parts[name](arguments.folder, arguments.customers)
 

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from ..core.control import Control
 from ..core.cures import ChooseSource
 from ..core.messages import InputError, Message
 from ..core.problem import Problem
-from ..core.schema import SETTINGS_TABLE, Table, find
+from ..core.schema import Table, find
 from ..core.text import listed, slug
 from .assembling import Assembly
 from .conventions import READING_SETTINGS, Conventions
@@ -22,21 +21,20 @@ from .formats.grid import Source
 from .formats.headings import find_header
 from .formats.sources import (
     SOURCE_SUFFIXES,
-    TABLE_SUFFIXES,
     files_in,
     inputs_of_report,
     is_gis_file,
     is_workbook,
-    layers_beside,
     sources_beside,
     sources_in,
     sources_to_import,
 )
-from .formats.workbook import WORKBOOK_SUFFIXES
 from .leftovers import Problems as Problems
 from .leftovers import unread_files, unread_sources
+from .locating import import_paths as import_paths
+from .locating import input_sources, names_table, sources_at
 from .mappings.mapping import ImportMapping, Provenance, TableMapping
-from .mappings.offers import offers_in, with_offers
+from .mappings.offers import with_offers_of
 from .mappings.remembered import recall, recall_table
 from .projects.project import PROJECT_SUFFIX, read_project
 from .projects.scenarios import FIRST_NAME, SavedPlan, Scenario
@@ -92,37 +90,17 @@ def read_scenario(path: Path, problems: Problems, control: Control) -> Scenario:
     return Scenario(FIRST_NAME, case, plan, provenance=provenance)
 
 
-def import_paths(path: Path, problems: Problems) -> list[Path]:
-    """What to import for a path: a file named after a table stands for its folder's."""
-    if not _names_table(path, problems):
-        return [path]
-    named = (
-        file for file in files_in(path.parent, SOURCE_SUFFIXES) if _names_table(file, problems)
-    )
-    return sorted({*files_in(path.parent), *named})
-
-
-def _is_table(name: str, problems: Problems) -> bool:
-    tables = [SETTINGS_TABLE, *(table for problem in problems for table in problem.tables)]
-    return find(name, tables) is not None
-
-
-def _names_table(path: Path, problems: Problems) -> bool:
-    is_table_file = path.suffix.lower() in TABLE_SUFFIXES or is_gis_file(path)
-    return is_table_file and _is_table(path.stem, problems)
-
-
 def _read_files(
     path: Path, problems: Problems, control: Control, problem: str | None, settings: Settings
 ) -> tuple[Case, Provenance]:
     """As `read_case` for anything but a project, with how it was read."""
     with plain_faults(path):
         formats = [f for p in problems for f in p.formats if path.suffix.lower() in f.suffixes]
-        if formats and path.is_file() and not _names_table(path, problems):
+        if formats and path.is_file() and not names_table(path, problems):
             case = _overridden(formats[0].read(path), problems, problem, settings)
             return replace(case, folder=path.parent), Provenance((path,))
 
-        own = Assembly(*_input_sources(path, problems, control), control)
+        own = Assembly(*input_sources(path, problems, control), control)
         own.read_settings(settings)
         name = problem or own.sheet.problem
 
@@ -136,7 +114,7 @@ def _read_files(
         try:
             place = "" if problem else own.sheet.places.get("problem", "")
             chosen = problem_among(name, problems, place) if name else _fitting(path, own, problems)
-            if is_gis_file(path) and len(own.inside) == 1 and not _names_table(path, problems):
+            if is_gis_file(path) and len(own.inside) == 1 and not names_table(path, problems):
                 own.inside = [replace(own.inside[0], name=chosen.tables[0].name)]
             case = own.case(chosen.name, chosen.tables, chosen.settings)
             if not case.tables:
@@ -147,8 +125,25 @@ def _read_files(
             if known := remembered(same_name=False):
                 return known
             raise
-        known = None if _fits_layout(case, chosen) else remembered(same_name=False)
-        return known or (case, Provenance((path,)))
+        fits, spare = _fits_layout(case, chosen), _spare(case, chosen, own)
+        known = remembered(same_name=False) if spare or not fits else None
+        if known and (not fits or _uses_any(known[1].mapping, spare)):
+            return known
+        return case, Provenance((path,))
+
+
+def _spare(case: Case, problem: Problem[Any, Any], own: Assembly) -> set[str]:
+    """The sources and headings that mean nothing in Planner's own layout."""
+    spare = {source.name for source in own.unread}
+    for table in (t for t in problem.tables if t.name in case.tables and not t.reshape):
+        headings = list(case.tables[table.name].columns)
+        spare |= set(headings) - declared_names(headings, table).keys()
+    return spare
+
+
+def _uses_any(mapping: ImportMapping | None, spare: set[str]) -> bool:
+    tables = mapping.used.values() if mapping else ()
+    return any(spare & {table.source, *table.needed} for table in tables)
 
 
 def read_mapped(
@@ -170,11 +165,8 @@ def read_mapped(
             return replace(case, settings={}, setting_places={}), assembly.complete
         case = assembly.case(problem.name, problem.tables, problem.settings)
         case.remarks += (*unread_sources(assembly.unread, problem, problems),)
-        if any(mapping.offers.values()):
-            offers = offers_in(case, problem.tables)
-            taken = [offer for offer in offers if mapping.offers.get(offer.column or "")]
-            case = with_offers(case, taken, problem.tables)
-        return case, assembly.complete
+        taken = [column for column, is_taken in mapping.offers.items() if is_taken]
+        return with_offers_of(case, taken, problem.tables), assembly.complete
 
 
 def read_again(provenance: Provenance, problem: str, problems: Problems, control: Control) -> Case:
@@ -233,7 +225,7 @@ def read_plan_tables(
             raise InputError(f'The scenario "{saved.name}" of {path.name} has no plan yet.')
         return Case(problem.name, saved.plan.tables)
     with plain_faults(path):
-        inside, beside = _sources(path, control)
+        inside, beside = sources_at(path, control)
         if inputs_of_report(inside):
             beside = sources_beside(path, control)[0]
         plan = Assembly(inside, beside, control).case(problem.name, problem.plan_tables)
@@ -296,31 +288,6 @@ def _unread_in_folder(
     known = {source.path for source in sources}
     files = files_in(path, SOURCE_SUFFIXES) if path.is_dir() else []
     return (*unread_files((file for file in files if file not in known), problem, problems),)
-
-
-def _sources(path: Path, control: Control) -> tuple[list[Source], list[Source]]:
-    if path.is_dir() and not files_in(path) and len(files_in(path, WORKBOOK_SUFFIXES)) == 1:
-        path = files_in(path, WORKBOOK_SUFFIXES)[0]
-    if is_workbook(path):
-        own, others = sources_beside(path, control)
-        return sources_in(path, control), own + others
-    is_table = path.suffix.lower() in TABLE_SUFFIXES and path.is_file()
-    return sources_in(path.parent if is_table else path, control), []
-
-
-def _input_sources(
-    path: Path, problems: Problems, control: Control
-) -> tuple[list[Source], list[Source]]:
-    if is_gis_file(path) and not _names_table(path, problems):
-        return sources_in(path, control), []
-    inside, beside = _sources(path.parent if is_gis_file(path) else path, control)
-    if inputs := inputs_of_report(inside):
-        return inputs, []
-    layers: list[Source] = []
-    with suppress(PermissionError):
-        folder = path if path.is_dir() else path.parent
-        layers = layers_beside(folder, partial(_is_table, problems=problems), control)
-    return (inside, beside + layers) if is_workbook(path) else (inside + layers, beside)
 
 
 def _no_tables(path: Path) -> ForeignLayout:

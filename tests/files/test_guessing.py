@@ -29,7 +29,12 @@ def stores(name):
 
 def test_a_margin_is_not_taken_for_profit():
     assert main(["import", str(DATA / "margin")]) == 0
-    assert planner.solve(planner.load(DATA / "margin")).objective == pytest.approx(215, abs=0.5)
+    case = planner.load(DATA / "margin")
+    offers = case.tables["Eligibility"][["Customer", "Activity"]]
+    days = case.tables["Activities"].set_index("Activity")["Day"]
+    every_offer = {"Assignments": offers.assign(Day=days[offers["Activity"]].to_numpy())}
+    assert planner.evaluate(case, every_offer).objective == pytest.approx(215.2461)
+    assert planner.solve(case).objective == pytest.approx(224.7061)  # less those that make a loss
 
 
 def test_a_list_without_names_is_a_location_case():
@@ -67,6 +72,9 @@ def test_tomorrows_budgets_become_tomorrows_limits(tmp_path):
     assert main(["import", str(write_files(tmp_path, tables))]) == 0
     tables["calendar"][1][-1] = 77
     assert planner.load(write_files(tmp_path, tables)).tables["Constraints"]["Bound"][0] == 77
+    tables["base"] = [row[:-1] for row in tables["base"]]
+    remarks = planner.load(write_files(tmp_path, tables)).remarks
+    assert any("DO_NOT_CONTACT" in m.text and m.severity == "warning" for m in remarks)
 
 
 def test_scores_and_customers_may_share_a_file(tmp_path):

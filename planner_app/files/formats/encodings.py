@@ -22,6 +22,8 @@ _MARKS = {
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}(?:[\x80-\xff][A-Za-z]{0,30} ?){1,40}")
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "big5"]
 
+_known_as_ascii: set[tuple[Path, int, int]] = set()  # an import opens a file many times
+
 
 def find_encoding(
     path: Path, conventions: Conventions, control: Control
@@ -70,11 +72,15 @@ def _ascii_bytes(path: Path, control: Control) -> int:
             reads = (file.readinto(buffer) for _ in range(_STRETCH_BYTES // _BLOCK_BYTES))
             return all(buffer.isascii() for count in reads if count)
 
-    size = path.stat().st_size
+    size, stamp = path.stat().st_size, (path, path.stat().st_size, path.stat().st_mtime_ns)
+    if stamp in _known_as_ascii:
+        return size
     for start, is_plain in ahead(is_ascii, range(0, size, _STRETCH_BYTES), control.threads):
         control.step(f"Reading {path.name}")
         if not is_plain:
             return start
+    if size > _STRETCH_BYTES:
+        _known_as_ascii.add(stamp)
     return size
 
 

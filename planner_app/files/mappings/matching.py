@@ -70,6 +70,7 @@ class Matcher:
         self._profiles = profiles
         self._is_referred_to = cache(self._find_reference)
         self._suits = cache(ColumnProfile.suits)
+        self._share_in = cache(ColumnProfile.share_in)
         self._headings = cache(Headings)
 
     def match(
@@ -82,8 +83,12 @@ class Matcher:
         if table.reshape and self._is_matrix(match, found):
             match.score += 2
             return match
+        known = Headings(table.columns)
+        meant = {c: known.field(c.heading) for c in profile.columns if c.is_headed}
         pairings = [
-            _Pairing(self._score(declared, column, match, found), declared, column)
+            _Pairing(
+                self._score(declared, column, meant.get(column), match, found), declared, column
+            )
             for declared in table.columns
             for column in profile.columns
             if column not in used
@@ -103,12 +108,18 @@ class Matcher:
         match.score *= is_likely
         return match
 
-    def _score(self, declared: Field, column: ColumnProfile, match: Match, found: Found) -> float:
-        table = match.table
-        meant = self._headings(table.columns).field(column.heading) if column.is_headed else None
-        if not self._suits(column, declared, table.restate is not None):
-            return 0.55 * (meant == declared)
-        named = max(fit(column.heading, declared) * column.is_headed, 0.95 * (meant == declared))
+    def _score(
+        self,
+        declared: Field,
+        column: ColumnProfile,
+        meant: Field | None,
+        match: Match,
+        found: Found,
+    ) -> float:
+        """`meant` is the column whose name or alias the heading is."""
+        if not self._suits(column, declared, match.table.restate is not None):
+            return 0.55 * (meant is declared)
+        named = max(fit(column.heading, declared) * column.is_headed, 0.95 * (meant is declared))
         if declared.kind is Kind.NAME:
             return self._as_name(named, declared, column, match, found)
         if declared.name in WORDED and column.is_numeric:
@@ -134,7 +145,7 @@ class Matcher:
         score = named + 0.05 * column.filled + 0.1 * is_naming + 0.1 * (not column.is_numeric)
         score -= 0.6 * (column.is_numeric and is_amount and not (is_naming or is_proper))
         key = key_for(declared, found)
-        shared = column.share_in(key.columns[declared.name]) if key else 0.0
+        shared = self._share_in(column, key.columns[declared.name]) if key else 0.0
         if match.table.key != (declared.name,):
             is_stray = key and key.profile.complete and shared < 0.3
             return score + _RECURS * (shared >= _MOSTLY) - 0.4 * bool(is_stray)

@@ -25,6 +25,17 @@ def offers_in(case: Case, tables: Sequence[Table]) -> list[Message]:
     return list({offer.column: offer for hook in hooks for offer in hook(checked)}.values())
 
 
+def with_offers_of(case: Case, columns: Sequence[str], tables: Sequence[Table]) -> Case:
+    """Today's rules from the columns whose offers were taken at the import."""
+    if not columns:
+        return case
+    offers = [offer for offer in offers_in(case, tables) if offer.column in columns]
+    text = 'The column "{}" gave a rule at the import, but gives none now. Check that it is there.'
+    lapsed = (column for column in columns if column not in (offer.column for offer in offers))
+    warnings = (Message(text.format(column), "warning", part="not used") for column in lapsed)
+    return with_offers(replace(case, remarks=(*case.remarks, *warnings)), offers, tables)
+
+
 def with_offers(case: Case, offers: Sequence[Message], tables: Sequence[Table]) -> Case:
     if not offers:
         return case
@@ -39,7 +50,7 @@ def with_offers(case: Case, offers: Sequence[Message], tables: Sequence[Table]) 
         rows = pd.DataFrame([dict(row.cells) for row in added if row.table == name], dtype=object)
         joined = pd.concat([frames[name].astype(object), rows], ignore_index=True)
         case = case.with_table(name, joined)
-    text = 'Added from the column "{}": {}'
+    text = 'Added from the column "{}": {}.'
     told = (Message(text.format(o.column, o.text), "note", o.table, part="used") for o in offers)
     return replace(case, remarks=(*case.remarks, *told))
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.control import Control
 from ...core.notation import read_dates, read_numbers
 from ...core.schema import Field, Kind, Table
-from ...core.values import as_names, convert, flat_text, out_of_range
+from ...core.values import among, as_names, convert, flat_text, out_of_range
 from ..conventions import Conventions
 from ..formats.grid import Source
 from ..formats.headings import Header, find_header
@@ -19,6 +19,7 @@ from .vocabulary import likeness
 
 _ROWS = 20_000
 _TESTED_VALUES = 200
+_MOST_CHOICES = 20
 _MOST_COLUMNS = 200
 _DEGREES = {"Latitude": 90, "Longitude": 180}
 _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?[^\W\d]{1,9}\.?\??|\d+:\d\d(:\d\d)?|.*\d ?[°º].*")
@@ -60,6 +61,12 @@ class ColumnProfile:
         return bool(len(self.numbers) and np.isfinite(self.numbers).mean() >= 0.7)
 
     @cached_property
+    def _is_measured(self) -> bool:
+        """Whether it is numeric but for units, as in `3 days`."""
+        written = [bool(_WITH_UNIT.fullmatch(text)) for text in self._tested.tolist()]
+        return bool((np.isfinite(self.numbers) | written).mean() >= 0.7)
+
+    @cached_property
     def has_fractions(self) -> bool:
         return self.is_numeric and bool((self.numbers % 1 > 0).any())
 
@@ -83,16 +90,19 @@ class ColumnProfile:
         if not len(self.names):
             return False
         if field.kind in (Kind.NUMBER, Kind.WHOLE):
+            if not (self._is_measured if with_units else self.is_numeric):
+                return False
             wild = out_of_range(pd.Series(self.numbers), field)
             wild |= np.abs(self.numbers) > _DEGREES.get(field.name, np.inf)
-            written = [with_units and bool(_WITH_UNIT.fullmatch(text)) for text in self._tested]
-            return (np.isfinite(self.numbers) | written).mean() >= 0.7 and wild.mean() <= 0.3
+            return wild.mean() <= 0.3
         if field.kind in (Kind.DATE, Kind.DAY):
             return self.is_dates or (field.kind is Kind.DAY and self.is_numeric)
-        return field.kind in (Kind.NAME, Kind.TEXT) or convert(self._tested, field)[1].mean() <= 0.3
+        if field.kind in (Kind.NAME, Kind.TEXT):
+            return True
+        return len(self.names) <= _MOST_CHOICES and convert(self._tested, field)[1].mean() <= 0.3
 
     def share_in(self, other: "ColumnProfile") -> float:
-        return float(self._tested.isin(other.names).mean()) if len(self.names) else 0.0
+        return float(among(self._tested, other.names).mean()) if len(self.names) else 0.0
 
     def share_linked_to(self, other: "ColumnProfile") -> float:
         firsts = (re.split("[;,]", text)[0].strip() for text in self._tested)

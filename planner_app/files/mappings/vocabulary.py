@@ -139,16 +139,21 @@ def words(text: str) -> tuple[str, ...]:
 
 def fit(heading: str, field: Field) -> float:
     """The `likeness` of a heading to a column, less the likenesses that mislead."""
-    names, given = (field.name, *field.aliases, *_PHRASES.get(field.name, ())), words(heading)
+    return _fit(heading, field.name, field.aliases)
+
+
+@lru_cache(maxsize=65_536)
+def _fit(heading: str, proper: str, aliases: tuple[str, ...]) -> float:
+    names, given = (proper, *aliases, *_PHRASES.get(proper, ())), words(heading)
     if given in map(words, names):
         return likeness(" ".join(given), (" ".join(words(name)) for name in names))
-    if field.name in _ONLY_BY_NAME or _BARRED.get(field.name, set()).intersection(given):
+    if proper in _ONLY_BY_NAME or _BARRED.get(proper, set()).intersection(given):
         return 0.0
-    is_loose = field.name.startswith(_LOOSE)
+    is_loose = proper.startswith(_LOOSE)
 
     def is_telling(name: str) -> bool:
         first, *others = words(name) or ("",)
-        if name == field.name:
+        if name == proper:
             return not others or is_loose or _presence(first, given) > 0
         return all(_presence(word, given) for word in (first, *others))
 

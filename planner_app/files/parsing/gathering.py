@@ -82,7 +82,9 @@ def gather(
         return name, at, column_for(meant, usual)
 
     columns = [new_column(name, at) for name, at in named]
-    gathered = Gathered(grid, header, columns, table=table and table.name, is_matrix=is_matrix)
+    gathered = Gathered(
+        grid, header, columns, table=table.name if table else None, is_matrix=is_matrix
+    )
     if table and find(OUTLINE_LEVEL, table.columns) and OUTLINE_LEVEL not in declared.values():
         gathered.spaces = {at: [] for n, at in named if declared.get(n) in (*table.key, "Name")}
     seen, rows = {*header.headings, *(at for _, at in named)}, 0

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
@@ -16,7 +15,6 @@ from PySide6.QtWidgets import (
     QListWidgetItem,
     QPushButton,
     QScrollArea,
-    QStackedWidget,
     QTabBar,
     QWidget,
 )
@@ -26,8 +24,7 @@ from ...core.cures import ChooseSource, UseColumn
 from ...core.messages import InputError, Message
 from ...core.problem import Problem
 from ...core.schema import SETTINGS, Table
-from ...core.text import counted, listed
-from ...core.values import is_blank
+from ...core.text import listed
 from ...files.conventions import ENCODING
 from ...files.importing import IMPORT_SUFFIXES, Import, Preview, begin_import
 from ...files.mappings.guessing import guess_table
@@ -38,7 +35,6 @@ from ..state.jobs import Job
 from ..widgets import dialogs
 from ..widgets.basics import (
     ElidedLabel,
-    EmptyState,
     button,
     column,
     finish_typing,
@@ -49,15 +45,15 @@ from ..widgets.basics import (
     tooltip,
 )
 from ..widgets.form import Form
-from ..widgets.frame_table import FrameTable
-from .findings import MessageList, OfferList, state_icon
+from .findings import MessageList, OfferList, can_import, state_icon, verdict
+from .preview_rows import PreviewRows
 from .settings_form import SettingsForm
 from .table_form import TableForm
 
 _SIDE_WIDTH = 370
-_BOTTOM_HEIGHT = 180
-_INTRODUCTION = "Check Planner's guess on each tab, then press Import."
-_FOR_ONE_TABLE = "Check which of your columns is which, then press Import."
+_BOTTOM_HEIGHT = 160
+_INTRODUCTION = "Check the guess on each tab."
+_FOR_ONE_TABLE = "Check which of your columns is which."
 
 
 class ImportDialog(QDialog):
@@ -90,12 +86,8 @@ class ImportDialog(QDialog):
         self.tabs = QTabBar(expanding=False, drawBase=False)
         self._table_form, self._side = _scroller(), _scroller()
         self.offers, self._settings = OfferList(), SettingsForm()
-        self.table = FrameTable(with_filter=False)
-        self.table.model.rounds = False
-        self._no_source = EmptyState()
-        self._rows = QStackedWidget()
-        self._rows.addWidget(self.table)
-        self._rows.addWidget(self._no_source)
+        self._rows = PreviewRows()
+        self.table = self._rows.table
         self.messages = MessageList()
         self.verdict = ElidedLabel(role="muted")
         self.remember = QCheckBox("Remember for files like these")
@@ -132,13 +124,14 @@ class ImportDialog(QDialog):
         introduction = _FOR_ONE_TABLE if self._only else _INTRODUCTION
         heading = column(self.file_names, ElidedLabel(introduction, "muted"), spacing=0)
         top.insertLayout(0, heading, 1)
-        middle = row(self._table_form, self._rows, spacing=10)
+        middle = row(self._table_form, spacing=10)
+        middle.addLayout(column(self._rows, self.offers), 1)
         panel = QWidget()
         panel.setLayout(column(self._settings, None))
         panel.setContentsMargins(0, 0, 8, 0)
         self._side.setWidget(panel)
-        bottom = row(self._side, self.offers, self.messages, spacing=10)
-        for part in (self._side, self.offers, self.messages):
+        bottom = row(self._side, self.messages, spacing=10)
+        for part in (self._side, self.messages):
             part.setFixedHeight(_BOTTOM_HEIGHT)
         buttons = row(self.remember, 12, cancel, self.import_button)
         buttons.insertWidget(0, self.verdict, 1)
@@ -324,47 +317,12 @@ class ImportDialog(QDialog):
         self._show_rows()
 
     def _show_rows(self) -> None:
-        table = self.current_table
-        frame = self.preview.case.tables[table.name] if self.preview else pd.DataFrame()
-        told = [m for m in self.messages.shown if m.table == table.name and not m.is_quiet]
-        mapped, faulty = self.mapping.tables.get(self._key), {message.column for message in told}
-        filled = {name for name, cells in frame.items() if not is_blank(cells).all()}
-        if mapped and mapped.columns and not table.open_ended:
-            filled &= {field.name for field in table.columns}
-        shown = filled | faulty | set(mapped.columns if mapped else ())
-        frame = frame[[name for name in frame if name in shown]]
-        self.table.model.origin = (
-            self.preview.case.origins.get(table.name) if self.preview else None
-        )
-        self.table.show_frame(frame, table)
-        self.table.model.mark(told)
-        self.table.fit_columns()
-        is_needed = table.required and not table.may_be_empty
-        self._no_source.say(
-            f"Which sheet or file holds {table.name}?" if is_needed else "This table is optional",
-            table.help,
-        )
-        self._rows.setCurrentWidget(self.table if mapped or len(frame) else self._no_source)
+        mapped = self.mapping.tables.get(self._key)
+        self._rows.show_rows(self.current_table, mapped, self.preview, self.messages.shown)
 
     def _show_state(self) -> None:
-        preview, is_busy = self.preview, self.job.busy
-        # What is ambiguous must be decided here; other errors can be mended in the window.
-        is_open = preview and any(remark.severity == "error" for remark in preview.case.remarks)
-        self.import_button.setEnabled(bool(preview) and not is_open)
-        errors, warnings = map(self.messages.count_of, ("error", "warning"))
-        text, role = "", "muted"
-        if is_busy:
-            text = "Reading…"
-        elif preview is None or is_open:
-            text, role = "This cannot be imported yet. See the message above.", "bad"
-        elif errors:
-            text = f"{counted(errors, 'error')} to correct, here or after importing."
-            role = "bad"
-        elif warnings:
-            text, role = f"{counted(warnings, 'warning')} to read before you import.", "warning"
-        else:
-            rows = (f"{n} {len(frame):,}" for n, frame in preview.case.tables.items() if len(frame))
-            text = f"Rows: {listed(rows)}." if preview.complete else "The first rows are sound."
+        self.import_button.setEnabled(can_import(self.preview))
+        text, role = ("Reading…", "muted") if self.job.busy else verdict(self.preview)
         self.verdict.setText(text)
         set_role(self.verdict, role)
 

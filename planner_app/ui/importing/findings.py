@@ -1,5 +1,6 @@
 """What a preview has brought to light: its messages, and the rules that it offers."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
@@ -13,10 +14,14 @@ from PySide6.QtWidgets import (
 )
 
 from ...core.messages import Message
+from ...core.text import counted, listed
+from ...files.importing import Preview
 from ..widgets import theme
 from ..widgets.basics import column, label
 
 _ORDER = {"error": 0, "warning": 1, "note": 2}
+_MOST_OFFERS_SHOWN = 6
+_PADDING = 10
 _BESIDE_TEXT = 56  # an icon or a tick box, and margins
 
 
@@ -27,6 +32,24 @@ def state_icon(messages: Sequence[Message], has_rows: bool) -> QIcon:
         if severity in severities:
             return _icon(severity)
     return _icon("check") if has_rows else QIcon()
+
+
+def can_import(preview: Preview | None) -> bool:
+    """What is ambiguous must be decided here; other errors can be mended in the window."""
+    return preview is not None and all(m.severity != "error" for m in preview.case.remarks)
+
+
+def verdict(preview: Preview | None) -> tuple[str, str]:
+    """A line for the foot of the dialog, and its role."""
+    if preview is None or not can_import(preview):
+        return "This cannot be imported yet. See the message above.", "bad"
+    counts = Counter(message.severity for message in preview.messages)
+    if counts["error"]:
+        return f"{counted(counts['error'], 'error')} to correct, here or after importing.", "bad"
+    if counts["warning"]:
+        return f"{counted(counts['warning'], 'warning')} to read before you import.", "warning"
+    rows = (f"{name} {len(frame):,}" for name, frame in preview.case.tables.items() if len(frame))
+    return f"Rows: {listed(rows)}." if preview.complete else "The first rows are sound.", "muted"
 
 
 def _icon(name: str) -> QIcon:
@@ -49,7 +72,7 @@ class _WholeText(QStyledItemDelegate):
         text = self._view.fontMetrics().boundingRect(
             0, 0, max(50, width - _BESIDE_TEXT), 0, Qt.TextFlag.TextWordWrap, index.data()
         )
-        return QSize(width, text.height() + 10)
+        return QSize(width, text.height() + _PADDING)
 
 
 class _WrappingList(QListWidget):
@@ -104,6 +127,9 @@ class OfferList(QWidget):
             item, state = QListWidgetItem(offer.text), Qt.CheckState
             item.setCheckState(state.Checked if taken[str(offer.column)] else state.Unchecked)
             self.list.addItem(item)
+        line = self.list.fontMetrics().height() + _PADDING
+        self.list.setFixedHeight(min(len(offers), _MOST_OFFERS_SHOWN) * line + _PADDING)
+        self.setFixedHeight(self.sizeHint().height())
 
     def _report(self, item: QListWidgetItem) -> None:
         offer = self._offers[self.list.row(item)]

@@ -17,6 +17,7 @@ from ..widgets.form import CAPTION_WIDTH, field_help
 
 _NONE, _ALL_ROWS = "(none)", "(all rows)"
 _FEW_COLUMNS = 8
+_ALWAYS_SHOWN = ("Client", "Site", "Demand", STATUS, "Duration", "Predecessors")
 
 
 class TableForm(QWidget):
@@ -146,5 +147,5 @@ class TableForm(QWidget):
 
 
 def _is_given(field: Field, mapped: TableMapping) -> bool:
-    is_expected = field.required or field.name in (STATUS, "Demand")
+    is_expected = field.required or field.name in _ALWAYS_SHOWN
     return is_expected or field.name in mapped.columns or field.name in mapped.fixed
