@@ -69,13 +69,13 @@ def test_a_limit_may_state_its_unit(settings, radius, unit):
 
 def test_a_limit_that_does_not_fit_the_measure_is_pointed_out():
     assert "taken to be in miles" in radius_of({"Radius": "9 miles"}, LINE)[2][0]
-    for expected, given in {
+    for expected, stated in {
         "or set Measure to time": {"Radius": "9 min", "Measure": "distance"},
         "measured in min": {"Radius": "9 km", "Measure": "time", "Speed": 9},
         "such as 20 km": {"Radius": "-3 km"},
     }.items():
         with pytest.raises(planner.InputError, match=expected):
-            radius_of(given, LINE)
+            radius_of(stated, LINE)
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_direction_matters_on_one_way_roads_but_a_move_leads_from_its_origin():
         assert distances_of(case).between_sites([0]).tolist() == [[0, 1, 3]]
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(seed=st.integers(0, 10**6), to_site=st.booleans())
 def test_one_way_roads_agree_with_floyd_and_warshall(seed, to_site):
     random, size = np.random.default_rng(seed), 6

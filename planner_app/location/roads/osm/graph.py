@@ -12,6 +12,7 @@ _STEPS_PER_DEGREE = 10**7  # as fine as OpenStreetMap's own coordinates
 _LATITUDE_BITS = 31
 _TILE_BITS = 18  # about 3 km
 _POINTS_AT_ONCE = 500_000
+_WAY_FIELDS = np.dtype([(name, float) for name in car.Way._fields])
 
 
 class Graph(NamedTuple):
@@ -69,12 +70,12 @@ def build_graph(ways: Ways) -> Graph:
     tail, head = _number_nodes(keys, at, np.stack([first, last]), barred)
 
     along = _kilometres_along(ways.points, ends_way)
-    kinds = np.rec.fromrecords(ways.kinds, names=car.Way._fields)[ways.kind[way]]
-    length = along[last] - along[first]
+    kinds = np.array(ways.kinds, _WAY_FIELDS)[ways.kind[way]].view(np.recarray)
+    rank, length = kinds.rank.astype(np.int8), along[last] - along[first]
     way_length = along[ways.starts[way + 1] - 1] - along[ways.starts[way]]
     seconds[barred] = 0
     between = _seconds_between(np.where(is_node, 0, seconds), is_sign > 0, along, first, last)
-    arriving, leaving = _junction_seconds(tail, head, kinds.rank)
+    arriving, leaving = _junction_seconds(tail, head, rank)
 
     def minutes(speed: np.ndarray, start: int, end: int) -> np.ndarray:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -94,8 +95,8 @@ def build_graph(ways: Ways) -> Graph:
         head=head,
         forward=forward,
         backward=backward,
-        rank=kinds.rank.astype(np.int8),
-        has_frontage=kinds.has_frontage.copy(),
+        rank=rank,
+        has_frontage=kinds.has_frontage > 0,
         piece=_pieces(tail, head, np.isfinite(forward), np.isfinite(backward)),
     )
 
@@ -150,7 +151,7 @@ def _junction_seconds(
     """What is lost on arriving at, and on leaving, each edge's tail and head: (2, edges) each."""
     node, ranks = np.concatenate([tail, head]), np.tile(rank, 2)
     degree = np.bincount(node)
-    top = np.full(len(degree), max(car.Rank))
+    top = np.full(len(degree), max(car.Rank), rank.dtype)
     np.minimum.at(top, node, ranks)
     is_top = ranks == top[node]
     is_lesser = (degree[node] > 2) & ~is_top
