@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..core.case import Case
 from ..core.values import names_from
+from .rules import ConflictRule, Contacts
 from .tables import ACTIVITIES, ALL, CONFLICT_RULES, CONSTRAINTS, ELIGIBILITY, Type
 
 DAYS = 120
@@ -128,3 +129,55 @@ def _constraints(calendar: pd.DataFrame, reach: np.ndarray, customers: int) -> p
         cells.append((kind.value, first, last, channels, product or ALL, bound))
     cells.append((Type.MAXIMUM_CONTACT.value, 1, DAYS, ALL, ALL, 3))
     return pd.DataFrame(cells, columns=[c.name for c in CONSTRAINTS.columns[:6]])
+
+
+def generate_tight(customers: int, rules: int, slack: float = 0.005, seed: int = 0) -> Case:
+    """Many hard limits, each within the share `slack` of what a hidden plan uses. That plan pays
+    no heed to profit, so the case has a solution, but none near the most profitable plan."""
+    random, count, channels = np.random.default_rng(seed), 40, ("call", "mail", "sms")
+    calendar = pd.DataFrame(
+        {
+            "Activity": [f"a{number}" for number in range(count)],
+            "Day": random.integers(1, 15, count),
+            "Channel": random.choice(channels, count),
+            "Target products": random.choice(["a", "b", "c", "a; b", "a; c", "b; c"], count),
+            "Cost": (random.uniform(0, 8, count) * (random.random(count) < 0.9)).round(2),
+        }
+    )
+    contacts = Contacts.of(calendar.assign(Campaign=""))
+    conflict = ConflictRule(0, ALL, ALL, ALL, "a; b", 3).forbids(contacts, contacts)
+    eligible, hidden = random.random((customers, count)) < 0.8, np.zeros((customers, count), bool)
+    everyone = np.arange(customers)
+    for wish in np.argsort(random.random(hidden.shape) + random.random(count), axis=1).T:
+        hidden[everyone, wish] = eligible[everyone, wish] & ~(hidden & conflict[wish]).any(axis=1)
+    probability = (0.3 * random.random(hidden.shape)).round(3)
+    limits = []
+    for _ in range(rules):
+        kind = list(Type)[random.integers(len(Type))]
+        start, end = ((1, 14), (1, 7), (8, 14), (4, 10))[random.integers(4)]
+        scope = random.choice([ALL, "mail; sms", *channels]), random.choice([ALL, ALL, *"abc"])
+        counted = (
+            hidden & contacts.matching(*scope) & calendar["Day"].between(start, end).to_numpy()
+        )
+        use = calendar["Cost"].to_numpy() if kind is Type.BUDGET else 1
+        used = (counted * (probability if kind.counts_sales else use)).sum(axis=1)
+        bound = used.sum() * (1 - slack if kind.is_minimum else 1 + slack)
+        if kind.per_customer:
+            bound = used.min() if kind.is_minimum else used.max()
+        limits.append((kind.value, start, end, *scope, bound, "", True))
+    who, what = np.nonzero(eligible)
+    offers = {
+        "Customer": who,
+        "Activity": calendar["Activity"].to_numpy()[what],
+        "Expected profit": random.normal(6, 8, len(who)).round(1),
+        "Response probability": probability[who, what],
+    }
+    tables = {
+        ACTIVITIES.name: calendar,
+        ELIGIBILITY.name: pd.DataFrame(offers),
+        CONSTRAINTS.name: pd.DataFrame(limits, columns=[c.name for c in CONSTRAINTS.columns[:8]]),
+        CONFLICT_RULES.name: pd.DataFrame(
+            [(ALL, ALL, ALL, "a; b", 3)], columns=[c.name for c in CONFLICT_RULES.columns]
+        ),
+    }
+    return Case("campaigns", tables)

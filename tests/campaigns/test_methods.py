@@ -5,11 +5,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planner_app as planner
-from planner_app.campaigns.generator import generate
+from planner_app.campaigns.generator import generate, generate_tight
 from planner_app.campaigns.methods.baselines.patterns import conflict_sets
 from planner_app.campaigns.methods.blocks import Blocks, charges_at
 from planner_app.campaigns.methods.building import build_model
 from planner_app.campaigns.problem import PROBLEM
+from planner_app.campaigns.tables import Type
 from planner_app.core import solving
 from planner_app.core.control import Control
 
@@ -161,3 +162,22 @@ def test_more_groups_come_closer_to_auto():
     case = generate(2_000, 30, patterns=10)
     few, many = (planner.solve(case, "grouped", options={"k": k}).objective for k in (1, 40))
     assert few < many < planner.solve(case).bound
+
+
+def test_many_tight_hard_limits_are_met():
+    result = planner.solve(generate_tight(400, 60, 0.02), options={"gap": 0.02})
+    assert result.status in ("feasible", "optimal")
+    assert result.gap <= 0.02
+
+
+def test_a_search_that_ends_short_of_the_hard_limits_gives_the_nearest_plan():
+    def stop_at_first_bound(progress):
+        if progress.bound is not None:
+            control.stop()
+
+    limits = [(kind, 1, 1, "ALL", "ALL", 0.5, "", "yes") for kind in Type if kind.counts_sales]
+    case = make_case([("a", 1, "x", "p", 0)], [(c, "a", 5, 0.2) for c in range(9)], limits)
+    control = Control(listener=stop_at_first_bound)
+    result = solving.solve(solving.prepare(PROBLEM, case), control=control)
+    assert result.status == "no plan"
+    assert "Minimum sales 1 is broken by 0.1" in result.evaluation.broken[0].text

@@ -34,7 +34,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
     model = build_model(instance)
     search = Search(dual_method(model, control.threads), gap, control)
     search.offer(search.blocks.draft(_starting_items(instance, model, control.start_from)))
-    search.dual.start(control)
+    search.start()
     is_checked = not search.find_prices(wary=True)
     if is_checked:
         if _is_impossible(instance, control):

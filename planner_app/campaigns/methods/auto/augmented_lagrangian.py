@@ -22,7 +22,6 @@ from ..subproblem.merit import at_prices
 from .dual import DualMethod, Rounded
 
 _FIRST_STEP, _LEAST_STEP = 0.2, 1e-5
-_GAIN = 8.0  # the most that a price grows, in its own sizes, as the row's use doubles
 _HOUSEHOLDS_PER_TASK = 4_000
 _LARGE_ROW = 100  # contacts; every thread is likely to touch it in every round
 _QUICK_ITEMS = 1_000_000  # up to here, sweeps are cheap enough to shrink the step slowly
@@ -33,6 +32,7 @@ class AugmentedLagrangian(DualMethod):
     """From nothing, or from a `draft` and its `multipliers`."""
 
     repair_margin = 0.01
+    gap_share = 0.9  # its plan is whole already
 
     def __init__(
         self, blocks: Blocks, draft: Draft | None = None, multipliers: np.ndarray | None = None
@@ -41,6 +41,8 @@ class AugmentedLagrangian(DualMethod):
         self.draft = draft or blocks.draft(np.zeros(self.model.item_count, bool))
         self.multipliers = self.prices if multipliers is None else multipliers
         self.step = _FIRST_STEP
+        self.gain = 8.0  # the most that a price grows, in its own sizes, as the row's use doubles
+        self.margin = np.zeros(len(self.prices))  # how far inside each limit it aims
         self._is_empty = draft is None
         self._moved_at = np.zeros(self.model.household_count, np.int16)  # the pass count
         self._idle = 0
@@ -51,6 +53,9 @@ class AugmentedLagrangian(DualMethod):
         if self._is_empty:
             self._is_empty = False
             self.sweep(np.arange(self.model.household_count), control, filling=True)
+
+    def start_near(self, prices: np.ndarray) -> None:
+        self.multipliers = prices
 
     def advance(self, control: Control, gap: float) -> bool:
         """Sweeps over everyone and over the close calls, and then a pass for the bound."""
@@ -97,9 +102,9 @@ class AugmentedLagrangian(DualMethod):
         contacts = np.abs(model.limits.limit) / model.typical_use
         echo = np.where(contacts > _LARGE_ROW, threads, 1)
         # The share of its size by which one unit of use moves a price.
-        rate = np.minimum(self.step, _GAIN / np.maximum(contacts, 1)) / model.typical_use
+        rate = np.minimum(self.step, self.gain / np.maximum(contacts, 1)) / model.typical_use
         for done, some in enumerate(np.array_split(order, rounds), 1):
-            limit = model.limits.limit * (done / rounds if filling else 1)
+            limit = (model.limits.limit - self.margin) * (done / rounds if filling else 1)
             stiffness = rate * (self.multipliers + 0.3 * model.price_scale)
             merit = at_prices(self.multipliers + stiffness * (draft.used - limit))
             shards = [blocks.members(part) for part in np.array_split(some, threads)]

@@ -35,6 +35,8 @@ class ColumnGeneration(DualMethod):
         super().__init__(blocks)
         self.customers = blocks.everyone if customers is None else customers
         self.share = len(self.customers) / self.model.customer_count
+        # Whole customers cost less of the gap the more of them there are.
+        self.gap_share = 0.25 if self.model.customer_count < 50_000 else 0.6
         rows = len(self.prices)
         self.radius = self.model.price_scale / 2  # of the box
         self._trial = self.prices
@@ -63,6 +65,11 @@ class ColumnGeneration(DualMethod):
         )
         sampling_error = np.sqrt(_SAMPLE_RATIO / customers)
         self.radius = sampling_error * (5 * self.prices + 0.5 * self.model.price_scale)
+        self._scatters = [0.4, -0.4]
+
+    def start_near(self, prices: np.ndarray) -> None:
+        self.prices = self._trial = prices
+        self.radius = 0.05 * prices + 0.02 * self.model.price_scale
         self._scatters = [0.4, -0.4]
 
     def advance(self, control: Control, gap: float) -> bool:

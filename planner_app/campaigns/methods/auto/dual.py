@@ -26,6 +26,7 @@ class Rounded(NamedTuple):
 
 class DualMethod(ABC):
     repair_margin: float  # the share of its price at which a row's excess first costs more
+    gap_share: float  # of the wanted gap; the rest is left for making the plan whole
 
     def __init__(self, blocks: Blocks) -> None:
         self.blocks, self.model = blocks, blocks.model
@@ -44,6 +45,10 @@ class DualMethod(ABC):
     @abstractmethod
     def start(self, control: Control) -> None:
         """Find prices to start from, where that is quicker than advancing to them."""
+
+    @abstractmethod
+    def start_near(self, prices: np.ndarray) -> None:
+        """Take prices that are about right to start from."""
 
     @abstractmethod
     def advance(self, control: Control, gap: float) -> bool:

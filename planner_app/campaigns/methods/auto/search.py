@@ -16,12 +16,14 @@ from ..model import Model
 from .augmented_lagrangian import AugmentedLagrangian
 from .column_generation import ColumnGeneration
 from .dual import DualMethod
+from .feasibility import meet_limits
 from .neighbourhood import search_neighbourhood
 from .repair import repair
 
 SMALL_CASE_ITEMS = 5_000
 
 _FIRST_MIP_ITEMS, _LARGEST_MIP_ITEMS = 250, 50_000
+_QUICK_SWEEP_ITEMS = 1_000_000
 _PROOF_SECONDS = 60.0  # with no time limit
 
 
@@ -55,8 +57,6 @@ class Search:
         self.plan: Plan | None = None
         self.objective, self.bound = -np.inf, np.inf
         self.nearest: Draft | None = None  # to meeting the hard rules, for when none does
-        # Whole customers cost less of the gap the more of them there are.
-        self._dual_share = 0.25 if self.model.customer_count < 50_000 else 0.6
         self._random = np.random.default_rng(control.seed)
 
     @property
@@ -90,6 +90,20 @@ class Search:
             if np.isfinite(bound):
                 self.control.bounded(bound)
 
+    def start(self) -> None:
+        """Find prices to start from, and a first plan if contacting nobody is not allowed."""
+        if self.plan or not SMALL_CASE_ITEMS < self.model.item_count <= _QUICK_SWEEP_ITEMS:
+            self.dual.start(self.control)
+            return
+        self.control.say("Looking for a plan that meets the hard limits")
+        with self.control.phase(self.control.remaining / 2) as phase:
+            draft, prices = meet_limits(self.blocks, phase)
+        self.offer(draft)
+        if self.plan:
+            self.dual.start_near(prices)
+        else:
+            self.dual.start(self.control)
+
     def find_prices(self, show_plans: bool = True, wary: bool = False) -> bool:
         """Until they settle, or until only the time for a repair is left. If `wary`, gives up and
         returns False once the case looks impossible."""
@@ -98,30 +112,51 @@ class Search:
         reserve, next_shown = 0.25 * control.remaining, 0.0
         going = True
         while going:
-            going = dual.advance(control, max(self.gap * self._dual_share, 1e-7))
+            going = dual.advance(control, max(self.gap * dual.gap_share, 1e-7))
             self.tighten(dual.bound)
             if wary and self.looks_impossible:
                 return False
             if control.remaining < min(reserve, 0.5 + 10 * dual.pass_seconds):
                 break
             nearly_there = dual.gap < 5 * self.gap * abs(dual.bound)
-            if going and show_plans and dual.pass_count > next_shown and not nearly_there:
+            is_due = dual.pass_count > next_shown and not (nearly_there and self.plan)
+            if going and show_plans and is_due:
                 next_shown = 3 * dual.pass_count
-                self.offer(self.blocks.trim(dual.draw(int(self._random.integers(1 << 30)))))
+                self._show_rough_plan()
         return True
+
+    def _show_rough_plan(self) -> None:
+        self.offer(self.blocks.trim(self.dual.draw(int(self._random.integers(1 << 30)))))
+        if self.plan is None and self.model.item_count > _QUICK_SWEEP_ITEMS:
+            rounded = self.dual.rounded(0, self._random, self.control)
+            with self.control.phase(self.control.remaining / 4) as phase:
+                repair(self.blocks, rounded, 1.0, phase)
+            self.offer(self.blocks.trim(rounded.draft))
 
     def repair(self) -> None:
         """Among a few customers first, and then among more."""
         if not self.dual.pass_count:
             return
         self.control.say("Fitting the plan to the limits")
+        # Among maximums alone a repair cannot jam, since dropping a contact breaks nothing.
+        may_jam = bool((self.model.hard & (self.model.limits.limit < 0)).any())
+        may_jam &= self.model.item_count <= _QUICK_SWEEP_ITEMS
         for level in count():
             rounded = self.dual.rounded(level, self._random, self.control)
-            if not self.control.stopped:
-                repair(self.blocks, rounded, self.dual.repair_margin, self.control)
+            if may_jam and not level:
+                with self.control.phase(self.control.remaining / 2) as phase:
+                    draft = meet_limits(self.blocks, phase, rounded.draft.copy(), rounded.prices)[0]
+                self.offer(draft)
+            if not (self.control.stopped or self.done):
+                with self.control.phase(self.control.remaining / (1 + may_jam)) as phase:
+                    repair(self.blocks, rounded, self.dual.repair_margin, phase)
             self.offer(self.blocks.trim(rounded.draft))
             if self.done or self.control.stopped or rounded.is_everyone:
-                return
+                break
+        if self.plan is None and self.model.item_count > _QUICK_SWEEP_ITEMS:
+            self.offer(
+                meet_limits(self.blocks, self.control, rounded.draft.copy(), rounded.prices)[0]
+            )
 
     def close_gap(self) -> None:
         """MIPs over ever more items. With no time limit, until they stop helping."""
