@@ -16,13 +16,14 @@ import pandas as pd
 
 import planner_app as planner
 from planner_app.campaigns import analysis
-from planner_app.campaigns.generator import CHANNEL_COSTS, generate
+from planner_app.campaigns.generator import CHANNEL_COSTS, generate, generate_tight
+from planner_app.campaigns.invented_bank import generate_bank
 from planner_app.campaigns.what_if_range import bounds_between
 from planner_app.core.text import file_stem
 from planner_app.problems import sample_named
 
 from .data import names_in, needed, published
-from .harness import Rows, argument_parser, compare, run
+from .harness import Rows, argument_parser, compare, peak_gigabytes, run
 
 # Customers, activities, eligible share and patterns, after the paper's Table 1.10.
 SIZES = {
@@ -112,6 +113,39 @@ def scale(arguments: Namespace) -> None:
             rows.add(case=name, **found, time_per_offer_over_first=relative)
 
 
+def bank(arguments: Namespace) -> None:
+    """Every kind of rule, for 400 branches with weekly limits, and for a tenth of that."""
+    rows = Rows()
+    per_customer = None
+    for customers, branches in (50_000, 40), (500_000, 400):
+        result = planner.solve(
+            generate_bank(customers, branches),
+            time_limit=30,
+            threads=arguments.threads,
+            options={"gap": 0.001},
+        )
+        per_customer = per_customer or result.seconds / customers
+        rows.add(
+            customers=customers,
+            seconds=result.seconds,
+            gap_percent=100 * result.gap,
+            gigabytes=peak_gigabytes(),
+            time_per_customer_over_first=result.seconds / customers / per_customer,
+        )
+
+
+def tight(arguments: Namespace) -> None:
+    """80 hard limits, each within half a per cent of a hidden plan, in 10 s."""
+    rows = Rows()
+    for seed in range(4):
+        case = generate_tight(5_000, 80, seed=seed)
+        first, last = (
+            planner.solve(case, time_limit=10, threads=arguments.threads, options={"gap": gap})
+            for gap in (1, None)
+        )
+        rows.add(seed=seed, seconds_to_a_bounded_plan=first.seconds, gap_percent=100 * last.gap)
+
+
 def against_grouped(arguments: Namespace) -> None:
     rows = Rows()
     case = generate(100_000, 100)
@@ -140,7 +174,8 @@ def what_if(arguments: Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (public, rules, scale, against_grouped, what_if)}
+    every = public, rules, bank, tight, scale, against_grouped, what_if
+    parts = {part.__name__: part for part in every}
     parser = argument_parser(__doc__, 0)
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--sizes", nargs="+", choices=SIZES, default=["100k", "300k", "1M"])

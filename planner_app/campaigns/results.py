@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ..core.messages import InputError
 from ..core.result import Evaluation, Result
-from ..core.text import counted, number_text
+from ..core.text import counted, listed, number_text, slug
 from .evaluate import CampaignEvaluation, Usage, cases_of
 from .instance import Instance
 from .plan import Picks
@@ -20,6 +21,19 @@ _NEARLY_BEST = 0.01  # only a plan this close to the bound shows that a miss cou
 def totals_of(evaluation: Evaluation | None) -> CampaignEvaluation:
     assert isinstance(evaluation, CampaignEvaluation)
     return evaluation
+
+
+def find_constraint(instance: Instance, name: Constraint | str | int) -> Constraint:
+    """By its name, or by its number from 1."""
+    if isinstance(name, Constraint):
+        return name
+    for rule in instance.constraints:
+        if slug(name) == slug(rule.label):
+            return rule
+    if str(name).isdecimal() and 1 <= int(name) <= len(instance.constraints):
+        return instance.constraints[int(name) - 1]
+    known = listed((f'"{rule.label}"' for rule in instance.constraints), "or", most=20)
+    raise InputError(f'There is no constraint "{name}". Give its number from 1, or one of {known}.')
 
 
 def activity_results(result: Result) -> pd.DataFrame:
@@ -111,8 +125,11 @@ def constraint_results(result: Result, prices: Mapping[int, float]) -> pd.DataFr
     return pd.DataFrame(columns)
 
 
-def worst_cases(result: Result, rule: Constraint, most: int = 100) -> pd.DataFrame:
+def worst_cases(
+    result: Result, constraint: Constraint | str | int, most: int = 100
+) -> pd.DataFrame:
     """The cases of a repeated limit that miss it most, and then those with the least left."""
+    rule = find_constraint(result.instance, constraint)
     repeats, sign = repeats_of(result.instance, rule), -1 if rule.type.is_minimum else 1
     rows = []
     for part, cases in enumerate(cases_of(Picks(result.instance, result.plan), rule)):

@@ -8,7 +8,6 @@ from collections.abc import Callable
 import pandas as pd
 
 from ..campaigns import analysis, results
-from ..campaigns.analysis.sensitivity import find_constraint
 from ..campaigns.report import results_sheet, what_if_sheet
 from ..campaigns.what_if_range import bounds_between
 from ..core import solving
@@ -71,8 +70,8 @@ def _explain(result: Result, arguments: Namespace, control: Control) -> Answer:
     if arguments.by is not None:
         return {"results": results_sheet(analysis.results_by(result, arguments.by))}
     if arguments.constraint is not None:
-        rule = find_constraint(result.instance, arguments.constraint)
-        return {"cases": Sheet("Worst cases", analysis.worst_cases(result, rule), alert="Missed")}
+        cases = results.worst_cases(result, arguments.constraint)
+        return {"cases": Sheet("Worst cases", cases, alert="Missed")}
     constraints = results.constraint_results(result, analysis.prices(result, control))
     reasons, funnel = analysis.totals_and_funnel(result, control)
     return {
@@ -84,7 +83,7 @@ def _explain(result: Result, arguments: Namespace, control: Control) -> Answer:
 
 
 def _what_if(result: Result, arguments: Namespace, control: Control) -> Answer:
-    rule = find_constraint(result.instance, arguments.constraint)
+    rule = results.find_constraint(result.instance, arguments.constraint)
     bounds = bounds_between(rule, arguments.low, arguments.high, arguments.points)
     curve = analysis.what_if(result, rule, bounds, control)
     return {"curve": what_if_sheet(rule.label, curve)}

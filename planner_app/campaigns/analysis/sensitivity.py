@@ -9,7 +9,6 @@ import pandas as pd
 from ...core.control import Control
 from ...core.messages import InputError
 from ...core.result import Result
-from ...core.text import listed, slug
 from ..evaluate import evaluate
 from ..instance import Instance
 from ..methods import auto
@@ -19,6 +18,7 @@ from ..methods.building import build_model
 from ..methods.coupling import row_limits
 from ..methods.infeasibility import has_hard_minimum
 from ..methods.model import Model
+from ..results import find_constraint
 from ..rules import Constraint
 
 CURVE_COLUMNS = ("Bound", "Profit", "Change", "Best possible", "Used", "Targets missed")
@@ -53,19 +53,6 @@ def _easing(model: Model) -> np.ndarray:
     if model.weights is None:
         return model.typical_use / 4
     return np.abs(model.weights[0]).max(axis=0) / 4 + 0.01 * np.minimum(1, 10 * model.typical_use)
-
-
-def find_constraint(instance: Instance, name: Constraint | str | int) -> Constraint:
-    """By its name, or by its number from 1."""
-    if isinstance(name, Constraint):
-        return name
-    for rule in instance.constraints:
-        if slug(name) == slug(rule.label):
-            return rule
-    if str(name).isdecimal() and 1 <= int(name) <= len(instance.constraints):
-        return instance.constraints[int(name) - 1]
-    known = listed((f'"{rule.label}"' for rule in instance.constraints), "or", most=20)
-    raise InputError(f'There is no constraint "{name}". Give its number from 1, or one of {known}.')
 
 
 def what_if(
