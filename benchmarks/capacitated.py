@@ -2,6 +2,7 @@
 
 A name is SET/FILE, such as holmberg/p1. OR-Library's add the model, which is single_source,
 split_demand or uncapacitated, and its three largest the capacity: orlib_cap/capa_8000-split_demand.
+Invented towns are CLIENTSxSITES:RATIO:SEED, where RATIO is capacity over demand: 3000x300:3:1.
 """
 
 import re
@@ -41,7 +42,33 @@ def case_names(data: Path) -> list[str]:
     ]
 
 
+def invented(clients: int, sites: int, ratio: float, seed: int = 1) -> planner.Case:
+    """Towns of unequal size in a box like Germany's, with skewed demands."""
+    random = np.random.default_rng(seed)
+    towns, size = random.uniform((47.3, 6), (55, 15), (40, 2)), random.pareto(2, 40) + 0.3
+
+    def places(count: int, heading: str) -> pd.DataFrame:
+        at = towns[random.choice(40, count, p=size / size.sum())] + random.normal(
+            0, 0.3, (count, 2)
+        )
+        return pd.DataFrame(at, columns=["Latitude", "Longitude"]).assign(**{heading: range(count)})
+
+    demand, relative = random.lognormal(3, 1, clients), random.uniform(0.5, 1.5, sites)
+    demand = demand.clip(0.1, 0.45 * ratio * demand.sum() / sites).round(1)
+    capacity = (ratio * demand.sum() * relative / relative.sum()).round()
+    rent = (17_000 + 30 * capacity) * random.uniform(0.8, 1.2, sites)
+    tables = {
+        "Clients": places(clients, "Client").assign(Demand=demand),
+        "Sites": places(sites, "Site").assign(**{"Capacity": capacity, "Fixed cost": rent.round()}),
+    }
+    return planner.Case("capacitated", tables, {})
+
+
 def load(data: Path, name: str) -> planner.Case:
+    if ":" in name:
+        size, ratio, seed = name.split(":")
+        clients, sites = map(int, size.split("x"))
+        return invented(clients, sites, float(ratio), int(seed))
     group, rest = name.split("/")
     instance, _, model = rest.partition("-")
     file, _, given_capacity = instance.partition("_")

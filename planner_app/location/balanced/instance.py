@@ -1,7 +1,7 @@
 """A balanced case as arrays."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,13 +11,17 @@ from ...core.case import Case
 from ...core.messages import Findings
 from ...core.schema import SETTINGS
 from ...core.text import counted, number_text
+from ..candidates import required_count
 from ..territory import Territory, build_territory
 from .decay import Decay
+from .tables import CURVE_SETTINGS
 
 FULL = 1 + 1e-9  # the utilisation that methods keep to; the excess forgives rounding
 
 _BLOCK_PAIRS = 100_000
 _PROBES = 16
+_MOST_CHECKED = 30_000_000  # pairs; a larger case is left to the methods
+_NOT_OURS = 1e-100  # a competitor's capacity: nothing to the objective, but safe to divide by
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,11 +83,24 @@ def build(case: Case, findings: Findings) -> Instance:
     territory = build_territory(
         case, findings, need_distances=bool(links["Preference"].isna().all())
     )
-    instance = Instance(territory, case.settings["Open"], Decay.from_settings(case.settings))
-    territory.rules.check_count(instance.count, findings, at_most=True)
+    capacity = np.where(territory.rules.competitor, _NOT_OURS, territory.capacity)
+    territory, scale = replace(territory, capacity=capacity), territory.distances.kilometres
+    count = required_count(case, territory.rules, findings, at_most=True)
+    decay = Decay.from_settings(case.settings, 1.0 if np.isnan(scale) else scale)
+    instance = Instance(territory, count, decay)
     _check_capacities(territory, findings)
     if uses_curves:
         _check_curves(instance, findings)
+        if np.isnan(scale) and all(case.settings[f.name] == f.default for f in CURVE_SETTINGS):
+            findings.assumed(
+                "Trips are measured in minutes, but the usual decay curves are for kilometres, so "
+                "a minute counts as one. Change the curves' settings, or measure distance.",
+                SETTINGS,
+                column="Measure",
+            )
+    elif (territory.area_type != "").any():
+        text = "Links gives every Preference, so Area type and the decay curves are not used."
+        findings.unused(text, "Clients", column="Area type", quiet=True)
     findings.raise_errors()
     _check_room(instance, findings)
     return instance
@@ -122,7 +139,7 @@ def _check_curves(instance: Instance, findings: Findings) -> None:
         text = "Preference is blank, and there is no distance to work it out from. Enter either."
         findings.each(unknown, lambda _: text, "Links", "Preference")
     if (untyped := territory.area_type == "").any():
-        findings.warning(
+        findings.assumed(
             f"Area type is blank for {counted(int(untyped.sum()), 'client')}, so the rural decay "
             "curve is used. Enter urban or rural.",
             "Clients",
@@ -157,6 +174,8 @@ def _check_room(instance: Instance, findings: Findings) -> None:
     room = territory.capacity[largest_sites(instance)].sum()
     # A few sites are nearly always enough to show that all is well.
     if _least_loads(instance, allowed[:: -(-len(allowed) // _PROBES)]).sum() <= FULL * room:
+        return
+    if territory.links is None and len(territory.clients) * len(allowed) > _MOST_CHECKED:
         return
     least = _least_loads(instance, allowed)
     findings.each(

@@ -1,7 +1,7 @@
 """The declaration of `balanced`."""
 
 from ...core.problem import Sample, declare
-from ..formats.geojson import GEOJSON
+from ..formats.exports import EXPORTS
 
 PROBLEM = declare(
     __package__,
@@ -10,5 +10,5 @@ PROBLEM = declare(
     question="Which sites should stay, so that use is high and even?",
     maximise=False,
     samples=(Sample("balanced", "Closing recycling centres in Franconia"),),
-    exports=(GEOJSON,),
+    exports=EXPORTS,
 )

@@ -7,6 +7,7 @@ from ..tables import (
     ASSIGNMENTS,
     CLIENTS,
     LINKS,
+    NEW_SITES,
     OPEN,
     OPEN_COUNT,
     REGIONS,
@@ -32,12 +33,12 @@ def curve_setting(area_type: str, reach: str, parameter: str) -> str:
     return f"{area_type.title()} {reach} {parameter}"
 
 
-_CURVE_SETTINGS = tuple(
+CURVE_SETTINGS = tuple(
     Field(
         curve_setting(area_type, reach, parameter),
         Kind.NUMBER,
         f"The {parameter} in Preference = a × exp(-b × distance^c), for {area_type} clients and "
-        f"{reach} sites.",
+        f"{reach} sites. Distances on the globe enter it in km.",
         False,
         default=default,
         minimum=0,
@@ -50,7 +51,8 @@ _CURVE_SETTINGS = tuple(
 FAR_FROM = Field(
     "Far from",
     Kind.NUMBER,
-    "The distance at which the far decay curves take over from the near ones.",
+    "The distance at which the far decay curves take over from the near ones: in km, for "
+    "places on the globe.",
     False,
     default=5.0,
     minimum=0,
@@ -58,13 +60,16 @@ FAR_FROM = Field(
 )
 
 SETTINGS = (
-    replace(OPEN_COUNT, help="The most sites to keep.", label="Sites to keep open"),
+    replace(OPEN_COUNT, help="The most sites to keep.", label="Sites to keep open", required=False),
+    NEW_SITES,
     *TERRITORY_SETTINGS,
     FAR_FROM,
-    *_CURVE_SETTINGS,
+    *CURVE_SETTINGS,
 )
 
-_CAPACITY = replace(SITES["Capacity"], help="The most load it can take. Every site needs one.")
+_CAPACITY = replace(
+    SITES["Capacity"], help="The most load it can take. Every site needs one.", placeholder=""
+)
 _SITES = replace(
     SITES, columns=tuple(_CAPACITY if c.name == "Capacity" else c for c in SITES.columns)
 )

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...core.messages import Findings, Message
 from ...core.result import Evaluation, Figure
+from ...core.text import amount_text
 from .instance import Instance, amounts
 from .plan import Plan
 
@@ -14,7 +15,7 @@ _SHARE_SLACK = 1e-5
 
 def cost_parts(instance: Instance, plan: Plan) -> tuple[float, float]:
     """The opening cost and the service cost."""
-    cost = instance.costs(plan.client, plan.site)
+    cost = instance.costs_at_any_distance(plan.client, plan.site)
     usable = np.isfinite(cost)
     opening = instance.territory.fixed_cost[plan.opened].sum()
     return float(opening), float(cost[usable] @ plan.share[usable])
@@ -45,7 +46,10 @@ def broken_rules(instance: Instance, plan: Plan) -> tuple[Message, ...]:
             f"capacity of {available}."
         )
 
-    over = load > capacity + _CAPACITY_SLACK * np.maximum(capacity, 1)
+    shared = territory.demand[plan.client] * (plan.share != 1)
+    over = load > capacity + _CAPACITY_SLACK * (
+        capacity + np.bincount(plan.site, shared, len(load))
+    )
     found.each(over, overloaded, territory.site_table, "Capacity")
 
     def clients_with(faulty: np.ndarray, fault: str) -> None:
@@ -62,7 +66,12 @@ def broken_rules(instance: Instance, plan: Plan) -> tuple[Message, ...]:
         )
 
     clients_with(~np.isin(plan.site, plan.opened), ", which is not open.")
-    clients_with(np.isinf(instance.costs(plan.client, plan.site)), ", a pair that is not in Links.")
+    unlinked = np.isinf(instance.costs_at_any_distance(plan.client, plan.site))
+    clients_with(unlinked, ", a pair that is not in Links.")
+    if instance.max_distance < np.inf:
+        far = territory.distances.pairs(plan.client, plan.site) > instance.max_distance
+        limit = amount_text(instance.max_distance, territory.unit)
+        clients_with(far & ~unlinked, f", which is beyond Max distance ({limit}).")
     if not instance.split:
         several = np.bincount(plan.client)[plan.client] > 1
         clients_with(several, " and by another site, but Sourcing is single.")

@@ -1,6 +1,6 @@
 """A capacitated case as arrays, and the faults that rule out every plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,10 @@ from numpy.typing import ArrayLike
 from ...core.case import Case
 from ...core.messages import Findings
 from ...core.schema import SETTINGS
-from ...core.text import counted, number_text
+from ...core.text import amount_text, counted, listed, number_text
+from ..candidates import open_count
+from ..roads.tables import read_limit
+from ..tables import MAX_DISTANCE
 from ..territory import Territory, build_territory
 from .tables import SPLIT
 
@@ -20,10 +23,17 @@ class Instance:
     territory: Territory
     split: bool
     count: int | None
+    max_distance: float = field(default=np.inf, kw_only=True)
 
     def costs(self, clients: ArrayLike, sites: ArrayLike) -> np.ndarray:
         """What it costs to serve all of each client's demand from its site; infinite for a pair
         that cannot be used. The two broadcast together."""
+        cost = self.costs_at_any_distance(clients, sites)
+        if self.max_distance < np.inf:
+            cost[self.territory.distances.pairs(clients, sites) > self.max_distance] = np.inf
+        return cost
+
+    def costs_at_any_distance(self, clients: ArrayLike, sites: ArrayLike) -> np.ndarray:
         who, where = np.broadcast_arrays(clients, sites)
         links = self.territory.links
         if links is None or "Cost" not in links.values:
@@ -41,19 +51,62 @@ class Instance:
 
 def build(case: Case, findings: Findings) -> Instance:
     links = case.tables["Links"]
-    priced = bool(links["Cost"].notna().any())
-    territory = build_territory(case, findings, need_distances=not priced)
-    instance = Instance(territory, case.settings["Sourcing"] == SPLIT, case.settings["Open"])
-    if priced and territory.links is not None and links["Cost"].isna().any():
+    has_costs = bool(links["Cost"].notna().any())
+    limited = case.settings[MAX_DISTANCE.name] is not None
+    territory = build_territory(case, findings, need_distances=limited or not has_costs)
+    limit = read_limit(case, MAX_DISTANCE.name, territory.unit, findings)
+    instance = Instance(
+        territory,
+        case.settings["Sourcing"] == SPLIT,
+        open_count(case, territory.rules, findings),
+        max_distance=np.inf if limit is None else limit,
+    )
+    if has_costs and territory.links is not None and links["Cost"].isna().any():
         unknown = np.isnan(instance.costs(territory.links.client, territory.links.site))
         text = "Cost is blank. Enter it, or remove the row if the pair cannot be used."
         findings.each(unknown[np.argsort(territory.links.row)], lambda _: text, "Links", "Cost")
-    if instance.count is not None:
-        territory.rules.check_count(instance.count, findings)
     findings.raise_errors()
     _check_total_capacity(instance, findings)
     _check_each_client(instance, findings)
+    _check_max_distance(instance, findings)
+    _account_for_costs(instance, findings)
     return instance
+
+
+def _check_max_distance(instance: Instance, findings: Findings) -> None:
+    """Only a warning, since it takes solving to find the least limit that would work."""
+    territory, limit = instance.territory, instance.max_distance
+    if limit == np.inf:
+        return
+    distance = territory.distances.nearest(territory.rules.allowed)[1]
+    if len(beyond := np.flatnonzero(distance > limit)):
+        names = (f'"{name}"' for name in territory.clients[beyond[np.argsort(-distance[beyond])]])
+        findings.warning(
+            f"There is no site within Max distance ({amount_text(limit, territory.unit)}) of "
+            f"{listed(names)}, so there is no plan. Solve to see the least limit that would work.",
+            SETTINGS,
+            column=MAX_DISTANCE.name,
+        )
+
+
+def _account_for_costs(instance: Instance, findings: Findings) -> None:
+    territory, links = instance.territory, instance.territory.links
+    by_distance = f"its demand × the {territory.distances.word}"
+    by_distance += f" in {territory.unit}" * bool(territory.unit)
+    if links is None or "Cost" not in links.values:
+        findings.used(
+            f"Serving a client costs {by_distance}, in the unit of Fixed cost.", "Clients"
+        )
+    elif (blank := np.isnan(links.values["Cost"])).any() and not findings.failed:
+        text = f"Cost is blank in {counted(int(blank.sum()), 'row')}, starting here. Serving such a"
+        row = int(links.row[blank].min())
+        findings.assumed(f"{text} client costs {by_distance}.", "Links", row, "Cost")
+    if instance.count is None and not territory.fixed_cost[territory.rules.allowed].any():
+        findings.assumed(
+            "No site has a Fixed cost and their number is free, so every site that helps opens.",
+            territory.site_table,
+            quiet=True,
+        )
 
 
 def amounts(needed: float, available: float) -> tuple[str, str, str]:

@@ -49,7 +49,7 @@ def write_plan(instance: Instance, plan: Plan) -> Tables:
     territory, plan = instance.territory, plan.part(np.lexsort((plan.site, plan.client)))
     shared = instance.split or bool((plan.share != 1).any())
     tables = plan_tables(territory, plan.opened, plan.service(territory), shares=shared)
-    cost = instance.costs(plan.client, plan.site) * plan.share
+    cost = instance.costs_at_any_distance(plan.client, plan.site) * plan.share
     cost[np.isinf(cost)] = np.nan
     tables["Assignments"]["Service cost"] = cost
     opened, capacity = tables["Open"], territory.capacity[plan.opened]

@@ -1,7 +1,7 @@
 """The declaration of `capacitated`."""
 
 from ...core.problem import Sample, declare
-from ..formats.geojson import GEOJSON
+from ..formats.exports import EXPORTS
 
 PROBLEM = declare(
     __package__,
@@ -10,5 +10,5 @@ PROBLEM = declare(
     question="Which sites serve everyone at the least cost, within their capacities?",
     maximise=False,
     samples=(Sample("capacitated", "Warehouses for a French retailer"),),
-    exports=(GEOJSON,),
+    exports=EXPORTS,
 )

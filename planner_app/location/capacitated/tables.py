@@ -3,7 +3,15 @@
 from dataclasses import replace
 
 from ...core.schema import Field, Kind
-from ..tables import ASSIGNMENTS, OPEN, OPEN_COUNT, TERRITORY_SETTINGS, TERRITORY_TABLES
+from ..tables import (
+    ASSIGNMENTS,
+    MAX_DISTANCE,
+    NEW_SITES,
+    OPEN,
+    OPEN_COUNT,
+    TERRITORY_SETTINGS,
+    TERRITORY_TABLES,
+)
 
 SINGLE, SPLIT = "single", "split"
 
@@ -25,6 +33,8 @@ SETTINGS = (
         required=False,
         placeholder="as many as pay",
     ),
+    NEW_SITES,
+    MAX_DISTANCE,
     *TERRITORY_SETTINGS,
 )
 TABLES = TERRITORY_TABLES

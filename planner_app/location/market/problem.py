@@ -1,7 +1,7 @@
 """The declaration of `market`."""
 
 from ...core.problem import Sample, declare
-from ..formats.geojson import GEOJSON
+from ..formats.exports import EXPORTS
 
 PROBLEM = declare(
     __package__,
@@ -10,5 +10,5 @@ PROBLEM = declare(
     question="Where do we win most from competitors?",
     maximise=True,
     samples=(Sample("market", "Furniture stores for Poland"),),
-    exports=(GEOJSON,),
+    exports=EXPORTS,
 )

@@ -33,8 +33,8 @@ def report(result: Result, control: Control) -> Report:
     if len(instance.competitors):
         sheets.append(_competitors(instance, shares))
     # The other shared sheets take each client to be served by one site.
-    shared = territory_sheets(territory, tables)
-    sheets += [sheet for sheet in shared if sheet.name in ("By region", "Map")]
+    shared = territory_sheets(territory, tables, baseline=False)
+    sheets += [sheet for sheet in shared if sheet.name in ("By region", "Places to check", "Map")]
     return Report(tuple(sheets), _remarks(instance, shares))
 
 

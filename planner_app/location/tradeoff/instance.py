@@ -27,6 +27,8 @@ class Instance(capacitated.Instance):
     def second_unit(self) -> str:
         links = self.territory.links
         by_distance = links is None or not {"Time", "Cost"} & set(links.values)
+        if self.bottleneck and self.territory.distances.column == "Time":
+            return self.territory.unit
         return self.territory.unit if self.bottleneck and by_distance else ""
 
     def times(self, clients: ArrayLike, sites: ArrayLike) -> np.ndarray:
@@ -54,7 +56,16 @@ def build(case: Case, findings: Findings) -> Instance:
             int(blank.to_numpy().argmax()),
             "Time",
         )
+    links = case.tables["Links"]
+    if not bottleneck and not blank.all() and base.territory.distances.column != "Time":
+        text = f"Time is filled in, but counts only when cost is weighed against the {BOTTLENECK}."
+        findings.unused(text, "Links", column="Time")
+    if bottleneck and blank.all() and links["Cost"].notna().any():
+        text = "Links gives no Time, so a pair's Cost stands in for the length of its trip."
+        findings.assumed(text, "Links", column="Time", quiet=True)
     if not bottleneck and not base.territory.fixed_cost.any():
         text = "No site has a Fixed cost, so there is nothing to trade and the front is one plan."
         findings.warning(text, base.territory.site_table, column="Fixed cost")
-    return Instance(base.territory, base.split, base.count, bottleneck)
+    return Instance(
+        base.territory, base.split, base.count, bottleneck, max_distance=base.max_distance
+    )

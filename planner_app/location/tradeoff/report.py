@@ -1,16 +1,21 @@
 """The report of a front."""
 
 import itertools
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
+from ...core.case import Tables
 from ...core.control import Control
 from ...core.report import Chart, Report, Sheet
 from ...core.result import Result
 from ...core.text import listed, number_text
 from ..capacitated.report import plan_sheets
-from ..formats.geojson import write_geojson
 from ..report import plan_sheet
+from ..territory import Territory
 from .analysis.changes import changes
+
+Notes = TypeVar("Notes")
 
 
 def report(result: Result, control: Control) -> Report:
@@ -48,7 +53,9 @@ def report(result: Result, control: Control) -> Report:
     return Report(sheets, tuple(remarks))
 
 
-def write_first_point(result: Result, path: Path) -> None:
+def write_first_point(
+    write: Callable[[Territory, Tables, Path], Notes], result: Result, path: Path
+) -> Notes:
     first = next(iter(result.plan))
     tables = {name: table[table["Point"] == first] for name, table in result.tables.items()}
-    write_geojson(result.instance.territory, tables, path)
+    return write(result.instance.territory, tables, path)

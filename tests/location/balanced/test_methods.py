@@ -12,9 +12,10 @@ import planner_app as planner
 from benchmarks.balanced import invented
 from planner_app.core.control import Control
 from planner_app.core.solving import solve
-from planner_app.location.balanced.methods import assignment, choices, siting
-from planner_app.location.balanced.methods.bound import Bound
-from planner_app.location.balanced.methods.incumbent import Incumbent
+from planner_app.location.balanced.methods import choices
+from planner_app.location.balanced.methods.auto.lagrangian import LagrangianBound
+from planner_app.location.balanced.methods.baselines import assignment, siting
+from planner_app.location.balanced.methods.incumbent import AssignmentIncumbent
 from planner_app.location.balanced.placing import make_room
 from tests.location.balanced.cases import least_cost, random_case
 from tests.location.territories import case_of, prepared
@@ -39,8 +40,8 @@ def linked(preference, demand, capacity, count, **sites):
     )
 
 
-def ground_of(case):
-    return siting._lay_ground(prepared(case).instance, Control())
+def table_of(case):
+    return siting._preferences_of(prepared(case).instance, Control())
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
@@ -54,6 +55,35 @@ def test_exact_methods_match_exhaustive_search(method, seed):
     assert result.status == ("optimal" if best < np.inf else "infeasible")
     if best < np.inf:
         assert result.objective == pytest.approx(best, rel=1e-6)
+
+
+@settings(max_examples=10)
+@given(seed=SEEDS, unit=st.sampled_from([1e-9, 0.1, 1e12]), odd=st.sampled_from([0, 1e-12]))
+def test_zero_tiny_huge_and_decimal_values_change_neither_plan_nor_bound(seed, unit, odd):
+    case = random_case(seed)
+    case.tables["Clients"].loc[0, "Demand"] = odd
+    case.tables["Sites"].loc[0, "Capacity"] *= odd or 1
+    assume(instance := prepared(case).instance)
+    best = least_cost(instance)
+    case.tables["Clients"]["Demand"] *= unit
+    case.tables["Sites"]["Capacity"] *= unit
+    result = solve(prepared(case), ["auto", "exact"][seed % 2], control=Control(threads=1))
+    assert result.status == ("optimal" if best < np.inf else "infeasible")
+    if best < np.inf:
+        assert (result.objective / unit, result.bound / unit) == pytest.approx((best, best), 1e-5)
+
+
+def test_a_site_with_many_candidates_is_bounded_from_above_and_closely():
+    random = np.random.default_rng(0)
+    demand, multipliers = random.integers(1, 4, 150), random.uniform(0.5, 1.5, 150)
+    instance = prepared(linked([[1, 0]] * 150, demand, [200, 1], 1)).instance
+    incumbent = AssignmentIncumbent(instance, Control())
+    bound = LagrangianBound(instance, *choices.list_choices(instance, 2), incumbent)
+    paid = np.append(0, np.full(200, np.inf))  # the least for each load
+    for load, multiplier in zip(demand, multipliers, strict=True):
+        paid[load:] = np.minimum(paid[load:], paid[:-load] + multiplier * load)
+    best = (np.arange(201) * (2 - np.arange(201) / 200) - paid).max()
+    assert best - 1e-9 <= -bound._relax(multipliers * demand).reduced_cost[0] < 1.001 * best
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
@@ -81,10 +111,10 @@ def test_heuristics_find_a_valid_plan_if_there_is_one(
 def test_the_bound_is_true_even_from_shortened_lists(seed, depth):
     instance, control = prepared(random_case(seed)).instance, Control()
     assume(instance)
-    record = Incumbent(instance, control)
-    bound = Bound(instance, *choices.list_choices(instance, depth), record)
+    incumbent = AssignmentIncumbent(instance, control)
+    bound = LagrangianBound(instance, *choices.list_choices(instance, depth), incumbent)
     list(islice(bound.climb(5, 1.0, control), 20))
-    assert record.bound <= least_cost(instance) + 1e-9
+    assert incumbent.bound <= least_cost(instance) + 1e-9
 
 
 @settings(max_examples=7)
@@ -93,14 +123,16 @@ def test_a_site_takes_its_best_set_of_clients(seed):
     random = np.random.default_rng(seed)
     demand, price = random.uniform(0, 1, 9) ** 4 * 60, random.uniform(-0.3, 1.5, 9)
     instance = prepared(linked([[1, 0]] * 9, demand, [50, 1], 1, Status=["", ""])).instance
-    bound = Bound(instance, *choices.list_choices(instance, 2), Incumbent(instance, Control()))
+    bound = LagrangianBound(
+        instance, *choices.list_choices(instance, 2), AssignmentIncumbent(instance, Control())
+    )
     sets = [list(some) for size in range(10) for some in combinations(range(9), size)]
     gains = [
         load * (2 - load / 50) - (price * demand)[some].sum()
         for some in sets
         if (load := demand[some].sum()) <= 50
     ]
-    assert -bound._relax(price * demand).worth[0] == pytest.approx(max(gains), abs=1e-3)
+    assert -bound._relax(price * demand).reduced_cost[0] == pytest.approx(max(gains), abs=1e-3)
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", *HEURISTICS])
@@ -113,9 +145,9 @@ def test_example(method):
 def test_closing_changes_are_those_of_the_thesis():
     """Its example 1."""
     loads = [[10, 0, 9, 0], [0, 10, 8, 7], [0, 0, 10, 0], [0, 0, 0, 10]]
-    ground = ground_of(linked(np.divide(loads, 10), 10, [10, 10, 25, 40], 2))
+    table = table_of(linked(np.divide(loads, 10), 10, [10, 10, 25, 40], 2))
     options = {"assignment": "greedy", "improvement": "none"}
-    start = assignment.assign(ground, np.arange(4), options, Control())
+    start = assignment.assign(table, np.arange(4), options, Control())
     costs = [start.cost, start.closing(0).cost, start.closing(1).cost]
     assert costs == pytest.approx([31.5, 33.94, 34.46])
     assert start.closing(0).closing(1).cost == pytest.approx(34.665)
@@ -124,8 +156,8 @@ def test_closing_changes_are_those_of_the_thesis():
 def test_opening_changes_are_those_of_the_thesis():
     """Its example 3."""
     preference = [[1 / 2, 5 / 8, 1], [1, 3 / 4, 2 / 3], [1 / 2, 5 / 8, 1], [1, 5 / 8, 1]]
-    ground = ground_of(linked(preference, [8, 12, 8, 8], [20, 10, 8], 3))
-    start = assignment.Assignment.empty(ground, np.arange(0))
+    table = table_of(linked(preference, [8, 12, 8, 8], [20, 10, 8], 3))
+    start = assignment.Assignment.empty(table, np.arange(0))
     assert [start.opening(site, 1).cost - 38 for site in (0, 1)] == pytest.approx([-20, -9.9])
     assert start.opening(0, 1).opening(1, 1).cost == pytest.approx(8)
 
@@ -144,8 +176,8 @@ def test_rounding_starts_from_the_optimum_of_the_relaxed_model(seed):
         constraints=[rows, room],
         tol=1e-12,
     ).x.reshape(6, 3)
-    ground = ground_of(linked(load, 1, capacity, 3))
-    found = assignment._relaxed_sites(ground, np.arange(3), 3, Control())
+    table = table_of(linked(load, 1, capacity, 3))
+    found = assignment._relaxed_sites(table, np.arange(3), 3, Control())
     assert share[np.arange(6), found] == pytest.approx(share.max(axis=1), abs=0.02)
 
 

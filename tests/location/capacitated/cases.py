@@ -123,3 +123,23 @@ def solver_for(case):
         return None if result.status == "infeasible" else result
 
     return solved
+
+
+def awkward_case(seed, problem="capacitated", **settings):
+    """A case with decimal demands and sites that hold nothing, next to nothing or everything; the
+    same in very small or large units; and what its costs were multiplied by."""
+    random = np.random.default_rng(seed)
+    case = random_case(seed, problem, Sourcing=["single", "split"][seed % 2], **settings)
+    clients, sites, links = (case.tables[name] for name in ("Clients", "Sites", "Links"))
+    clients["Demand"] = clients["Demand"].round(1) / 10
+    sites["Capacity"] = sites["Capacity"].round(1) / 5
+    sites.loc[random.integers(len(sites)), "Capacity"] = random.choice([0, 0, 1e-13, 1e15])
+    demand, cost = random.choice([1, 1e-9, 1e11], 2)
+    scaled = {
+        "Clients": clients.assign(Demand=clients["Demand"] * demand),
+        "Sites": sites.assign(
+            **{"Capacity": sites["Capacity"] * demand, "Fixed cost": sites["Fixed cost"] * cost}
+        ),
+        "Links": links.assign(Cost=links["Cost"] * cost),
+    }
+    return case, planner.Case(problem, case.tables | scaled, case.settings), cost

@@ -94,7 +94,7 @@ def test_hopeless_cases_are_explained_before_any_search(changes, words):
 def test_a_case_that_only_search_can_rule_out_says_what_to_change():
     result = planner.solve(line_case(Open=2))
     assert result.status == "infeasible"
-    assert "set Sourcing to split or change Open" in result.messages[0].text
+    assert "set Sourcing to split or change the number" in result.messages[0].text
 
 
 @pytest.mark.parametrize(

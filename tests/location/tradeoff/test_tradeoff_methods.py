@@ -9,7 +9,7 @@ import planner_app as planner
 from planner_app.core import solving
 from planner_app.core.control import Control
 from planner_app.location.tradeoff.problem import PROBLEM
-from tests.location.capacitated.cases import every_plan, random_case, solver_for
+from tests.location.capacitated.cases import awkward_case, every_plan, random_case, solver_for
 
 RUNS = [*((method.name, {}) for method in PROBLEM.methods), ("epsilon", {"lexicographic": "yes"})]
 EXAMPLE = Path(__file__).parent / "example" / "input"
@@ -46,6 +46,22 @@ def test_every_method_matches_exhaustive_search(against, seed):
         if len(expected):
             assert result.status == "optimal", method
             assert points(result) == pytest.approx(expected, abs=1e-5), method
+        else:
+            assert result is None, method
+
+
+@pytest.mark.parametrize("against", AGAINST)
+@given(seed=st.integers(0, 10**6))
+@settings(max_examples=8)
+def test_zero_tiny_huge_and_decimal_values_leave_the_front_as_it_is(against, seed):
+    plain, scaled, factor = awkward_case(seed, "tradeoff", Against=against)
+    expected, solved = true_front(plain), solver_for(scaled)
+    unit = factor, 1 if against == "bottleneck" else factor
+    for method, options in (RUNS[0], RUNS[1 + seed // 2 % 4]):
+        result = solved(method, options)
+        if len(expected):
+            assert result.status == "optimal", method
+            assert points(result) / unit == pytest.approx(expected, abs=1e-5), method
         else:
             assert result is None, method
 

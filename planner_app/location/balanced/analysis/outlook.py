@@ -16,10 +16,10 @@ _MOST_WORK = 50_000_000
 
 
 def all_kept(instance: Instance, control: Control) -> Plan | None:
-    """The plan before any closure: every site is open, whatever Status and Regions say."""
+    """The plan before any closure: every site of ours is open, whatever Status and Regions say."""
     rules, sites = instance.territory.rules, len(instance.territory.sites)
-    never, limits = np.zeros(sites, bool), np.zeros_like(rules.least)
-    free = replace(rules, forced=~never, closed=never, least=limits, most=limits + sites)
+    theirs, limits = rules.competitor, np.zeros_like(rules.least)
+    free = replace(rules, forced=~theirs, closed=theirs, least=limits, most=limits + sites)
     territory = replace(instance.territory, rules=free)
     return _quick_plan(replace(instance, territory=territory, count=sites), control)
 
@@ -35,15 +35,15 @@ def by_count(instance: Instance, control: Control) -> Iterator[tuple[int, Plan]]
 
 
 def _quick_plan(instance: Instance, control: Control) -> Plan | None:
+    from ..methods.auto.search import Search
     from ..methods.choices import list_choices, usual_depth
-    from ..methods.incumbent import Incumbent
-    from ..methods.search import Search
+    from ..methods.incumbent import AssignmentIncumbent
 
     with control.phase() as silent:
-        record = Incumbent(instance, silent)
+        incumbent = AssignmentIncumbent(instance, silent)
         choices = list_choices(instance, usual_depth(instance) // 2)[0]
-        search = Search(instance, choices, record, silent, 0)
+        search = Search(instance, choices, incumbent, silent, 0)
         for _ in search.cool(search.first_plan(), min(_EFFORT * search.first_work, _MOST_WORK)):
             if control.cancelled:
                 raise Cancelled
-    return record.plan
+    return incumbent.plan

@@ -18,11 +18,11 @@ class Choices(NamedTuple):
     can then take it.
     """
 
-    start: np.ndarray
+    start: np.ndarray  # clients + 1: where each client's run of `site` and `load` begins
     site: np.ndarray
     load: np.ndarray
     miss: np.ndarray
-    suitor_start: np.ndarray
+    suitor_start: np.ndarray  # sites + 1: the same for `suitor` and `suitor_load`
     suitor: np.ndarray
     suitor_load: np.ndarray
     capacity: np.ndarray
@@ -46,14 +46,18 @@ def list_choices(instance: Instance, depth: int) -> tuple[Choices, np.ndarray]:
     usable = np.flatnonzero(
         (load <= FULL * territory.capacity[site]) & ~territory.rules.closed[site]
     )
-    usable = usable[np.lexsort((-preference[usable], client[usable]))]
+    # Far faster than a lexsort where most clients' lists are in order already.
+    usable = usable[np.argsort(client[usable] - 1j * preference[usable], kind="stable")]
     client, site, load, preference = client[usable], site[usable], load[usable], preference[usable]
     start = np.searchsorted(client, np.arange(clients + 1))
 
     reach = 6 + 3 * len(territory.rules.allowed) // instance.open_count
     keen = np.flatnonzero(np.arange(len(client)) - start[client] < reach)
     keenness = preference[keen] / (preference[start[client[keen]]] + 1e-300)
-    keen = keen[np.lexsort((-preference[keen], -keenness, site[keen]))]
+    keen = keen[np.argsort(-keenness - (keenness == 1) * preference[keen])]
+    keen = keen[
+        np.argsort(site[keen].astype(np.min_scalar_type(len(territory.sites))), kind="stable")
+    ]
 
     capacity = territory.capacity
     miss = np.where(unlisted >= 0, 0, territory.demand + capacity.mean())

@@ -1,7 +1,5 @@
 """The best plan and bound so far, shared by the threads that work on them."""
 
-import threading
-
 import numpy as np
 
 from ....core.control import Control
@@ -9,24 +7,22 @@ from ....core.messages import Message
 from ....core.result import Outcome
 from ....core.schema import SETTINGS
 from ....core.text import counted
-from ...search.record import Record
+from ...search.incumbent import Incumbent
 from ..evaluate import evaluate
 from ..instance import FULL, Instance
 from ..placing import brought_loads, make_room, place_clients, site_loads
 from ..plan import Plan
 
 
-class Incumbent(Record):
-    """A record whose plans have an assignment as well as open sites."""
+class AssignmentIncumbent(Incumbent[Plan | None]):
+    """It completes and checks the assignments that it is offered."""
 
     def __init__(self, instance: Instance, control: Control, gap: float = 0.0) -> None:
-        ceiling = float(instance.territory.capacity.sum()) * (1 + 1e-6)  # no plan costs more
-        super().__init__(np.arange(0), 2 * ceiling, gap, ceiling=ceiling)
-        self.instance, self._control = instance, control
-        self.on_bound = lambda bound: control.bounded(bound) if bound < ceiling else None
-        self.plan: Plan | None = None
+        limit = float(instance.territory.capacity.sum()) * (1 + 1e-6)  # no plan costs more
+        super().__init__(None, gap=gap, cost_limit=limit, on_plan=control.improved)
+        self.on_bound = lambda bound: control.bounded(bound) if bound < limit else None
+        self.instance = instance
         self.stranded = False  # a client with a shortened list has found no room anywhere
-        self._plan_lock = threading.Lock()
 
     def consider(self, opened: np.ndarray, site_of: np.ndarray) -> None:
         """Keep a plan if it is valid and the best so far. Clients without a site are placed."""
@@ -40,11 +36,8 @@ class Incumbent(Record):
         load = site_loads(instance, site_of, brought_loads(instance, site_of))
         cost = float((capacity - load) ** 2 @ (1 / capacity))
         valid = (site_of >= 0).all() and (load <= capacity * (FULL + 1e-8)).all()
-        with self._plan_lock:
-            if cost < self.cost * (1 - 1e-12) and valid:
-                self.plan = Plan(self._needed(opened, site_of), site_of)
-                self.offer(opened, cost)
-                self._control.improved(self.plan, cost)
+        if valid and self.beaten_by(cost):
+            self.offer(Plan(self._needed(opened, site_of), site_of), cost)
 
     def resume(self, plan: Plan) -> None:
         """Start from an earlier plan, unless it breaks a rule."""
@@ -63,7 +56,8 @@ class Incumbent(Record):
 
     @property
     def cutoff(self) -> float:
-        return self.ceiling if self.plan is None else super().cutoff
+        """Sites that are exactly full leave a cost of mere rounding, which no bound reaches."""
+        return min(super().cutoff, self.cost - 1e-14 * self.cost_limit)
 
     def outcome(self) -> Outcome[Plan]:
         if self.plan is not None:
@@ -71,10 +65,10 @@ class Incumbent(Record):
         sites = counted(self.instance.open_count, "site")
         links = " over the pairs in Links" if self.instance.territory.links is not None else ""
         cure = f"Raise Open or a Capacity{', or add links' if links else ''}."
-        if self.settled:
+        if self.infeasible:
             text = f"There is too little capacity: no choice of {sites} can take every client"
         else:
             text = f"No choice of {sites} was found that can take every client"
             cure = f"Allow more time. If that fails: {cure[0].lower()}{cure[1:]}"
         message = Message(f"{text}{links}. {cure}", "error", SETTINGS, column="Open")
-        return Outcome(None, infeasible=self.settled, messages=(message,))
+        return Outcome(None, infeasible=self.infeasible, messages=(message,))

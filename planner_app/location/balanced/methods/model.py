@@ -1,4 +1,5 @@
-"""The integer model, with each site's parabola held up from below by more and more tangents."""
+"""The integer model, by outer approximation: each site's cost (capacity - load)^2 / capacity is
+held up from below by more and more tangents."""
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from ...rules import add_rule_rows
 from ..instance import Instance
 from ..placing import brought_loads, site_loads
 from .choices import Choices, owners
-from .incumbent import Incumbent
+from .incumbent import AssignmentIncumbent
 
 _FIRST_TANGENTS = np.linspace(0, 1, 13)
 _TYPICAL_CAPACITY = 1000.0  # the model's unit, which suits the solver's tolerances
@@ -76,26 +77,28 @@ class _Model:
         return np.arange(self.model.variable_count), np.concatenate(values)
 
 
-def solve_model(instance: Instance, choices: Choices, record: Incumbent, control: Control) -> None:
+def solve_model(
+    instance: Instance, choices: Choices, incumbent: AssignmentIncumbent, control: Control
+) -> None:
     """Solve, add tangents at the plan found, and solve again. `choices` must hold every pair."""
     built = _Model(instance, choices)
-    while not (record.settled or control.stopped):
+    while not (incumbent.settled or control.stopped):
         hint = None
-        if plan := record.plan:
+        if plan := incumbent.plan:
             built.refine(plan.site_of)
             hint = built.hint(plan.opened, plan.site_of)
-        solution = built.model.solve(control, gap=record.gap / 2, hint=hint)
+        solution = built.model.solve(control, gap=incumbent.gap / 2, hint=hint)
         if solution.values is None:
-            if solution.status == "infeasible" and record.plan is None:
-                record.prove(np.inf)
+            if solution.status == "infeasible" and incumbent.plan is None:
+                incumbent.prove(np.inf)
             return
         used = solution.values[built.assigned] > 0.5
         site_of = np.full(len(choices.miss), -1)
         site_of[built.client[used]] = choices.site[used]
-        record.consider(np.flatnonzero(solution.values[built.opened] > 0.5), site_of)
+        incumbent.consider(np.flatnonzero(solution.values[built.opened] > 0.5), site_of)
         if solution.bound is not None:
-            record.prove(solution.bound * built.unit)
+            incumbent.prove(solution.bound * built.unit)
         if not built.refine(site_of):
-            if solution.status == "optimal" and record.gap == 0 and record.plan is not None:
-                record.prove(record.cost)  # what is left of the gap is the solver's tolerance
+            if solution.status == "optimal" and incumbent.gap == 0 and incumbent.plan is not None:
+                incumbent.prove(incumbent.cost)  # what is left of the gap is the solver's tolerance
             return

@@ -9,9 +9,9 @@ from ....core.messages import InputError
 from ....core.text import counted
 from ...rules import free_rules
 from ..instance import Instance, amounts
+from ..methods.auto.solver import Solver
+from ..methods.incumbent import NetworkIncumbent
 from ..methods.network import ROUNDING, network_of
-from ..methods.search.record import Record
-from ..methods.search.solver import Solver
 from ..plan import Plan
 
 _SECONDS = 3.0
@@ -30,10 +30,10 @@ def reassign(instance: Instance, plan: Plan, control: Control) -> Plan:
     is_open = np.isin(np.arange(len(territory.sites)), plan.opened)
     rules = free_rules(len(is_open))._replace(forced=is_open, closed=~is_open)
     if network := network_of(instance, control):
-        record = Record(replace(network, rules=rules, count=None))
-        record.consider(plan)
+        incumbent = NetworkIncumbent(replace(network, rules=rules, count=None))
+        incumbent.consider(plan)
         with control.phase(_SECONDS) as step:
-            Solver(record, step.flag, np.random.default_rng(control.seed)).run(step.threads)
-        if record.plan:
-            return record.plan
+            Solver(incumbent, step.flag, np.random.default_rng(control.seed)).run(step.threads)
+        if incumbent.plan:
+            return incumbent.plan
     raise InputError(f"No way was found to serve every client from the {sites}. Open another site.")

@@ -19,6 +19,7 @@ TOLERANCE = 1e-8  # costs closer than this fraction count as equal
 _BLOCK_PAIRS = 200_000
 _BYTES_PER_PAIR = 40
 _MOST_THREAD_PAIRS = 30_000_000
+_LARGE_PAIRS, _LARGE_CLIENTS = 250_000, 800
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Network:
     count: int | None
     split: bool
     grain: float  # every plan's cost is a multiple of it; 0 if there is no such number
-    spend: np.ndarray
+    spend: np.ndarray  # by site
     budget: float = np.inf
 
     def value(self, plan: Plan) -> float:
@@ -53,6 +54,21 @@ class Network:
     def constrained(self) -> bool:
         """Whether opening one site can rule out or call for another."""
         return self.count is not None or self.budget < np.inf or self.regional
+
+    @property
+    def large(self) -> bool:
+        """Whether clients are so many that splitting them hardly changes which sites are best."""
+        return self.cost.size >= _LARGE_PAIRS and len(self.demand) >= _LARGE_CLIENTS
+
+    @cached_property
+    def uncapacitated(self) -> bool:
+        return bool((self.capacity[~self.rules.closed] >= self.demand.sum() * (1 - 1e-14)).all())
+
+    def with_margin(self, margin: float) -> "Network":
+        """With split demand, and with each capacity less `margin` to leave room for rounding."""
+        limited = self.capacity < self.demand.sum()
+        capacity = self.capacity - limited * np.minimum(margin, 0.02 * self.capacity)
+        return replace(self, split=True, grain=0.0, capacity=capacity)
 
     def affordable_threads(self, threads: int) -> int:
         """Each thread of a search needs arrays as large as the table of costs."""
@@ -103,7 +119,7 @@ class Network:
         """A bound above this shows that nothing worth having beats a plan of `value`."""
         if value == np.inf:
             return self.dearest
-        slack = TOLERANCE * value + 1e-12
+        slack = TOLERANCE * value + 1e-300
         return value - max(gap * value, slack, self.grain - min(slack, self.grain / 2))
 
     def rounded_up(self, bound: float) -> float:
@@ -118,7 +134,7 @@ def grain_of(*tables: np.ndarray) -> float:
     for table in tables:
         for block in np.array_split(table.ravel(), 1 + table.size // _BLOCK_PAIRS):
             values = block[np.isfinite(block)] * scale
-            while np.abs(values - np.rint(values)).max(initial=0) > 1e-14 * values.max(initial=0):
+            while (np.abs(values - np.rint(values)) > 1e-14 * values).any():
                 if scale == 10_000:
                     return 0.0
                 values, scale, divisor = 10 * values, 10 * scale, 10 * divisor
@@ -158,6 +174,8 @@ def network_of(instance: Instance, control: Control) -> Network | None:
         capacity = np.floor(capacity / unit * (1 + ROUNDING)) * unit
     if not instance.split:
         cost[demand > capacity[:, None] * (1 + ROUNDING)] = np.inf
+    else:
+        cost[np.ix_(capacity == 0, demand > 0)] = np.inf
     # Where no capacity can bind, sharing a client never pays.
     split = instance.split and bool((capacity[territory.rules.allowed] < demand.sum()).any())
     grain = 0.0 if split else grain_of(fixed, cost)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.control import Control
 from ....core.result import Outcome
-from ...capacitated.methods.concluding import impossible
+from ...capacitated.methods.auto.conclusion import conclude
 from ...capacitated.methods.network import TOLERANCE, Network, grain_of, network_of, pair_table
 from ...capacitated.plan import Plan
 from ..instance import Instance
@@ -53,7 +53,7 @@ class Objectives:
         """The limit that admits every plan with a lower second objective."""
         if self.time is not None:
             return self.snapped(np.nextafter(second, -np.inf))
-        return self.snapped(second - max(self.spend_grain / 2, 2 * TOLERANCE * second, 1e-12))
+        return self.snapped(second - max(self.spend_grain / 2, 2 * TOLERANCE * second, 1e-300))
 
     def within(self, limit: float) -> Network:
         if self.time is None:
@@ -111,7 +111,11 @@ class Archive:
     def outcome(self, instance: Instance, bound: float | None, complete: bool) -> Outcome[Front]:
         """`bound` is on the first objective."""
         if not self.points:
-            return impossible(instance) if complete else Outcome(None, bound)
+            return (
+                conclude(instance, None, np.inf, self._control)
+                if complete
+                else Outcome(None, bound)
+            )
         if complete:
             return Outcome(self.front, self.points[0].first)
         text = "The front is not proven complete: further or better plans may exist"

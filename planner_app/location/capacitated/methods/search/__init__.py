@@ -1,1 +1,0 @@
-"""The search behind `auto`: Lagrangian branch and bound, annealing and neighbourhoods."""

@@ -1,0 +1,1 @@
+"""The methods of Gadegaard's chapters 4 and 5."""
