@@ -21,7 +21,6 @@ from .cell_formats import Shown, clock_text
 TOP_ROWS = 50  # filled rows among which the headings are looked for
 
 _BATCH_CELLS = 50_000
-_FULL_BATCH_ROWS = 10_000
 
 Row = tuple[int, dict[int, object]]  # its number from 1, and its filled cells by column from 0
 # The type in which a column is best given. A reader may do so where all of a batch's cells fit it.
@@ -105,15 +104,14 @@ def batches(rows: Iterable[Row], last_row: int = 0) -> Iterator[Batch]:
         yield _batch(waiting, last_row)
 
 
-def full_batches(rows: Iterator[list[object]], first: int, left: int, last: int) -> Iterator[Batch]:
-    """For rows of one width with "" in their blanks, from row `first` and column `left` on. They
-    are turned into columns whole, with no step in Python for each cell."""
-    while block := list(islice(rows, _FULL_BATCH_ROWS)):
-        columns = {
-            at: _typed_full(cells) for at, cells in enumerate(zip(*block, strict=True), left)
-        }
-        numbers = range(first, first := first + len(block))
-        yield Batch(numbers, columns, min(1.0, first / last))
+def full_batches(rows: Iterator[list[object]], numbers: range, places: range) -> Iterator[Batch]:
+    """For rows that fill a rectangle, with "" in their blanks. They become columns with no step in
+    Python for each cell, and without keeping the rows, which would busy the garbage collector."""
+    step = max(100, _BATCH_CELLS // len(places))
+    for start in range(0, len(numbers), step):
+        cells = list(chain.from_iterable(islice(rows, step)))
+        columns = {at: _typed_full(cells[n :: len(places)]) for n, at in enumerate(places)}
+        yield Batch(numbers[start : start + step], columns, min(1.0, (start + step) / len(numbers)))
 
 
 def _typed_full(cells: Sequence[object]) -> pa.Array:

@@ -95,7 +95,7 @@ def _open_sheet(
     last_mended = max((*found.corrections, *(last for _, last, _ in merges)), default=0)
     if moved or sheet.end is None or last_mended > seen:
         return grid
-    where = seen + 1, sheet.start[1], sheet.end[0] + 1
+    where = range(seen + 1, sheet.end[0] + 2), range(sheet.start[1], sheet.end[1] + 1)
     return replace(grid, rest=lambda: full_batches(islice(sheet.iter_rows(), seen, None), *where))
 
 

@@ -41,6 +41,7 @@ class Column:
 
     def __init__(self) -> None:
         self.rows = 0
+        self.expected_rows = 0  # if known, so that a long column is laid out only once
         self.doubt: Doubt | None = None
         self.evidence: set[bool] = set()
         self.chunks: list[pa.Array] = []
@@ -50,8 +51,6 @@ class Column:
         self.rows += len(cells)
 
     def _compact(self, cells: pa.Array) -> pa.Array:
-        if cells.type == pa.float64() and cells.null_count == len(cells):
-            return pa.nulls(len(cells))
         is_text = pa.types.is_string(cells.type) or pa.types.is_struct(cells.type)
         return pc.dictionary_encode(as_text(cells)) if is_text else cells
 
@@ -162,11 +161,14 @@ class NumberColumn(Column):
         super().__init__()
         self._point_is_usual = point_is_usual
         self.best_type = pa.float64() if point_is_usual else pa.string()
-        self._values: list[np.ndarray] = [np.empty(0)]
+        self._values = np.empty(0)  # with room to spare; empty while all cells are blank
         self._by_comma: list[tuple[np.ndarray, np.ndarray]] = []
         self._unreadable: list[tuple[np.ndarray, pa.Array]] = []
 
     def add(self, cells: pa.Array) -> None:
+        if cells.null_count == len(cells) and not len(self._values):
+            self.rows += len(cells)
+            return
         if pa.types.is_struct(cells.type):
             numbers = cells.field("number")
             values = self._parsed(pc.if_else(numbers.is_valid(), None, cells.field("text")))
@@ -176,8 +178,12 @@ class NumberColumn(Column):
             self._note_points(values)
         else:
             values = self._parsed(as_text(cells))
-        self._values.append(values)
-        self.rows += len(cells)
+        end = self.rows + len(cells)
+        if end > len(self._values):
+            wider = np.empty(max(2 * end, self.expected_rows))
+            wider[: self.rows] = self._values[: self.rows] if len(self._values) else np.nan
+            self._values = wider
+        self._values[self.rows : end], self.rows = values, end
 
     def _note_points(self, plain: np.ndarray) -> None:
         if self._point_is_usual and not self.evidence and (np.floor(plain) < plain).any():
@@ -206,9 +212,9 @@ class NumberColumn(Column):
         return values
 
     def finish(self, second: bool = False) -> pd.Series:
-        values = np.concatenate(self._values)
-        self._values.clear()
-        pa.default_memory_pool().release_unused()
+        if not len(self._values):
+            return blank_column(Field("", Kind.NUMBER, ""), self.rows)
+        values, self._values = self._values[: self.rows], np.empty(0)
         for rows, others in self._by_comma if second else ():
             values[rows] = others
         if not self._unreadable:

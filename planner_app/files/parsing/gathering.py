@@ -102,7 +102,9 @@ def gather(
                 gathered.columns.append(new_column(header.name(at), at))
                 gathered.columns[-1][2].add(pa.nulls(rows))
         blanks = pa.nulls(len(batch.numbers))
+        expected = int(1.1 * (rows + len(blanks)) / (batch.done or 1)) * (most_rows is None)
         for _, at, column in gathered.columns:
+            column.expected_rows = expected
             column.add(batch.columns.get(at, blanks))
         for at, spaces in gathered.spaces.items():
             spaces.append(leading_spaces(as_text(batch.columns.get(at, blanks))))

@@ -10,13 +10,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
+import pyarrow as pa
 
 from ...core.control import Control
 from ...core.messages import InputError
 from ..faults import plain_faults, refusal
 from ..formats.limits import check_project_size
 from ..formats.parquet import open_parquet, write_parquet
-from ..parsing.columns import Column, finished
+from ..parsing.columns import Column, NumberColumn, finished
 from ..saving import replacing
 from .manifest import MANIFEST, describe, interpret
 from .scenarios import Project, Scenario, free_scenario_name
@@ -108,9 +109,12 @@ def read_stored_table(file: Path, control: Control, text: str) -> pd.DataFrame:
     grid = open_parquet(file)
     names = grid.top[0][1]
     columns = {at: Column() for at in names}
-    for batch in grid.rest():
+    for number, batch in enumerate(grid.rest()):
         control.step(text, batch.done)
-        for at, column in columns.items():
-            column.add(batch.columns[at])
+        for at, cells in batch.columns.items():
+            if number == 0 and cells.type == pa.float64():
+                columns[at] = NumberColumn(point_is_usual=False)
+                columns[at].expected_rows = round(len(cells) / (batch.done or 1))
+            columns[at].add(cells)
     frame = pd.DataFrame(dict(enumerate(finished(list(columns.values()), {}))), copy=False)
     return frame.set_axis(list(names.values()), axis="columns")
