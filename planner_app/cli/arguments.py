@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-DEFAULT_SAMPLE = "campaigns-bank"
+DEFAULT_SAMPLE = "campaigns"
 
 _EPILOG = """\
 With no command, or with just a FILE, the window opens.

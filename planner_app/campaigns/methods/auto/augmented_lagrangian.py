@@ -44,8 +44,8 @@ class AugmentedLagrangian(DualMethod):
         self.gain = 8.0  # the most that a price grows, in its own sizes, as the row's use doubles
         self.margin = np.zeros(len(self.prices))  # how far inside each limit it aims
         self._is_empty = draft is None
-        self._moved_at = np.zeros(self.model.household_count, np.int16)  # the pass count
-        self._idle = 0
+        self._moved_at = np.zeros(self.model.household_count, np.int32)  # the pass count
+        self._idle, self._least_gap = 0, np.inf
 
     def start(self, control: Control) -> None:
         """The first sweep lets the limits grow with the share of the households it has passed,
@@ -68,18 +68,19 @@ class AugmentedLagrangian(DualMethod):
             for _ in range(3):
                 self.step = max(_LEAST_STEP, self.step * (0.9 if is_quick else 0.7))
                 self.sweep(self._close_calls(4), control)
-        before = self.gap
         self._bound(control)
         if control.stopped:
             return False
-        self._idle = 0 if self.gap < 0.9 * before or self.step > 0.01 else self._idle + 1
+        self._idle = 0 if self.gap < 0.9 * self._least_gap or self.step > 0.01 else self._idle + 1
+        self._least_gap = min(self._least_gap, self.gap)
         if self.looseness > max(self._tolerance(gap), self.gap) / 2 and self.blocks.widen_beam():
             return True
         return self.gap > self._tolerance(gap) and self._idle < _PATIENCE
 
     def retarget(self, model: Model, gap: float) -> None:
         super().retarget(model, gap)
-        self.step, self.gap, self._idle = _FIRST_STEP / 4, np.inf, 0
+        self.step, self._idle = _FIRST_STEP / 4, 0
+        self.gap = self._least_gap = np.inf
 
     def draw(self, seed: int) -> Draft:
         return self.draft.copy()
