@@ -1,7 +1,7 @@
 """The look of the lists on the left: a name, and a note at the end of its line."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QPainter
@@ -17,6 +17,8 @@ from ..widgets import theme
 from ..widgets.basics import tooltip
 from ..widgets.painting import LEFT, RIGHT, fill_rounded, small_font
 from ..widgets.table_model import Index
+
+_WRAPPED = Qt.TextFlag.TextWordWrap | Qt.AlignmentFlag.AlignTop
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class SideList(QListWidget):
         self.entries: Sequence[Entry] = ()
         self.setProperty("role", "navigation")
         self.setAccessibleName(name)
+        self.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.setMouseTracking(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setItemDelegate(_EntryPainter(self))
@@ -56,7 +59,7 @@ class SideList(QListWidget):
                     item.setFlags(Qt.ItemFlag.NoItemFlags)
         for line, entry in enumerate(entries):
             self.item(line).setToolTip(tooltip(entry.tip))
-        self.viewport().update()
+        self.scheduleDelayedItemsLayout()
 
     def _choose(self, item: QListWidgetItem) -> None:
         if not self.entries[self.row(item)].is_heading:
@@ -69,7 +72,18 @@ class _EntryPainter(QStyledItemDelegate):
         self._owner = owner
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(100, self._owner.fontMetrics().height() + 13)
+        metrics = self._owner.fontMetrics()
+        return QSize(
+            100, self._name_height(self._owner.entries[index.row()]) + metrics.height() + 13
+        )
+
+    def _name_height(self, entry: Entry) -> int:
+        """Of the lines that a name gets to itself, if it does not fit beside its note."""
+        metrics, room = self._owner.fontMetrics(), self._owner.viewport().width() - 18
+        marks = 20 * bool(entry.icon) + 24 * bool(entry.errors or entry.warnings)
+        if metrics.horizontalAdvance(entry.name + entry.note) + marks + 8 <= room:
+            return 0
+        return metrics.boundingRect(QRect(0, 0, room, 0), _WRAPPED, entry.name).height()
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         entry, colours = self._owner.entries[index.row()], theme.colours()
@@ -86,6 +100,10 @@ class _EntryPainter(QStyledItemDelegate):
                 fill_rounded(painter, option.rect, colours.accent_soft, 6)
             elif option.state & pointed_at:
                 fill_rounded(painter, option.rect, colours.raised, 6)
+            if height := self._name_height(entry):
+                painter.setPen(colours.text)
+                painter.drawText(area.adjusted(0, 5, 0, 0), _WRAPPED, entry.name)
+                area, entry = area.adjusted(0, height, 0, 0), replace(entry, name="")
             _paint_words(painter, area, entry)
         painter.restore()
 

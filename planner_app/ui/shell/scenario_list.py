@@ -1,6 +1,7 @@
 """The list of scenarios, and what can be done with them."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ...core.text import number_text
@@ -35,8 +36,11 @@ class ScenarioList(QWidget):
 
     def _refresh(self) -> None:
         self.list.show_entries([self._entry(document) for document in self.session.documents])
-        lines = min(self.list.count(), _MOST_LINES)
-        self.list.setFixedHeight(lines * self.list.sizeHintForRow(0) + 4)
+        lines = range(min(self.list.count(), _MOST_LINES))
+        self.list.setFixedHeight(sum(map(self.list.sizeHintForRow, lines)) + 4)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._refresh()  # a long name wraps
 
     def _entry(self, document: Document) -> Entry:
         evaluation = document.result.evaluation if document.result else None
