@@ -5,7 +5,6 @@ import math
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, replace
 from typing import Any
 
 from ..core import solving
@@ -100,7 +99,8 @@ def _check(arguments: Namespace) -> int:
 
 
 def _as_json(messages: Iterable[Message]) -> list[dict[str, Any]]:
-    return [asdict(replace(m, cure=None)) | {"cure": m.cure and m.cure.label} for m in messages]
+    facts = ("text", "severity", "table", "row", "column", "place", "part")
+    return [{f: getattr(m, f) for f in facts} | {"cure": m.cure and m.cure.label} for m in messages]
 
 
 def _json_number(value: float) -> float | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..api import apply_overrides
 from ..core import solving
+from ..core.control import start_detached
 from ..core.result import Result
 from ..core.schema import find
 from ..core.text import slug
@@ -13,6 +14,8 @@ from ..files.conventions import READING_SETTINGS
 from ..files.reading import read_case, read_plan_tables
 from ..problems import all_problems, problem_named, sample_named
 from .terminal import tell, watched
+
+_SLOW_TO_CHECK = 1_000_000  # rows
 
 
 def problem_and_overrides(arguments: Namespace) -> tuple[str | None, dict[str, str]]:
@@ -29,6 +32,8 @@ def open_case(arguments: Namespace) -> tuple[solving.Prepared, dict[str, Any]]:
     with watched() as control:
         case = read_case(path, all_problems(), control, problem, reading, arguments.scenario)
         case, options = apply_overrides(case, overrides)
+        if arguments.command == "solve" and sum(map(len, case.tables.values())) > _SLOW_TO_CHECK:
+            start_detached(problem_named(case.problem).method(arguments.method).preload)
         control.step("Checking the tables")
         prepared = solving.prepare(problem_named(case.problem), case, control).require_valid()
         control.step("Checked")

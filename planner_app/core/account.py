@@ -23,7 +23,7 @@ from .text import cell_text, counted, listed
 _NUMERIC = (Kind.NUMBER, Kind.WHOLE)
 _NO_AMOUNT = re.compile(
     r"(\b|_)((f|geo|object)?id|no|nr|number|code|key|fips|zip|plz|postcode|year|phone|index|column"
-    r"|x|y|lat|lon|latitude|longitude)(\b|_)|^#$|^$",
+    r"|given|x|y|lat|lon|latitude|longitude)(\b|_)|^#$|^$",
     re.IGNORECASE,
 )
 

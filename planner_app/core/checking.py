@@ -52,7 +52,8 @@ def check_case(
                     cure=ChooseSource("Choose its sheet", table.name),
                 )
             elif table.required:
-                findings.warning("This table is missing, and is taken to be empty.", table.name)
+                text = "This table is missing, and is taken to be empty."
+                findings.assumed(text, table.name, quiet=True)
             checked.tables[table.name] = empty_table(table)
             continue
         name = given[table.name]

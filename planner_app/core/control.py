@@ -166,8 +166,7 @@ class Control:
             except BaseException as failure:
                 failures.append(failure)
 
-        thread = threading.Thread(target=guarded, name=_DETACHED, daemon=True)
-        thread.start()
+        thread = start_detached(guarded)
         while thread.is_alive() and not self.stopped:
             thread.join(_POLL_SECONDS)
         stopped_at = time.perf_counter()
@@ -188,6 +187,13 @@ class Control:
         """A user's Stop must answer at once, whereas a time limit may be overrun a little."""
         overrun_allowed = not self.cancelled and self.elapsed < _OVERRUN * (self.time_limit or 0)
         return overrun_allowed or time.perf_counter() < stopped_at + _GRACE_SECONDS
+
+
+def start_detached(work: Callable[[], object]) -> threading.Thread:
+    """On a thread that nobody need wait for."""
+    thread = threading.Thread(target=work, name=_DETACHED, daemon=True)
+    thread.start()
+    return thread
 
 
 def detached_work_remains() -> bool:

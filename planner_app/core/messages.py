@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partialmethod
 from typing import Literal
 
@@ -17,6 +17,7 @@ Severity = Literal["error", "warning", "note"]
 Part = Literal["used", "not used", "assumed", "outside every rule", "looks alike"]
 
 MOST_ALIKE = 20
+_MOST_SUMMED_UP = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Message:
     place: str = ""
     part: Part | None = None
     cure: Cure | None = None
+    more_rows: tuple[int, ...] = field(default=(), compare=False, repr=False)  # that it sums up
 
     def __str__(self) -> str:
         place = self.place or self.table
@@ -122,7 +124,8 @@ class Findings:
             self.add(Message(describe(row), severity, table, row, column))
         if len(rows) > MOST_ALIKE:
             text = f"{len(rows) - MOST_ALIKE:,} more rows, starting here, have the same problem."
-            self.add(Message(text, severity, table, int(rows[MOST_ALIKE]), column))
+            more = tuple(rows[MOST_ALIKE:_MOST_SUMMED_UP].tolist())
+            self.add(Message(text, severity, table, more[0], column, more_rows=more))
 
     @property
     def failed(self) -> bool:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
@@ -53,6 +54,11 @@ class Method:
             if hasattr(module, "warm_up_for"):
                 module.warm_up_for(instance)
             return module
+
+    def preload(self) -> None:
+        """What `load` does for any case, to be done while something else is."""
+        with _loading, suppress(Exception):  # `load` will meet the same fault, and report it
+            _warmed(self.module)
 
 
 @cache

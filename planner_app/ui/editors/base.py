@@ -31,6 +31,7 @@ class ExportChoice:
     needs_plan: bool = True
     subject: str = "plan"  # ends the suggested name. Only the plan itself counts as saving it.
     is_acted_on: bool = False  # as contact lists are, so that a broken hard rule is asked about
+    ask: Callable[[], bool] = lambda: True  # for options, before the name; False cancels
 
 
 class Editor(QObject):

@@ -74,6 +74,7 @@ class SolvePanel(QWidget):
         self.disclosure.toggled.connect(self._show_method)
         self.methods.currentIndexChanged.connect(self._show_method)
         document.settings_changed.connect(self._show_settings)
+        document.units_changed.connect(self._show_settings)
         document.checked.connect(self._show_settings)
         document.state_changed.connect(self._show_state)
         theme.notifier().changed.connect(self._show_state)
@@ -160,6 +161,7 @@ class SolvePanel(QWidget):
         for form in (self.settings, self.advanced_settings):
             form.show_values(self.document.case.settings)
             form.show_faults(faults)
+            form.show_units(self.document.units)
 
     def _show_state(self) -> None:
         solving, colours = self.document.solving, theme.colours()

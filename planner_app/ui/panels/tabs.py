@@ -88,6 +88,7 @@ class Tabs(QTabWidget):
         for name, table in self.tables.items():
             frame = frames.get(name, table.model.draft.frame[:0])
             if not isinstance(table, InputTable) and frame is not table.model.draft.frame:
+                table.model.units = self.document.units
                 table.show_frame(frame, find(name, self.document.problem.plan_tables))
 
     def _follow_selection(self) -> None:

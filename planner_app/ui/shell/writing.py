@@ -65,7 +65,9 @@ class Writing(QObject):
         self.job.failed.connect(self.told)
 
     def export(self, document: Document, choice: ExportChoice) -> None:
-        if choice.is_acted_on and not self._is_fit_to_act_on(document, choice):
+        if (
+            choice.is_acted_on and not self._is_fit_to_act_on(document, choice)
+        ) or not choice.ask():
             return
         if path := self._target(choice.title, f"{document.title} {choice.subject}", choice.suffix):
             result = document.result if choice.needs_plan else None

@@ -1,6 +1,6 @@
 """One scenario: its inputs, its plan, and what is selected. Every view watches a document."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -61,6 +61,7 @@ class Document(EditableCase):
     cell_requested = Signal(str, object, object)  # see `reveal`
     problem_requested = Signal(str)  # by its name, for the same tables
     table_file_requested = Signal(str, bool)  # for this table, and whether to add to its rows
+    units_changed = Signal()
     job_added = Signal(object)
     stop_requested = Signal()
 
@@ -81,6 +82,7 @@ class Document(EditableCase):
         self.compared_name = ""
         self.preview: Evaluation | None = None
         self.selection = Selection()
+        self.units: Mapping[str, str] = {}  # by setting, or by column of a plan table
         self.notices: list[Message] = []
         self.request = SolveRequest()
         self.search = Search(self)
@@ -297,6 +299,11 @@ class Document(EditableCase):
     def reveal(self, table: str, row: int | None = None, column: str | None = None) -> None:
         """Bring a table's tab to the front, at a cell."""
         self.cell_requested.emit(table, row, column)
+
+    def show_units(self, units: Mapping[str, str]) -> None:
+        if units != self.units:
+            self.units = units
+            self.units_changed.emit()
 
     def show_preview(self, evaluation: Evaluation | None) -> None:
         """Headline figures for a plan in mid-drag. The next result, or None, ends it."""

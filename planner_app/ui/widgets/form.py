@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
 
 from ...core.schema import Field, Kind
 from ...core.text import cell_text
@@ -26,6 +26,14 @@ def field_help(field: Field) -> str:
     return f"{field.help}\nEnter {expectation(field)}{unit}.{default}".strip()
 
 
+def with_unit(title: str, unit: str | None) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def _title(field: Field) -> str:
+    return field.label or field.name[0].upper() + field.name[1:].replace("_", " ")
+
+
 class Form(QWidget):
     """Reports text as it was entered; documents and `values.convert_one` give it its type."""
 
@@ -35,6 +43,7 @@ class Form(QWidget):
         super().__init__()
         self.fields = {field.name: field for field in fields}
         self.boxes: dict[str, QLineEdit | QComboBox] = {}
+        self._captions: dict[str, QLabel] = {}
         self._shown = dict.fromkeys(self.fields, "")
         layout = self._rows = QFormLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -44,15 +53,15 @@ class Form(QWidget):
         layout.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         for field in fields:
             box = self.boxes[field.name] = self._box(field)
-            title = field.label or field.name[0].upper() + field.name[1:].replace("_", " ")
-            box.setAccessibleName(title)
-            caption = label(f"{title} ({field.unit})" if field.unit else title, "muted", wrap=True)
+            box.setAccessibleName(_title(field))
+            caption = self._captions[field.name] = label(role="muted", wrap=True)
             known_as = f"\nIn a workbook, this setting is {field.name}." * bool(field.label)
             caption.setToolTip(tooltip(field_help(field) + known_as))
             caption.setFixedWidth(CAPTION_WIDTH)
             caption.setMinimumHeight(box.sizeHint().height())
             layout.addRow(caption, box)
         self.show_faults({})
+        self.show_units({})
 
     def _box(self, field: Field) -> QLineEdit | QComboBox:
         report = partial(self._report, field.name)
@@ -79,6 +88,11 @@ class Form(QWidget):
         if isinstance(box, QLineEdit) and (path := choose_file(self, field.file_types, field.name)):
             box.setText(str(path))
             self._report(field.name)
+
+    def show_units(self, units: Mapping[str, str]) -> None:
+        """Those that depend on the case, by field."""
+        for name, field in self.fields.items():
+            self._captions[name].setText(with_unit(_title(field), units.get(name, field.unit)))
 
     def show_only(self, names: Container[str]) -> None:
         for name, box in self.boxes.items():

@@ -288,7 +288,7 @@ class FrameTable(QFrame):
         width, name = self.view.fontMetrics().horizontalAdvance, self.model.columns[place]
         longest = sorted([*texts, *self.model.draft.field(name).choices, ""], key=len)[-3:]
         least = self.view.columnWidth(place) if widen_only else 76
-        heading = int(width(str(name)) * 1.1) + 32
+        heading = int(width(self.model.heading(name)) * 1.1) + 32
         self.view.setColumnWidth(
             place, max(least, heading, min(max(map(width, longest)) + 28, 340))
         )

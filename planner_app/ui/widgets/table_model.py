@@ -1,6 +1,6 @@
 """A draft as a Qt model. Only the rows on screen ever become Python objects."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ...core.text import cell_text
 from ..state.drafts import Draft
 from . import theme
 from .basics import tooltip
-from .form import field_help
+from .form import field_help, with_unit
 from .painting import LEFT, RIGHT
 
 Index = QModelIndex | QPersistentModelIndex
@@ -43,6 +43,7 @@ class TableModel(QAbstractTableModel):
         self.origin: Origin | None = None
         self.first_line = 0  # of the page
         self.sort_marks: dict[int, str] = {}  # Qt's own arrow covers right-aligned headings
+        self.units: Mapping[str, str] = {}
         self.rounds = not editable
         self._faults: dict[tuple[int | None, str | None], Message] = {}
         self._flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -144,6 +145,9 @@ class TableModel(QAbstractTableModel):
         self.entered.emit(self.row_of(index.row()), self.columns[index.column()], str(value))
         return True
 
+    def heading(self, column: str) -> str:
+        return with_unit(str(column), self.units.get(column))
+
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation == Qt.Orientation.Vertical:
             if role == _DISPLAY and 0 <= section < self._page_lines:
@@ -157,7 +161,7 @@ class TableModel(QAbstractTableModel):
         if role == _TOOLTIP:
             field, fault = self.draft.field(name), self._faults.get((None, name))
             return tooltip(fault.text if fault else field_help(field) if field.help else "")
-        heading = f"{name}{self.sort_marks.get(section, '')}"
+        heading = self.heading(name) + self.sort_marks.get(section, "")
         return {_DISPLAY: heading, _ALIGNMENT: self._alignments[section]}.get(role)
 
 
