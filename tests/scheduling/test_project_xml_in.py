@@ -73,6 +73,11 @@ KINDS = {
     ),
     "four-day week": ([calendar(2, week(fri=[])), task(1, 72, days=(1, 15)), *ANN], (1, 15), ""),
     "afternoon off": ([calendar(2, exception(1, 1, (8, 12))), task(1, 8), *ANN], (1, 2), ""),
+    "leave within its duration": (
+        [calendar(2, exception(2, 2)), task(1, 32, days=(1, 4)), *ANN],
+        (1, 4),
+        "less the pauses",
+    ),
     "joins later": ([task(1, 8), person(1, "Ann", available(10)), ANN[1]], (10, 10), ""),
     "has left": (
         [task(1, 40, days=(1, 5)), person(1, "Ann", available(1, at(2))), ANN[1]],
@@ -151,8 +156,9 @@ def test_every_task_that_moves_is_named_however_many(tmp_path):
 
 def test_manual_tasks_that_overload_somebody_still_get_a_plan(tmp_path):
     tasks = (task(uid, 8, days=(3, 3), Manual=1) for uid in (1, 2))
-    case = opened(tmp_path, project(*tasks, *ANN, assignment(2, 1)))
-    assert sorted(days_of(planner.solve(case, time_limit=2)).values()) == [(3, 3), (4, 4)]
+    last = task(3, 8, link(1), link(2), days=(4, 4), Manual=1)
+    case = opened(tmp_path, project(*tasks, last, *ANN, assignment(2, 1)))
+    assert sorted(days_of(planner.solve(case, time_limit=2)).values()) == [(3, 3), (4, 4), (5, 5)]
     assert "may start later" in warnings_of(case)[0]
 
 

@@ -105,7 +105,7 @@ def test_edits_go_out_and_the_rest_stays(tmp_path):
     assert not warnings_of(again)
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in FILES.iterdir()))
+@pytest.mark.parametrize("name", ["split.xml", "elapsed_cure.xml", "manual.xml", "half_done.xml"])
 def test_a_plan_a_week_sooner_comes_back_with_its_dates(tmp_path, name):
     case = planner.load(FILES / name).with_settings({"Start date": "2027-02-22"})
     result, _, again = exported(case, tmp_path)

@@ -18,7 +18,8 @@ _DEEPEST_FOLD = 7  # Excel's limit
 _A4, _A3 = 9, 8  # Excel's numbers for paper
 
 # In pixels. A letter is an average one of the table's font.
-_LETTER, _INDENT, _PADDING, _LINE, _HIGHEST_ROW = 6.0, 10, 12, 17, 545
+_LETTER, _BOLD_LETTER = 6.0, 6.6
+_INDENT, _PADDING, _LINE, _HIGHEST_ROW = 10, 12, 17, 545
 _WIDEST_NAME, _WIDEST_TEXT = 300, 190
 _NARROWEST_COLUMN, _WIDEST_COLUMN, _GOOD_GRID = 15, 44, 760
 _WIDEST_ON_A4 = 1400
@@ -31,6 +32,10 @@ def write_gantt(book: Book, gantt: Gantt) -> None:
     for row, lane in enumerate(gantt.lanes, _FIRST_LANE):
         page.write_lane(row, lane)
     page.set_up_printing()
+
+
+def _letter(lane: Lane) -> float:
+    return _BOLD_LETTER if lane.tone == "heading" else _LETTER
 
 
 def _paler(colour: str) -> str:
@@ -77,10 +82,11 @@ class _GanttPage:
     def _width(self, at: int) -> int:
         def needed(lane: Lane) -> float:
             cell = lane.cells[at]
-            letters = len(self.date_format if isinstance(cell, datetime) else str(cell))
-            return _LETTER * letters + _INDENT * lane.level * (at == self.indented)
+            # A date that does not fit shows as ###, so it gets room to spare.
+            letters = len(self.date_format) + 3 if isinstance(cell, datetime) else len(str(cell))
+            return _letter(lane) * letters + _INDENT * lane.level * (at == self.indented)
 
-        heading = (_LETTER + 1) * len(self.gantt.headings[at])
+        heading = _BOLD_LETTER * len(self.gantt.headings[at])
         widest = max(map(needed, self.gantt.lanes), default=0)
         most = _WIDEST_NAME if at == self.indented else _WIDEST_TEXT
         return round(max(heading, min(widest, most))) + _PADDING
@@ -138,7 +144,7 @@ class _GanttPage:
             count = len(list(members))
             if count > 1:
                 self.sheet.merge_range(_GROUPS, at, _GROUPS, at + count - 1, "")
-            fits = (_LETTER + 1) * len(group) <= count * self.column_width
+            fits = _BOLD_LETTER * len(group) <= count * self.column_width
             text = group if fits else group.split()[0]
             self.sheet.write_string(_GROUPS, at, text, self.book.style(**look, shrink=True))
             at += count
@@ -176,7 +182,7 @@ class _GanttPage:
         lines = 1
         for at, cell in enumerate(lane.cells):
             room = self.widths[at] - _PADDING - _INDENT * lane.level * (at == self.indented)
-            letters = max(5, math.ceil(room / _LETTER))
+            letters = max(5, math.ceil(room / _letter(lane)))
             if isinstance(cell, str) and len(cell) > letters:
                 lines = max(lines, len(textwrap.wrap(cell, letters)))
         return lines

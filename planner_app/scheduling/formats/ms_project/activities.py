@@ -128,9 +128,9 @@ def _predecessor(link: Element, before: Task, calendar: Calendar) -> Predecessor
     elapsed = bool(amount) and is_elapsed(link, "LagFormat")
     if not amount or not is_percentage(link):
         return Predecessor(before, kind, _days(amount / 10, elapsed, calendar), elapsed, None)
+    elapsed |= is_elapsed(before.element, "DurationFormat")
     lag = _days(amount / 100 * minutes(before.element, "Duration"), elapsed, calendar)
-    is_plain = not (elapsed or before.children or is_elapsed(before.element, "DurationFormat"))
-    return Predecessor(before, kind, lag, elapsed, amount if is_plain else None)
+    return Predecessor(before, kind, lag, elapsed, None if elapsed or before.children else amount)
 
 
 def _read_constraint(activity: Activity, calendar: Calendar) -> None:

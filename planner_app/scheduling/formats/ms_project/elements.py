@@ -16,7 +16,9 @@ PLANNED_NOTE = "Held at the start that Planner chose."
 OWN_DATE_NOTE = "Its own earliest start is"
 
 _ESTIMATED = 32  # added to a format
-_NO_DATES = (datetime(1984, 1, 1), datetime(2000, 1, 1))  # what some writers put for "none"
+# Some programs write "no date" as 1 January 2000, or as Project's first day or a day before it.
+_NO_DATE, _FIRST_DAY = datetime(2000, 1, 1), datetime(1984, 1, 1)
+_DURATION = re.compile(r"P(?:0Y)?(?:0M)?(?:(\d+)D)?T?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?")
 _ILLEGAL = dict.fromkeys((*range(9), 11, 12, *range(14, 32), 0xFFFE, 0xFFFF), " ")
 
 # The schema prescribes the order of children. These are the ones that an export sets, with as
@@ -72,16 +74,17 @@ def moment(element: Element, tag: str) -> datetime | None:
     if written in ("", "NA"):
         return None
     found = datetime.fromisoformat(written).replace(tzinfo=None)
-    return None if found in _NO_DATES and not tag.endswith(("FromDate", "ToDate")) else found
+    is_none = found == _NO_DATE or found <= _FIRST_DAY
+    return None if is_none and not tag.endswith(("FromDate", "ToDate")) else found
 
 
 def minutes(element: Element, tag: str) -> float:
     """`PT7H30M0S` is 450."""
     span = text(element, tag) or "PT"
-    if not (parts := re.fullmatch(r"PT(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?", span)):
+    if not (parts := _DURATION.fullmatch(span)):
         raise ValueError(f'"{span}" is not a duration')
-    hours, whole, seconds = (float(part or 0) for part in parts.groups())
-    return 60 * hours + whole + seconds / 60
+    days, hours, whole, seconds = (float(part or 0) for part in parts.groups())
+    return 60 * (24 * days + hours) + whole + seconds / 60
 
 
 def span_text(length: float) -> str:

@@ -12,7 +12,7 @@ from datetime import datetime, timedelta
 from functools import cache
 from xml.etree.ElementTree import Element
 
-from ...periods import Period, first_opening, merged, work_ends
+from ...periods import Period, first_opening, merged, within, work_ends
 from ...working_time import Calendar
 from .activities import Activity, Predecessor, is_external
 from .calendars import Calendars, without
@@ -45,6 +45,7 @@ class Matching:
         self.minute = 1.01 / (60 * calendar.hours_per_day)
         self.absences = {person: people.absences_of(person) for person in people.by_uid.values()}
         self.dated = [a for task, a in activities.items() if task.start and task.finish]
+        self._resized: set[Task] = set()
         self.spans = {a: self._span(a.task.start, a.task.finish) for a in self.dated}
 
     def _span(self, start: datetime | None, finish: datetime | None) -> Period:
@@ -56,6 +57,7 @@ class Matching:
         overloads = self._overloads(self.dated)
         pinned = [a for a in self.dated if a.fixed or a.task.actual_start or _is_manual(a.task)]
         clashing = {activity for found in self._overloads(pinned).values() for activity in found}
+        clashing |= self._following(activity for found in overloads.values() for activity in found)
         for activity in self.dated:
             self._drop_missed_deadline(activity)
             if activity.task.children:
@@ -67,6 +69,14 @@ class Matching:
                 self._hold_start(activity, begins, activity in clashing)
             self._match_length(activity)
             self._name_what_differs(activity)
+        for activity in self.activities.values():  # a percentage is of Project's duration
+            activity.predecessors = [
+                link._replace(percent=None) if link.task in self._resized else link
+                for link in activity.predecessors
+            ]
+        self._name_overloads(overloads)
+
+    def _name_overloads(self, overloads: dict[Person, list[Activity]]) -> None:
         for person, found in overloads.items():
             self.remarks.note("Solving moves tasks apart where the file overloads", person.name)
             for activity in found:
@@ -91,6 +101,21 @@ class Matching:
                 if sum(running.values()) > person.units + 1e-6:
                     found[person] |= running
         return {person: list(activities) for person, activities in found.items()}
+
+    def _following(self, first: Iterable[Activity]) -> set[Activity]:
+        """Those that wait for any of these, directly or not."""
+        after: dict[Task, list[Task]] = defaultdict(list)
+        for task in self.activities:
+            for owner in task.lineage():
+                for link in self.activities[owner].predecessors:
+                    after[link.task].append(task)
+        found: set[Activity] = set()
+        waiting = [activity.task for activity in first]
+        while waiting:
+            for owner in waiting.pop().lineage():
+                waiting += (later := after.pop(owner, []))
+                found.update(self.activities[task] for task in later)
+        return found
 
     def _drop_missed_deadline(self, activity: Activity) -> None:
         """In Project a deadline only warns, so one that it misses itself is no rule."""
@@ -143,9 +168,9 @@ class Matching:
         is_too_soon = start < self._after_links(activity) - self.minute
         if _is_manual(task) or is_external(task):
             is_away = any(begin <= start < end for begin, end in self._away(activity))
-            if clashes or is_away:
+            if (clashes and not is_too_soon and not is_external(task)) or is_away:
                 activity.earliest, activity.fixed = task.start, None
-                what = "These manually scheduled tasks may start later, to wait for their people"
+                what = "Somebody is overloaded or away, so these manual tasks may start later"
                 self.remarks.warn(what, task.title)
             else:
                 activity.earliest, activity.fixed, activity.manual = None, task.start, True
@@ -211,6 +236,7 @@ class Matching:
             ]
         elif (why := self._why_other_length(activity, spare > 0)) and work + spare > 0:
             activity.duration += spare
+            self._resized.add(task)
             activity.remaining = None if activity.remaining is None else work + spare
             self.remarks.warn(f"Duration is the time that Project's dates span, {why}", task.title)
 
@@ -224,8 +250,8 @@ class Matching:
         assigned = self._assigned(activity)
         if self._has_other_hours(activity):
             return "in place of a calendar of its own"
-        if len(assigned) > 1 and self._away(activity):
-            return "since in Project one of its people works on while another is away"
+        if within(self._away(activity), *self.spans[activity]):
+            return "less the pauses while one of its people is away"
         if _is_manual(activity.task):
             return "for a manually scheduled task"
         is_uneven = any(self._works_part_of(activity, person) for person in assigned)
@@ -255,10 +281,9 @@ class Matching:
         ):
             if not stated or math.isnan(time):
                 continue
-            shown = self.calendar.moment(time, end == "finish")
+            shown = self._shown(activity, time, end == "finish")
             same_day = shown.date() == stated.date()
-            matters = abs(time - self.time(stated)) > self.minute
-            if matters or not (same_day or self._is_shown_as_stated(activity, end, stated)):
+            if (matters := abs(time - self.time(stated)) > self.minute) or not same_day:
                 days = f"from {day_text(stated, same_day)} to {day_text(shown, same_day)}"
                 moves.append((matters, f"moves its {end} {days}"))
         if moves:
@@ -266,11 +291,24 @@ class Matching:
             cause = self._cause(activity) if matters else "no working time lies between the two"
             self.remarks.moved(task.title, what, cause, matters)
 
-    def _is_shown_as_stated(self, activity: Activity, end: str, stated: datetime) -> bool:
-        """A milestone may stand in the morning or the evening, and elapsed time end at any hour."""
-        if not activity.duration:
-            return self.calendar.is_working(stated.date())
-        return activity.elapsed and end == "finish"
+    def _shown(self, activity: Activity, time: float, finish: bool) -> datetime:
+        """Elapsed time may end at any hour. A milestone stands on the evening before, unless a date
+        or a link holds it until the morning."""
+        if activity.elapsed and finish and activity.task.start:
+            return activity.task.start + timedelta(activity.duration)
+        if activity.duration:
+            return self.calendar.moment(time, finish)
+        evening, lineage = self.calendar.moment(time, True), activity.task.lineage()
+        holds = [activity.task.actual_start, activity.fixed]
+        for owner in map(self.activities.__getitem__, lineage):
+            holds.append(owner.earliest)
+            for link in owner.predecessors:
+                end = link.task.start if link.kind[0] == "S" else link.task.finish
+                holds += (
+                    [end + timedelta(link.lag)] if end and (link.elapsed or not link.lag) else []
+                )
+        is_held = any(when and when > evening for when in holds)
+        return self.calendar.moment(time) if is_held else evening
 
     def _cause(self, activity: Activity) -> str:
         if _is_levelled(activity.task):

@@ -139,7 +139,7 @@ class AssignmentWriter:
         draft, uid = self.draft, self.draft.task_uids[i]
         is_reshaped = draft.is_edited(i, "Duration", "Elapsed", "Splits", *PROGRESS)
         is_split = bool(draft.case.tables["Activities"]["Splits"].iloc[i])
-        if is_split and not wanted and not stated:
+        if is_split and (is_reshaped or i in self.tasks.moved) and not wanted and not stated:
             wanted = {_NOBODY: 1.0}  # a split can only be written into an assignment
         work, kept = {*draft.resource_uids, _NOBODY}, []
         for each in stated:
