@@ -1,6 +1,8 @@
 """Writing a table as UTF-8 CSV. Each function returns notes for the user."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,7 @@ from ...core.text import cell_text, file_stem
 from ...core.values import as_names, flat_text
 from ..saving import replacing
 
-_BATCH_ROWS = 200_000
+_BATCH_ROWS, _THREADS = 200_000, 2
 _FORMULA = r"^[\s\pZ]*[-+=@]\s*\S"
 _SIGNED_NUMBER = r"^[-+][\d.,]+([eE][-+]?\d+)?$"
 
@@ -36,13 +38,20 @@ def write_csv(frame: pd.DataFrame, path: Path, control: Control) -> list[str]:
 
 def draft_csv(frame: pd.DataFrame, path: Path, control: Control, drafts: ExitStack) -> list[str]:
     """The file takes its place when `drafts` ends without a fault."""
-    with drafts.enter_context(replacing(path)).open("wb") as file:
-        for start in range(0, max(1, len(frame)), _BATCH_ROWS):
-            control.step(f"Writing {path.name}", start / max(1, len(frame)))
-            rows = frame.iloc[start : start + _BATCH_ROWS]
-            batch = pa.table({str(name): _cells(column) for name, column in rows.items()})
-            arrow_csv.write_csv(batch, file, arrow_csv.WriteOptions(include_header=start == 0))
+    starts = range(0, max(1, len(frame)), _BATCH_ROWS)
+    draft = drafts.enter_context(replacing(path))
+    with draft.open("wb") as file, ThreadPoolExecutor(_THREADS) as pool:
+        for turn in range(0, len(starts), _THREADS):
+            control.step(f"Writing {path.name}", turn / len(starts))
+            file.writelines(pool.map(partial(_lines, frame), starts[turn : turn + _THREADS]))
     return _formula_warning(frame, path)
+
+
+def _lines(frame: pd.DataFrame, start: int) -> pa.Buffer:
+    rows, lines = frame.iloc[start : start + _BATCH_ROWS], pa.BufferOutputStream()
+    batch = pa.table({str(name): _cells(column) for name, column in rows.items()})
+    arrow_csv.write_csv(batch, lines, arrow_csv.WriteOptions(include_header=start == 0))
+    return lines.getvalue()
 
 
 def _cells(column: pd.Series) -> pa.Array:
