@@ -12,6 +12,8 @@ from ..links import critical_path
 from ..plan import with_dates
 from .gantt import Charts, period_of
 
+_MOST_BARS_ON_SUMMARY = 15
+
 
 def report(result: Result, control: Control) -> Report:
     insight = Insight(result.instance, result.plan)
@@ -109,6 +111,7 @@ def _resource_use(insight: Insight) -> Sheet:
             Travelling=travel / available, Mobile=instance.mobile_units, Trips=trips
         )
     shares = tuple(name for name in ("At work", "Travelling") if name in frame)
-    chart = Chart("Share of the project's time", "bar", "Resource", shares, on_summary=True)
+    is_short = len(frame) <= _MOST_BARS_ON_SUMMARY
+    chart = Chart("Share of the project's time", "bar", "Resource", shares, on_summary=is_short)
     formats = dict.fromkeys(shares, "0%")
     return Sheet("Resource use", frame, "How busy each resource is.", formats, (chart,))

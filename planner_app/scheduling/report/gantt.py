@@ -52,7 +52,9 @@ class Charts:
             return
         self.whole = all(map(self.calendar.is_between_days, times))
         self.starts, self.finishes = insight.start_dates, insight.finish_dates
-        dates = [d for i in self.rows for d in (self.starts[i], self.finishes[i])]
+        dates = [
+            d for i in self.rows for d in (insight.start_dates[i], insight.finish_dates[i]) if d
+        ]
         dates = dates or [self.calendar.moment(0)]
         self.grid = dated_grid(self.calendar, min(dates), max(dates), self.whole)
 
@@ -63,7 +65,8 @@ class Charts:
         return self._gantt("Gantt", description, "Project schedule", lanes)
 
     def people(self) -> Gantt:
-        instance, lanes = self.instance, []
+        instance = self.instance
+        lanes: list[Lane] = []
         planned = {i for i in self.rows if not instance.phases.is_summary[i]}
         for resource, who, users in self._pages():
             if not (work := planned.intersection(users)):

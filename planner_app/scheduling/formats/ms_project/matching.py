@@ -12,7 +12,7 @@ from datetime import datetime, timedelta
 from functools import cache
 from xml.etree.ElementTree import Element
 
-from ...periods import Period, first_opening, merged, within, work_ends
+from ...periods import Period, Periods, first_opening, merged, within, work_ends
 from ...working_time import Calendar
 from .activities import Activity, Predecessor, is_external
 from .calendars import Calendars, without
@@ -240,7 +240,7 @@ class Matching:
             activity.remaining = None if activity.remaining is None else work + spare
             self.remarks.warn(f"Duration is the time that Project's dates span, {why}", task.title)
 
-    def _gaps(self, task: Task, free: list[Period]) -> list[Period]:
+    def _gaps(self, task: Task, free: Periods) -> list[Period]:
         stop, resume = (moment(task.element, tag) for tag in ("Stop", "Resume"))
         if task.uid in self.work:
             return [gap for gap in without(free, self.work[task.uid]) if gap[1] - gap[0] > 1e-6]
