@@ -134,6 +134,11 @@ def test_typed_subtotals_are_no_clients_but_a_client_may_be_called_total(folder)
     assert len(cured(case, warnings(messages)[0].cure).tables["Clients"]) == 2
 
 
+def test_a_total_of_durations_in_words_is_no_task(tmp_path):
+    rows = [["Activity", "Duration"], ["A", "3 days"], ["B", "4 days"], ["Phase 1 total", "7 days"]]
+    assert len(unchecked(book(tmp_path, "Activities", rows), "Activities")) == 2
+
+
 def test_a_pivot_table_names_its_measure(tmp_path):
     pivot = [
         ["Min of Time", "Column Labels"],

@@ -253,7 +253,7 @@ def _leave_out_totals(
             text = f"{len(certain):,} rows, starting here, hold totals, and were left out."
         remarks.append(Message(text, "note", place=f"{label}, row {numbers[min(certain)]}"))
     if possible and gathered.table:
-        text = "This row is labelled as a total, but its figures are no sums, so it counts as data."
+        text = "This row is labelled as a total, but no sum was found in it, so it is used."
         text += f" So it is with {counted(len(possible) - 1, 'more row')}." * (len(possible) > 1)
         cure = LeaveOutRows("Leave out totals", gathered.table, tuple(numbers[possible].tolist()))
         place = f"{label}, row {numbers[possible[0]]}"

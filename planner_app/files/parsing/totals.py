@@ -1,7 +1,7 @@
 """Telling the rows and columns that hold totals from the data that they add up."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +44,7 @@ def _judged(
     rows = np.array(sorted(labels))
     is_part = is_data.copy()
     is_part[[*rows, *found.certain]] = False
-    amounts = [column.to_numpy(float) for _, column in frame.items() if column.dtype.kind in "fi"]
+    amounts = list(_amounts(frame))
     edges = np.r_[0, rows, len(frame)]
     sums = [np.r_[0, np.where(is_part, np.nan_to_num(a), 0).cumsum()][edges] for a in amounts]
 
@@ -57,7 +57,9 @@ def _judged(
         filled = [(a, s) for a, s in zip(amounts, sums, strict=True) if np.nan_to_num(a[row])]
         agreeing = [adds_up(place, *column) for column in filled]
         is_bare = re.fullmatch(rf"(?:{_WORD}):?", label, re.IGNORECASE)
-        adds = any(agreeing) and (is_bare or (all(agreeing) and _texts(frame, row) <= 2))
+        adds = any(agreeing) and (
+            is_bare or (all(agreeing) and _texts(frame, row) <= _LABEL_COLUMNS)
+        )
         if adds or row in subtotals or _GRAND.fullmatch(label):
             found.certain.append(row)
         elif _PLAINLY.fullmatch(label):
@@ -86,6 +88,16 @@ def _labels(frame: pd.DataFrame, is_data: np.ndarray) -> dict[int, str]:
                 rows = rows[: _MOST_LABELS + 1]
                 labels = dict(zip(rows.tolist(), column.iloc[rows], strict=True)) | labels
     return labels
+
+
+def _amounts(frame: pd.DataFrame) -> Iterator[np.ndarray]:
+    """Also of text such as `3 days`, but for the first column, whose numbers are names."""
+    for at, (_, column) in enumerate(frame.items()):
+        if column.dtype.kind in "fi":
+            yield column.to_numpy(float)
+        elif at and isinstance(column.dtype, pd.CategoricalDtype):
+            figures = column.cat.categories.str.extract(r"^(\d+(?:\.\d+)?) ?\D*$", expand=False)
+            yield np.append(figures.astype(float), np.nan)[column.array.codes]
 
 
 def _texts(frame: pd.DataFrame, row: int) -> int:
