@@ -1,11 +1,16 @@
 """Project scheduling against PSPLIB's best known values, an annealer and relax-and-fix.
 
 python -m benchmarks.scheduling DATA j30|j60|j120|multisite|large|staffed|pinned
-                                [--cases NAME...]
+                                [--cases NAME...] [--peer]
+
+`--peer` runs PyJobShop (pip install pyjobshop) after each PSPLIB case, with the same limits.
 """
 
+import math
+import sys
 import time
 from argparse import Namespace
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +22,7 @@ from planner_app.core.control import Control, Progress
 from planner_app.scheduling.problem import PROBLEM
 
 from .data import names_in, needed, published
-from .harness import Rows, argument_parser, compare, peak_gigabytes
+from .harness import Rows, argument_parser, compare, peak_gigabytes, percent_above
 
 
 def public_set(arguments: Namespace) -> None:
@@ -31,11 +36,36 @@ def public_set(arguments: Namespace) -> None:
     def load(_: Path, name: str) -> planner.Case:
         return planner.load(needed(folder / f"{name}{suffix}"))
 
-    def cut_short(_: str, result: planner.Result) -> dict[str, bool]:
-        """`relax-and-fix` says so when time ends before its last step."""
-        return {"cut_short": bool(result.messages)} if "relax-and-fix" in arguments.methods else {}
+    peers: dict[str, tuple[float, float | None]] = {}
 
-    compare(arguments, names_in(needed(folder), pattern), load, known, cut_short)
+    def more(name: str, result: planner.Result) -> dict[str, object]:
+        columns: dict[str, object] = {}
+        if "relax-and-fix" in arguments.methods:  # which says so if time ends before its last step
+            columns["cut_short"] = bool(result.messages)
+        if arguments.peer and name not in peers:
+            theirs = pyjobshop_makespan(folder / f"{name}{suffix}", arguments)
+            peers[name] = theirs, percent_above(theirs, result.objective)
+        if arguments.peer:
+            columns["pyjobshop"], columns["pyjobshop_percent_above_first"] = peers[name]
+        return columns
+
+    compare(arguments, names_in(needed(folder), pattern), load, known, more)
+    if peers:
+        above = pd.Series([percent for _, percent in peers.values()], dtype=float).mean()
+        print(f"PyJobShop: {above:.2f} % above {arguments.methods[0]} on average", file=sys.stderr)
+
+
+def pyjobshop_makespan(path: Path, arguments: Namespace) -> float:
+    """Its time starts once it has built its model. NaN if it finds no plan."""
+    import pyjobshop
+
+    result = pyjobshop.solve(
+        pyjobshop.read(path, "psplib"),
+        time_limit=arguments.time_limit or math.inf,
+        num_workers=arguments.threads,
+        random_seed=arguments.seed,
+    )
+    return result.objective if math.isfinite(result.objective) else math.nan
 
 
 def invented_project(count: int, sites: int, seed: int = 0) -> planner.Case:
@@ -131,7 +161,10 @@ def invented(arguments: Namespace) -> None:
 def main() -> None:
     parser = argument_parser(__doc__, 10)
     parser.add_argument("set", choices=("j30", "j60", "j120", "multisite", *INVENTED))
+    parser.add_argument("--peer", action="store_true", help="also run PyJobShop")
     arguments = parser.parse_args()
+    if arguments.peer and not (arguments.set.startswith("j") and find_spec("pyjobshop")):
+        parser.error("--peer needs a PSPLIB set, and PyJobShop: pip install pyjobshop")
     (invented if arguments.set in INVENTED else public_set)(arguments)
 
 

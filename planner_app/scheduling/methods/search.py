@@ -28,6 +28,7 @@ _SLICE_SECONDS = 0.03
 _TEMPERATURE = 0.12  # how much longer a child may typically be at first, in mean durations
 _LARGEST_POPULATION = 1_000
 _LATE_POPULATION = 6  # getting on time takes long timelines of descent rather than variety
+_PLACING_SECONDS = 2.8e-7  # for one activity of a child, at one site
 _CALL_SECONDS = 1e-4  # what Python adds to each call of the kernel
 _NO_STOP = np.zeros(1, np.uint8)
 
@@ -196,10 +197,11 @@ def _child_seconds(model: Model) -> float:
     """About what one child takes, for a counted clock and as a real one's first guess."""
     instance, sites = model.instance, len(model.transport)
     if model.timing:
-        units_tried = ((instance.needs > 0) @ instance.capacity).sum()
-        return 1e-7 * (model.count + units_tried * (1 + model.count / 300)) * sites
-    crowding = 1 + model.count / 400
-    return model.count * crowding * (1.5e-7 if sites == 1 else 1.3e-7 * sites)
+        steps = 3 * (model.count + ((instance.needs > 0) @ instance.capacity).sum())
+    else:
+        steps = model.count
+    crowding = 1 + model.count / 1_500 if sites > 1 else 1
+    return float(_PLACING_SECONDS * steps * sites * crowding)
 
 
 def left_justified(model: Model, plan: Plan, release: np.ndarray | None = None) -> Plan:
