@@ -118,6 +118,14 @@ def test_work_pauses_over_leave_or_waits_for_its_end(may_pause, start, finish):
     assert "in an absence" in refusal.value.messages[0].text
 
 
+@pytest.mark.parametrize("lag", [2.5, 2.2857141234])
+def test_a_finish_that_must_wait_into_an_absence_comes_after_it(lag):
+    activities = [("A", 1, ""), ("B", 2, f"A SF+{lag}", ANN | {"May pause": "yes"})]
+    result = solved(project(activities, absences=[("Ann", 1, 2, 4)]))
+    assert result.evaluation.broken == ()
+    assert 4 < result.objective <= 4.5
+
+
 def test_a_weekday_off_recurs():
     case = project([("A", 9, "", ANN | {"May pause": "yes"})], settings=MARCH)
     fridays = {"Resource": ["Ann"], "From": [None], "To": ["2027-12-31"], "Weekdays": ["Fri"]}

@@ -14,6 +14,7 @@ from planner_app.scheduling.analysis.repair import moved
 from planner_app.scheduling.analysis.what_if import NO_SHARING, what_if
 from planner_app.scheduling.evaluate import evaluate
 from planner_app.scheduling.methods.auto import solve_model
+from planner_app.scheduling.methods.auto.squeezing import Squeezer
 from planner_app.scheduling.methods.baselines.relax_and_fix import initial_sites, priority_ranks
 from planner_app.scheduling.methods.model import model_of
 from planner_app.scheduling.methods.pace import CountedControl
@@ -101,6 +102,35 @@ def test_a_plan_is_found_among_many_tight_pins_and_deadlines():
     control = Control(threads=1, listener=lambda progress: progress.plan and control.stop())
     with control.running():
         assert evaluate(tight, solve_model(model, 0, control).plan).feasible
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_squeezing_among_pins_finds_the_shortest_plan_and_no_shorter(seed):
+    random = np.random.default_rng(seed)
+    pins = [("P", 2, "", {"R": 2, "Fixed start": 3}), ("Q", 1, "A0", {"R": 1, "Fixed start": 7})]
+    tasks = [
+        (f"A{i}", random.integers(1, 4), "A1 SS+1" * (i == 2), {"R": random.integers(1, 3)})
+        for i in range(3)
+    ]
+    instance = instance_of(project(tasks + pins, [("R", 2, None)]))
+    model, best = model_of(instance), shortest_makespan(instance)
+    anyhow = Plan(np.zeros(5), np.zeros(5, int), np.zeros((0, 3), int))
+
+    def within(limit):
+        attempts = Squeezer(model, seed).attempts(
+            anyhow, int(limit), CountedControl(0.02, Control())
+        )
+        return next(filter(None, attempts), None)
+
+    score = evaluate(instance, within(best))
+    assert (score.objective, score.broken, within(best - 1)) == (best, (), None)
+
+
+def test_a_project_that_fits_one_site_stays_there():
+    activities = [("A", 2, "", {"R": 2}), ("B", 1, "A", {"R": 1, "Sites": "Y"})]
+    result = planner.solve(project(activities, [("R", 1, "Y"), ("R", 1, None)], [("X", "Y", 5)]))
+    assert (result.status, result.objective) == ("optimal", 3)
+    assert result.tables["Schedule"]["Site"].tolist() == ["Y", "Y"]
 
 
 def test_a_milestone_gets_its_units_beside_another_milestone():

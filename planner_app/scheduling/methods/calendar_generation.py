@@ -27,7 +27,7 @@ from .serial_generation import (
     Links,
     Project,
 )
-from .timing import NEVER, WORKING
+from .timing import NEVER, SLIVER, WORKING
 
 # The columns of the arrays below.
 LENGTH, MAY_PAUSE, ELAPSED, OWN_EVENING, DUE, FIRST_NEED = range(6)  # Calendars.activities
@@ -126,7 +126,7 @@ def _finish(
             begin, end = _next_absence(calendars, request, units[slot], time)
             if begin < stops:
                 stops, resumes = begin, end
-        if stops >= time + left:
+        if stops >= time + left - SLIVER * calendars.slack:
             break
         left, time = left - max(0, stops - time), resumes
     return time + left
@@ -189,7 +189,9 @@ def _first_fit(
     while True:
         finish = _finish(calendars, request, start, diaries.chosen[ALONE], as_index(1))
         begin, later = _next_absence(calendars, request, unit, start)
-        if finish == start or begin >= (start + 1 if row[MAY_PAUSE] else finish):
+        if finish == start or begin >= (
+            start + 1 + SLIVER * calendars.slack if row[MAY_PAUSE] else finish
+        ):
             at = _skip_past(calendars, diaries.bookings, at, start)
             later = _busy_until(diaries.bookings, at, trip, request.site, start, finish, room)
             if later == start:

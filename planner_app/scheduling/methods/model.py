@@ -10,6 +10,7 @@ import numpy as np
 from ..links import Link
 from ..project import Instance, Unit
 from ..schedule import Plan, finishes
+from ..working_time import TOLERANCE
 from .timing import (
     NEVER,
     Timing,
@@ -105,8 +106,8 @@ class Model:
 
     @property
     def slack(self) -> int:
-        """The ticks within which rounded times are the same."""
-        return 5 * self.rounded
+        """The ticks that make half of the evaluator's tolerance; none unless they are tiny."""
+        return round(self.scale * TOLERANCE / 2 + 0.3)
 
     @cached_property
     def heads(self) -> np.ndarray:

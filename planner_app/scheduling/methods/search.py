@@ -13,7 +13,6 @@ from ...core.checking import check_case
 from ...core.control import Control
 from ...core.random_state import new_random_state
 from ..instance import build
-from ..project import Instance
 from ..schedule import Plan
 from ..tables import SETTINGS, TABLES
 from .genetic import ADOPT, EVOLVE, HELD, JUSTIFY, LENGTH, START, Population, Workspace, evolve
@@ -21,7 +20,6 @@ from .model import Model, model_of
 from .pace import spend
 from .packing import Packed
 from .serial_generation import Individual
-from .timing import needs_timing
 from .units import left_shifted
 
 _SLICE_SECONDS = 0.03
@@ -224,14 +222,13 @@ def first_plan(model: Model, hint: Plan | None = None) -> Plan | None:
     return search.best_plan()
 
 
-def warm_up_for(instance: Instance | None) -> None:
-    """Compile the kernel that a project needs, or for None both."""
-    for with_calendars in (False, True) if instance is None else (needs_timing(instance),):
-        compile_kernel(with_calendars)
+def tiny_model(with_calendars: bool) -> Model:
+    """Of one activity, to compile kernels on."""
+    activities = pd.DataFrame({"Activity": ["A"], "Duration": [1], "Elapsed": [with_calendars]})
+    case = Case("scheduling", {"Activities": activities})
+    return model_of(build(*check_case(case, TABLES, SETTINGS)))
 
 
 @cache
-def compile_kernel(with_calendars: bool) -> None:
-    activities = pd.DataFrame({"Activity": ["A"], "Duration": [1], "Elapsed": [with_calendars]})
-    case = Case("scheduling", {"Activities": activities})
-    first_plan(model_of(build(*check_case(case, TABLES, SETTINGS))))
+def compile_search(with_calendars: bool) -> None:
+    first_plan(tiny_model(with_calendars))

@@ -14,6 +14,7 @@ from ..project import Instance, Unit
 
 NEVER = 2**60
 WORKING = -NEVER  # in place of an elapsed time
+SLIVER = 4  # slacks of work on one side of a pause, which the evaluator could take for none
 
 
 class Tie(NamedTuple):

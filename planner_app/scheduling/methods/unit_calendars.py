@@ -8,6 +8,7 @@ import numpy as np
 
 from .calendar_generation import CLOCK, WORK, elapse, working_time
 from .model import Model
+from .timing import SLIVER
 
 
 def add_elapsed(cp: Any, model: Model, time: Any, window: range, elapsed: int, evening: int) -> Any:
@@ -64,8 +65,8 @@ def add_absences(
         ways = [before, after]
         if instance.may_pause[activity]:
             ways.append(cp.new_bool_var(""))
-            cp.add(start < begin).only_enforce_if(ways[-1])
-            cp.add(finish > end).only_enforce_if(ways[-1])
+            cp.add(start < begin - SLIVER * model.slack).only_enforce_if(ways[-1])
+            cp.add(finish > end + SLIVER * model.slack).only_enforce_if(ways[-1])
             pauses.append((end - begin) * ways[-1])
         elif instance.elapsed[activity]:
             ways.append(cp.new_bool_var(""))

@@ -8,13 +8,23 @@ from ....core.result import Outcome
 from ...project import Instance
 from ...schedule import Plan
 from ..model import model_of
-from ..search import warm_up_for
+from ..search import compile_search
+from ..timing import needs_timing
 from .race import solve_model
+from .squeezing import compile_squeezing, has_many_pins
 from .stability import steadiest
 
 __all__ = ["run", "solve_model", "warm_up_for"]
 
 _FOR_STABILITY = 0.3  # of the time, when replanning
+
+
+def warm_up_for(instance: Instance | None) -> None:
+    """Compile the kernels that a project needs, or for None all of them."""
+    for with_calendars in (False, True) if instance is None else (needs_timing(instance),):
+        compile_search(with_calendars)
+    if instance is None or (has_many_pins(instance) and not needs_timing(instance)):
+        compile_squeezing()
 
 
 def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]:

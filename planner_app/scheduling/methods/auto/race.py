@@ -17,10 +17,12 @@ from ..pace import counted
 from ..proving import NO_PLAN_FOUND, Prover, explain_infeasible
 from ..search import Search, left_justified
 from .one_site import dominant_site, on_one_site
+from .squeezing import Squeezer, suits_squeezing
 
 _GROWTH = 3.5  # of each round over the one before
 _SMALL_PROJECT = 70  # activities, up to which a proof is likely enough to deserve equal time
 _WORTHWHILE = 0.002  # the least gain that keeps a search with no time limit going
+_SQUEEZING = 0.4, 0.9  # its share of a round: usually, and while the best plan is its own
 _PATIENCE_WITHOUT_PLAN = 60.0
 
 
@@ -85,6 +87,7 @@ class _Race:
         self.plan: Plan | None = None
         self.makespan, self.bound = model.horizon + 1, 0
         self._gained_at, self._makespan_then = 0.0, math.inf
+        self._squeezed: Plan | None = None  # the last best plan that squeezing found
         self._lock = threading.Lock()
         self._raise_bound(model.lower_bound)
 
@@ -127,6 +130,7 @@ class _Race:
         """Ever longer rounds. The first worker also proves, and decides when to give up."""
         count = self.model.count
         prover = Prover(self.model) if worker == 0 else None
+        squeezer = Squeezer(self.model, team.seed + worker) if suits_squeezing(self.model) else None
         seconds = min(2.0, 0.02 * max(0.5, count / 30) ** 2)
         longest = 600.0 if team.time_limit else float(np.clip(count / 30, 2.0, 15.0))
         share = (1.0 if count <= _SMALL_PROJECT else 0.3) / (1 if team.threads > 1 else 3)
@@ -134,7 +138,12 @@ class _Race:
             last = team.remaining < (1 + _GROWTH / 2) * seconds * (1 + share * (worker == 0))
             if last:
                 seconds = team.remaining / (1 + share * (worker == 0))
-            for _ in search.round(seconds, team, lambda: self.plan or search.closest_plan()):
+            left = seconds
+            if squeezer:
+                with team.phase(seconds * _SQUEEZING[self.plan is self._squeezed]) as turn:
+                    self._squeeze(squeezer, search, turn)
+                    left = max(seconds - turn.elapsed, seconds / 20)
+            for _ in search.round(left, team, lambda: self.plan or search.closest_plan()):
                 self.collect(search)
             if prover:
                 with team.phase(seconds * (2 if self.plan is None else share) + 0.04) as turn:
@@ -143,6 +152,21 @@ class _Race:
                 if team.time_limit is None and team.elapsed > self._gained_at + patience:
                     return
             seconds = min(longest, seconds * _GROWTH)
+
+    def _squeeze(self, squeezer: Squeezer, search: Search, turn: Control) -> None:
+        """Ask for one tick less than the best plan; without one, for any that is on time."""
+        found: Plan | None = self.plan or search.closest_plan()
+        while found and not turn.stopped:
+            best, start = self.plan, self.plan or found
+            limit = self.makespan - 1 if best else int(1.1 * self.model.makespan(start))
+            found = None
+            for plan in squeezer.attempts(start, limit, turn):
+                if plan:
+                    self.offer(plan)
+                    self._squeezed = self.plan
+                if self.plan is not best:
+                    found = self.plan
+                    break
 
     def _prove(self, prover: Prover, search: Search, turn: Control) -> None:
         """Refute a part of the gap, or if that takes too long an ever smaller part."""

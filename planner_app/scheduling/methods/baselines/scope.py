@@ -3,12 +3,12 @@
 from ....core.messages import InputError
 from ....core.text import listed
 from ...project import Instance
-from ..search import compile_kernel
+from ..search import compile_search
 from ..timing import special_resources
 
 
 def warm_up() -> None:
-    compile_kernel(with_calendars=False)
+    compile_search(with_calendars=False)
 
 
 def refuse_calendars(instance: Instance, method: str) -> None:
