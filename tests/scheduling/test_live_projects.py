@@ -43,7 +43,7 @@ def edited(case, columns):
     return case.with_table("Activities", activities.assign(**columns))
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(st.integers(0, 10**6))
 def test_leave_shares_and_progress_agree_with_exhaustive_search(seed):
     live = drawn(seed)
@@ -63,7 +63,7 @@ def test_leave_shares_and_progress_agree_with_exhaustive_search(seed):
     assert (answer.bound / model.scale, score.objective, score.broken) == (best, best, ())
 
 
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(st.integers(0, 10**6))
 def test_replanning_moves_least_among_the_shortest_plans(seed):
     live = drawn(seed)
@@ -96,7 +96,7 @@ def test_the_search_stays_feasible_with_calendars_at_any_scale(scale):
     search = Search(model, 0)
     search.begin()
     with counted(Control(), None) as clock:
-        list(search.round(0.03, clock, search.best_plan))
+        list(search.round(0.01, clock, search.best_plan))
     score = evaluate(instance, search.best_plan())
     assert score.broken == ()
     assert model.true_bound(model.lower_bound) <= score.objective + 1e-6

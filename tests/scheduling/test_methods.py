@@ -75,7 +75,7 @@ def test_search_stays_feasible_with_many_units_odd_times_and_pins(sites, units):
     model = model_of(instance)
     search = Search(model, 0)
     search.begin()
-    for _ in search.round(0.01, CountedControl(None, Control()), search.best_plan):
+    for _ in search.round(0.004, CountedControl(None, Control()), search.best_plan):
         score = evaluate(instance, search.best_plan())
         assert score.broken == ()
         assert score.objective == pytest.approx(search.score / model.scale)

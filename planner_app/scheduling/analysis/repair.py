@@ -72,12 +72,9 @@ def _wish(instance: Instance, activity: int, start: float, site: int) -> Instanc
     soonest = wish.heads.min(axis=1)
     if start < soonest[activity] - TOLERANCE:
         where = f" at {name}" if len(instance.sites) > 1 else ""
-        if wish.earliest[activity] <= start and any(wish.needs[activity, k] for k, _ in wish.away):
-            unpinned = replace(wish, fixed_start=instance.fixed_start)
-            if unpinned.heads[activity].min() <= start + TOLERANCE:
-                raise _refusal(
-                    instance, activity, "It would fall in an absence of one of its units."
-                )
+        if start >= replace(wish, absences=()).heads[activity].min() - TOLERANCE:
+            text = "It, or work that it waits for, would fall in an absence."
+            raise _refusal(instance, activity, text)
         text = f"It cannot start{where} before {moment(soonest[activity])}"
         raise _refusal(instance, activity, f"{text}: {why_not_sooner(wish, activity)}.")
     missed = (soonest > fixed_start + TOLERANCE) | (wish.soonest_finish > wish.deadline + TOLERANCE)
