@@ -50,7 +50,8 @@ def shares(instance: Instance, plan: Plan) -> np.ndarray:
 
 def shares_by_unit(instance: Instance, plan: Plan) -> dict[Unit, dict[int, float]]:
     """For each unit of which some activities take only a part, those parts."""
-    parts, taken = shares(instance, plan), {}
+    parts = shares(instance, plan)
+    taken: dict[Unit, dict[int, float]] = {}
     for (activity, k, unit), part in zip(plan.uses[parts < 1], parts[parts < 1], strict=True):
         taken.setdefault((int(k), int(unit)), {})[int(activity)] = float(part)
     return taken

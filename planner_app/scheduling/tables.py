@@ -107,7 +107,6 @@ ACTIVITIES = Table(
             "% Complete",
             "% Done",
             "Percent done",
-            "Progress",
             minimum=0,
             maximum=100,
         ),

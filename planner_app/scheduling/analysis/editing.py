@@ -73,7 +73,7 @@ def _outline_columns(activities: pd.DataFrame, phases: Phases) -> Columns:
     if not columns:
         columns["Outline level"] = ways["Outline level"]
     durations = activities["Duration"].tolist()
-    for row in np.flatnonzero(before.is_summary & ~phases.is_summary):
+    for row in np.flatnonzero(before.is_summary & ~phases.is_summary).tolist():
         durations[row] = durations[row] if cell_text(durations[row]) else 1
     return columns | {"Duration": durations, "Predecessors": _outer_links(activities, phases)}
 
@@ -137,11 +137,10 @@ def progress_as_planned(timeline: Timeline, status: float) -> Columns:
         remaining[i] = round(float(left), 9)
     starts = [time_cell(time, calendar) for time in np.where(started, timeline.start, np.nan)]
     ends = [time_cell(time, calendar, True) for time in np.where(done, finish, np.nan)]
-    for i in np.flatnonzero(done & timeline.is_milestone) if calendar.start else ():
+    for i in np.flatnonzero(done & timeline.is_milestone).tolist() if calendar.start else ():
         starts[i] = ends[i] = timeline.finish_dates[i]
-    for i in np.flatnonzero(
-        works & ~started & (instance.progress.remaining > instance.stated.duration)
-    ):
+    grown = works & ~started & (instance.progress.remaining > instance.stated.duration)
+    for i in np.flatnonzero(grown).tolist():
         remaining[i] = float(instance.progress.remaining[i])
     return {"Actual start": starts, "Actual finish": ends, "Remaining": remaining}
 

@@ -75,7 +75,7 @@ def _completed(instance: Instance, findings: Findings) -> Progress:
             names = listed((instance.names[row] for row in np.flatnonzero(rows)), most=5)
             findings.assumed(text.format(names), "Activities", int(rows.argmax()), column)
 
-    for i in np.flatnonzero(progress.finished & ~progress.started):
+    for i in np.flatnonzero(progress.finished & ~progress.started).tolist():
         start[i] = instance.start_for(i, finish[i], (), True)
     is_done = (progress.fraction == 1) & ~(remaining > 0)
     undated = np.isnan(start) & ((remaining < work) | is_done)
@@ -88,7 +88,7 @@ def _completed(instance: Instance, findings: Findings) -> Progress:
     text = "Actual start is blank for {}, which made progress. The earliest possible start counts."
     assume(undated, "Actual start", text)
     unknown = ~np.isnan(start) & np.isnan(finish) & np.isnan(remaining)
-    for i in np.flatnonzero(unknown):
+    for i in np.flatnonzero(unknown).tolist():
         passed = max(0.0, status - start[i]) if status > start[i] else 0.0
         if instance.elapsed[i] and passed:
             hours = instance.calendar.clock(status) - instance.calendar.clock(start[i])
@@ -96,7 +96,7 @@ def _completed(instance: Instance, findings: Findings) -> Progress:
         remaining[i] = max(0.0, work[i] - passed)
     text = "Neither Remaining nor Percent complete is given for {}, so work has gone as planned."
     assume(unknown & (start < status) & (work > 0), "Remaining", text)
-    for i in np.flatnonzero(~np.isnan(start) & np.isnan(finish) & (remaining == 0)):
+    for i in np.flatnonzero(~np.isnan(start) & np.isnan(finish) & (remaining == 0)).tolist():
         planned = instance.finish(i, start[i]) if duration[i] else start[i]
         finish[i] = min(planned, status) if status > start[i] else planned
     remaining = np.where(np.isnan(finish), np.where(np.isnan(remaining), work, remaining), 0)
