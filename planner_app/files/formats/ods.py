@@ -1,6 +1,7 @@
 """Reading the sheets of an OpenDocument workbook, which all stand in one stream of XML.
 
-Calamine would hold each sheet's whole rectangle, and pass off errors as blank.
+Calamine is faster (docs/benchmarks.md), but passes off errors as blank, drops the zeros that a
+format shows, knows no hidden rows, and holds each sheet's whole rectangle.
 """
 
 import re
