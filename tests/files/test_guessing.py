@@ -207,3 +207,15 @@ def test_one_table_is_read_from_its_own_layout_or_a_remembered_one(tmp_path):
     assert case.tables["Clients"]["Demand"].sum() == 18
     with pytest.raises(ForeignLayout):
         planner.load(tmp_path / "orders.csv")
+
+
+def test_a_gis_file_is_a_table_by_its_name_or_the_clients_when_alone(tmp_path, folder):
+    point = {"type": "Point", "coordinates": [8.5, 47.4]}
+    feature = {"type": "Feature", "properties": {"name": "Aa"}, "geometry": point}
+    for name in ("sites", "shops"):
+        layer = {"type": "FeatureCollection", "features": [feature]}
+        (tmp_path / f"{name}.geojson").write_text(json.dumps(layer))
+    case = planner.load(folder(clients="Client,Latitude,Longitude\nBb,47,8\n"))
+    assert case.tables["Sites"][["Site", "Latitude"]].to_numpy().tolist() == [["Aa", 47.4]]
+    alone = planner.load(tmp_path / "shops.geojson", "median", settings={"Open": 1})
+    assert alone.tables["Clients"]["Client"].tolist() == ["Aa"]
