@@ -71,6 +71,8 @@ class Worker:
             return []
         if not nodes.visits and not node.multipliers.any():
             relaxation.guess(node.multipliers)
+        elif node.root_step and self._site_sets.multipliers is not None:
+            self._try_flow_duals(node, self._site_sets.multipliers)
         elif node.root_step or (FREE not in domain.status and not node.pair):
             relaxation.shift(node.multipliers)
         bound, step = relaxation.ascend(node.multipliers, self._schedule(node))
@@ -115,6 +117,15 @@ class Worker:
             node.bound, node.multipliers[:] = found.bound, 0
             node.multipliers[: len(network.demand)] = with_duals.min(axis=0)
         return node.bound <= self._incumbent.cutoff
+
+    def _try_flow_duals(self, root: Node, duals: np.ndarray) -> None:
+        """Where demand travels far to find room, subgradient steps take long to learn what a
+        flow's duals know."""
+        self._site_sets.multipliers, trial = None, root.multipliers.copy()
+        trial[: len(duals)] = duals
+        bound, step = self.relaxation.ascend(trial, self._schedule(replace(root, root_step=0.3)))
+        if bound > root.bound:
+            root.multipliers[:], root.root_step = trial, max(step, 0.1)
 
     def _schedule(self, node: Node) -> Schedule:
         steps, patience, step = _STEPS, _PATIENCE, 1.0

@@ -88,7 +88,7 @@ class _ClientDive:
         return self._flow.capacity * (1 + ROUNDING) - self._flow.pinned
 
     def _relieve(self) -> bool:
-        extra, work = relieve(self._flow, np.inf, np.inf, self._flag)
+        extra, work = relieve(self._flow, np.inf, 1e7 + 300.0 * self._flow.cost.size, self._flag)
         self.work += work + 50_000
         return extra < np.inf
 

@@ -40,6 +40,7 @@ class SiteSets:
         self._known: dict[bytes, SiteSet | None] = {}
         self._waiting: list[SiteSet] = []
         self._lock = threading.Lock()
+        self.multipliers: np.ndarray | None = None  # by client: the duals of the last dive's flow
         self.fruitful = False  # whether annealing has found any plan
 
     @property
@@ -85,6 +86,7 @@ class SiteSets:
         flow, service, work = transport(network, opened, self._flag, most)
         if service == np.inf:
             return False, work
+        self.multipliers = (flow.cost + network.demand[:, None] * flow.capacity_dual).min(axis=1)
         if network.split or np.count_nonzero(flow.share) == len(network.demand):
             return incumbent.keep(flow_plan(flow, opened)), work
         plan, rounding = dive_on_clients(opened, flow, self._flag)

@@ -25,7 +25,8 @@ from .site_sets import SiteSets
 _NEIGHBOURHOOD_WORK = 6e6
 _HEAD_START = 1.5e7  # over neighbourhoods: branch and bound settles easy cases alone
 _LARGE_ALLOWANCE = 3
-_DIVING_SHARE, _MOST_DIVES = 0.2, 20
+_DIVING_SHARE, _MOST_DIVES = 0.12, 20
+_WIDE_GAP = 0.004
 _LEAST_SHARE = 0.25
 
 
@@ -108,6 +109,9 @@ class Solver:
                 self._dives_begun += 1
                 self._diving.book(*self._dive(worker, random))
                 return
+            # With a wide gap there, branching gains far less than neighbourhoods do.
+            if may_improve and rooted and self.nodes.bound < (1 - _WIDE_GAP) * self.incumbent.cost:
+                improves = self._neighbourhoods.spent < self._neighbourhoods.most * work
             # Until a dive has ended there is nothing worth improving.
             anneals, improves = (due and self._diving.spent > 0 for due in (anneals, improves))
         if not (anneals or improves) and (done := worker.step()):
@@ -136,7 +140,9 @@ class Solver:
 
     def _try_neighbourhood(self, plan: Plan, random: np.random.Generator) -> tuple[bool, float]:
         network, multipliers = self._network, self.nodes.multipliers
-        relocate = network.split or bool(random.random() < 0.5)
+        # In a large network it is the sites that matter, unless nearly all of them are open.
+        chance = 0.9 if network.large and len(plan.opened) < 0.7 * len(network.fixed) else 0.5
+        relocate = network.split or bool(random.random() < chance)
         size = max(1 if relocate else 2, round(self._sizes[relocate] * random.uniform(0.7, 1.3)))
         drawing = 3e5 + 2 * size * network.cost.size / len(plan.opened)
         if (part := draw(network, plan, multipliers, size, relocate, random)) is None:

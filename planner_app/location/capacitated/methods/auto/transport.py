@@ -163,8 +163,13 @@ def _augment(flow: Flow, source: int, target: int) -> float:
     amount = min(load[source] - flow.capacity[source], flow.capacity[target] - load[target])
     here, extra = target, 0.0
     while here != source:
-        client, here = flow.mover[previous[here], here], previous[here]
-        amount = min(amount, share[here, client] * flow.demand[client])
+        site = previous[here]
+        client = flow.mover[site, here]
+        # A client that only passes through a site is not limited by its share there.
+        while site != source and flow.mover[previous[site], site] == client:
+            site = previous[site]
+        previous[here], flow.mover[site, here] = site, client
+        amount, here = min(amount, share[site, client] * flow.demand[client]), site
     if amount <= 0:
         return extra
     load[source] -= amount
