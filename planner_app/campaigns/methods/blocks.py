@@ -63,7 +63,7 @@ class Blocks:
         self.count = min(128 if len(model.limits.limit) < 24 else 256, model.household_count)
         heads = np.arange(self.count + 1) * model.household_count // self.count
         self.edges = model.household_first[heads]
-        self.block_of = np.repeat(np.arange(self.count, dtype=np.int16), np.diff(self.edges))
+        self.block_of = np.repeat(np.arange(self.count, dtype=np.uint16), np.diff(self.edges))
         self.everyone = np.arange(model.customer_count)
         self.word_edges = (model.items.first[self.edges] >> 6) + np.arange(self.count + 1)
         self.beam_width = 32

@@ -214,10 +214,12 @@ def _rules(
     penalty = np.array([rule.penalty for rule in contact], float)
     return Rules(
         conflict=conflict,
-        clique=clique_partition(always, np.argsort(rank[starts]))[instance.slot_activity],
+        clique=clique_partition(always, np.argsort(rank[starts]))[instance.slot_activity].astype(
+            np.uint32
+        ),
         rank=rank,
-        first=np.searchsorted(slot, np.arange(len(conflict) + 1)),
-        rule=rule_numbers.copy(),
+        first=np.searchsorted(slot, np.arange(len(conflict) + 1)).astype(np.uint32),
+        rule=rule_numbers.astype(np.uint32),
         counted=counted,
         bound=np.array([rule.bound for rule in contact], float),
         penalty=penalty,

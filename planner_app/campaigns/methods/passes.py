@@ -44,8 +44,9 @@ def add_up(
         totals.looseness[block] += choices.bound[index] - choices.worth[index]
         totals.unmet[block] += unmet
         for item in taken:
-            totals.amounts[block, 0, items.slot[item]] += 1
-            totals.amounts[block, 1, items.slot[item]] += items.probability[offer_of(items, item)]
+            slot = np.uint64(items.slot[item])
+            totals.amounts[block, 0, slot] += 1
+            totals.amounts[block, 1, slot] += items.probability[offer_of(items, item)]
             if len(bits):
                 bits[block + (item >> 6)] |= 1 << (item & 63)
 

@@ -71,8 +71,8 @@ def _gather(
     count, owed, lost = 0, 0.0, 0.0
     if plain:
         for position in range(total):
-            scratch.kept_value[count] = worth[position]
-            scratch.kept_position[count] = position
+            scratch.kept_value[np.uint64(count)] = worth[position]
+            scratch.kept_position[np.uint64(count)] = position
             count += worth[position] > 0
     else:
         count, owed, lost = _gather_under_rules(items, rules, scratch, start, worth)
@@ -83,9 +83,9 @@ def _gather(
         for other in range(count):
             rival = scratch.kept_value[other]
             rank += (rival > value) | ((rival == value) & (other < index))
-        scratch.value[rank] = value
-        scratch.position[rank] = scratch.kept_position[index]
-        scratch.slot[rank] = items.slot[start + scratch.kept_position[index]]
+        place, kept = np.uint64(rank), scratch.kept_position[index]
+        scratch.value[place], scratch.position[place] = value, kept
+        scratch.slot[place] = items.slot[np.uint64(start + kept)]
     return count, room, owed, lost
 
 

@@ -83,28 +83,32 @@ def new_workspace(model: Model, beam_width: int) -> Workspace:
     width, rules = model.widest + 1, len(model.rules.bound)
     words = width // 64 + 1
 
-    def whole(*shape: int) -> np.ndarray:
+    def whole(*shape: int, kind: type = np.int64) -> np.ndarray:
         # The spare rows keep two threads' arrays off the same cache line.
-        return np.zeros((shape[0] + 16, *shape[1:]), np.int64)[: shape[0]]
+        return np.zeros((shape[0] + 16, *shape[1:]), kind)[: shape[0]]
+
+    def index(*shape: int) -> np.ndarray:
+        # Unsigned, to spare the kernels the test for negative indices.
+        return whole(*shape, kind=np.uint32)
 
     def real(size: int) -> np.ndarray:
         return np.zeros(size + 16)[:size]
 
     scratch = Scratch(
         worth=real(width * model.largest_household),
-        picked=whole(width),
+        picked=index(width),
         value=real(width),
-        slot=whole(width),
-        position=whole(width),
+        slot=index(width),
+        position=index(width),
         kept_value=real(width),
-        kept_position=whole(width),
+        kept_position=index(width),
         left=real(rules),
         penalty=real(rules),
         supply=whole(rules),
-        options=whole(width, width),
-        option_count=whole(width),
-        cursor=whole(width),
-        path=whole(width),
+        options=index(width, width),
+        option_count=index(width),
+        cursor=index(width),
+        path=index(width),
         earned=real(width),
         owed=real(width),
         seen=whole(len(model.rules.clique) + 1),
@@ -127,6 +131,6 @@ def new_workspace(model: Model, beam_width: int) -> Workspace:
         worth=np.zeros((nodes[0] + 16, nodes[1])),
         bound=np.zeros((nodes[0] + 16, nodes[1])),
         size=whole(*nodes),
-        picked=whole(*nodes, width),
+        picked=index(*nodes, width),
     )
     return Workspace(scratch, beam, tree)
