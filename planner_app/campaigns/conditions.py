@@ -211,7 +211,7 @@ class People:
             matches |= equal
         return matches == (test.sign == "=")
 
-    def _ordered(self, test: Comparison) -> tuple[pd.Series, object]:
+    def _ordered(self, test: Comparison) -> tuple[pd.Series, float | pd.Timestamp]:
         """The column's distinct values and the test's, as numbers or as dates."""
         texts = self.column(test.column).cat.categories
         for kind in _NUMBER, _DATE:

@@ -15,7 +15,7 @@ from ..repeats import Groups, past_use, repeats_of
 from ..rules import NO_RULE, Constraint
 from .conflict_graph import clique_partition
 from .coupling import Coupled, couple
-from .model import CAP, EXEMPT, Items, Limits, Model, Rules
+from .model import CAP, EXEMPT, Items, Limits, Model, Rules, Ties
 
 LARGEST_HOUSEHOLD = 8  # a larger pool of customers gets coupling rows instead
 
@@ -37,7 +37,7 @@ def build_model(instance: Instance, explained: Plan | None = None) -> Model:
     For explaining a plan, the model keeps all of that plan's offers, and each rule as written.
     """
     households, customers, joins = _households(instance)
-    coupled, pooled, personal = [], [], []
+    coupled, pooled, personal = list[Coupled](), list[_ContactRule](), list[_ContactRule]()
     for rule in instance.constraints:
         groups = repeats_of(instance, rule).groups
         every = np.arange(len(groups))
@@ -201,6 +201,7 @@ def _rules(
 ) -> Rules:
     starts = instance.first_slot[:-1]
     always = np.logical_and.reduceat(np.logical_and.reduceat(conflict, starts), starts, axis=1)
+    activity = instance.slot_activity
     np.fill_diagonal(always, False)
     np.fill_diagonal(conflict, False)
     component = connected_components(conflict, directed=False)[1]
@@ -210,7 +211,8 @@ def _rules(
     past = np.zeros((len(customers), len(contact)), np.int16)
     for index, rule in enumerate(contact):
         counted[:, index], past[:, index] = rule.slots, rule.past[customers]
-    slot, rule_numbers = np.nonzero(counted)
+    ties = _ties(conflict, counted)
+    on_all_days = np.logical_and.reduceat(counted, starts)[activity]
     penalty = np.array([rule.penalty for rule in contact], float)
     return Rules(
         conflict=conflict,
@@ -218,15 +220,23 @@ def _rules(
             np.uint32
         ),
         rank=rank,
-        first=np.searchsorted(slot, np.arange(len(conflict) + 1)).astype(np.uint32),
-        rule=rule_numbers.astype(np.uint32),
+        first=ties.first,
+        rule=ties.rule,
         counted=counted,
         bound=np.array([rule.bound for rule in contact], float),
         penalty=penalty,
         blanket=counted.all(axis=0) & (penalty == CAP),
         past=past,
         pooled=pooled,
+        activity=activity[: len(activity) * instance.picks_days].astype(np.uint32),
+        any_day=_ties(always[np.ix_(activity, activity)], on_all_days),
     )
+
+
+def _ties(conflict: np.ndarray, counted: np.ndarray) -> Ties:
+    slot, rule = np.nonzero(counted)
+    first = np.searchsorted(slot, np.arange(len(conflict) + 1))
+    return Ties(conflict, first.astype(np.uint32), rule.astype(np.uint32))
 
 
 def _is_once_for_everyone(rule: _ContactRule) -> bool:

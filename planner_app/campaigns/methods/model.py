@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.kernels import inner_kernel
+from ...core.kernels import as_index, inner_kernel
 
 CAP = -1.0  # in place of a penalty, marks a maximum contact rule
 # In `Rules.past`, puts a customer beyond a minimum's reach; negated, beyond a maximum's.
@@ -36,6 +36,14 @@ class Items(NamedTuple):
     probability: np.ndarray  # [offers]
 
 
+class Ties(NamedTuple):
+    """The conflicts and links of `Rules`, or a relaxation of them."""
+
+    conflict: np.ndarray
+    first: np.ndarray
+    rule: np.ndarray
+
+
 class Rules(NamedTuple):
     """What binds each customer alone. Slot s counts in the rules `rule[first[s]:first[s + 1]]`."""
 
@@ -50,6 +58,8 @@ class Rules(NamedTuple):
     blanket: np.ndarray  # [rules]: a maximum that counts every slot
     past: np.ndarray  # [customers, rules]
     pooled: int  # the first so many rules are maximums for a household, with its whole past
+    activity: np.ndarray  # [slots], or empty if there are no send windows
+    any_day: Ties  # those that hold whichever days are picked
 
 
 class Limits(NamedTuple):
@@ -71,7 +81,7 @@ class Limits(NamedTuple):
 
 @inner_kernel
 def offer_of(items: Items, item: int) -> int:
-    return np.int64(items.offer[item]) if len(items.offer) else np.int64(item)
+    return as_index(items.offer[item]) if len(items.offer) else as_index(item)
 
 
 @inner_kernel

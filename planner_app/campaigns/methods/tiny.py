@@ -11,7 +11,7 @@ from .building import build_model
 
 
 def tiny_blocks() -> Blocks:
-    rows = (
+    rows: tuple[list[tuple[object, ...]], ...] = (
         [("a", 1, "x", "p", 2), ("b", 2, "x", "p", 3)],
         [("1", "a", 5, 0.5), ("2", "b", 6, 0.5), ("3", "a", 1, 0.5)],
         [(Type.BUDGET.value, 1, 2, ALL, ALL, 4)],

@@ -113,7 +113,7 @@ def _listed_offers(
 def _check_agreement(
     given: np.ndarray, derived: np.ndarray, table: str, findings: Findings
 ) -> None:
-    if differing := np.count_nonzero(np.abs(given - derived) > 0.01 + 0.05 * np.abs(given)):
+    if differing := int((np.abs(given - derived) > 0.01 + 0.05 * np.abs(given)).sum()):
         text = (
             f"For {counted(differing, 'offer')}, Expected profit differs from Response probability "
             "x Margin - Cost. Expected profit is used; clear it to use Margin."

@@ -47,7 +47,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
     if search.bound == -np.inf:
         return infeasibility.explain(instance, infeasibility.impossible_by_search, control)
     if search.plan is None:
-        return Outcome(search.nearest and search.plan_of(search.nearest), search.bound)
+        return Outcome(search.plan_of(search.nearest) if search.nearest else None, search.bound)
     # In a small case, or at a limit of 0, a whole range of prices fits and these may be too high.
     is_degenerate = model.item_count <= SMALL_CASE_ITEMS
     is_degenerate |= 0 in model.limits.limit and any(not c.bound for c in instance.constraints)

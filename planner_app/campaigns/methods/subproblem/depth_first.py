@@ -5,12 +5,15 @@
 
 Depth-first branch and bound, with a bound from a clique partition, settles nearly every customer
 within a few steps. Those who can take many items go on to the dynamic programme in `beam`.
+
+With send windows, the many equally good days would all be tried to prove a set the best. So a first
+search, over each offer's best day and the rules that hold on any day, gives a ceiling to stop at.
 """
 
 import numpy as np
 
 from ....core.kernels import inner_kernel
-from ..model import CAP, Items, Rules
+from ..model import CAP, Items, Rules, Ties
 from .beam import search_in_day_order
 from .scratch import Beam, Scratch
 
@@ -32,7 +35,11 @@ def best_set(
     `worth` is by the customer's items. `quota` is the most they may take under each pooled rule.
     """
     count, room, owed, lost = _gather(items, rules, scratch, customer, worth, quota)
-    best, bound, size = _search(rules, scratch, count, room, owed)
+    best, bound, size = 0.0, np.inf, 0
+    for stage in range(0 if len(rules.activity) and not owed else 1, 2):
+        ties = Ties(rules.conflict, rules.first, rules.rule) if stage else rules.any_day
+        listed = _list_options(rules, scratch, count, stage == 0)
+        best, bound, size = _search(rules, ties, scratch, listed, room, owed, bound)
     if bound > best:
         best, tighter, size = search_in_day_order(rules, scratch, beam, count, owed, best, size)
         bound = max(best, min(bound, tighter))
@@ -139,8 +146,25 @@ def _dominating_worth(rules: Rules, worth: np.ndarray) -> float:
 
 
 @inner_kernel
+def _list_options(rules: Rules, scratch: Scratch, count: int, best_days: bool) -> int:
+    """Fill the search's first depth with the candidates, or the best of each activity. Returns how
+    many there are."""
+    listed, seen = 0, scratch.seen
+    seen[-1] += 1
+    for index in range(count):
+        scratch.options[0, np.uint64(listed)] = index
+        if best_days:
+            activity = rules.activity[scratch.slot[index]]
+            listed += seen[activity] != seen[-1]
+            seen[activity] = seen[-1]
+        else:
+            listed += 1
+    return listed
+
+
+@inner_kernel
 def _search(
-    rules: Rules, scratch: Scratch, count: int, room: int, owed: float
+    rules: Rules, ties: Ties, scratch: Scratch, count: int, room: int, owed: float, ceiling: float
 ) -> tuple[float, float, int]:
     """Returns the best worth found, a bound, and the size of the set in `scratch.picked`.
 
@@ -148,8 +172,6 @@ def _search(
     and `left` counts the path's contacts.
     """
     options, left, penalty, seen = scratch.options, scratch.left, scratch.penalty, scratch.seen
-    for index in range(count):
-        options[0, index] = index
     scratch.option_count[0], scratch.cursor[0] = count if room else 0, 0
     scratch.earned[0], scratch.owed[0] = 0.0, owed
     best, bound, size = -owed, -np.inf, 0
@@ -180,24 +202,24 @@ def _search(
                 break
             depth -= 1
             slot = scratch.slot[scratch.path[depth]]
-            for link in range(rules.first[slot], rules.first[slot + 1]):
-                left[rules.rule[link]] += 1
+            for link in range(ties.first[slot], ties.first[slot + 1]):
+                left[ties.rule[link]] += 1
             continue
 
         candidate = options[depth, cursor]
         scratch.cursor[depth] += 1
         slot = scratch.slot[candidate]
         relief, fills_a_rule = 0.0, False
-        for link in range(rules.first[slot], rules.first[slot + 1]):
-            rule = rules.rule[link]
+        for link in range(ties.first[slot], ties.first[slot + 1]):
+            rule = ties.rule[link]
             if penalty[rule] == CAP:
                 fills_a_rule |= left[rule] < 2
             elif left[rule] > 0:
                 relief += penalty[rule] * min(1.0, left[rule])
         if scratch.value[candidate] + relief <= 0:
             continue
-        for link in range(rules.first[slot], rules.first[slot + 1]):
-            left[rules.rule[link]] -= 1
+        for link in range(ties.first[slot], ties.first[slot + 1]):
+            left[ties.rule[link]] -= 1
         scratch.path[depth] = candidate
         earned = scratch.earned[depth] + scratch.value[candidate]
         still_owed = scratch.owed[depth] - relief
@@ -208,6 +230,9 @@ def _search(
             best, size = earned - still_owed, depth
             for level in range(depth):
                 scratch.picked[level] = scratch.position[scratch.path[level]]
+            if best >= ceiling * (1 - 1e-12):
+                bound = best
+                break
 
         kept, free, companions = 0, room - depth, earned
         for index in range(cursor + 1, end if free else 0):
@@ -216,10 +241,10 @@ def _search(
                 break  # even with the best companions, this item and those after it fall short
             steps -= 1
             other_slot = scratch.slot[other]
-            allowed = not rules.conflict[slot, other_slot]
+            allowed = not ties.conflict[slot, other_slot]
             if fills_a_rule and allowed:
-                for link in range(rules.first[other_slot], rules.first[other_slot + 1]):
-                    rule = rules.rule[link]
+                for link in range(ties.first[other_slot], ties.first[other_slot + 1]):
+                    rule = ties.rule[link]
                     allowed &= penalty[rule] != CAP or left[rule] >= 1
             options[depth, kept] = other
             kept += allowed
@@ -228,4 +253,4 @@ def _search(
                 break
         scratch.option_count[depth], scratch.cursor[depth] = kept, 0
     seen[-1] = stamp
-    return best, max(best, bound), size
+    return best, max(best, min(bound, ceiling)), size

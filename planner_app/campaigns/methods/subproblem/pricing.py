@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.kernels import inner_kernel, kernel, stopped
+from ....core.kernels import as_index, inner_kernel, kernel, stopped
 from ..model import Items, Limits, Rules, offer_of
 from .household import best_sets
 from .merit import Merit, charge_item, set_of, set_value, use_item, use_set
@@ -94,7 +94,7 @@ def _price_items(
     start = items.first[head]
     for position in range(items.first[head + members] - start):
         item = np.uint64(start + position)  # unsigned, to spare the test for negative indices
-        slot, offer = np.uint64(items.slot[item]), np.uint64(offer_of(items, item))
+        slot, offer = np.uint64(items.slot[item]), np.uint64(offer_of(items, as_index(item)))
         charge = charges.by_slot[slot, 0] + charges.by_slot[slot, 1] * items.probability[offer]
         charge += charges.surcharge[passed + position] if len(charges.surcharge) else 0.0
         worth[position] = -np.inf if items.barred[item] else items.profit[offer] - charge
