@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.messages import MOST_ALIKE, Findings
 from ..core.text import listed
-from .project import FOR_GOOD_DAYS, Instance
+from .project import Instance
 from .working_time import TOLERANCE
 
 
@@ -29,7 +29,7 @@ def report_clashes(instance: Instance, findings: Findings) -> None:
         "Activities",
         "Deadline",
     )
-    never = FOR_GOOD_DAYS / instance.calendar.days_in(instance.calendar.unit)
+    never = instance.for_good
     gone = {absence.resource for absence in instance.absences if absence.end == never}
     for row in np.flatnonzero(finish > never)[:1].tolist():
         if who := [instance.resources[k] for k in gone.intersection(instance.all_needed(row))]:
@@ -106,7 +106,11 @@ def _with_absences(instance: Instance, activity: int, reason: str) -> str:
         and absence.start < until
         and absence.end > instance.earliest[activity]
     )
-    return f"{reason}, and it cannot run in an absence of {listed(away, 'or')}" if away else reason
+    if not away:
+        return reason
+    absence = f"it cannot run in an absence of {listed(away, 'or')}"
+    is_only_cause = not instance.links_into[activity] and not instance.earliest[activity]
+    return absence if is_only_cause else f"{reason}, and {absence}"
 
 
 def _missed_deadline(instance: Instance, activity: int, finish: float) -> str:

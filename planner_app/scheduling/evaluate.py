@@ -10,7 +10,7 @@ from ..core.result import Evaluation, Figure
 from .links import LINK_KINDS
 from .periods import within
 from .project import MOBILE, Instance, Unit
-from .schedule import Plan, finishes, rosters, shares, shares_by_unit
+from .schedule import Plan, finishes, rosters, shares, shares_by_unit, too_late
 from .working_time import TOLERANCE
 
 _MOST_BROKEN = 200
@@ -154,6 +154,8 @@ def _one_unit(
 
 
 def _absences(instance: Instance, plan: Plan, finish: np.ndarray) -> Iterator[Fault]:
+    for i, unit in too_late(instance, plan):
+        yield i, "Activity", f"{instance.names[i]} uses {instance.unit_name(*unit)}, who has left."
     for unit, periods in instance.away.items():
         for i in plan.users.get(unit, ()):
             start = plan.start[i]

@@ -217,6 +217,11 @@ class Instance:
             periods.setdefault((resource, unit), []).append((start, end))
         return {unit: merged(own) for unit, own in periods.items()}
 
+    @property
+    def for_good(self) -> float:
+        """The end of an absence that has none."""
+        return FOR_GOOD_DAYS / self.calendar.days_in(self.calendar.unit)
+
     def away_of(self, activity: int, units: list[Unit]) -> list[Period]:
         """When it cannot work with these units. A milestone is no work."""
         periods = (period for unit in units for period in self.away.get(unit, ()))

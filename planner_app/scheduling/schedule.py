@@ -71,6 +71,13 @@ def finishes(instance: Instance, plan: Plan) -> np.ndarray:
     return finish
 
 
+def too_late(instance: Instance, plan: Plan) -> list[tuple[int, Unit]]:
+    """Activities that still need a unit when it is away for good, each with that unit."""
+    gone = [unit for unit, away in instance.away.items() if away[-1][1] == instance.for_good]
+    late = finishes(instance, plan) > instance.for_good if gone else np.zeros(0, bool)
+    return [(user, unit) for unit in gone for user in plan.users.get(unit, ()) if late[user]]
+
+
 def rosters(instance: Instance, plan: Plan) -> dict[Unit, list[int]]:
     """The activities of each unit, in the order in which it serves them."""
     middle = ((plan.start + finishes(instance, plan)) / 2).round(6).tolist()

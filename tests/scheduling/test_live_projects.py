@@ -126,6 +126,12 @@ def test_a_finish_that_must_wait_into_an_absence_comes_after_it(lag):
     assert 4 < result.objective <= 4.5
 
 
+def test_no_work_waits_for_somebody_who_has_left():
+    result = solved(project([("A", 3, "", ANN), ("B", 3, "", ANN)], absences=[("Ann", 1, 4, None)]))
+    assert result.status == "infeasible"
+    assert "Ann is away for good" in result.messages[0].text
+
+
 def test_a_weekday_off_recurs():
     case = project([("A", 9, "", ANN | {"May pause": "yes"})], settings=MARCH)
     fridays = {"Resource": ["Ann"], "From": [None], "To": ["2027-12-31"], "Weekdays": ["Fri"]}

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from ....core.control import Control
+from ....core.messages import Message
 from ....core.problem import Options
 from ....core.result import Outcome
 from ...project import Instance
-from ...schedule import Plan
+from ...schedule import Plan, too_late
 from ..model import model_of
 from ..search import compile_search
 from ..timing import needs_timing
@@ -31,9 +32,17 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
     """The shortest plan that can be found, and a bound. If the project has progress or a status
     date, it is among those of its length the one nearest to `control.start_from`."""
     model, gap, earlier = model_of(instance), options["gap"] or 0.0, control.start_from
-    if earlier is None or not instance.progress.is_live:
-        return solve_model(model, gap, control)
-    outcome = solve_model(model, gap, control, 1 - _FOR_STABILITY)
+    replans = earlier is not None and instance.progress.is_live
+    outcome = solve_model(model, gap, control, 1 - _FOR_STABILITY * replans)
     if outcome.plan is None:
         return outcome
-    return replace(outcome, plan=steadiest(model, outcome.plan, earlier, control))
+    for activity, unit in too_late(instance, outcome.plan):
+        text = (
+            f"{instance.unit_name(*unit)} is away for good before all the work is done, such as "
+            f"{instance.names[activity]}. Fill in To in Absences, or give some work to others."
+        )
+        is_proven = (outcome.bound or 0) > instance.for_good
+        return Outcome(None, infeasible=is_proven, messages=(Message(text, table="Absences"),))
+    if replans:
+        return replace(outcome, plan=steadiest(model, outcome.plan, earlier, control))
+    return outcome
