@@ -38,7 +38,7 @@ def problems() -> None:
         camera.shoot("obnoxious-map")
     with Camera("capacitated") as camera:
         camera.solve()
-        camera.editor.select_sites(camera.document.plan.opened[:1])
+        camera.editor.state.select_sites(camera.document.plan.opened[:1])
         camera.shoot("capacitated")
     with Camera("tradeoff") as camera:
         camera.solve()

@@ -35,6 +35,7 @@ _SUM = SetSetting("Sum them", "Sum by place", True)
 class Located:
     case: Case
     rows: dict[str, np.ndarray]  # for Clients, Sites and Links: the user's row for each of `case`
+    client_of_row: np.ndarray  # for each of the user's Clients; -1 if it is left out
     review: Review | None  # if any row was placed by its address
     system: System | None
 
@@ -55,10 +56,12 @@ def locate(case: Case, findings: Findings) -> Located:
     case, rows = _without_unplaced(case, placed)
     for table in rows:
         findings.renumber(table, rows[table])
-    case, firsts = _summed(case, findings)
-    rows["Clients"] = rows["Clients"][firsts]
+    case, group = _summed(case, findings)
+    client_of_row = np.full(len(placed["Clients"]), -1)
+    client_of_row[rows["Clients"]] = group
+    rows["Clients"] = rows["Clients"][np.unique(group, return_index=True)[1]]
     findings.renumber("Clients", rows["Clients"])
-    return Located(case, rows, review, system)
+    return Located(case, rows, client_of_row, review, system)
 
 
 def review_of(case: Case) -> Review | None:
@@ -239,7 +242,7 @@ def _without_unplaced(
 
 
 def _summed(case: Case, findings: Findings) -> tuple[Case, np.ndarray]:
-    """The case, and the first row of each of its clients."""
+    """The case, and which of its clients each row has become."""
     clients, wanted = case.tables["Clients"], case.settings["Sum by place"]
     unchanged, names = (case, np.arange(len(clients))), name_index(clients["Client"])
     numbered = names.str.contains(_NUMBERED)
@@ -272,4 +275,4 @@ def _summed(case: Case, findings: Findings) -> tuple[Case, np.ndarray]:
     frame["Demand"] = np.bincount(group, CLIENTS.filled(clients, "Demand"))
     text = f"{counted(len(clients), 'row')} summed into {counted(len(firsts), 'client')} by place."
     findings.used(text, SETTINGS, column="Sum by place")
-    return _with(case, "Clients", frame), firsts
+    return _with(case, "Clients", frame), group

@@ -44,7 +44,8 @@ class Territory:
     unit: str  # of distance; "" if not known
     candidates: str  # the setting; unless it is ONLY_SITES, the clients are among the sites
     client_rows: np.ndarray  # each client's row of Clients, rising; the first, if rows are summed
-    site_rows: np.ndarray  # likewise in `site_table`, for the first sites; the rest have no row
+    client_of_row: np.ndarray  # by row of Clients; -1 if it is left out
+    site_rows: np.ndarray  # as `client_rows`, in `site_table`, for those that have a row
     review: Review | None  # of the rows that were placed by town or postcode
 
     @property
@@ -160,6 +161,7 @@ def build_territory(
         unit=distances.unit,
         candidates=candidates_of(case),
         client_rows=located.rows["Clients"],
+        client_of_row=located.client_of_row,
         site_rows=located.rows[site_table],
         review=located.review,
     )

@@ -1,7 +1,10 @@
 """The outlines of regions: reading them, and which points lie in them."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -53,8 +56,8 @@ def read_regions(path: Path, geographic: bool = True) -> dict[str, str]:
     """
     import shapely
 
-    with plain_faults(path):
-        layers = {layer.name: read_features(layer, geographic) for layer in layers_in(path)}
+    with plain_faults(path), _with_type_members(path) as readable:
+        layers = {layer.name: read_features(layer, geographic) for layer in layers_in(readable)}
     areas: dict[str, list[Any]] = {}
     for layer, features in layers.items():
         names = _names(features.attributes)
@@ -67,6 +70,30 @@ def read_regions(path: Path, geographic: bool = True) -> dict[str, str]:
             f"{path.name} holds no areas. Regions must be polygons, not points or lines."
         )
     return {name: shape_text(shapely.union_all(parts)) for name, parts in areas.items()}
+
+
+@contextmanager
+def _with_type_members(path: Path) -> Iterator[Path]:
+    """The file, or a mended copy of GeoJSON that omits the "type" of its features or of their
+    collection. People write it so, and GDAL refuses or skips them."""
+    content = None
+    if path.suffix.lower() in (".geojson", ".json"):
+        with suppress(ValueError, RecursionError):  # the reader says what is wrong
+            content = json.loads(path.read_bytes())
+    if not isinstance(content, dict) or not isinstance(content.get("features", []), list):
+        yield path
+        return
+    features = [part for part in content.get("features", [content]) if isinstance(part, dict)]
+    if "type" in content and all(part.get("type") == "Feature" for part in features):
+        yield path
+        return
+    mended = [
+        {**part, "type": "Feature", "geometry": part.get("geometry", part)} for part in features
+    ]
+    collection = {"type": "FeatureCollection", "crs": content.get("crs"), "features": mended}
+    with TemporaryDirectory() as folder:
+        (copy := Path(folder, path.name)).write_text(json.dumps(collection), encoding="utf-8")
+        yield copy
 
 
 def _names(attributes: dict[str, pa.Array]) -> list[list[str]]:

@@ -1,6 +1,7 @@
 """Fetching a country's postcodes, once the user has agreed. Only the country's code is sent."""
 
 import re
+from functools import cache
 from http.client import HTTPException
 from pathlib import Path
 from typing import BinaryIO
@@ -9,6 +10,7 @@ from urllib.request import Request, urlopen
 
 from ...core.control import Control
 from ...core.messages import InputError
+from ...core.notices import version
 from ...files.saving import replacing
 from .gazetteer import country_name
 from .postcodes import MOST_BYTES, downloaded_file, read_postcodes
@@ -17,6 +19,12 @@ GEONAMES = "https://download.geonames.org/export/zip"
 
 _PATIENCE = 15  # seconds without an answer
 _CHUNK = 1 << 16
+
+
+@cache
+def user_agent() -> str:
+    """How Planner names itself to a server, as providers of tiles require."""
+    return f"Planner/{version()}"
 
 
 def download_postcodes(country: str, control: Control, source: str = GEONAMES) -> Path:
@@ -43,7 +51,7 @@ def _holds(path: Path, country: str) -> bool:
 
 
 def _fetch(address: str, file: BinaryIO, what: str, control: Control) -> None:
-    request = Request(address, headers={"User-Agent": "Planner"})
+    request = Request(address, headers={"User-Agent": user_agent()})
     try:
         with urlopen(request, timeout=_PATIENCE) as answer:
             size = answer.length or 0

@@ -1,6 +1,8 @@
 import pytest
 
 from planner_app.ui.editors.location import create_editor
+from tests.location.territories import case_of
+from tests.ui.location.cases import CLIENTS, SITES
 
 
 @pytest.fixture
@@ -20,3 +22,14 @@ def open_map(open_document, settle):
         for widget in (*editor.pictures().values(), editor.details()):
             widget.close()
             widget.deleteLater()
+
+
+@pytest.fixture
+def solved(open_map, settle):
+    def opened(case=None):
+        editor = open_map(case or case_of(settings={"Open": 2}, Clients=CLIENTS, Sites=SITES))
+        editor.document.solve()
+        settle(editor.document)
+        return editor.document, editor
+
+    return opened

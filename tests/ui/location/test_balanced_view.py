@@ -4,7 +4,7 @@ import pytest
 from planner_app.location.balanced.analysis.usage import ACCESS
 from planner_app.location.balanced.plan import Plan
 from tests.location.territories import case_of
-from tests.ui.location.mouse import click, client_pixel, drag, site_pixel
+from tests.ui.location.mouse import client_pixel, drag, site_pixel, toggle
 
 CLIENTS = {"Client": list("abcd"), "X": [0, 3, 6, 9], "Y": [1, 2, 1, 2], "Demand": 100}
 CLIENTS["Area type"] = ["urban", "rural", "rural", "rural"]
@@ -34,14 +34,14 @@ def test_sites_are_coloured_by_utilisation(editor):
 
 
 def test_closing_a_site_reassigns_its_clients_at_once(editor, settle):
-    click(editor, site_pixel(editor, "R"))
+    toggle(editor, "R")
     assert editor.document.plan.site_of.tolist() == [0, 0, 0, 0]
     assert served_by(editor, settle) == "PPPP"
     assert editor.document.result.evaluation.feasible
 
 
 def test_opening_a_site_draws_clients_and_may_break_the_budget(editor, settle):
-    click(editor, site_pixel(editor, "Q"))
+    toggle(editor, "Q")
     assert served_by(editor, settle) == "PQQR"
     assert "has 3 open sites" in editor.document.result.evaluation.broken[0].text
 

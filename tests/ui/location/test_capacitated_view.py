@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 
 import planner_app as planner
 from planner_app.ui.widgets.basics import EmptyState
-from tests.ui.location.mouse import click, client_pixel, drag, pixel, site_pixel
+from tests.ui.location.mouse import client_pixel, drag, pixel, site_pixel, toggle
 
 EXAMPLES = Path(__file__).parents[2] / "location"
 
@@ -14,7 +14,7 @@ EXAMPLES = Path(__file__).parents[2] / "location"
 def test_dragging_shows_an_overload_at_once_and_reassigning_mends_it(open_map, settle):
     editor = open_map(planner.load(EXAMPLES / "capacitated" / "example" / "input"))
     document = editor.document
-    click(editor, site_pixel(editor, "S4"))
+    toggle(editor, "S4")
     settle(document)
     assert document.plan.opened.tolist() == [3]
     document.solve()
@@ -59,7 +59,7 @@ def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(open_map, settle):
     assert "Service cost 1,523 (+15)\nOpening cost 321 (−240)" in panel.text.text()
     assert "closes S5;" in panel.text.text()
 
-    click(editor, site_pixel(editor, "S1"))
+    toggle(editor, "S1")
     drag(editor, site_pixel(editor, "S3"), site_pixel(editor, "S1"), release=False)
     assert "Keep this plan" in editor.page.banner.text.text()
     editor.gestures.cancel()
@@ -68,7 +68,7 @@ def test_a_point_is_chosen_in_the_chart_then_kept_and_edited(open_map, settle):
     panel.keep_button.click()
     settle(document)
     assert document.result.tables["Front"]["Point"].tolist() == [7]
-    click(editor, site_pixel(editor, "S1"))
+    toggle(editor, "S1")
     settle(document)
     assert document.result.evaluation.figures[1].value == 321 + 360
     assert len(panel.chart.series[0].x) == 7

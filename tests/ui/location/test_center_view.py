@@ -2,9 +2,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from planner_app.ui.editors.location.overlays import Circles, Rings
+from planner_app.ui.editors.location.overlays import Reach, Rings
 from tests.location.territories import case_of
-from tests.ui.location.mouse import click, drag, site_pixel
+from tests.ui.location.mouse import drag, site_pixel, toggle
 
 CLIENTS = {"Client": list("abcd"), "X": [0, 30, 70, 100], "Y": [10, 50, 50, 10]}
 SITES = {"Site": ["west", "middle", "east", "north"], "X": [0, 50, 90, 50], "Y": [30, 30, 30, 70]}
@@ -38,7 +38,7 @@ def test_the_slider_shows_each_period_and_is_hidden_for_one(solved, settle):
     assert shown(editor) == {"west", "middle", "east"}
     QTest.keyClick(editor.view.slider, Qt.Key.Key_Left)
     assert shown(editor) == {"middle"}
-    assert overlay(editor, Circles).radius == document.result.tables["Periods"]["Radius"][0]
+    assert overlay(editor, Reach).radius == document.result.tables["Periods"]["Radius"][0]
     assert overlay(editor, Rings).label == "Opens later"
     assert editor.view.strip.caption.text().startswith("1 of 2: 1 site")
     assert editor.picture.content.title == "Period 1 of 2"
@@ -48,7 +48,7 @@ def test_the_slider_shows_each_period_and_is_hidden_for_one(solved, settle):
     settle(document)
     assert not editor.view.slider.isVisible()
     assert "in stages" in editor.view.strip.caption.text()
-    assert len(overlay(editor, Circles).sites) == 2
+    assert len(overlay(editor, Reach).sites) == 2
 
 
 def test_a_dragged_site_keeps_its_periods_and_undoes(solved, settle):
@@ -68,11 +68,11 @@ def test_a_dragged_site_keeps_its_periods_and_undoes(solved, settle):
 def test_a_click_changes_the_period_shown_and_keeps_the_plan_nested(solved, settle):
     document, editor = solved("center", Open="1; 3")
     editor.view.slider.setValue(1)
-    click(editor, site_pixel(editor, "middle"))
+    toggle(editor, "middle")
     settle(document)
     assert periods(document)["middle"] == 2
     assert document.result.evaluation.broken[0].text.startswith("Period 1: The plan has 0")
-    click(editor, site_pixel(editor, "east"))
+    toggle(editor, "east")
     settle(document)
     assert periods(document)["east"] == 1
     assert document.result.evaluation.feasible
@@ -82,7 +82,7 @@ def test_closing_a_site_of_a_shrinking_network_keeps_it_in_earlier_periods(solve
     document, editor = solved("center", Open="3; 1", Regret="relative")
     editor.view.slider.setValue(2)
     for name in ("middle", "west"):
-        click(editor, site_pixel(editor, name))
+        toggle(editor, name)
         settle(document)
     assert periods(document, "Last period") == {"west": 2, "middle": 1, "east": 1}
     assert document.result.objective > 0

@@ -12,46 +12,22 @@ import planner_app as planner
 from benchmarks.median import invented
 from planner_app.core.control import Control
 from planner_app.ui.shell.writing import export_choices
+from planner_app.ui.widgets.map.content import ALERT_INK
 from planner_app.ui.widgets.map.names import Names
 from planner_app.ui.widgets.map.scale_bar import scale_bar
-from planner_app.ui.widgets.question import Question
 from tests.location.territories import case_of
-from tests.ui.location.mouse import LEFT, click, client_pixel, drag, pixel, site_pixel
-
-CLIENTS = {
-    "Client": list("abcd"),
-    "X": [0, 10, 90, 100],
-    "Y": [10, 50, 50, 10],
-    "Demand": [1, 2, 3, 4],
-}
-SITES = {"Site": ["west", "middle", "east"], "X": [0, 50, 100], "Y": 30}
-
-
-@pytest.fixture
-def solved(open_map, settle):
-    def opened(case=None):
-        editor = open_map(case or case_of(settings={"Open": 2}, Clients=CLIENTS, Sites=SITES))
-        editor.document.solve()
-        settle(editor.document)
-        return editor.document, editor
-
-    return opened
-
-
-def open_sites(document):
-    return document.result.tables["Open"]["Site"].tolist()
-
-
-def choose(editor, at, text):
-    menu = editor.commands.menu_at(QPointF(at))
-    next(action for action in menu.actions() if action.text().startswith(text)).trigger()
-
-
-def answer(editor, **values):
-    question = [box for box in editor.canvas.findChildren(Question) if box.isVisible()][-1]
-    question.form.show_values({name.replace("_", " "): value for name, value in values.items()})
-    question.accept()
-    return question
+from tests.ui.location.cases import CLIENTS, SITES, open_sites
+from tests.ui.location.mouse import (
+    LEFT,
+    answer,
+    choose,
+    click,
+    client_pixel,
+    drag,
+    pixel,
+    site_pixel,
+    toggle,
+)
 
 
 def test_a_drag_previews_snaps_and_undoes(solved, settle):
@@ -109,18 +85,30 @@ def test_without_coordinates_a_drag_always_snaps(solved, settle):
     drag(editor, site_pixel(editor, "a"), site_pixel(editor, "d") + QPoint(0, 25))
     settle(document)
     assert (open_sites(document), editor.picture.content.unit) == (["d"], None)
+    assert "Trips follow the Roads table" in editor.page.banner.text.text()
 
 
-def test_a_click_opens_and_closes_and_the_broken_rule_is_shown(solved, settle):
+def test_a_click_only_selects_even_if_it_is_unsteady_or_double(solved):
     document, editor = solved()
-    click(editor, site_pixel(editor, "middle"))
+    for row, name in enumerate(SITES["Site"]):
+        at = site_pixel(editor, name)
+        drag(editor, at, at + QPoint(3, 3))
+        QTest.mouseDClick(editor.canvas, LEFT, pos=at)
+        assert (document.selection.table, document.selection.rows.tolist()) == ("Sites", [row])
+        assert editor.panel.title.text() == name
+    assert document.history.count() == 0
+
+
+def test_a_command_opens_and_closes_and_the_broken_rule_is_shown(solved, settle):
+    document, editor = solved()
+    choose(editor, site_pixel(editor, "middle"), "Open the site")
     settle(document)
     assert "has 3 open sites" in editor.page.banner.text.text()
     editor.page.banner.remedy.click()
     settle(document)
     assert (document.case.settings["Open"], document.result.status) == (3, "feasible")
     assert editor.page.banner.isHidden()
-    click(editor, site_pixel(editor, "east"))
+    toggle(editor, "east")
     settle(document)
     assert open_sites(document) == ["west", "middle"]
 
@@ -153,7 +141,7 @@ def test_selection_goes_both_ways_and_hovering_tells(solved):
     shift = Qt.KeyboardModifier.ShiftModifier
     drag(editor, pixel(editor, -3, 53), pixel(editor, 20, 8), modifier=shift)
     assert (document.selection.table, document.selection.rows.tolist()) == ("Clients", [0, 1])
-    assert editor.selected.sites.tolist() == [0]
+    assert editor.state.selected.sites.tolist() == [0]
     document.select("Open", [1])
     assert editor.panel.title.text() == "east"
     hovered = editor.gestures.hover_text(QPointF(client_pixel(editor, "d")))
@@ -183,14 +171,17 @@ def test_a_drawn_region_limits_its_sites_and_takes_a_grid(solved, settle):
     assert document.instance.territory.sites[-1] == "New site 1"
 
 
-def test_regions_come_from_geojson(solved, settle, tmp_path):
+@pytest.mark.parametrize("typed", [{"type": "Feature"}, {}], ids=["typed", "untyped"])
+def test_regions_come_from_geojson(solved, settle, tmp_path, typed):
     document, editor = solved()
     feature = {
-        "type": "Feature",
+        **typed,
         "properties": {"name": "East"},
         "geometry": shapely.box(80, 0, 120, 60).__geo_interface__,
     }
-    (path := tmp_path / "regions.geojson").write_text(json.dumps(feature))
+    (path := tmp_path / "regions.geojson").write_text(
+        json.dumps(feature if typed else {"features": [feature]})
+    )
     editor.commands.regions.read_file(path)
     settle(document)
     assert document.instance.territory.site_region.tolist() == ["", "", "East"]
@@ -226,6 +217,16 @@ def test_another_scenario_is_marked(solved):
     assert {"Not open in Lean", "Client moved"} <= {k.text for k in editor.picture.content.keys}
 
 
+def test_every_client_that_breaks_a_rule_is_marked(open_map, settle):
+    clients = {"X": np.arange(100.0), "Y": 0}
+    editor = open_map(case_of(settings={"Open": 1, "Max distance": 9.5}, Clients=clients))
+    editor.document.set_plan(np.array([0]), "Open the first")
+    settle(editor.document)
+    assert np.flatnonzero(editor.picture.content.client_ink == ALERT_INK).tolist() == [
+        *range(10, 100)
+    ]
+
+
 def test_coverage_greys_out_whoever_is_beyond_the_radius(solved):
     case = case_of("coverage", {"Open": 1, "Radius": 25}, Clients=CLIENTS, Sites=SITES)
     _, editor = solved(case)
@@ -240,7 +241,7 @@ def test_a_case_still_without_open_is_drawn_and_one_without_clients_is_explained
     assert editor.picture.instance is None
     editor.document.delete_rows("Clients", range(4))
     settle(editor.document)
-    assert editor.page.currentWidget() is editor.page.empty
+    assert editor.page.pages.currentWidget() is editor.page.empty
     assert editor.page.to_clients.isVisible()
 
 

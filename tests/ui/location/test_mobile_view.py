@@ -1,7 +1,7 @@
 import pytest
 
 from tests.location.territories import case_of
-from tests.ui.location.mouse import click, drag, pixel, site_pixel
+from tests.ui.location.mouse import drag, pixel, site_pixel, toggle
 
 CLIENTS = {"Client": list("abcd"), "X": [0, 3, 8, 12], "Y": [0, 4, 6, 5], "Demand": [3, 1, 1, 5]}
 FACILITIES = {"Facility": ["F", "G"], "Site": ["a", "a"], "Move cost": [2, 1]}
@@ -40,9 +40,9 @@ def test_dragging_shows_the_costs_and_leaves_an_arrow(editor, settle):
 
 def test_a_click_brings_a_facility_and_another_sends_it_back(editor, settle):
     for expected in (["a", "d"], ["a", "a"]):
-        click(editor, site_pixel(editor, "d"))
+        toggle(editor, "d")
         assert destinations(editor, settle) == expected
-    editor.select_sites([0])
+    editor.state.select_sites([0])
     assert not editor.commands.toggle.isEnabled()  # nothing has moved there
 
 

@@ -4,6 +4,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from PySide6.QtGui import QColor, QImage
 
+from planner_app.core.notices import version
 from planner_app.ui.widgets.drawing import png_bytes
 from planner_app.ui.widgets.map import tiles
 from planner_app.ui.widgets.question import Question
@@ -23,6 +24,7 @@ def server(monkeypatch, tmp_path):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             local.asked.append(self.path)
+            local.agent = self.headers["User-Agent"]
             self.send_response(200 if self.path.startswith("/streets") else 404)
             self.send_header("Content-Length", str(len(tile)))
             self.end_headers()
@@ -61,6 +63,7 @@ def test_tiles_are_off_until_set_and_then_credited_and_cached(open_map, server, 
         timeout=60_000,
     )
     assert editor.canvas.tiles.credit == "Invented streets"
+    assert server.agent == f"Planner/{version()}"
     assert {"/streets/7/67/42.png", "/streets/8/134/85.png"} & set(server.asked)  # at 51 N, 9 E
 
     server.asked.clear()

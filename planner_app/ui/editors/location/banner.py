@@ -9,6 +9,7 @@ from ....core.messages import Message
 from ....core.text import counted
 from ...state.document import Document
 from ...widgets.basics import Role, button, column, label, row, set_role
+from .count_setting import count_setting
 
 _WIDEST = 300
 
@@ -28,7 +29,7 @@ class Banner(Card):
         super().__init__()
         self.document, self.text = document, label(wrap=True)
         self.remedy = button("", self._apply_remedy, "link")
-        self._count = 0  # of sites, where the remedy is to change the setting to it
+        self._cure: tuple[str, int] | None = None  # a setting, and the number that the plan has
         self.setLayout(column(self.text, row(self.remedy, None), margin=(10, 6), spacing=0))
         self.hide()
 
@@ -54,17 +55,19 @@ class Banner(Card):
             self.warn(errors)
             return
         # Where only the number of sites is wrong, the user may well mean it.
-        one_number = str(document.case.settings.get("Open")).isdecimal()
+        setting = count_setting(document.case)
+        one_number = str(document.case.settings.get(setting.name)).isdecimal()
         only_that = [message.column for message in evaluation.broken] == ["Open"]
-        self._count = open_count if one_number and only_that else 0
-        remedy = f"Make it {counted(self._count, 'site')}" if self._count else "Solve again"
+        count = setting.of_total(open_count, document.instance.territory.rules)
+        self._cure = (setting.name, count) if one_number and only_that and open_count else None
+        remedy = f"Make it {counted(count, setting.noun)}" if self._cure else "Solve again"
         self.warn(evaluation.broken, remedy)
 
     def _apply_remedy(self) -> None:
-        document, count, plan = self.document, self._count, self.document.plan
-        if not count:
+        document, plan = self.document, self.document.plan
+        if not self._cure:
             document.solve()
             return
         with document.step(text := self.remedy.text()):
-            document.set_setting("Open", count)
+            document.set_setting(*self._cure)
             document.set_plan(plan, text)

@@ -20,15 +20,17 @@ from ....core.text import counted, listed, split_list
 from ...state.held_plan import with_tables
 from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
 from ...widgets.chart import Chart, Series
+from .count_setting import count_setting
 from .view import ChartValues, ProblemView
 
 _MOST_POINTS = 25
+_COUNT_SETTINGS = {"Open", "New sites", "Target share"}
 _START = "Work it out"
-_X_TITLE = "Number of sites"
+_TITLE = "Number of sites"
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class CountResult:
     """The best plan found for one number of sites. It holds no instance, which may be large."""
 
     count: int
@@ -42,7 +44,7 @@ def _solve_with(
     problem: Problem[Any, Any], case: Case, seconds: float, job: Control
 ) -> Result | None:
     """None if the rules or the time allow no plan."""
-    prepared, control = prepare(problem, case), Control(seconds)
+    prepared, control = prepare(problem, case, job), Control(seconds)
     if prepared.instance is None:
         return None
     with job.on_stop(control.stop):
@@ -60,11 +62,13 @@ class CountChart(QFrame):
         super().__init__()
         self.setProperty("role", "surface")
         self.view, self.document, self._open_count = view, view.document, open_count
-        self.points: list[Point] = []
+        self.points: list[CountResult] = []
         self._pending: list[int] = []
         self._missed: list[int] = []
         self._case: Case | None = None  # what the points were worked out for
+        self._setting = count_setting(self.document.case)
         self._suggested = 0, 0
+        self._noun = label(role="muted")
         self._job = self.document.new_job()
         self.low, self.high, self.seconds = (QSpinBox(minimum=1, maximum=10**6) for _ in range(3))
         self.seconds.setSuffix(" s each")
@@ -82,7 +86,7 @@ class CountChart(QFrame):
         inputs = label("From", "muted"), self.low, label("to", "muted"), self.high
         top = row(
             *inputs,
-            label("sites, at most", "muted"),
+            self._noun,
             self.seconds,
             self.start_button,
             None,
@@ -97,19 +101,22 @@ class CountChart(QFrame):
     @cached_property
     def chart(self) -> Chart:
         """Made when first needed, so that the map opens sooner."""
-        chart = Chart(_X_TITLE, whole_x=True)
+        chart = Chart(_TITLE, whole_x=True)
         chart.point_clicked.connect(self._adopt)
         self._pages.addWidget(chart)
         return chart
 
     def _open_now(self) -> int:
         """As the setting says, or else as many as the map shows."""
-        setting = str(self.document.case.settings.get("Open"))
+        setting = str(self.document.case.settings.get(self._setting.name))
         last = "".join(split_list(setting)[-1:])
         return int(last) if last.isdecimal() else self._open_count()
 
     def _case_changed(self) -> None:
-        if self._case and not _same_but_for_open(self._case, self.document.prepared.case):
+        case, before = self.document.prepared.case, self._setting
+        self._setting = count_setting(case)
+        self._noun.setText(f"{self._setting.noun}s, at most")
+        if self._case and not (self._setting is before and _same_but_for_count(self._case, case)):
             self._job.cancel()
             self.points, self._missed, self._case = [], [], None
         if self.document.instance and not (self.points or self._job.busy):
@@ -119,9 +126,15 @@ class CountChart(QFrame):
     def _suggest_range(self) -> None:
         """Around the number in use. A range that was typed stays until that number changes."""
         rules = self.document.instance.territory.rules
-        now = self._open_now() or min(8, rules.most_open)
+        fewest, most = (
+            self._setting.of_total(total, rules)
+            for total in (max(1, rules.fewest_open), rules.most_open)
+        )
+        now = self._open_now() or min(8, most)
         reach = max(4, now // 2)
-        suggested = max(1, rules.fewest_open, now - reach), min(rules.most_open, now + reach)
+        # While no new site is asked for, the clients may not be candidates yet.
+        suggested = max(fewest, now - reach), min(most or reach, now + reach)
+        self.low.setMinimum(min(fewest, 1))
         if suggested != self._suggested:
             self._suggested = suggested
             self.low.setValue(suggested[0])
@@ -137,20 +150,25 @@ class CountChart(QFrame):
         self._case = self.document.prepared.case
         self._solve_next()
 
+    def _changes(self, count: int) -> dict[str, int | None]:
+        """The settings that ask for this number. Its rivals would overrule it, or be ignored."""
+        rivals = self.document.case.settings.keys() & _COUNT_SETTINGS
+        return {**dict.fromkeys(rivals), self._setting.name: count}
+
     def _solve_next(self) -> None:
         if not (self._pending and self._case):
             return
         count, problem, seconds = self._pending.pop(0), self.document.problem, self.seconds.value()
-        case, figures = self._case.with_settings({"Open": count}), self.view.count_figures
+        case, figures = self._case.with_settings(self._changes(count)), self.view.count_figures
 
-        def work(control: Control) -> Point | None:
+        def work(control: Control) -> CountResult | None:
             if (result := _solve_with(problem, case, seconds, control)) is None:
                 return None
-            return Point(
+            return CountResult(
                 count, figures(result), result.verdict, result.status == "optimal", result.tables
             )
 
-        def done(point: Point | None) -> None:
+        def done(point: CountResult | None) -> None:
             if point:
                 self.points.append(point)
             else:
@@ -158,7 +176,7 @@ class CountChart(QFrame):
             self._solve_next()
             self._draw()
 
-        self._job.start(work, done, f"Solving with {counted(count, 'site')}")
+        self._job.start(work, done, f"Solving with {counted(count, self._setting.noun)}")
 
     def _draw(self) -> None:
         self.start_button.setText("Stop" if self._job.busy else _START)
@@ -167,7 +185,8 @@ class CountChart(QFrame):
         unproven = sum(not point.proven for point in self.points)
         notes = ["Click a point to use its plan."] * bool(self.points)
         notes += [f"{counted(unproven, 'point')} not proven to be the best."] * bool(unproven)
-        notes += [f"No plan with {listed(self._missed, 'or')} sites."] * bool(self._missed)
+        missed = f"No plan with {listed(self._missed, 'or')} {self._setting.noun}s."
+        notes += [missed] * bool(self._missed)
         self.note.setText(" ".join(notes))
         if not self.points:
             self._pages.setCurrentIndex(0)
@@ -182,7 +201,7 @@ class CountChart(QFrame):
         if lines and (now := self._open_now()) in counts:
             y = np.asarray(lines[0].y)[counts.index(now)]
             lines.append(Series("", [now], [y], "marks", colour=0))
-        self.chart.set_titles(_X_TITLE, title)
+        self.chart.set_titles(self._setting.title, title)
         self.chart.show_series(*lines)
 
     def _lines(self, title: str) -> dict[str, list[float]]:
@@ -195,29 +214,32 @@ class CountChart(QFrame):
         if self.chart.series[series].kind == "marks":
             return
         point = self.points[index]
-        text = f"Use the plan with {counted(point.count, 'site')}"
+        text = f"Use the plan with {counted(point.count, self._setting.noun)}"
         with self.document.step(text):
-            self.document.set_setting("Open", point.count)
+            for name, value in self._changes(point.count).items():
+                self.document.set_setting(name, value)
             self.document.set_plan_tables(point.tables, text)
         self.adopted.emit()
 
     def sheets(self) -> list[report.Sheet]:
         if not self.points:
             return []
-        table: dict[str, list[Any]] = {_X_TITLE: [point.count for point in self.points]}
+        x_title = self._setting.title
+        table: dict[str, list[Any]] = {x_title: [point.count for point in self.points]}
         charts = []
         for title in self.points[0].figures:
             lines = self._lines(title)
             named = {title if len(lines) == 1 else f"{title}: {n}": v for n, v in lines.items()}
             table |= named
-            charts.append(report.Chart(title, "line", _X_TITLE, tuple(named)))
+            charts.append(report.Chart(title, "line", x_title, tuple(named)))
         table["Quality"] = [point.verdict for point in self.points]
         text = "The best plan found for each number of sites."
-        return [report.Sheet(_X_TITLE, pd.DataFrame(table), text, charts=tuple(charts[:2]))]
+        return [report.Sheet(_TITLE, pd.DataFrame(table), text, charts=tuple(charts[:2]))]
 
 
-def _same_but_for_open(first: Case, second: Case) -> bool:
-    return {**first.settings, "Open": 0} == {**second.settings, "Open": 0} and all(
+def _same_but_for_count(first: Case, second: Case) -> bool:
+    blank = dict.fromkeys(_COUNT_SETTINGS)
+    return {**first.settings, **blank} == {**second.settings, **blank} and all(
         frame is second.tables[name] or frame.equals(second.tables[name])
         for name, frame in first.tables.items()
     )

@@ -19,11 +19,11 @@ def with_differences(
     width = np.int64(2) + max(service.site.max(initial=0), site.max(initial=0))
     kept = np.isin(service.client * width + service.site, client * width + site)
     rings = (
-        Rings("Client moved", "muted", clients=np.unique(service.client[~kept])),
         Rings(f"Not open in {name}", "good", np.setdiff1d(scene.opened, opened)),
         Rings(f"Open in {name}", "warning", np.setdiff1d(opened[opened >= 0], scene.opened)),
     )
-    return replace(scene, overlays=(*scene.overlays, *rings))
+    moved = np.unique(service.client[~kept])
+    return replace(scene, overlays=(*scene.overlays, *rings), moved=moved)
 
 
 def compared_with(scene: Scene, territory: Territory, name: str, other: Tables) -> Scene:

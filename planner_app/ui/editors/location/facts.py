@@ -3,15 +3,15 @@
 import numpy as np
 
 from ....core.text import counted, listed, number_text
-from .picture import Picture
-from .selection import Places
+from .picture import MapPicture
+from .selection import Selected
 from .view import ProblemView
 from .wording import length_text
 
 _MOST_SITES = 4
 
 
-def about_places(picture: Picture, view: ProblemView, places: Places) -> list[str]:
+def about_places(picture: MapPicture, view: ProblemView, places: Selected) -> list[str]:
     """An open site speaks for the client under it, and many clients for one site among them."""
     sites, clients = places
     if len(sites) == 1 and len(clients) > 1:
@@ -25,7 +25,7 @@ def about_places(picture: Picture, view: ProblemView, places: Places) -> list[st
     return [*first, "", *second] if first else second
 
 
-def about_region(picture: Picture, row: int) -> list[str]:
+def about_region(picture: MapPicture, row: int) -> list[str]:
     rules = picture.territory.rules
     sites, opened = (rules.by_region(some)[row] for some in (rules.allowed, picture.scene.opened))
     limits = [f"At least {rules.least[row]} must open"] * bool(rules.least[row])
@@ -33,19 +33,18 @@ def about_region(picture: Picture, row: int) -> list[str]:
     return [rules.regions[row], f"{counted(sites, 'site')}, {opened:,} open", *limits]
 
 
-def hints(picture: Picture, view: ProblemView) -> list[str]:
+def hints(picture: MapPicture, view: ProblemView) -> list[str]:
     """For when nothing is selected."""
-    edits = [view.drag_hint] * bool(len(picture.scene.opened)) + [view.click_hint]
-    edits += ["Drag a client to another site."] * (view.drags_clients and len(edits) > 1)
+    edits = [view.drag_hint] * bool(len(picture.scene.opened))
+    edits += ["Drag a client to another site."] * (view.drags_clients and bool(edits))
     if picture.instance is None:
         edits = []
     elif reason := view.why_locked():
         edits = [reason]
-    always = "Right-click to force, forbid or add a site.", "Hold Shift and drag to select."
-    return ["On the map", *edits, *always]
+    return ["On the map", "Click a place to see its figures.", *edits, view.menu_hint]
 
 
-def _about_sites(picture: Picture, view: ProblemView, sites: np.ndarray) -> list[str]:
+def _about_sites(picture: MapPicture, view: ProblemView, sites: np.ndarray) -> list[str]:
     territory, opened = picture.territory, np.intersect1d(sites, picture.scene.opened)
     served = _served(picture, view, opened) if len(opened) else []
     if len(sites) > 1:
@@ -53,12 +52,14 @@ def _about_sites(picture: Picture, view: ProblemView, sites: np.ndarray) -> list
     site, rules = int(sites[0]), territory.rules
     state = ["Open site" if len(opened) else "Candidate site"]
     state += ["must open"] * bool(rules.forced[site]) + ["forbidden"] * bool(rules.closed[site])
+    if rules.existing[site] or rules.competitor[site]:
+        state = ["Existing site" if rules.existing[site] else "Competitor"]
     state += [f"in {region}"] if (region := territory.site_region[site]) else []
     own = [] if picture.instance is None else view.site_lines(picture.instance, picture.plan, site)
     return [territory.sites[site], ", ".join(state), *served, *own]
 
 
-def _about_clients(picture: Picture, view: ProblemView, clients: np.ndarray) -> list[str]:
+def _about_clients(picture: MapPicture, view: ProblemView, clients: np.ndarray) -> list[str]:
     territory, service = picture.territory, picture.scene.service
     demand = f"Demand {number_text(territory.demand[clients].sum())}"
     pairs = np.flatnonzero(np.isin(service.client, clients))
@@ -79,7 +80,7 @@ def _about_clients(picture: Picture, view: ProblemView, clients: np.ndarray) -> 
     return lines
 
 
-def _served(picture: Picture, view: ProblemView, sites: np.ndarray) -> list[str]:
+def _served(picture: MapPicture, view: ProblemView, sites: np.ndarray) -> list[str]:
     service = picture.scene.service
     pairs = np.flatnonzero(np.isin(service.site, sites))
     demand = number_text(_demand(picture, pairs).sum())
@@ -87,16 +88,17 @@ def _served(picture: Picture, view: ProblemView, sites: np.ndarray) -> list[str]
     return [f"{view.serves} {clients}, demand {demand}", *_trips(picture, pairs)]
 
 
-def _trips(picture: Picture, pairs: np.ndarray) -> list[str]:
+def _trips(picture: MapPicture, pairs: np.ndarray) -> list[str]:
     distance, demand = picture.scene.service.distance[pairs], _demand(picture, pairs)
     if not (demand.sum() and np.isfinite(distance).all()):
         return []
+    word = picture.territory.distances.word
     return [
-        f"Average distance {length_text(picture.territory, demand @ distance / demand.sum())}",
-        f"Longest distance {length_text(picture.territory, distance.max())}",
+        f"Average {word} {length_text(picture.territory, demand @ distance / demand.sum())}",
+        f"Longest {word} {length_text(picture.territory, distance.max())}",
     ]
 
 
-def _demand(picture: Picture, pairs: np.ndarray) -> np.ndarray:
+def _demand(picture: MapPicture, pairs: np.ndarray) -> np.ndarray:
     service = picture.scene.service
     return picture.territory.demand[service.client[pairs]] * service.share[pairs]

@@ -1,9 +1,9 @@
-"""What the mouse does on the map: pan, click, drag, select with a box, and draw a region."""
+"""What the mouse does on the map: pan, click, drag, select with a box, draw and point."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
@@ -11,12 +11,10 @@ from ...widgets.basics import tooltip
 from ...widgets.map.content import Marks, Strokes
 from . import facts
 from .dragging import Drag
-from .selection import Places
+from .map_state import MapState
+from .selection import Selected
 
-if TYPE_CHECKING:
-    from .editor import MapEditor
-
-Tool = Literal["move", "box", "draw"]
+Tool = Literal["move", "box", "draw", "point"]
 
 _OPEN_REACH, _REACH, _SNAP = 11, 7, 10  # pixels
 _Type, _Cursor = QEvent.Type, Qt.CursorShape
@@ -25,10 +23,12 @@ _Type, _Cursor = QEvent.Type, Qt.CursorShape
 class Gestures(QObject):
     tool_changed = Signal()
     outline_drawn = Signal(object)  # its corners, in the map's world
+    pointed = Signal(QPointF)  # with the tool `point`
+    menu_wanted = Signal(object, QPoint)  # for a pixel or None, and where on the screen
 
-    def __init__(self, editor: "MapEditor") -> None:
-        super().__init__(editor)
-        self.editor, self.canvas = editor, editor.canvas
+    def __init__(self, state: MapState) -> None:
+        super().__init__(state)
+        self.state, self.canvas = state, state.canvas
         self.tool: Tool = "move"
         self.drag: Drag | None = None
         self._pressed: QPointF | None = None
@@ -40,6 +40,12 @@ class Gestures(QObject):
         self._follow_soon = QTimer(self, interval=0, singleShot=True)
         self._follow_soon.timeout.connect(self._follow)
         self.canvas.installEventFilter(self)
+        state.redrawing.connect(self._interrupt)
+
+    def _interrupt(self, is_new_case: bool) -> None:
+        """A pan or an outline outlasts a better plan."""
+        if self.drag or is_new_case:
+            self.cancel()
 
     def use(self, tool: Tool) -> None:
         self.cancel()
@@ -48,15 +54,15 @@ class Gestures(QObject):
         self.tool_changed.emit()
 
     def cancel(self) -> None:
-        dragging = self.drag is not None
+        drag = self.drag
         self.drag, self._pressed, self._doing, self._corners = None, None, "", []
         self._sketch(None)
-        if dragging:
-            self.editor.show_trial(None)
+        if drag:
+            drag.abandon()
 
     def under(self, at: QPointF) -> tuple[int, int]:
         """The site and the client at a pixel; -1 for none."""
-        if (picture := self.editor.picture) is None:
+        if (picture := self.state.picture) is None:
             return -1, -1
         content = picture.content
         client, client_away = self.canvas.nearest(content.clients, at)
@@ -69,7 +75,7 @@ class Gestures(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind = event.type()
-        if isinstance(event, QMouseEvent) and self.editor.picture:
+        if isinstance(event, QMouseEvent) and self.state.picture:
             left = event.button() == Qt.MouseButton.LeftButton
             if kind == _Type.MouseMove:
                 self._move(event)
@@ -84,7 +90,7 @@ class Gestures(QObject):
             self.cancel()
             by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
             at = QPointF(event.pos()) if by_mouse else None
-            self.editor.commands.menu_at(at).popup(event.globalPos())
+            self.menu_wanted.emit(at, event.globalPos())
             return True
         if isinstance(event, QHelpEvent) and kind == _Type.ToolTip:
             text = tooltip(self.hover_text(QPointF(event.pos())))
@@ -100,7 +106,7 @@ class Gestures(QObject):
             return False
         if event.key() == Qt.Key.Key_Escape:
             if not busy:
-                self.editor.document.select()
+                self.state.select(Selected())
             self.use("move")
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.tool == "draw":
             self._finish_region()
@@ -112,12 +118,12 @@ class Gestures(QObject):
         return True
 
     def hover_text(self, at: QPointF) -> str:
-        picture, view, (site, client) = self.editor.picture, self.editor.view, self.under(at)
+        picture, view, (site, client) = self.state.picture, self.state.view, self.under(at)
         if picture is None or self._pressed is not None:
             return ""
-        places = Places(*(np.setdiff1d([place], [-1]) for place in (site, client)))
+        places = Selected(*(np.setdiff1d([place], [-1]) for place in (site, client)))
         lines = facts.about_places(picture, view, places)
-        if not lines and (region := self.editor.region_at(at)) >= 0:
+        if not lines and (region := self.state.region_at(at)) >= 0:
             lines = facts.about_region(picture, region)
         return "\n".join(lines)
 
@@ -125,7 +131,8 @@ class Gestures(QObject):
         self._pressed = self._pointer = event.position()
         self._held = self.under(self._pressed)
         boxing = self.tool == "box" or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-        self._doing = "box" if boxing and self.tool != "draw" else ""
+        self._doing = "box" if boxing and self.tool in ("move", "box") else ""
+        self.state.say("")
         QToolTip.hideText()
 
     def _move(self, event: QMouseEvent) -> None:
@@ -134,7 +141,9 @@ class Gestures(QObject):
             self._hover(event)
             return
         if not self._doing:
-            if (at - self._pressed).manhattanLength() < QApplication.startDragDistance() / 2:
+            # An unsteady click on a site must not move it.
+            slack = QApplication.startDragDistance() / (2 if max(self._held) < 0 else 1)
+            if (at - self._pressed).manhattanLength() < slack:
                 return
             self._doing = "drag" if self._begin_drag() else "pan"
             self.canvas.setCursor(_Cursor.ClosedHandCursor)
@@ -149,7 +158,7 @@ class Gestures(QObject):
         self._pointer = at
 
     def _hover(self, event: QMouseEvent) -> None:
-        at, picture = event.position(), self.editor.picture
+        at, picture = event.position(), self.state.picture
         if self.tool == "draw" and self._corners:
             self._sketch([*self._corners, self.canvas.viewport.to_world(at)])
         elif self.tool == "move" and picture:
@@ -162,20 +171,20 @@ class Gestures(QObject):
                 QToolTip.showText(event.globalPosition().toPoint(), text, self.canvas)
 
     def _begin_drag(self) -> bool:
-        editor, (site, client) = self.editor, self._held
-        picture, view = editor.picture, editor.view
+        state, (site, client) = self.state, self._held
+        picture, view = state.picture, state.view
         if self.tool != "move" or picture is None or not len(picture.scene.opened):
             return False
         if picture.is_open(site):
-            drag = Drag(view, picture, site=site)
+            drag = Drag(state, picture, site=site)
         elif client >= 0 and view.drags_clients:
-            drag = Drag(view, picture, client=client)
+            drag = Drag(state, picture, client=client)
         else:
             return False
-        if editor.editable:
+        if state.editable:
             self.drag = drag
-        elif reason := view.why_locked():
-            editor.page.banner.say(reason)
+        elif reason := state.why_locked():
+            state.say(reason)
         return self.drag is not None
 
     def _follow(self) -> None:
@@ -183,17 +192,21 @@ class Gestures(QObject):
             return
         stage, opened, at = drag.start.stage, drag.start.content.opened, self._pointer
         target, away = self.canvas.nearest(stage.sites, at)
+        origin = (stage.clients[drag.client] if drag.client >= 0 else stage.sites[drag.site])[None]
         pointer = self.canvas.viewport.to_world(at)
+        drag.trail = Strokes(origin, pointer[None], "muted"), Marks(origin, "muted", 6)
+        on_ground = away > _SNAP or not self._snaps
         if drag.client >= 0:
             open_target, open_away = self.canvas.nearest(stage.sites, at, opened)
             drag.try_site(target if away <= _SNAP < open_away or open_target < 0 else open_target)
-        elif stage.territory.distances.from_coordinates and (away > _SNAP or not self._snaps):
-            drag.try_ground(self.editor.coordinates_at(at))
+        elif self.state.view.places_freely(drag.start.instance):
+            drag.try_position(self.state.coordinates_at(at))
+        elif why := stage.territory.distances.why_no_new_site:
+            drag.try_site(target, f"{why} The site goes to the nearest candidate." * on_ground)
+        elif on_ground:
+            drag.try_new_site(self.state.coordinates_at(at))
         else:
             drag.try_site(target)
-        origin = (stage.clients[drag.client] if drag.client >= 0 else stage.sites[drag.site])[None]
-        trail = Strokes(origin, pointer[None], "muted"), Marks(origin, "muted", 6)
-        self.editor.show_trial(drag.trial, trail)
 
     def _release(self, at: QPointF) -> None:
         pressed, doing, (site, client) = self._pressed, self._doing, self._held
@@ -209,18 +222,24 @@ class Gestures(QObject):
                 self._corners.append(self.canvas.viewport.to_world(at))
                 self._sketch(self._corners)
             return
+        if self.tool == "point":
+            self.canvas.setCursor(_Cursor.CrossCursor)
+            if not doing:
+                self.use("move")
+                self.pointed.emit(at)
+            return
         self.use("move")
         if drag:
-            self.editor.drop(drag)
+            drag.drop()
         elif doing == "box":
-            self.editor.select_box(QRectF(pressed, at).normalized())
+            self.state.select_box(QRectF(pressed, at).normalized())
         elif not doing:
-            self.editor.click(site, client, at)
+            self.state.click(site, client, at)
 
     def _double_click(self, at: QPointF) -> None:
         if self.tool == "draw":
             self._finish_region()
-        elif self.under(at)[0] < 0:
+        elif self.tool == "move" and self.under(at)[0] < 0:
             self.canvas.zoom(2, at)
 
     def _finish_region(self) -> None:

@@ -10,9 +10,11 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ....location.pictures.basemap import mercator
+from ....location.territory import Territory
 from ...widgets.map.content import Marks, Outlines, Strokes, Symbol
 from ...widgets.map.viewport import Projection
 from .stage import Stage
+from .wording import length_text
 
 NOTHING = np.arange(0)
 
@@ -22,8 +24,9 @@ _EARTH_KM = 6371
 
 
 @dataclass(frozen=True, eq=False)
-class Circles:
-    """Everything within `radius` of each site. Drawn only where distances are straight lines."""
+class Reach:
+    """Everything within `radius` of each site. It is a circle where trips are straight lines;
+    on a road map `RoadLayer` draws the real reach, and otherwise nothing is drawn."""
 
     symbol: ClassVar[Symbol] = "area"
     colour: ClassVar[str] = "accent"
@@ -31,10 +34,19 @@ class Circles:
     radius: float
     label: str
 
+    @classmethod
+    def within(cls, territory: Territory, sites: np.ndarray, radius: float) -> Self:
+        return cls(sites, radius, f"Within {length_text(territory, radius)}")
+
+    @property
+    def applies(self) -> bool:
+        return bool(np.isfinite(self.radius) and len(self.sites))
+
     def drawn(self, stage: Stage) -> list[Outlines]:
-        if not (stage.shows_distances and np.isfinite(self.radius) and len(self.sites)):
+        if not (stage.straight_scale and self.applies):
             return []
-        rings = _circles(stage.projection, stage.sites[self.sites], self.radius)
+        radius = self.radius / stage.straight_scale
+        rings = _circles(stage.projection, stage.sites[self.sites], radius)
         return [Outlines(list(rings), self.colour, merged=True)]
 
 
@@ -92,7 +104,7 @@ class Rings:
         return [some for some in marks if len(some.points)]
 
 
-Overlay = Circles | Arrows | LongestTrips | Rings
+Overlay = Reach | Arrows | LongestTrips | Rings
 
 
 def _circles(projection: Projection, centres: np.ndarray, radius: float) -> np.ndarray:

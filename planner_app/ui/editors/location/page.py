@@ -7,28 +7,29 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QStackedWidget, QToolButton, QWidget
 
 from ...widgets.basics import EmptyState, action, button, column, row, tool_button
-from ...widgets.map.canvas import MapCanvas
-from ...widgets.map.content import Content, Links
+from ...widgets.map.content import LinkStyle
 from ...widgets.map.crowd import MANY
 from ...widgets.map.legend import Legend
 from ...widgets.tools import zoom_actions
 from .banner import Banner, Card
 from .commands import Commands
-from .view import ProblemView
+from .map_state import MapState
+from .side_panel import SidePanel
 
-_LINKS: dict[Links, str] = {
+_LINKS: dict[LinkStyle, str] = {
     "lines": "Assignment lines",
     "areas": "Catchment areas",
     "none": "Neither",
 }
 
 
-class MapPage(QStackedWidget):
+class MapPage(QWidget):
     """The canvas with its tools, banner and legend, or else advice on what is missing."""
 
-    def __init__(self, canvas: MapCanvas, commands: Commands, view: ProblemView) -> None:
+    def __init__(self, state: MapState, commands: Commands, side: SidePanel) -> None:
         super().__init__()
-        self.canvas, self._view, self._links_chosen = canvas, view, False
+        canvas, view = state.canvas, state.view
+        self.state, self.canvas, self._side, self._links_chosen = state, canvas, side, False
         self.banner, self.legend = Banner(view.document), Legend()
         self.to_clients = button(
             "Open the Clients table", partial(view.document.reveal, "Clients"), "primary"
@@ -43,31 +44,45 @@ class MapPage(QStackedWidget):
         if view.beside:
             middle.addWidget(view.beside, 2)
         shown.setLayout(column(view.above or 0, middle, spacing=0))
-        self.addWidget(self.empty)
-        self.addWidget(shown)
+        self.pages = QStackedWidget()
+        self.pages.addWidget(self.empty)
+        self.pages.addWidget(shown)
+        self.setLayout(row(self.pages, side, spacing=0))
+        state.waiting.connect(self._show_waiting)
+        state.pictured.connect(self._show_picture)
 
-    def show_content(self, content: Content) -> None:
+    def _show_picture(self) -> None:
+        if (picture := self.state.picture) is None:
+            self._show_nothing()
+            return
+        content = picture.content
         if not self._links_chosen:
-            few: Links = "lines" if self._view.draws_lines else "none"
-            self.canvas.links = few if len(content.clients) <= MANY else "areas"
+            few: LinkStyle = "lines" if self.state.view.draws_lines else "none"
+            if picture.stage.on_road_map:  # straight lines would hide the roads, and mislead
+                few = "none"
+            shaded = picture.scene.client_levels is not None
+            self.canvas.links = few if len(content.clients) <= MANY or shaded else "areas"
             self._link_choices[self.canvas.links].setChecked(True)
         self.canvas.show_content(content)
         self.legend.show_keys(content.keys)
-        self.setCurrentIndex(1)
+        self.pages.setCurrentIndex(1)
 
-    def show_waiting(self) -> None:
+    def _show_waiting(self) -> None:
         """A map that is there already stays meanwhile."""
         self.empty.say("Drawing the map…")
         self.to_clients.hide()
 
-    def show_nothing(self, has_clients: bool) -> None:
-        if has_clients:
+    def _show_nothing(self) -> None:
+        has_clients = len(self.state.document.prepared.case.tables["Clients"]) > 0
+        if self.state.queries:
+            self.empty.say("No row has a place yet", "The panel on the right says what is missing.")
+        elif has_clients:
             self.empty.say("Nothing to draw yet", "Mend what the messages below point to.")
         else:
-            advice = "Type or paste your clients, with latitude and longitude or with X and Y."
+            advice = "Type or paste your clients, with a town, a postcode or coordinates."
             self.empty.say("No places yet", advice)
         self.to_clients.setHidden(has_clients)
-        self.setCurrentIndex(0)
+        self.pages.setCurrentIndex(0)
 
     def _tools(self, commands: Commands) -> Card:
         canvas, card = self.canvas, Card()
@@ -96,8 +111,8 @@ class MapPage(QStackedWidget):
         for choice in (*group.actions(), legend):
             choice.setCheckable(True)
         legend.setChecked(True)
-        return [*group.actions(), gap, legend]
+        return [*group.actions(), gap, legend, self._side.wanted]
 
-    def _choose_links(self, links: Links) -> None:
+    def _choose_links(self, links: LinkStyle) -> None:
         self._links_chosen = True
         self.canvas.show_links(links)

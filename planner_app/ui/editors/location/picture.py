@@ -1,6 +1,7 @@
 """Turning a stage and a scene into what the map draws."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,15 @@ from ...widgets.map.content import (
     Key,
     Outlines,
 )
-from .overlays import Rings
+from .overlays import Reach, Rings
 from .scene import Scene
 from .stage import Stage
 
+_SHARE_BANDS = (0, 10, 25, 50, 75, 100)  # per cent; most shares of a market are small
+
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class MapPicture:
     """All that is on the map at one moment. A case with errors gives no instance or plan."""
 
     stage: Stage
@@ -40,6 +43,11 @@ class Picture:
     def is_open(self, site: int) -> bool:
         return site in self.scene.opened
 
+    def is_marked(self, site: int) -> bool:
+        """Whether a site that is not open has a symbol of its own."""
+        content = self.content
+        return bool(content.candidate[site] or content.closed[site] or content.forced[site])
+
 
 def compose(
     stage: Stage,
@@ -48,7 +56,7 @@ def compose(
     scene: Scene,
     broken: tuple[Message, ...],
     earlier_inks: dict[str, int],
-) -> Picture:
+) -> MapPicture:
     territory, service, opened = stage.territory, scene.service, scene.opened
     rules, names = territory.rules, territory.sites[opened].tolist()
     earlier = np.array([earlier_inks.get(name, -1) for name in names], np.int64)
@@ -66,7 +74,10 @@ def compose(
     for overlay in (*scene.overlays, Rings("Breaks a rule", "bad", bad_sites, bad_clients)):
         if items := overlay.drawn(stage):
             drawn += items
+        if items or (isinstance(overlay, Reach) and overlay.applies and stage.on_road_map):
             keys.append(Key(overlay.symbol, overlay.label, overlay.colour))
+    hollow = np.zeros(len(stage.clients), bool)
+    hollow[scene.moved] = True
     content = Content(
         projection=stage.projection,
         clients=stage.clients,
@@ -78,10 +89,13 @@ def compose(
         site_ink=site_ink,
         forced=rules.forced,
         closed=rules.closed,
+        existing=rules.existing,
+        competitor=rules.competitor,
+        candidate=stage.candidates,
         opened=opened,
         pair_client=service.client,
         pair_site=service.site,
-        shows_candidates=stage.shows_candidates,
+        hollow=hollow,
         levels=scene.levels if scene.has_gauges else None,
         badges=scene.badges,
         outlines=[item for item in drawn if isinstance(item, Outlines)],
@@ -91,7 +105,7 @@ def compose(
         unit=stage.scale_unit,
     )
     inks = earlier_inks | dict(zip(names, chosen.tolist(), strict=True))
-    return Picture(stage, instance, plan, scene, content, inks)
+    return MapPicture(stage, instance, plan, scene, content, inks)
 
 
 def _inks(stage: Stage, scene: Scene, of_opened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -102,6 +116,9 @@ def _inks(stage: Stage, scene: Scene, of_opened: np.ndarray) -> tuple[np.ndarray
         of_opened = LEVEL_INKS[0] + band.clip(0, len(LEVEL_INKS) - 1).astype(int)
     site_ink = np.full(len(stage.sites), PLAIN_INK)
     site_ink[opened] = of_opened
+    if scene.client_levels is not None:
+        site_ink[opened] = SITE_INKS[0]
+        return site_ink, LEVEL_INKS[0] + np.digitize(100 * scene.client_levels, _SHARE_BANDS[1:-1])
     client_ink = np.full(len(stage.clients), PLAIN_INK if len(opened) else SITE_INKS[0])
     main = slice(None) if (service.share == 1).all() else np.argsort(service.share)
     client_ink[service.client[main]] = site_ink[service.site[main]]
@@ -114,7 +131,9 @@ def _at_fault(territory: Territory, broken: tuple[Message, ...]) -> list[np.ndar
     for message in broken:
         as_site = message.table == territory.site_table and message.column in ("Status", "Capacity")
         if message.row is not None:
-            rows.get("Sites" if as_site else message.table, []).append(message.row)
+            rows.get("Sites" if as_site else message.table, []).extend(
+                message.more_rows or [message.row]
+            )
     sizes = len(territory.sites), len(territory.clients), len(territory.rules.regions)
     return [
         np.array([row for row in found if row < size], np.int64)
@@ -124,23 +143,35 @@ def _at_fault(territory: Territory, broken: tuple[Message, ...]) -> list[np.ndar
 
 def _keys(stage: Stage, scene: Scene, unserved: bool) -> list[Key]:
     territory, first = stage.territory, SITE_INKS[0]
-    forced, is_open = territory.rules.forced, len(scene.opened) > 0
+    rules, kept = territory.rules, territory.rules.existing[scene.opened]
+    forced, is_open = rules.forced & ~rules.existing, np.zeros(len(stage.sites), bool)
+    is_open[scene.opened] = True
     sized = "Client, sized by demand" if np.ptp(territory.demand) else "Client"
-    sites = [Key("site", "Open site", first)]
+    sites = [Key("site", "New site" if kept.any() else "Open site", first)] * (not kept.all())
+    clients = [Key("dot", sized, first)]
+    if scene.client_levels is not None:
+        bands = (f"{low}–{high} %" for low, high in pairwise(_SHARE_BANDS))
+        clients = [
+            Key("dot", f"{scene.client_level_name * (ink == LEVEL_INKS[0])} {band}".strip(), ink)
+            for band, ink in zip(bands, LEVEL_INKS, strict=True)
+        ]
     if scene.colour_by_level:
         sites = [
             Key("site", f"{scene.level_name * (at == 0)} {20 * at}–{20 * at + 20} %".strip(), ink)
             for at, ink in enumerate(LEVEL_INKS)
         ]
     wanted = {
-        **dict.fromkeys(sites, is_open),
+        Key("existing", "Existing site", first): kept.any(),
+        **dict.fromkeys(sites, len(scene.opened) > 0),
+        Key("competitor", "Competitor"): rules.competitor.any(),
         Key("forced", "Must open", first): forced[scene.opened].any(),
         Key("badge", scene.badge_name, first): bool(scene.badges),
         Key("gauge", scene.level_name): scene.has_gauges,
-        Key("candidate", "Candidate"): stage.shows_candidates,
-        Key("pinned", "Must open", "text"): forced.sum() > forced[scene.opened].sum(),
-        Key("closed", "Forbidden"): territory.rules.closed.any(),
-        Key("dot", sized, first): True,
+        Key("candidate", "Candidate"): (stage.candidates & ~rules.closed & ~is_open).any(),
+        Key("pinned", "Must open", "text"): (rules.forced & ~is_open).any(),
+        Key("closed", "Forbidden"): (rules.closed & ~rules.competitor).any(),
+        **dict.fromkeys(clients, True),
+        Key("hollow", "Client moved", first): len(scene.moved) > 0,
         Key("dot", scene.unserved_name, PLAIN_INK): unserved,
         Key("area", "Region"): bool(stage.regions),
     }

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject
@@ -19,30 +19,29 @@ from ...widgets import dialogs
 from ...widgets.basics import action, literal
 from ...widgets.question import Question
 from . import edits
-
-if TYPE_CHECKING:
-    from .editor import MapEditor
+from .gestures import Gestures
+from .map_state import MapState
 
 _GRID_POINTS = 50  # what the suggested spacing gives, roughly
 
 
 class RegionCommands(QObject):
-    def __init__(self, editor: "MapEditor") -> None:
-        super().__init__(editor)
-        self.editor, self.document, self.canvas = editor, editor.document, editor.canvas
+    def __init__(self, state: MapState, gestures: Gestures) -> None:
+        super().__init__(state)
+        self.state, self.document, self.canvas = state, state.document, state.canvas
         self._reading = self.document.new_job()
-        self.draw = action(self, "Draw a region", self._start_drawing, icon="edit")
-        self.load = action(self, "Regions from GeoJSON…", self._choose_file, icon="open")
+        self.draw = action(self, "Draw a region", partial(gestures.use, "draw"), icon="edit")
+        self.load = action(self, "Regions from a GIS file…", self._choose_file, icon="open")
         self.grid = action(self, "Grid of sites in a region…", self._ask_for_grid, icon="add")
         self.actions = [self.draw, self.load, self.grid]
-        editor.gestures.outline_drawn.connect(self._add_drawn)
+        gestures.outline_drawn.connect(self._add_drawn)
 
     def refresh(self) -> None:
-        picture = self.editor.picture
+        picture = self.state.picture
         placed = bool(picture and picture.territory.coordinates.complete)
         self.draw.setEnabled(placed)
         self.load.setEnabled(placed)
-        self.grid.setEnabled(bool(picture and picture.stage.regions) and self.editor.may_add_sites)
+        self.grid.setEnabled(bool(picture and picture.stage.regions) and self.state.may_add_sites)
 
     def add_to(self, menu: QMenu, row: int) -> None:
         """What can be done with one region."""
@@ -52,14 +51,10 @@ class RegionCommands(QObject):
         grid.setEnabled(self.grid.isEnabled())
         menu.addAction(f"Delete {name}", partial(self.document.delete_rows, "Regions", [row]))
 
-    def _start_drawing(self) -> None:
-        self.editor.show_map()
-        self.editor.gestures.use("draw")
-
     def _add_drawn(self, corners: np.ndarray) -> None:
         import shapely
 
-        picture, shape = self.editor.picture, shapely.Polygon()
+        picture, shape = self.state.picture, shapely.Polygon()
         if picture and len(corners) >= 3:
             outline = shapely.Polygon(picture.stage.projection.from_world(corners))
             shape = shapely.make_valid(outline, method="structure", keep_collapsed=False)
@@ -96,18 +91,19 @@ class RegionCommands(QObject):
             text = f"{counted(len(shapes), 'region')} read from {path.name}. Set their limits here."
             self.document.tell(Message(text, "note", "Regions"))
 
-        picture = self.editor.picture
+        picture = self.state.picture
         on_globe = picture is None or picture.stage.projection.geographic
         self._reading.start(lambda _: regions.read_regions(path, on_globe), add, "Reading regions")
 
     def _ask_for_grid(self, row: int | None = None) -> None:
-        if (picture := self.editor.picture) is None:
+        if (picture := self.state.picture) is None:
             return
         territory, geographic = picture.territory, picture.stage.projection.geographic
         shapes = {territory.rules.regions[at]: territory.shapes[at] for at in picture.stage.regions}
         name = next(iter(shapes)) if row is None else territory.rules.regions[row]
         area = shapes[name].area / regions.grid_steps(shapes[name], geographic).prod()
-        unit = f"in {territory.unit}" if territory.unit else "in the unit of X and Y"
+        known = "km" if geographic else picture.stage.scale_unit
+        unit = f"in {known}" if known else "in the unit of X and Y"
         fields = (
             Field("Region", Kind.CHOICE, "One that has an outline.", choices=tuple(shapes)),
             Field("Spacing", Kind.NUMBER, f"Between neighbouring sites, {unit}.", minimum=1e-9),

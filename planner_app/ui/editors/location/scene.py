@@ -13,7 +13,7 @@ from .overlays import NOTHING, Overlay
 class Scene:
     """Each open site has a colour, which its clients share. Clients without service are grey.
 
-    Whatever the evaluator's broken rules point to (a row of Sites, Clients or Regions) is red. The
+    Whatever the evaluator's broken rules point to (a site, a client or a region) is red. The
     names are for the legend.
     """
 
@@ -26,6 +26,9 @@ class Scene:
     badges: Mapping[int, str] = field(default_factory=dict)  # a number inside a site
     badge_name: str = ""
     unserved_name: str = "Not served"
+    client_levels: np.ndarray | None = None  # by client, 0 to 1: shades in place of sites' colours
+    client_level_name: str = ""
+    moved: np.ndarray = field(default_factory=NOTHING.copy)  # clients, against another plan
     title: str = ""  # which part of the plan this is, if not all
 
     @property

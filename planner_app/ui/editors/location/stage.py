@@ -1,20 +1,29 @@
 """A territory, placed in the map's world."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from ....core.messages import Findings, InputError
+from ....core.case import Case
+from ....core.checking import check_case
+from ....core.messages import Findings, InputError, Message
 from ....core.solving import Prepared
-from ....location.geometry.metrics import StraightLines
+from ....location.geometry.metrics import RoadNetwork, StraightLines
+from ....location.locating import review_of
 from ....location.pictures.schematic import picture_positions
+from ....location.places.review import Review
+from ....location.places.tables import LEAVE_OUT
+from ....location.roads.tables import BY_DISTANCE
+from ....location.tables import ONLY_SITES
 from ....location.territory import Territory, build_territory
 from ...widgets.map.content import Outlines
 from ...widgets.map.viewport import Projection
 
-_QUICK_CLIENTS = 25_000
+_QUICK_CLIENTS, _QUICK_PAIRS = 25_000, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,17 +50,28 @@ class Stage:
             territory, projection, projection.to_world(clients), projection.to_world(sites), regions
         )
 
-    @property
-    def shows_candidates(self) -> bool:
-        """Not where every client is one, since their squares would hide the clients."""
-        namesakes = np.count_nonzero(self.territory.distances.site_as_client >= 0)
-        return bool(namesakes < len(self.clients) or len(self.sites) > namesakes)
+    @cached_property
+    def candidates(self) -> np.ndarray:
+        """By site, whether it is marked as one. Where every client is a candidate, their squares
+        would hide the clients."""
+        apart = self.territory.distances.site_as_client < 0
+        every_client = np.count_nonzero(~apart) == len(self.clients)
+        return apart | (self.territory.candidates == ONLY_SITES and not every_client)
 
     @property
-    def shows_distances(self) -> bool:
-        """Whether the case's distances are the straight lines on the map."""
+    def straight_scale(self) -> float | None:
+        """The case's unit in one km or one of X's, if its trips are the map's straight lines."""
+        metric, listed = self.territory.distances.metric, self.territory.distances.listed
+        return metric.scale if isinstance(metric, StraightLines) and not listed else None
+
+    @property
+    def on_road_map(self) -> bool:
+        """Whether its trips are routes on a road map."""
         distances = self.territory.distances
-        return isinstance(distances.metric, StraightLines) and not distances.listed
+        other = distances.metric is None or isinstance(
+            distances.metric, StraightLines | RoadNetwork
+        )
+        return not (other or distances.listed)
 
     @property
     def scale_unit(self) -> str | None:
@@ -59,13 +79,15 @@ class Stage:
         if not self.territory.coordinates.complete:
             return None
         if self.projection.geographic:
-            return "km"
-        return self.territory.unit if self.shows_distances else ""
+            return "miles" if self.territory.unit == "miles" else "km"
+        return self.territory.unit if self.straight_scale == 1 else ""
 
-    def with_site(self, name: str, xy: np.ndarray, like: int) -> Self:
-        """See `Territory.with_site`."""
-        sites = np.concatenate([self.sites, self.projection.to_world(xy[None])])
-        return replace(self, territory=self.territory.with_site(name, xy, like), sites=sites)
+    def with_sites_of(self, territory: Territory) -> Self:
+        """For a territory that differs only by sites that were added at a position."""
+        if territory is self.territory:
+            return self
+        sites = self.projection.to_world(territory.coordinates.sites)
+        return replace(self, territory=territory, sites=sites)
 
 
 def _outlines(shape: Any, name: str, projection: Projection) -> Outlines:
@@ -76,28 +98,46 @@ def _outlines(shape: Any, name: str, projection: Projection) -> Outlines:
     return Outlines([projection.to_world(ring) for ring in rings], "muted", name, middle)
 
 
-def territory_of(prepared: Prepared) -> Territory | None:
-    """A case with errors in its settings alone still has a territory to show."""
+def territory_of(prepared: Prepared) -> tuple[Territory | None, Review | None]:
+    """What can be shown of a case, and the review of its addresses.
+
+    A case with errors still has a territory if they lie in its settings, or in rows that cannot be
+    placed. That one is for the picture alone, so no trip is measured for it.
+    """
     if prepared.instance is not None:
-        return prepared.instance.territory
-    case = prepared.case
-    faulty = any(m.severity == "error" and m.table in case.tables for m in prepared.messages)
-    if len(case.tables["Clients"]) and not faulty:
-        with suppress(InputError):
-            return build_territory(
-                case, Findings(), need_distances=False, need_reach=False, anywhere=True
-            )
-    return None
+        return prepared.instance.territory, prepared.instance.territory.review
+    case, problem, review = prepared.case, prepared.problem, None
+    faults: Sequence[Message] = prepared.messages
+    if _has_addresses(case):
+        faults = check_case(case, problem.tables, problem.settings)[1].messages
+    if not len(case.tables["Clients"]) or any(
+        fault.severity == "error" and fault.table in case.tables for fault in faults
+    ):
+        return None, None
+    with suppress(InputError):
+        review = review_of(case)
+        unmeasured = {"Road map": None, "Speed": None, "Measure": BY_DISTANCE}
+        case = case.with_settings(unmeasured | {"Unplaced": LEAVE_OUT} if review else unmeasured)
+        territory = build_territory(
+            case, Findings(), need_distances=False, need_reach=False, anywhere=True
+        )
+        return territory, review
+    return None, review
+
+
+def _has_addresses(case: Case) -> bool:
+    tables = case.tables["Clients"], case.tables["Sites"]
+    return any((table[["Town", "Postcode"]] != "").any(axis=None) for table in tables)
 
 
 def is_quick(prepared: Prepared, staged: bool) -> bool:
     """Whether a picture can be made at once, rather than in a job."""
     tables = prepared.case.tables
-    clients, sites = len(tables["Clients"]), len(tables["Sites"]) or len(tables["Clients"])
-    if clients * sites <= 10_000:
-        return True
     if prepared.instance is None:
-        return False
-    if prepared.instance.territory.distances.from_coordinates:
-        return clients <= _QUICK_CLIENTS
-    return staged and clients * sites <= 1_000_000
+        pairs = len(tables["Clients"]) * (len(tables["Sites"]) or len(tables["Clients"]))
+        return pairs <= _QUICK_PAIRS and not _has_addresses(prepared.case)
+    territory = prepared.instance.territory
+    pairs = len(territory.clients) * len(territory.sites)
+    if territory.distances.from_coordinates:
+        return len(territory.clients) <= _QUICK_CLIENTS
+    return pairs <= (100 * _QUICK_PAIRS if staged else _QUICK_PAIRS)

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.result import Result
 from ....location.plans import nearest_service
+from ....location.territory import Territory
 from ...state.document import Document
 from ..base import ExportChoice
-from .overlays import NOTHING
+from .baseline import Baseline, nearest_site_baseline
 from .scene import Scene
 
 ChartValues = dict[str, dict[str, float]]  # for each title of a chart, a value for each named line
@@ -31,7 +32,8 @@ class ProblemView(QObject):
     serves, served_by = "Serves", "Served by"
     opening, closing = "Open {}", "Close {}"
     drag_hint = "Drag an open site to move it."
-    click_hint = "Click a site to open or close it."
+    menu_hint = "Right-click to open, close or add a site."
+    compares_with_today = True  # where there are existing sites
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -45,11 +47,21 @@ class ProblemView(QObject):
 
     def first_plan(self, instance: Any) -> Any:
         """What is shown, and edited, while there is no plan."""
-        return NOTHING
+        return np.flatnonzero(instance.territory.rules.existing)
+
+    def territory(self, instance: Any, plan: Any) -> Territory:
+        """The one in which the scene counts its sites. A plan may bring sites of its own."""
+        return instance.territory
 
     def scene(self, instance: Any, plan: Any) -> Scene:
         """For a large case this runs on a job's thread, so it must touch no widget."""
         return Scene(plan, nearest_service(instance.territory, plan))
+
+    def baseline(self, instance: Any, plan: Any, scene: Scene) -> Baseline | None:
+        """The plan beside today's network, if there is one. Like `scene`, it touches no widget."""
+        if not self.compares_with_today:
+            return None
+        return nearest_site_baseline(self.territory(instance, plan), scene)
 
     def site_lines(self, instance: Any, plan: Any, site: int) -> list[str]:
         """More to say about a site under the pointer or selected."""
@@ -76,6 +88,14 @@ class ProblemView(QObject):
         if target in plan:
             return None
         return self.open_site(instance, self.close_site(instance, plan, site), target)
+
+    def places_freely(self, instance: Any) -> bool:
+        """Whether a site on empty ground belongs to the plan alone, and gets no row in Sites."""
+        return False
+
+    def place_site(self, instance: Any, plan: Any, site: int, xy: np.ndarray) -> Any:
+        """With `places_freely`: `site`, or a further one for -1, becomes the last site, at `xy`."""
+        return None
 
     def assign_client(self, instance: Any, plan: Any, client: int, site: int) -> Any:
         """With `drags_clients`: a client has been dragged to a site, open or not."""

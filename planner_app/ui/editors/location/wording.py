@@ -1,13 +1,30 @@
 """Phrases that the map's panels and all its views share."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from ....core.text import amount_text, number_text
+from ....location.geometry.units import LENGTH
+from ....location.roads.tables import LIMITS
 from ....location.territory import Territory
 
 
 def length_text(territory: Territory, distance: float) -> str:
     return amount_text(distance, territory.unit)
+
+
+def units_of(territory: Territory, settings: Mapping[str, Any]) -> dict[str, str]:
+    """By setting and by column of a plan's tables. A setting that names its own unit has none."""
+    unit, distances = territory.unit, territory.distances
+    if not unit:
+        return {}
+    trips = distances.column, f"Average {distances.word}", f"Longest {distances.word}"
+    units = dict.fromkeys((*LIMITS, "Least distance", "Best radius", *trips), unit)
+    if territory.coordinates.geographic:
+        units["Speed"] = f"{LENGTH.unit(settings.get('Distance unit')) or 'km'}/h"
+    return {name: text for name, text in units.items() if not isinstance(settings.get(name), str)}
 
 
 def capacity_text(capacity: float, load: float | None) -> str:

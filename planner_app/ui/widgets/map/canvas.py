@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
     QFocusEvent,
@@ -22,14 +22,15 @@ from .. import theme
 from ..drawing import Drawing
 from ..painting import faded, pen
 from ..tools import ZOOM_STEP
-from . import ground, markers
-from .brushwork import path_of
-from .content import Content, Links, Marks, Strokes
+from . import base_map, markers
+from .cached_layer import CachedLayer
+from .content import Content, LinkStyle, Marks, Outlines, Strokes
 from .crowd import Crowd
 from .legend import KeyRows
 from .names import Names
+from .primitives import path_of
+from .roads import RoadSegments, paint_roads
 from .scale_bar import paint_scale
-from .sheet import Sheet
 from .tiles import StreetTiles, TileSource
 from .viewport import Viewport
 
@@ -44,18 +45,23 @@ _KEY_STEPS = {
 
 
 class MapCanvas(QWidget):
+    viewport_changed = Signal()
+
     def __init__(self) -> None:
         super().__init__()
         self.content: Content | None = None
-        self.links: Links = "lines"
+        self.links: LinkStyle = "lines"
         self.viewport = Viewport(self.width(), self.height())
         self.selected: Sequence[Marks | Strokes] = ()
         self.sketch: np.ndarray | None = None  # the outline being drawn, or the selection box
         self.tiles: StreetTiles | None = None
+        self.roads: Sequence[RoadSegments] = ()  # an overview, then any closer look
+        self.reach: Sequence[Outlines] = ()  # of the open sites, by road
+        self.trips: Sequence[Strokes] = ()  # by road, of what is selected
         self._follows_fit, self._in_use = True, False
         self.crowd = Crowd()
-        self._ground_sheet = Sheet(self._paint_ground)
-        self._crowd_sheet = Sheet(self._paint_crowd)
+        self._base_layer = CachedLayer(self._paint_base_map)
+        self._crowd_layer = CachedLayer(self._paint_crowd)
         self._tiles_arrived = QTimer(self, interval=60, singleShot=True)
         self._tiles_arrived.timeout.connect(self._repaint_all)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -69,7 +75,7 @@ class MapCanvas(QWidget):
         """The view stays as it is, unless it would now be empty or is of another kind."""
         old, self.content = self.content, content
         if old is None or old.projection != content.projection:
-            self._ground_sheet.discard()
+            self._base_layer.discard()
             self.fit()
         elif old.clients is not content.clients and not np.array_equal(
             old.clients, content.clients
@@ -77,12 +83,22 @@ class MapCanvas(QWidget):
             seen = self.viewport.touching(self.viewport.area, content.clients)
             if self._follows_fit or not len(seen):
                 self.fit()
-        self._crowd_sheet.discard()
+        self._crowd_layer.discard()
         self.update()
 
-    def show_links(self, links: Links) -> None:
+    def show_links(self, links: LinkStyle) -> None:
         self.links = links
         self._repaint_all()
+
+    def show_roads(self, roads: Sequence[RoadSegments]) -> None:
+        self.roads = roads
+        self._base_layer.discard()
+        self.update()
+
+    def show_reach(self, reach: Sequence[Outlines]) -> None:
+        self.reach = reach
+        self._crowd_layer.discard()
+        self.update()
 
     def show_tiles(self, source: TileSource) -> None:
         if self.tiles:
@@ -93,8 +109,8 @@ class MapCanvas(QWidget):
         self._repaint_all()
 
     def _repaint_all(self) -> None:
-        self._ground_sheet.discard()
-        self._crowd_sheet.discard()
+        self._base_layer.discard()
+        self._crowd_layer.discard()
         self.update()
 
     def _fitted(self, width: int, height: int) -> Viewport:
@@ -104,10 +120,11 @@ class MapCanvas(QWidget):
         return Viewport.fitting(points, width, height)
 
     def look(self, viewport: Viewport, follows_fit: bool = False) -> None:
-        ratio = self.devicePixelRatioF()  # whole device pixels, so that the sheets can shift
+        ratio = self.devicePixelRatioF()  # whole device pixels, so that the layers can shift
         left, top = (round(at * ratio) / ratio for at in (viewport.left, viewport.top))
         self.viewport, self._follows_fit = replace(viewport, left=left, top=top), follows_fit
         self.update()
+        self.viewport_changed.emit()
 
     def fit(self) -> None:
         self.look(self._fitted(self.width(), self.height()), follows_fit=True)
@@ -150,9 +167,9 @@ class MapCanvas(QWidget):
         def paint(painter: QPainter) -> None:
             painter.setClipRect(view.area)
             painter.setFont(self.font())
-            self._paint_ground(painter, view, view.area, colours)
+            self._paint_base_map(painter, view, view.area, colours)
             if content:
-                self.crowd.paint(painter, view, view.area, content, self.links, colours)
+                self.crowd.paint(painter, view, view.area, content, self.links, self.reach, colours)
                 self._paint_top(painter, view, content, colours, on_screen=False)
             painter.setClipping(False)
             painter.translate(0, view.height)
@@ -164,21 +181,25 @@ class MapCanvas(QWidget):
         """Only those of the view on the screen are at hand."""
         return self.tiles if view == self.viewport else None
 
-    def _paint_ground(
+    def _paint_base_map(
         self, painter: QPainter, view: Viewport, area: QRectF, colours: theme.Colours | None = None
     ) -> None:
         colours = colours or theme.colours()
         if self.content is None or not self.content.projection.geographic:
             painter.fillRect(area, QColor(colours.surface))
             return
-        ground.paint_ground(painter, view, area, colours)
+        base_map.paint_base_map(painter, view, area, colours)
         if tiles := self._tiles_for(view):
             tiles.paint(painter, view, area)
             painter.fillRect(area, faded(colours.surface, 0.3 if colours is theme.LIGHT else 0.65))
+        elif self.roads:
+            closest = (roads for roads in reversed(self.roads) if roads.covers(view))
+            paint_roads(painter, view, area, next(closest, self.roads[0]), colours)
 
     def _paint_crowd(self, painter: QPainter, view: Viewport, area: QRectF) -> None:
         if self.content:
-            self.crowd.paint(painter, view, area, self.content, self.links, theme.colours())
+            colours = theme.colours()
+            self.crowd.paint(painter, view, area, self.content, self.links, self.reach, colours)
 
     def _paint_top(
         self,
@@ -189,27 +210,28 @@ class MapCanvas(QWidget):
         on_screen: bool,
     ) -> None:
         """Only the screen shows the selection, and has cards of tools lying over the map."""
-        selected = self.selected if on_screen else ()
+        selected = (*self.trips, *self.selected) if on_screen else ()
         markers.paint_highlights(painter, view, (*content.highlights, *selected), colours)
         markers.paint_sites(painter, view, content, colours)
         credit, towns = "", []
         if content.projection.geographic:
             tiles = self._tiles_for(view)
-            credit = f"{tiles.credit} · {basemap.CREDIT}" if tiles else basemap.CREDIT
-            towns = [] if tiles else ground.towns_in(view)
+            sources = (*self.roads[:1], tiles)
+            credit = " · ".join([*(source.credit for source in sources if source), basemap.CREDIT])
+            towns = [] if tiles else base_map.towns_in(view)
         covered = [paint_scale(painter, view, content, credit, colours).toRect()]
         cards = self.findChildren(QFrame, options=Qt.FindChildOption.FindDirectChildrenOnly)
         covered += [card.geometry() for card in cards if on_screen and card.isVisible()]
         names = Names(painter, view, content, self.crowd.dots(content, view.scale), colours)
         for box in covered:
-            names.room.take((box.x(), box.y(), box.width(), box.height()))
+            names.space.take((box.x(), box.y(), box.width(), box.height()))
         names.paint(towns)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         view, ratio, colours = self.viewport, self.devicePixelRatioF(), theme.colours()
         with QPainter(self) as painter:
-            for sheet in (self._ground_sheet, self._crowd_sheet):
-                painter.drawImage(0, 0, sheet.image(view, ratio))
+            for layer in (self._base_layer, self._crowd_layer):
+                painter.drawImage(0, 0, layer.image(view, ratio))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.content:
                 self._paint_top(painter, view, self.content, colours, on_screen=True)

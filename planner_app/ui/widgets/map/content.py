@@ -16,9 +16,12 @@ SITE_INKS, LEVEL_INKS, PLAIN_INK, ALERT_INK = range(7), range(7, 12), 12, 13
 _SECTORS = 64
 _LEVELS = ("#E9C33B", "#8CC555", "#2FA889", "#2F7FA8", "#5B4FA8")
 
-Links = Literal["lines", "areas", "none"]
+LinkStyle = Literal["lines", "areas", "none"]
 Symbol = Literal[
     "dot",
+    "hollow",
+    "existing",
+    "competitor",
     "site",
     "forced",
     "badge",
@@ -58,6 +61,7 @@ class Strokes:
     ends: np.ndarray
     colour: str
     arrows: bool = False
+    joined: bool = False  # the pieces of a route or of a network, so that none may be left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,10 +94,13 @@ class Content:
     site_ink: np.ndarray
     forced: np.ndarray
     closed: np.ndarray
+    existing: np.ndarray
+    competitor: np.ndarray
+    candidate: np.ndarray  # whether it gets a candidate's square
     opened: np.ndarray
     pair_client: np.ndarray
     pair_site: np.ndarray
-    shows_candidates: bool = True
+    hollow: np.ndarray | None = None  # by client
     levels: np.ndarray | None = None
     badges: Mapping[int, str] = field(default_factory=dict)
     outlines: Sequence[Outlines] = ()

@@ -1,5 +1,6 @@
 """The crowded part of a map: areas, assignment lines, clients and candidate sites."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +9,16 @@ from PySide6.QtGui import QPainter
 
 from ..painting import faded, pen
 from ..theme import Colours
-from .brushwork import draw_crosses, draw_lines, draw_shapes, fill_and_stroke, hairline, path_of
-from .content import Content, Links, Outlines, inks
+from .content import Content, LinkStyle, Outlines, inks
+from .primitives import (
+    Shape,
+    draw_crosses,
+    draw_lines,
+    draw_shapes,
+    fill_and_stroke,
+    hairline,
+    path_of,
+)
 from .viewport import Viewport
 
 MANY = 3_000  # more points than this are gathered into cells
@@ -77,11 +86,12 @@ class Crowd:
         viewport: Viewport,
         area: QRectF,
         content: Content,
-        links: Links,
+        links: LinkStyle,
+        reach: Sequence[Outlines],
         colours: Colours,
     ) -> None:
         palette, dots = inks(colours), self.dots(content, viewport.scale)
-        for outlines in content.outlines:
+        for outlines in (*content.outlines, *reach):
             _paint_outlines(painter, viewport, area, outlines, getattr(colours, outlines.colour))
         if links == "areas":
             for ink, hulls in content.catchments:
@@ -90,7 +100,12 @@ class Crowd:
             _paint_lines(painter, viewport, area, content, palette)
         seen = viewport.touching(area, dots.world)
         pixels, ink = viewport.to_pixels(dots.world[seen]), content.client_ink[dots.client[seen]]
-        draw_shapes(painter, "dot", pixels, dots.radius[seen], ink, palette, colours.surface)
+        radius, hollow = dots.radius[seen], np.zeros(len(seen), bool)
+        if content.hollow is not None:
+            hollow = content.hollow[dots.client[seen]]
+        shapes: dict[Shape, np.ndarray] = {"dot": ~hollow, "hollow": hollow}
+        for shape, at in shapes.items():
+            draw_shapes(painter, shape, pixels[at], radius[at], ink[at], palette, colours.surface)
         _paint_candidates(painter, viewport, area, content, colours)
 
 
@@ -133,11 +148,11 @@ def _paint_candidates(
     seen = viewport.touching(area, sites)
     if len(sites) > MANY:
         seen = seen[np.unique(_cells(sites, viewport.scale)[seen], return_index=True)[1]]
-    free = seen[~content.closed[seen] & (content.shows_candidates | content.forced[seen])]
+    free = seen[~content.closed[seen] & (content.candidate[seen] | content.forced[seen])]
     pixels, ink = viewport.to_pixels(sites[free]), content.forced[free].astype(int)
     sizes = np.where(ink, radius + 2, radius)
     draw_shapes(
         painter, "square", pixels, sizes, ink, (colours.muted, colours.text), colours.surface
     )
-    forbidden = viewport.to_pixels(sites[seen[content.closed[seen]]])
+    forbidden = viewport.to_pixels(sites[seen[content.closed[seen] & ~content.competitor[seen]]])
     draw_crosses(painter, forbidden, radius + 1, colours.text)

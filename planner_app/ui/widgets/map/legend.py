@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QWidget
 
 from .. import theme
 from ..painting import LEFT, faded, pen, small_font, write
-from .brushwork import draw_crosses, draw_lines, draw_shape
 from .content import Key, inks
 from .markers import draw_badge, draw_gauge
+from .primitives import draw_crosses, draw_lines, draw_shape
 
 _MARGIN, _LINE, _SYMBOL, _GAP = 4, 18, 22, 10
 _LONGEST_TEXT = 240
@@ -83,10 +83,15 @@ def _draw_symbol(painter: QPainter, key: Key, at: QPointF, colours: theme.Colour
             rim = 8 if key.symbol == "forced" else 6.5
             draw_shape(painter, "site", at, rim, colours.text, paper)
             draw_shape(painter, "site", at, 4.5, colour, paper)
+        case "existing":
+            draw_shape(painter, "block", at, 6.5, colours.text, paper)
+            draw_shape(painter, "block", at, 4.5, colour, paper)
+        case "competitor":
+            draw_shape(painter, "triangle", at, 7, colours.text, paper)
         case "badge":
             draw_shape(painter, "site", at, 7.5, colour, paper)
             draw_badge(painter, at, "2", colour)
-        case "dot" | "ring":
+        case "dot" | "hollow" | "ring":
             draw_shape(painter, key.symbol, at, 4.5, colour, paper)
         case "candidate" | "pinned":
             draw_shape(painter, "square", at, 5 if key.symbol == "pinned" else 3, colour, paper)

@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QPainter, qGray
 
 from ..painting import pen, small_font
 from ..theme import Colours
-from .brushwork import draw_lines, draw_shapes, path_of
 from .content import Content, Marks, Strokes, inks
+from .primitives import Shape, draw_lines, draw_shapes, hairline, path_of
 from .viewport import Viewport
 
 _MOST_DETAILED, _MOST_MARKS = 200, 1500
@@ -22,10 +22,16 @@ def site_radius(count: int) -> float:
 def paint_sites(painter: QPainter, viewport: Viewport, content: Content, colours: Colours) -> None:
     sites = content.opened[viewport.touching(viewport.area, content.sites[content.opened])]
     pixels, radius = viewport.to_pixels(content.sites[sites]), site_radius(len(sites))
-    rim = np.where(content.forced[sites], radius + 4, radius + 2)
-    draw_shapes(painter, "site", pixels, rim, 0, (colours.text,), colours.surface)
-    ink = content.site_ink[sites]
-    draw_shapes(painter, "site", pixels, radius - 0.5, ink, inks(colours), colours.surface)
+    rivals, paper = viewport.to_pixels(content.sites[content.competitor]), colours.surface
+    draw_shapes(
+        painter, "triangle", rivals, site_radius(len(rivals)) + 1, 0, (colours.text,), paper
+    )
+    existing, ink = content.existing[sites], content.site_ink[sites]
+    rim = np.where(content.forced[sites] & ~existing, radius + 4, radius + 2)
+    shapes: dict[Shape, np.ndarray] = {"block": existing, "site": ~existing}
+    for shape, at in shapes.items():
+        draw_shapes(painter, shape, pixels[at], rim[at], 0, (colours.text,), paper)
+        draw_shapes(painter, shape, pixels[at], radius - 0.5, ink[at], inks(colours), paper)
     if len(sites) > _MOST_DETAILED or (content.levels is None and not content.badges):
         return
     for site, (x, y), edge in zip(sites.tolist(), pixels.tolist(), rim, strict=True):
@@ -35,9 +41,9 @@ def paint_sites(painter: QPainter, viewport: Viewport, content: Content, colours
             draw_badge(painter, QPointF(x, y), badge, inks(colours)[content.site_ink[site]])
 
 
-def draw_badge(painter: QPainter, at: QPointF, text: str, ground: str) -> None:
+def draw_badge(painter: QPainter, at: QPointF, text: str, fill: str) -> None:
     painter.setFont(small_font(painter.font(), bold=True, pixels=10))
-    painter.setPen(QColor("black" if qGray(QColor(ground).rgb()) > 125 else "white"))
+    painter.setPen(QColor("black" if qGray(QColor(fill).rgb()) > 125 else "white"))
     painter.drawText(QRectF(at.x() - 12, at.y() - 12, 24, 24), Qt.AlignmentFlag.AlignCenter, text)
 
 
@@ -62,9 +68,12 @@ def paint_highlights(
             pixels = viewport.to_pixels(points[:: 1 + len(points) // _MOST_MARKS])
             draw_shapes(painter, "ring", pixels, item.radius, 0, (colour,), colours.surface)
             continue
-        starts, ends = (viewport.to_pixels(end[:_MOST_MARKS]) for end in (item.starts, item.ends))
+        drawn = slice(None if item.joined else _MOST_MARKS)
+        starts, ends = (viewport.to_pixels(end[drawn]) for end in (item.starts, item.ends))
         if item.arrows:
             _draw_arrows(painter, starts, ends, colour, colours)
+        elif len(starts) > 2 * _MOST_MARKS:
+            draw_lines(painter, starts, ends, hairline(colour))
         else:
             draw_lines(painter, starts, ends, pen(colour, 2.2))
 

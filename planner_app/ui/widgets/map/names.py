@@ -11,8 +11,8 @@ from ..painting import faded, small_font
 from ..theme import Colours
 from .content import Content
 from .crowd import Dots
+from .label_space import Box, LabelSpace
 from .markers import site_radius
-from .room import Box, Room
 from .viewport import Viewport
 
 _MOST_SITES_NAMED = 60
@@ -33,7 +33,7 @@ class Names:
         self._content, self._dots = content, dots
         self._seen = viewport.touching(viewport.area, dots.world, margin=-1)
         pixels = viewport.to_pixels(dots.world[self._seen])
-        self.room = Room(viewport.width, viewport.height, pixels)
+        self.space = LabelSpace(viewport.width, viewport.height, pixels)
         self._font = ""
 
     def paint(self, towns: Iterable[Named]) -> None:
@@ -42,13 +42,13 @@ class Names:
         sites, places = self._sites(content.opened), self._few_places()
         edge = round(site_radius(len(sites))) + (2 if content.levels is None else 6)
         for _, x, y in sites:
-            self.room.take((x, y, 0, 0), edge - 3)
+            self.space.take((x, y, 0, 0), edge - 3)
         self._use(colours.text, bold=True)
         paper = faded(colours.surface, 0.82)
         thin = faded(colours.surface, 0.6)
         for name, x, y in sites if len(sites) <= _MOST_SITES_NAMED else ():
             boxes = self._beside(name, x, y, edge + 2)
-            self._put(name, sorted(boxes, key=self.room.dots_under) if places else boxes, paper)
+            self._put(name, sorted(boxes, key=self.space.dots_under) if places else boxes, paper)
         for region in content.outlines:
             if region.name_at is not None:
                 self._use(getattr(colours, region.colour), 10)
@@ -56,7 +56,7 @@ class Names:
                 self._put(region.name, [box], thin, margin=6)
         named = {name for name, _, _ in sites}
         for (_, x, y), radius in places:
-            self.room.take((x, y, 0, 0), radius - 2)
+            self.space.take((x, y, 0, 0), radius - 2)
         self._use(colours.text, 10)
         for (name, x, y), radius in places:
             if name not in named:
@@ -69,7 +69,7 @@ class Names:
         self._use(self._colours.muted, 10, italic=True)
         for name, x, y in towns:
             box = self._centred(name, x, y)
-            if not self.room.dots_under(box, _CLEAR_OF_PLACES if places_are_named else 2):
+            if not self.space.dots_under(box, _CLEAR_OF_PLACES if places_are_named else 2):
                 self._put(name, [box], margin=_TOWN_MARGIN)
 
     def _few_places(self) -> list[tuple[Named, int]]:
@@ -79,10 +79,10 @@ class Names:
         if len(seen) > most:
             return []
         clients = self._named(content.client_names[dots.client[seen]].tolist(), dots.world[seen])
-        sites = self._sites(np.arange(len(content.sites) * content.shows_candidates))
+        sites = self._sites(np.flatnonzero(content.candidate | content.competitor))
         if len({name for name, _, _ in clients + sites}) > most:
             return []
-        radii = np.ceil(dots.radius[seen]).astype(int).tolist() + [4] * len(sites)
+        radii = np.ceil(dots.radius[seen]).astype(int).tolist() + [6] * len(sites)
         return list(zip(clients + sites, radii, strict=True))
 
     def _sites(self, sites: np.ndarray) -> list[Named]:
@@ -112,7 +112,7 @@ class Names:
     def _put(
         self, name: str, boxes: Iterable[Box], paper: QColor | None = None, margin: int = 0
     ) -> None:
-        if box := self.room.claim(boxes, margin):
+        if box := self.space.claim(boxes, margin):
             area = QRect(*box)
             if paper is not None:
                 self._painter.fillRect(area, paper)

@@ -5,11 +5,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from ....core.text import amount_text
+from ....location.geometry.units import LENGTH
 from ....location.report import round_step
 from ..painting import LEFT, faded, fill_rounded, pen, small_font
 from ..theme import Colours
-from .brushwork import draw_lines
 from .content import Content
+from .primitives import draw_lines
 from .viewport import Viewport
 
 _BAR_PIXELS = 130
@@ -47,7 +48,9 @@ def scale_bar(viewport: Viewport, content: Content) -> tuple[float, str]:
     """A round length, true at the middle of the view: its pixels and its words."""
     middle = viewport.to_world(viewport.area.center())
     per_pixel = content.projection.length_per_unit(middle) / viewport.scale
+    if content.projection.geographic and content.unit == "miles":
+        per_pixel *= LENGTH.factor("km", "miles")
     length = round_step(_BAR_PIXELS * per_pixel)
-    if content.projection.geographic and length < 1:
+    if content.unit == "km" and length < 1:
         return length / per_pixel, amount_text(round(1000 * length, 9), "m")
     return length / per_pixel, amount_text(length, content.unit or "")

@@ -17,6 +17,7 @@ from PySide6.QtNetwork import (
     QNetworkRequest,
 )
 
+from ....location.places.download import user_agent
 from ...state import preferences
 from .viewport import Viewport
 
@@ -120,7 +121,7 @@ class StreetTiles(QObject):
                 self._keep(tile, stored)
             else:
                 request = QNetworkRequest(url)
-                request.setHeader(QNetworkRequest.KnownHeaders.UserAgentHeader, "Planner")
+                request.setHeader(QNetworkRequest.KnownHeaders.UserAgentHeader, user_agent())
                 self._awaited[self._network.get(request)] = tile
         if tile not in self._images or self._images[tile].isNull():
             return None

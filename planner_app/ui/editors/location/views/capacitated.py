@@ -13,7 +13,7 @@ from .....location.capacitated.plan import Plan
 from .....location.capacitated.problem import PROBLEM
 from ....state.document import Document
 from ....widgets.basics import action, tooltip
-from ..overlays import Rings
+from ..overlays import Reach, Rings
 from ..scene import Scene
 from ..view import ChartValues, ProblemView
 from ..wording import capacity_text
@@ -25,7 +25,8 @@ def scene(instance: Instance, plan: Plan) -> Scene:
     used = plan.loads(territory) / np.maximum(capacity, 1e-300)
     shared = Rings("Shared", "text", clients=np.flatnonzero(np.bincount(plan.client) > 1))
     levels = np.where(np.isfinite(capacity), used, np.nan)
-    return Scene(plan.opened, plan.service(territory), [shared], levels, "Capacity used")
+    reach = Reach.within(territory, plan.opened, instance.max_distance)
+    return Scene(plan.opened, plan.service(territory), [reach, shared], levels, "Capacity used")
 
 
 def site_lines(instance: Instance, plan: Plan, site: int) -> list[str]:

@@ -13,7 +13,7 @@ from .....location.center.nesting import Plan
 from .....location.plans import nearest_service
 from ....state.document import Document
 from ....widgets.basics import label
-from ..overlays import NOTHING, Circles, LongestTrips, Rings
+from ..overlays import NOTHING, LongestTrips, Reach, Rings
 from ..scene import Scene
 from ..view import ChartValues, ProblemView
 from ..wording import length_text
@@ -86,7 +86,7 @@ class View(ProblemView):
             else (plan.first, "First period open", "Opens later")
         )
         overlays = (
-            Circles(opened, radius, f"Within {length_text(territory, radius)}"),
+            Reach.within(territory, opened, radius),
             LongestTrips.among(service.client, service.site, service.distance),
             Rings(absent, "muted", np.setdiff1d(plan.sites, opened)),
         )

@@ -1,4 +1,4 @@
-"""Market share on the map: the competitors, and the clients whom our sites win."""
+"""Market share on the map: each client is shaded by our share of its demand."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from .....core.text import number_text
 from .....location.market.instance import Instance
 from .....location.market.shares import shares_of
 from .....location.plans import single_service
-from ..overlays import Rings
+from ..baseline import MOST_EXPLAINED, Baseline, takes_line
 from ..scene import Scene
 from ..view import ProblemView
 from ..wording import effect_text
@@ -19,11 +19,34 @@ class View(ProblemView):
     def scene(self, instance: Instance, plan: np.ndarray) -> Scene:
         shares = shares_of(instance, plan)
         service = single_service(instance.territory, np.where(shares.leading, shares.strongest, -1))
-        overlays = [
-            Rings("Our share is over half", "good", clients=np.flatnonzero(shares.ours > 0.5)),
-            Rings("Competitor", "warning", instance.competitors),
+        return Scene(
+            plan,
+            service,
+            unserved_name="Prefers a competitor",
+            client_levels=shares.ours,
+            client_level_name="Our share",
+        )
+
+    def baseline(self, instance: Instance, plan: np.ndarray, scene: Scene) -> Baseline | None:
+        territory = instance.territory
+        if not len(existing := np.flatnonzero(territory.rules.existing)):
+            return None
+        shares, today = shares_of(instance, plan), self.scene(instance, existing)
+        won = np.array([today.client_levels, shares.ours]) @ territory.demand
+        figures = [
+            ("Open sites", len(existing), len(plan)),
+            ("Demand won", *won),
+            ("Market share (%)", *(100 * won / (territory.demand.sum() or 1))),
         ]
-        return Scene(plan, service, overlays, unserved_name="Prefers a competitor")
+        new_sites = {
+            int(site := shares.new[row]): [
+                f"Wins {number_text(shares.from_competitors[site])} from competitors and "
+                f"{number_text(shares.from_our_sites[site])} from our own sites",
+                *takes_line(zip(territory.sites[shares.old], shares.taken[row], strict=True)),
+            ]
+            for row in np.argsort(-shares.won[shares.new])[:MOST_EXPLAINED]
+        }
+        return Baseline(today, figures, new_sites)
 
     def site_lines(self, instance: Instance, plan: np.ndarray, site: int) -> list[str]:
         territory, shares = instance.territory, shares_of(instance, plan)

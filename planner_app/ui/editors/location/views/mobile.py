@@ -19,7 +19,8 @@ _MOST_LINES = 4
 class View(ProblemView):
     opening, closing = "Bring a facility to {}", "Send back what moved to {}"
     drag_hint = "Drag a facility to move it."
-    click_hint = "Click a site to bring one or send it back."
+    menu_hint = "Right-click a site to bring one or send it back."
+    compares_with_today = False
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)

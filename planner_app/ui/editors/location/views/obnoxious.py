@@ -11,7 +11,7 @@ from ..wording import effect_text, length_text
 
 
 class View(ProblemView):
-    draws_lines = False
+    draws_lines = compares_with_today = False
     serves = served_by = "Nearest to"
 
     def scene(self, instance: Instance, plan: np.ndarray) -> Scene:

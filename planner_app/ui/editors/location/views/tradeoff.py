@@ -30,6 +30,7 @@ class View(ProblemView):
     """A front of one plan can be edited; keeping a point makes it so."""
 
     drags_clients = True
+    compares_with_today = False
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from ....location.pictures import basemap
 from ..theme import LIGHT, Colours
-from .brushwork import fill_and_stroke, path_of
+from .primitives import fill_and_stroke, path_of
 from .viewport import Viewport
 
 # Sea, land and borders.
@@ -28,7 +28,7 @@ def _turns(viewport: Viewport) -> list[Viewport]:
     return [viewport, viewport.moved(360 * viewport.scale, 0)] if past else [viewport]
 
 
-def paint_ground(painter: QPainter, viewport: Viewport, area: QRectF, colours: Colours) -> None:
+def paint_base_map(painter: QPainter, viewport: Viewport, area: QRectF, colours: Colours) -> None:
     sea, land, border = _LIGHT if colours is LIGHT else _DARK
     painter.fillRect(area, QColor(sea))
     for view in _turns(viewport):

@@ -9,7 +9,7 @@ _CELL, _DOT_CELL = 4, 5
 Box = tuple[int, int, int, int]  # left, top, width, height
 
 
-class Room:
+class LabelSpace:
     """Each row of cells is the bits of one number. Dots, given in pixels, take no room, but a name
     may ask how many it would cover."""
 

@@ -10,7 +10,7 @@ from .viewport import Viewport
 Paint = Callable[[QPainter, Viewport, QRectF], None]
 
 
-class Sheet:
+class CachedLayer:
     """A pan shifts the image, and only the strips laid bare are painted."""
 
     def __init__(self, paint: Paint) -> None:

@@ -8,11 +8,11 @@ import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPainterPath, QPen, QPixmap
+from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
 
 from ..painting import faded, pen
 
-Shape = Literal["dot", "site", "square", "ring"]
+Shape = Literal["dot", "hollow", "site", "block", "triangle", "square", "ring"]
 
 _RADII = np.arange(1.0, 16.1, 0.5)
 _SPRITE = 36
@@ -34,10 +34,21 @@ def draw_shape(
         painter.setPen(pen(colour, 2 if radius > 4 else 1.2))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawEllipse(at, radius, radius)
-    elif shape == "site":
+    elif shape == "hollow":
+        painter.setPen(pen(colour, 1.1))
+        painter.setBrush(QColor(paper))
+        painter.drawEllipse(at, radius, radius)
+    elif shape in ("site", "block", "triangle"):
         painter.setPen(pen(paper, 1.5))
         painter.setBrush(QColor(colour))
-        painter.drawEllipse(at, radius, radius)
+        if shape == "triangle":
+            corners = (QPointF(x, y) * radius for x, y in ((0, -1), (1, 0.75), (-1, 0.75)))
+            painter.drawPolygon(QPolygonF([at + corner for corner in corners]))
+        elif shape == "block":
+            corner = QPointF(radius, radius) * 0.9
+            painter.drawRoundedRect(QRectF(at - corner, at + corner), 2, 2)
+        else:
+            painter.drawEllipse(at, radius, radius)
     else:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(faded(colour, 0.75))

@@ -1,0 +1,37 @@
+"""The panel beside the map, which is there only while the case calls for it."""
+
+from PySide6.QtWidgets import QTabWidget
+
+from ...widgets.basics import action
+from .gestures import Gestures
+from .map_state import MapState
+from .review_panel import ReviewPanel
+from .today_panel import TodayPanel
+
+_WIDTH = 270
+
+
+class SidePanel(QTabWidget):
+    """A tab for the places to check, and one for today's network."""
+
+    def __init__(self, state: MapState, gestures: Gestures) -> None:
+        super().__init__()
+        self.state, self.review, self.today = state, ReviewPanel(state, gestures), TodayPanel(state)
+        self.wanted = action(self, "Panel beside the map", self._refresh)
+        self.wanted.setCheckable(True)
+        self.wanted.setChecked(True)
+        self.setFixedWidth(_WIDTH)
+        for page, title in ((self.review, "Places to check"), (self.today, "Today and plan")):
+            self.setTabVisible(self.addTab(page, title), False)
+        self.hide()
+        state.pictured.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        called_for = self.review.has_work, self.state.baseline is not None
+        for index, shown in reversed(list(enumerate(called_for))):
+            is_news = shown and not self.isTabVisible(index)
+            self.setTabVisible(index, shown)
+            if is_news or (shown and not all(called_for)):
+                self.setCurrentIndex(index)
+        self.wanted.setVisible(any(called_for))
+        self.setVisible(any(called_for) and self.wanted.isChecked())
