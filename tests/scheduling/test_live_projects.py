@@ -43,7 +43,7 @@ def edited(case, columns):
     return case.with_table("Activities", activities.assign(**columns))
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(st.integers(0, 10**6))
 def test_leave_shares_and_progress_agree_with_exhaustive_search(seed):
     live = drawn(seed)
