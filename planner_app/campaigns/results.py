@@ -77,6 +77,8 @@ def advice(result: Result, usage: Usage, prices: Mapping[int, float]) -> str:
         if usage.missed:
             short = counted(usage.customers, f"{rule.each} group" if rule.pools else "customer")
             return f"Missed for {short} ({number_text(usage.penalty)} in penalties)"
+        if not rule.type.is_minimum and usage.used > rule.bound:
+            return "Met: those whose past contacts are already over it get no more"
         return f"Met for every {rule.each if rule.pools else 'customer'}"
     if usage.missed and rule.is_repeated:
         return (

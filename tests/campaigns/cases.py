@@ -20,7 +20,7 @@ def make_case(activities, offers, constraints=(), conflicts=(), history=()):
     ):
         names = [column.name for column in table.columns]
         cells = [dict(zip(names, row, strict=False)) for row in rows]
-        tables[table.name] = pd.DataFrame(cells, columns=names)
+        tables[table.name] = pd.DataFrame(cells, columns=names[: max(map(len, rows), default=0)])
     return planner.Case("campaigns", tables)
 
 

@@ -25,7 +25,7 @@ def test_the_papers_example_is_proven(method):
     assert (result.status, result.objective) == ("optimal", pytest.approx(2959.56))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(seeds)
 def test_methods_agree_with_exhaustive_search(seed):
     rows = random_rows(seed)

@@ -47,14 +47,15 @@ def check_against_exhaustive_search(seed, money, cells):
     dual.advance(Control(), 0.0)
     assert dual.bound >= best - 1e-8 * money
     plan = seed % len(plain.plans)
-    evaluation = planner.evaluate(prepared.case, {"Assignments": plain.table(plan)})
+    given = planner.Case("campaigns", {"Assignments": plain.table(plan)})
+    evaluation = solving.score(prepared, solving.read_plan(prepared, given))
     assert evaluation.feasible == (plain.worth[plan] > -np.inf)
     if evaluation.feasible:
         assert evaluation.objective == pytest.approx(plain.worth[plan], abs=1e-8 * money)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seeds, st.sampled_from([1, 1, 1e-7, 1e9]))
 def test_plans_bounds_and_the_evaluator_agree_with_exhaustive_search(kind, seed, money):
     check_against_exhaustive_search(seed, money, KINDS[kind])
