@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import strategies as st
 
 import planner_app as planner
@@ -94,3 +95,8 @@ def scaled(tables, magnitudes):
         name: table.assign(**{c: table[c] * factors[c] for c in table if c in factors})
         for name, table in tables.items()
     }
+
+
+def near(value):
+    """Equal to a millionth of its own size, however small that is."""
+    return value and pytest.approx(value, rel=1e-6, abs=0)

@@ -13,6 +13,7 @@ from tests.location.territories import (
     MAGNITUDES,
     case_of,
     every_objective,
+    near,
     prepared,
     random_tables,
     scaled,
@@ -30,7 +31,7 @@ def radius_for(problem, radius):
 def assert_proven(checked, method, best, options=None):
     result = solve(checked, method, options, Control(threads=1))
     assert result.status == ("infeasible" if best is None else "optimal")
-    assert result.objective == pytest.approx(best, rel=1e-6, abs=0)
+    assert result.objective == near(best)
 
 
 @pytest.mark.parametrize("problem", ["median", "coverage", "obnoxious"])

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...core.control import Control
 from ..geometry.metrics import StraightLines
+from ..search.likeness import map_points
 from ..territory import Territory
 from .scope import Scope
 
@@ -16,11 +18,8 @@ def merged(territory: Territory, opened: np.ndarray, groups: int) -> tuple[Scope
     Where sites outnumber them, only the nearest to each is kept, and those `opened`.
     """
     distances, demand, sites = territory.distances, territory.demand, territory.rules.allowed
-    nearest, off_centre = distances.nearest(sites)
     if isinstance(distances.metric, StraightLines):
-        cells = distances.metric.cells(np.arange(len(demand)), -(-len(demand) // groups))
-        group = np.empty(len(demand), np.int64)
-        group[np.concatenate(cells)] = np.repeat(np.arange(len(cells)), list(map(len, cells)))
+        group = _leaves(map_points(territory)[0], max(1, int(1.4 * len(demand) / groups)))
         xy, weight = territory.coordinates.clients, demand + (1e-12 * demand.max() or 1.0)
         centre = np.column_stack([np.bincount(group, weight * axis) for axis in xy.T])
         off_centre = np.hypot(*(xy - (centre / np.bincount(group, weight)[:, None])[group]).T)
@@ -31,8 +30,30 @@ def merged(territory: Territory, opened: np.ndarray, groups: int) -> tuple[Scope
     order = np.lexsort((off_centre, group))
     clients = order[np.diff(group[order], prepend=-1) > 0]
     if len(sites) > len(clients):
-        sites = np.union1d(nearest[clients], opened)
+        sites = np.union1d(nearest_sites(territory, clients), opened)
     return Scope(territory, clients, np.bincount(group, demand), sites), group
+
+
+def _leaves(points: np.ndarray, most: int) -> np.ndarray:
+    """Each point's leaf in a k-d tree. Only equal points make one of more than `most`."""
+    tree, is_first = cKDTree(points, most), np.zeros(len(points), np.int64)
+    nodes = [tree.tree]
+    for node in nodes:
+        if node.lesser is None:
+            is_first[node.start_idx] = 1
+        else:
+            nodes += node.lesser, node.greater
+    leaf = np.empty(len(points), np.int64)
+    leaf[tree.indices] = is_first.cumsum() - 1
+    return leaf
+
+
+def nearest_sites(territory: Territory, clients: np.ndarray) -> np.ndarray:
+    """For each of a few clients, the nearest site that may open."""
+    at, sites = territory.coordinates, territory.rules.allowed
+    if territory.distances.from_coordinates:
+        return StraightLines(at.clients[clients], at.sites, at.geographic).shortlist(sites, 1)[:, 0]
+    return territory.distances.nearest(sites)[0][clients]
 
 
 def around(territory: Territory, opened: np.ndarray, neighbours: int) -> Scope:

@@ -31,7 +31,7 @@ class Solution(NamedTuple):
     is_pending: np.ndarray
     relief: np.ndarray  # by site: how much of its loss an entering site would take over
     touched: np.ndarray  # the sites with a relief
-    cheapest: np.ndarray  # see `_least_missed`
+    cheapest: np.ndarray  # see `least_missed`
     kept: np.ndarray  # the open sites to go back to
     rng: np.ndarray
 
@@ -106,18 +106,19 @@ def _swap(arcs: Arcs, rules: RuleArrays, solution: Solution, leaving: int, enter
 
 
 @inner_kernel
-def _least_missed(rules: RuleArrays, solution: Solution, cheapest: np.ndarray) -> None:
+def least_missed(
+    rules: RuleArrays, opened: np.ndarray, used: np.ndarray, loss: np.ndarray, cheapest: np.ndarray
+) -> None:
     """The open site that is cheapest to close: by region, and last of all regions with a spare."""
     for region in range(len(cheapest)):
         cheapest[region] = -1
-    loss = solution.loss
-    for site in solution.opened:
+    for site in opened:
         if rules.forced[site]:
             continue
         region = rules.region[site]
         if cheapest[region] < 0 or loss[site] < loss[cheapest[region]]:
             cheapest[region] = site
-        spare = solution.used[region] > rules.least[region]
+        spare = used[region] > rules.least[region]
         if spare and (cheapest[-1] < 0 or loss[site] < loss[cheapest[-1]]):
             cheapest[-1] = site
 
@@ -133,7 +134,7 @@ def _descend(
     touched, cheapest = solution.touched, solution.cheapest
     site_start, clients, cost_by_site = arcs.site_start, arcs.client, arcs.cost_by_site
     none, change = len(slot), 0.0
-    _least_missed(rules, solution, cheapest)
+    least_missed(rules, solution.opened, used, loss, cheapest)
     while pending[none] and not stopped(flag):
         pick = below(solution.rng, pending[none])
         entering = pending[pick]
@@ -163,7 +164,7 @@ def _descend(
             relief[touched[index]] = 0.0
         if leaving >= 0:
             change += _swap(arcs, rules, solution, leaving, entering)
-            _least_missed(rules, solution, cheapest)
+            least_missed(rules, solution.opened, used, loss, cheapest)
     return change
 
 

@@ -23,7 +23,7 @@ from tests.location.territories import (
 )
 
 SEEDS = st.integers(0, 10**6)
-LINE = {"Client": list("abcd"), "X": [0, 1, 2, 50], "Y": 0, "Demand": [0.4, 0.3, 0.2, 0.1]}
+LINE = {"Client": list("abcd"), "X": [0, 1, 2, 6], "Y": 0, "Demand": [0.4, 0.3, 0.2, 0.1]}
 DEPOT = {"Site": ["depot"], "X": [0], "Y": [0], "Capacity": [0.5]}
 
 

@@ -11,6 +11,7 @@ from scipy.optimize import minimize
 import planner_app as planner
 from planner_app.core.control import Control
 from planner_app.core.solving import solve
+from planner_app.files.reading import read_plan_tables
 from planner_app.location.geometry.metrics import StraightLines
 from tests.location.territories import case_of, messages, prepared
 
@@ -73,7 +74,9 @@ def test_a_plan_on_the_globe_is_named_exported_and_read_back(tmp_path):
     assert new[5:] not in CITIES["Client"]
     for name in ("plan", "plan.xlsx"):
         result.export(tmp_path / name)
-        read = planner.evaluate(case, tmp_path / name)
+        read = planner.evaluate(
+            case, read_plan_tables(tmp_path / name, result.problem, Control()).tables
+        )
         assert (read.objective, read.broken) == (pytest.approx(result.objective), ())
     result.export(tmp_path / "plan.geojson")
     features = json.loads((tmp_path / "plan.geojson").read_text("utf-8"))["features"]

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,6 +10,7 @@ from tests.location.territories import (
     MAGNITUDES,
     case_of,
     every_objective,
+    near,
     prepared,
     random_tables,
     scaled,
@@ -32,7 +32,7 @@ def test_methods_match_exhaustive_search(seed, magnitudes, looseness):
     objectives = every_objective(checked, [count])
     for result in solved_by_each_method(checked, seed):
         assert result.status == ("optimal" if objectives else "infeasible")
-        assert result.objective == pytest.approx(min(objectives, default=None), rel=1e-6, abs=0)
+        assert result.objective == near(min(objectives, default=None))
         if not objectives and (cure := result.messages[0].cure):
             assert least <= cure.value <= least * 1.002
 

@@ -19,9 +19,6 @@ from ...search.outcomes import limit_text, named_clients, out_of_reach, rounded_
 from ...territory import Territory
 from ..instance import Instance
 from ..methods import auto
-from ..methods.auto import warm_up
-
-__all__ = ["Reach", "beyond_limit", "least_radius", "warm_up"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,3 +70,8 @@ def beyond_limit(
     return Outcome(
         None, None, proven, (Message(text, "error", SETTINGS, None, setting, cure=cure),)
     )
+
+
+def warm_up() -> None:
+    auto.warm_up()
+    auto.warm_up_for(None)

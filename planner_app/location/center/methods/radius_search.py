@@ -108,6 +108,11 @@ class RadiusSearch:
         if self._orders:
             self._choose()
 
+    def prove(self, radius: float) -> None:
+        """Take a bound on the radius of every stage."""
+        self._corners = np.maximum(self._corners, radius)
+        self._changed(None)
+
     def _choose(self) -> None:
         best = np.lexsort((self._reached.sum(axis=1), self.goal.value(self._reached)))[0]
         if self._orders[best] is not self.order:

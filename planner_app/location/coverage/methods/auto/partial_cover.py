@@ -1,7 +1,6 @@
 """The fewest sites that leave out less than a limit of demand: maximal covering, one site fewer
 at a time, until that fails. The multipliers of any round bound the number of sites."""
 
-import heapq
 from bisect import bisect_left
 
 import numpy as np
@@ -10,9 +9,10 @@ from .....core.control import Control
 from ....rules import RuleArrays
 from ....search.incumbent import Incumbent
 from ....search.site_kernels import valid_choice
-from ....selection.arcs import Arcs, client_costs, owners
+from ....selection.arcs import Arcs, client_costs
 from ....selection.lagrangian import reduced_costs
 from ....selection.solver import is_whole, select
+from .greedy import greedy_order
 
 _POLISH_SECONDS = 1.0
 
@@ -28,7 +28,7 @@ def fewest_for_share(
     def left_out(opened: np.ndarray) -> float:
         return float(client_costs(arcs, opened).sum())
 
-    order, multipliers = _greedy_order(arcs, rules, control), None
+    order, multipliers = greedy_order(arcs, rules, control), None
     counts = range(int(best.bound), int(rules.most_by_region.sum()) + 1)
     first = bisect_left(counts, True, key=lambda n: left_out(valid_choice(rules, order, n)) < limit)
     start = valid_choice(rules, order, counts[min(first, len(counts) - 1)])
@@ -57,24 +57,6 @@ def fewest_for_share(
         with control.phase(_POLISH_SECONDS) as phase:
             select(arcs, rules, fullest, phase, multipliers)
         best.plan = fullest.plan
-
-
-def _greedy_order(arcs: Arcs, rules: RuleArrays, control: Control) -> np.ndarray:
-    """The sites in the order in which each covers most new demand. Gains only fall, so a stale one
-    is worked out again only when it comes to the top."""
-    left, order = client_costs(arcs, np.flatnonzero(rules.forced)), []
-    gains = np.bincount(arcs.site, left[owners(arcs)], len(rules.forced))
-    heap = sorted((-gain, site) for site, gain in enumerate(gains.tolist()) if gain)
-    while heap and not control.stopped:
-        site = heapq.heappop(heap)[1]
-        clients = arcs.client[arcs.site_start[site] : arcs.site_start[site + 1]]
-        gain = left[clients].sum()
-        if gain and heap and -gain > heap[0][0]:
-            heapq.heappush(heap, (-gain, site))
-        elif gain:
-            left[clients] = 0
-            order.append(site)
-    return np.array(order, np.int64)
 
 
 def _most_needed_first(arcs: Arcs, opened: np.ndarray) -> np.ndarray:

@@ -1,7 +1,4 @@
-"""Set covering: row weighting local search, beside a Lagrangian bound and then the integer model.
-
-L(u) = sum_i u_i + sum_j min(0, 1 - sum of u_i over the clients of j),    u >= 0
-"""
+"""Set covering: row weighting search, beside a Lagrangian bound and then the integer model."""
 
 from collections.abc import Iterator
 
@@ -9,17 +6,21 @@ import numpy as np
 from scipy import sparse
 
 from .....core.control import Control
-from ....rules import RuleArrays, free_rules
+from .....core.random_state import new_random_state
+from ....rules import RuleArrays
 from ....search import subgradient
+from ....search.cover_bound import cover_ascent
 from ....search.incumbent import Incumbent
-from ....search.subgradient import Ascent, Relaxed, new_multipliers
+from ....search.site_kernels import valid_choice
 from ....search.team import search_seeds, work_until
-from ....selection.arcs import Arcs, collect
+from ....selection import row_weighting
+from ....selection.arcs import Arcs, client_costs
+from ....selection.row_weighting import new_cover, shrink
 from ..covering import completed, solve_cover
 from .dominance import reduced
-from .row_weighting import new_cover, shrink
+from .greedy import greedy_order
 
-_SLICE_WORK, _COVERS_PER_SLICE = 5_000_000, 20
+_SLICE_WORK, _SLICES_A_START = 5_000_000, 200
 _QUICK_MIP_PAIRS, _MIP_PAIRS = 5_000, 600_000
 
 
@@ -27,6 +28,10 @@ def fewest_sites(
     whole: Arcs, rules: RuleArrays, incumbent: Incumbent[np.ndarray], control: Control
 ) -> None:
     """Improve an incumbent whose cost is the number of open sites."""
+    whole = whole._replace(fallback=np.ones(len(whole.fallback)))
+    greedy = completed(rules, greedy_order(whole, rules, control))
+    if not client_costs(whole, greedy).any():
+        incumbent.offer(greedy, len(greedy))
     arcs = reduced(whole, rules, control)
     if arcs is None:
         return
@@ -38,21 +43,18 @@ def fewest_sites(
 def _search(
     arcs: Arcs, rules: RuleArrays, incumbent: Incumbent[np.ndarray], control: Control, seed: int
 ) -> Iterator[None]:
-    cover = new_cover(arcs, rules, incumbent.plan, seed)
+    """Each time the weights have grown for long without success, it starts afresh."""
+    rng, no_plan = new_random_state(seed), incumbent.cost_limit
     while True:
-        for _ in range(_COVERS_PER_SLICE):
-            if not shrink(
-                arcs,
-                rules,
-                cover,
-                int(min(incumbent.cost, len(rules.forced) + 1)),
-                _SLICE_WORK,
-                control.flag,
-            ):
-                break
-            plan = completed(rules, cover.opened[: cover.opened[-1]])
-            incumbent.offer(plan, len(plan))
-        yield
+        size = int(min(incumbent.cost, no_plan - 1))
+        cover = new_cover(arcs, rules, valid_choice(rules, incumbent.plan, size), rng)
+        idle = 0
+        while idle < _SLICES_A_START:
+            most, idle = int(min(incumbent.cost, no_plan)) - 1, idle + 1
+            if shrink(arcs, rules, cover, most, _SLICE_WORK, control.flag):
+                plan, idle = np.sort(cover.opened[: cover.opened[-1]]), 0
+                incumbent.offer(plan, len(plan))
+            yield
 
 
 def _proof(
@@ -75,18 +77,9 @@ def _proof(
 def _lagrangian_bound(
     arcs: Arcs, rules: RuleArrays, incumbent: Incumbent[np.ndarray], control: Control
 ) -> Iterator[None]:
-    """The regions are left out, which keeps it true."""
     shape = len(rules.forced), len(arcs.fallback)
     covers = sparse.csr_array((np.ones(len(arcs.client)), arcs.client, arcs.site_start), shape)
-
-    def relax(multipliers: np.ndarray) -> Relaxed:
-        reduced_cost = 1 - covers @ multipliers
-        chosen = np.flatnonzero((reduced_cost < 0) | rules.forced)
-        bound = float(multipliers.sum() + reduced_cost[chosen].sum())
-        return Relaxed(multipliers, bound, 1 - covers[chosen].sum(axis=0), reduced_cost, chosen)
-
-    start = np.full(shape[1], 1 / np.diff(arcs.site_start).max(initial=1))
-    ascent = Ascent(relax, new_multipliers(start, momentum=0.7), patience=20)
+    ascent = cover_ascent(covers, rules.forced)
     while ascent.step > 0.005:
         before = ascent.best.bound
         ascent.climb(100, min(incumbent.cost, 1.3 * max(before, 1) + 1), incumbent.cutoff, control)
@@ -97,8 +90,5 @@ def _lagrangian_bound(
 
 
 def warm_up() -> None:
-    control, rules, only = Control(), free_rules(1), np.zeros(1, np.int32)
-    arcs = collect([(only, only, np.zeros(1))], np.ones(1), 1, control)
-    assert arcs is not None
-    shrink(arcs, rules, new_cover(arcs, rules, np.arange(1), 0), 2, 100, control.flag)
+    row_weighting.warm_up()
     subgradient.warm_up()

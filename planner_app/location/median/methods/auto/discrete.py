@@ -24,12 +24,16 @@ from ...instance import Instance
 from ..feasibility import too_far, within_max_distance
 
 _DEPTH = 3  # a client's arcs reach as far as its third-nearest open site
+_SAMPLE = 10_000  # of the clients, to draw a first plan by
+_FEW_STRAYS = 0.003
 _COARSE_SECONDS = 6.0
 _ALL_PAIRS = 1_000_000
 _COARSE_PAIRS = 1_500_000
+_COARSE_PAIRS_PER_SECOND = 250_000
 _NEARBY_PAIRS = 6_000_000
 _MOST_PAIRS = 32_000_000
 _PAIRS_PER_SECOND = 1_000_000  # of the time limit; with less, stand-ins give more
+_STREAMED_PAIRS_PER_SECOND = 5_000_000
 
 
 def solve_discrete(
@@ -52,8 +56,9 @@ def _first_plan(instance: Instance, earlier: np.ndarray | None, seed: int) -> np
     """The earlier plan, filled up with sites drawn by the demand around them."""
     territory, pull = instance.territory, np.ones(len(instance.territory.sites))
     if territory.distances.from_coordinates:
-        nearest = territory.distances.nearest(territory.rules.allowed)[0]
-        pull = np.bincount(nearest, territory.demand, len(pull)) ** (2 / 3)
+        sample = np.arange(0, len(territory.clients), 1 + len(territory.clients) // _SAMPLE)
+        nearest = aggregation.nearest_sites(territory, sample)
+        pull = np.bincount(nearest, territory.demand[sample], len(pull)) ** (2 / 3)
         pull += 1e-12 * pull.max() or 1.0
     drawn = np.random.default_rng(seed).exponential(size=len(pull)) / pull
     order = np.concatenate([np.arange(0) if earlier is None else earlier, drawn.argsort()])
@@ -93,13 +98,13 @@ class _Solver:
         affordable |= pairs <= _NEARBY_PAIRS
         radius = None
         if pairs > 2 * _COARSE_PAIRS and territory.links is None:
-            radius = self._solve_merged(0.15 if affordable else 0.4)
+            radius = self._solve_merged(0.15 if affordable else 0.35)
         if radius is None or affordable:
             self.control.say("Improving the plan and its bound")
             self._solve(whole, self.control, radius)
             return
-        self.control.say("Fitting the plan to every client")
-        self._polish(0.4)
+        if pairs < _STREAMED_PAIRS_PER_SECOND * self.control.remaining:  # else the bound goes first
+            self._polish(0.4)
         radius = np.minimum(radius, self.farthest)
         self.control.say("Working out a bound")
         if (
@@ -117,15 +122,16 @@ class _Solver:
     def _solve_merged(self, share_of_time: float) -> np.ndarray:
         """Returns the radius that each real client's group ended on."""
         self.control.say("Finding a first plan on merged clients")
-        budget, sites = _COARSE_PAIRS / self._share, len(self.territory.rules.allowed)
+        pairs = min(_COARSE_PAIRS, _COARSE_PAIRS_PER_SECOND * self.control.remaining)
+        budget, sites = pairs / self._share, len(self.territory.rules.allowed)
         groups = int(max(budget / sites, math.sqrt(budget), 4 * self.count))
         scope, group = aggregation.merged(self.territory, self.best.plan, groups)
-        with self.control.phase(
-            min(share_of_time * self.control.remaining, _COARSE_SECONDS)
-        ) as phase:
-            return self._solve(scope, phase, None, max(self.best.gap, 2e-4))[group]
+        seconds = min(share_of_time * self.control.remaining, _COARSE_SECONDS)
+        with self.control.phase(2 * seconds) as phase:
+            return self._solve(scope, phase, None, max(self.best.gap, 2e-4), seconds)[group]
 
     def _polish(self, share_of_time: float) -> None:
+        self.control.say("Fitting the plan to every client")
         neighbours = max(4, _NEARBY_PAIRS // (len(self.territory.clients) * _DEPTH))
         limit = share_of_time * self.control.remaining
         with self.control.phase(limit) as phase:
@@ -133,7 +139,7 @@ class _Solver:
             while self.best.cost < before * (1 - 1e-7) and not (phase.stopped or self.best.settled):
                 before = self.best.cost
                 scope = aggregation.around(self.territory, self.best.plan, neighbours)
-                self._solve(scope, phase, None, self.best.gap, seconds_per_round=2.0)
+                self._solve(scope, phase, None, self.best.gap, seconds=2.0)
 
     def _solve(
         self,
@@ -141,13 +147,13 @@ class _Solver:
         control: Control,
         radius: np.ndarray | None,
         rough_gap: float | None = None,
-        seconds_per_round: float = math.inf,
+        seconds: float = math.inf,
     ) -> np.ndarray:
         """Work on a scope, widening its arcs whenever its best plan goes beyond them.
 
         Only the whole case, which has no `rough_gap`, yields a bound. Returns the radii.
         """
-        opened = self.best.plan
+        opened, end = self.best.plan, time.perf_counter() + seconds
         rules = self.territory.rules.arrays.of_sites(scope.sites)
         everything = len(scope.clients) * len(scope.sites) <= _ALL_PAIRS and self._share > 0.1
         limit = np.full(len(scope.clients), np.inf if everything else 0.0)
@@ -163,7 +169,7 @@ class _Solver:
             incumbent.gap, incumbent.whole = rough_gap or self.best.gap, is_whole(arcs)
             if rough_gap is None:
                 incumbent.on_bound = self.best.prove
-            watch = _Watch(incumbent, scope, limit, self._consider, seconds_per_round)
+            watch = _Watch(incumbent, scope, limit, self._consider, end)
             multipliers = None if radius is None else radius * scope.demand
             multipliers = select(arcs, rules, incumbent, control, multipliers, watch.enough)
             del arcs
@@ -179,12 +185,18 @@ class _Solver:
         """How far each client's arcs should go: past its nearest few open sites."""
         if len(opened) <= _DEPTH:
             return np.full(len(scope.clients), np.inf)
+        if (
+            len(scope.clients) * len(opened)
+            <= _ALL_PAIRS
+            < len(self.territory.clients) * len(opened)
+        ):
+            return np.sort(self.territory.distances.matrix(opened, scope.clients))[:, _DEPTH - 1]
         return self.territory.distances.nearest_lists(_DEPTH, opened)[1][scope.clients, -1]
 
 
 class _Watch:
     """Passes on an incumbent's new plans, without taking much of the time, and ends the round when
-    one has `strayed` beyond the arcs."""
+    one has `strayed` beyond the arcs, or after `end` as soon as there is a bound."""
 
     def __init__(
         self,
@@ -192,7 +204,7 @@ class _Watch:
         scope: Scope,
         limit: np.ndarray,
         consider: Callable[[np.ndarray], None],
-        seconds: float,
+        end: float,
     ) -> None:
         self._incumbent, self._scope, self._limit, self._consider = (
             incumbent,
@@ -200,7 +212,7 @@ class _Watch:
             limit,
             consider,
         )
-        self._seen, self._due, self._end = incumbent.plan, 0.0, time.perf_counter() + seconds
+        self._seen, self._due, self._end = incumbent.plan, 0.0, end
         self.strayed = False
 
     def look(self) -> None:
@@ -208,13 +220,18 @@ class _Watch:
         opened = self._scope.sites[self._seen]
         self._consider(opened)
         distance = self._scope.territory.distances.nearest(opened)[1]
-        self.strayed |= bool((distance[self._scope.clients] > self._limit).any())
+        beyond, merged = (
+            distance[self._scope.clients] > self._limit,
+            len(self._limit) < len(distance),
+        )
+        # Merged clients are rough anyway, so a few of them are not worth new arcs.
+        self.strayed |= bool(beyond.mean() > _FEW_STRAYS * merged)
         self._due = started + 10 * (time.perf_counter() - started)
 
     def enough(self) -> bool:
         if self._incumbent.plan is not self._seen and time.perf_counter() >= self._due:
             self.look()
-        return self.strayed or time.perf_counter() > self._end
+        return self.strayed or (time.perf_counter() > self._end and self._incumbent.bound > 0)
 
 
 def _with_penalties(arcs: Arcs) -> tuple[Arcs, float]:

@@ -126,7 +126,8 @@ class Weber:
         moving = np.union1d(around, np.argsort(norms(sites - sites[leaving]))[:_NEIGHBOURS])
         moving = np.union1d(moving, [leaving])
         affected = np.isin(site, moving)
-        part, now, trial = self.of_clients(affected), self.score(distance[affected]), sites.copy()
+        part, trial = self.of_clients(affected), sites.copy()
+        now = part.score(distance[affected])
         trial[leaving] = target
         found, score = part.descend(trial[moving], ROUGH, control)
         if score >= (now.excess, now.cost * (1 + 2 * ROUGH)):
