@@ -38,7 +38,6 @@ class Climber(Protocol):
 class Tuning(NamedTuple):
     root_steps: int  # between two looks at the progress
     root_patience: int
-    slowdown: float  # of the root's step, whenever those steps gain little
     node_step: float
     search_every: int  # nodes between local searches
     trial_nodes: int  # before the integer model has its turn
@@ -87,13 +86,17 @@ class BranchAndBound(ABC):
     def solve_core(self) -> None:
         """Solve the part that the root cannot rule out as an integer model, if it is small."""
 
+    def slowed(self, before: float, after: float) -> float:
+        """The root's next step, given that before and after a climb that has gained little."""
+        return min(after, before / 2)
+
     def solve_root(self) -> Iterator[None]:
         root, incumbent = self.root, self.incumbent
         while root.step > _LAST_STEP:
             bound, step = root.best.bound, root.step
             self._climb(root, self.tuning.root_steps)
             if root.best.bound - bound < 0.01 * (incumbent.cost - root.best.bound):
-                root.step = min(root.step, self.tuning.slowdown * step)
+                root.step = self.slowed(step, root.step)
             incumbent.prove(root.best.bound)
             self._search_near(root, self.rules)
             yield
@@ -102,7 +105,8 @@ class BranchAndBound(ABC):
         root = self.root.best
         rules = self.fixed(root, self.rules, self.incumbent.cutoff)
         tree = self._best_first(Node(root.bound, rules, root.multipliers))
-        if self.count - rules.forced.sum() > _FEW_SITES:
+        # With `at_most`, a site that is fixed open still has to be given its facility.
+        if self.count - (0 if self.at_most else rules.forced.sum()) > _FEW_SITES:
             yield from itertools.islice(tree, self.tuning.trial_nodes)
             self.solve_core()
             yield

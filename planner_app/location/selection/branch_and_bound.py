@@ -20,7 +20,6 @@ class SelectionTree(BranchAndBound):
     tuning = Tuning(
         root_steps=150,
         root_patience=30,
-        slowdown=0.5,
         node_step=1.5,
         search_every=32,
         trial_nodes=150,

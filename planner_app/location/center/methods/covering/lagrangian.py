@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .....core.kernels import as_index, inner_kernel, stopped
-from ....search.subgradient import Multipliers, adapted, deflect, move, new_multipliers
+from ....search.subgradient import Multipliers, adapted, move, new_multipliers
 from .bitsets import members, remove
 from .problem import Cover
 
@@ -160,6 +160,17 @@ def _fix_columns(
 
 
 @inner_kernel
+def _averaged(state: Multipliers, fresh: float) -> float:
+    """In place of `deflect`, which forgets a blocked direction and so makes proofs slower."""
+    norm = 1e-3
+    for row in range(len(state.value)):
+        blend = (1 - fresh) * state.direction[row] + fresh * state.subgradient[row]
+        state.direction[row] = blend
+        norm += blend * blend * ((state.value[row] > 0) | (blend > 0))
+    return norm
+
+
+@inner_kernel
 def may_be_covered(
     cover: Cover,
     part: Relaxation,
@@ -186,11 +197,8 @@ def may_be_covered(
         count = _fix_columns(cover, part, count, surplus, columns)
         step, idle = adapted(step, idle, surplus / total < lowest, _PATIENCE)
         lowest = min(lowest, surplus / total)
-        # The direction is a long sum from the start, and the step makes up for its length.
-        for row in range(len(state.value) if turn == 0 else 0):
-            state.direction[row] = state.subgradient[row] / (1 - _MOMENTUM)
-        rise = step * (surplus + _AIM * total / part.first_slot[-1]) / (1 - _MOMENTUM)
-        move(state, rise / (deflect(state) + 0.01))
+        rise = step * (surplus + _AIM * total / part.first_slot[-1])
+        move(state, rise / _averaged(state, 1.0 if turn == 0 else 1 - state.momentum))
         if stopped(flag):
             break
     for k in range(len(state.value) - regions):

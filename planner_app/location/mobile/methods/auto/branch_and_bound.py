@@ -24,7 +24,6 @@ class MobileTree(BranchAndBound):
     tuning = Tuning(
         root_steps=200,
         root_patience=50,
-        slowdown=0.6,
         node_step=1.0,
         search_every=8,
         trial_nodes=20,
@@ -48,6 +47,9 @@ class MobileTree(BranchAndBound):
     def ascent(self, rules: RuleArrays, start: np.ndarray, patience: int, step: float) -> Ascent:
         relaxation = partial(relax, self.arcs, self.costs.move, rules)
         return Ascent(relaxation, new_multipliers(start, self._scale, self._lower), patience, step)
+
+    def slowed(self, before: float, after: float) -> float:
+        return 0.7 * after
 
     def offer(self, opened: np.ndarray) -> None:
         offer_sites(self.costs, self.incumbent, opened)
