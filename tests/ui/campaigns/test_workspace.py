@@ -49,13 +49,13 @@ def test_a_card_shows_its_conflicts_and_is_dragged_to_another_day(window, qtbot,
 
 
 def test_copying_renaming_and_deleting_take_the_offers_along(window, settle):
-    study, document = window.editor.study, window.document
+    state, document = window.editor.state, window.document
     offers = len(document.case.tables["Eligibility"])
     theirs = (document.case.tables["Eligibility"]["Activity"] == "A6").sum()
     for edit, count in (
-        (lambda: activity_edits.copy(study, 5), offers + theirs),
-        (lambda: activity_edits.rename(study, 5, "<b>=1+1"), offers + theirs),
-        (lambda: activity_edits.delete(study, 5), offers),
+        (lambda: activity_edits.copy(state, 5), offers + theirs),
+        (lambda: activity_edits.rename(state, 5, "<b>=1+1"), offers + theirs),
+        (lambda: activity_edits.delete(state, 5), offers),
     ):
         edit()
         settle(document)

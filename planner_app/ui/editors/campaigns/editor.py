@@ -21,28 +21,28 @@ from ...widgets.basics import action
 from ...widgets.question import Question
 from ..base import Editor, ExportChoice, Extras, Writer
 from ..pictures import picture_exports
-from .calendar_page import CalendarPage
-from .conflicts import ConflictsPage
+from .calendar.page import CalendarPage
+from .campaign_state import CampaignState, analysis
 from .details import Details
-from .limits import LimitsPage
-from .study import Study, analysis
+from .rules.conflicts import ConflictsPage
+from .rules.limits import LimitsPage
 from .what_if import WhatIfPage
 from .why_not import WhyNotPage
 
 
 class CampaignEditor(Editor):
     def build(self) -> Iterator[None]:
-        study = self.study = Study(self.document)
+        state = self.state = CampaignState(self.document)
         yield
-        self.calendar, self.limits = CalendarPage(study), LimitsPage(study)
+        self.calendar, self.limits = CalendarPage(state), LimitsPage(state)
         yield
-        self.conflicts, self.what_if = ConflictsPage(study), WhatIfPage(study)
+        self.conflicts, self.what_if = ConflictsPage(state), WhatIfPage(state)
         yield
-        self.why_not, self.panel = WhyNotPage(study), Details(study)
+        self.why_not, self.panel = WhyNotPage(state), Details(state)
         self._rolling = self.document.new_job()
         self._roll = action(self, "Roll forward…", self._ask_to_roll)
         self.limits.what_if_requested.connect(self._show_what_if)
-        study.watch(self._refresh)
+        state.watch(self._refresh)
 
     def pictures(self) -> dict[str, QWidget]:
         return {
@@ -77,7 +77,7 @@ class CampaignEditor(Editor):
         return lambda control: sheets
 
     def roll_forward(self, until: object) -> None:
-        if result := self.study.settled:
+        if result := self.state.settled:
             self._rolling.start(
                 lambda control: analysis(result, control).roll_forward(result, until),
                 partial(self._rolled, result.case),
@@ -85,7 +85,7 @@ class CampaignEditor(Editor):
             )
 
     def _refresh(self) -> None:
-        self._roll.setEnabled(self.study.settled is not None)
+        self._roll.setEnabled(self.state.settled is not None)
 
     def _add_activity(self) -> None:
         self.picture_requested.emit(self.calendar)
@@ -108,7 +108,7 @@ class CampaignEditor(Editor):
         return write
 
     def _ask_to_roll(self) -> None:
-        outline = self.study.outline
+        outline = self.state.outline
         days = {day_text(day, outline.dated): day for day in np.unique(outline.calendar.day)[:-1]}
         if not days:
             self.document.tell(
@@ -127,7 +127,7 @@ class CampaignEditor(Editor):
         Question(self.calendar.window(), "Roll forward", explanation, [until], {}, roll)
 
     def _rolled(self, before: Case, after: Case) -> None:
-        result = self.study.settled
+        result = self.state.settled
         if result is None or result.case is not before:
             return
         contacts = result.tables[ASSIGNMENTS.name]

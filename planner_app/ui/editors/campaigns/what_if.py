@@ -19,7 +19,7 @@ from ....core.text import cell_text, number_text
 from ....core.values import convert_one
 from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
 from ...widgets.chart import Chart, Series
-from .study import Study, analysis
+from .campaign_state import CampaignState, analysis
 
 _ADVICE = "Planner solves again for bounds across the range above. Your plan stays as it is."
 _PROFIT = "Profit after penalties"
@@ -38,9 +38,9 @@ class _Sweep:
 
 
 class WhatIfPage(QFrame):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, state: CampaignState) -> None:
         super().__init__()
-        self.study, self.job = study, study.document.new_job()
+        self.state, self.job = state, state.document.new_job()
         self.curve: pd.DataFrame | None = None
         self._asked: _Sweep | None = None
         self._listed: list[tuple[str, float]] = []
@@ -68,15 +68,15 @@ class WhatIfPage(QFrame):
         self.constraint.currentIndexChanged.connect(self._suggest_range)
         self.chart.point_clicked.connect(self._pick)
         self.job.progressed.connect(self._show)
-        study.watch(self.refresh)
+        state.watch(self.refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
-        row = self.study.selected(CONSTRAINTS.name)
-        if self.curve is None and row in self.study.outline.constraints:
+        row = self.state.selected(CONSTRAINTS.name)
+        if self.curve is None and row in self.state.outline.constraints:
             self.constraint.setCurrentIndex(self.constraint.findData(row))
 
     def refresh(self) -> None:
-        result, rules = self.study.settled, self.study.outline.constraints
+        result, rules = self.state.settled, self.state.outline.constraints
         listed = [(rule.label, rule.bound) for rule in rules.values()]
         if listed != self._listed:
             self._listed, current = listed, self.constraint.currentIndex()
@@ -100,21 +100,21 @@ class WhatIfPage(QFrame):
                     _ADVICE,
                 )
             else:
-                self.empty.say(*self.study.why_no_plan("see how the profit changes with any limit"))
+                self.empty.say(*self.state.why_no_plan("see how the profit changes with any limit"))
 
     def ask(self, constraint_row: int) -> None:
         self.constraint.setCurrentIndex(self.constraint.findData(constraint_row))
         self.draw()
 
     def draw(self) -> None:
-        result = self.study.settled
+        result = self.state.settled
         if result is None or self.constraint.currentIndex() < 0:
             return
         rule = result.instance.constraints[self.constraint.currentData()]
         try:
             ends = [convert_one(box.text(), CONSTRAINTS["Bound"]) for box in (self.low, self.high)]
         except ValueError as fault:
-            self.study.document.tell(Message(str(fault), "warning"))
+            self.state.document.tell(Message(str(fault), "warning"))
             return
         asked = self._asked = _Sweep(result, rule)
         self.curve = None
@@ -131,7 +131,7 @@ class WhatIfPage(QFrame):
         return [what_if_sheet(self._asked.rule.label, self.curve)]
 
     def _suggest_range(self) -> None:
-        if rule := self.study.outline.constraints.get(self.constraint.currentData()):
+        if rule := self.state.outline.constraints.get(self.constraint.currentData()):
             for box, end in zip((self.low, self.high), usual_range(rule), strict=True):
                 box.setText(cell_text(end))
 
@@ -163,6 +163,6 @@ class WhatIfPage(QFrame):
 
     def _use(self) -> None:
         if self._asked:
-            document = self.study.document
+            document = self.state.document
             document.set_cell(CONSTRAINTS.name, self._asked.rule.row, "Bound", self._picked_bound)
             document.solve()

@@ -13,13 +13,13 @@ from ....core.result import Result
 from ....core.text import cell_text, counted
 from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
 from ...widgets.frame_table import FrameTable
-from .study import Study, analysis
+from .campaign_state import CampaignState, analysis
 
 
 class WhyNotPage(QFrame):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, state: CampaignState) -> None:
         super().__init__()
-        self.study, self.job = study, study.document.new_job(queued=True)
+        self.state, self.job = state, state.document.new_job(queued=True)
         self._shown: tuple[Result | None, str] = None, ""
         self.setProperty("role", "surface")
         self.customer = QLineEdit(clearButtonEnabled=True)
@@ -43,14 +43,14 @@ class WhyNotPage(QFrame):
         self.setFocusProxy(self.customer)
         self.customer.returnPressed.connect(self.refresh)
         self.customer.textChanged.connect(self._typed)
-        study.document.selection_changed.connect(self._follow_selection)
-        study.changed.connect(self.refresh)
+        state.document.selection_changed.connect(self._follow_selection)
+        state.changed.connect(self.refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
 
     def refresh(self) -> None:
-        result, name = self.study.settled, self.customer.text().strip()
+        result, name = self.state.settled, self.customer.text().strip()
         if not self.isVisible():
             return
         is_shown = result is self._shown[0] and name == self._shown[1]
@@ -59,12 +59,12 @@ class WhyNotPage(QFrame):
         self._shown = result, name
         self.job.cancel()
         if result is None:
-            self._say(*self.study.why_no_plan("see what any customer gets, and why not more"))
+            self._say(*self.state.why_no_plan("see what any customer gets, and why not more"))
             return
         self.customer.setPlaceholderText(f"such as {result.instance.customers[0]}")
         if name:
             self.job.start(lambda control: _look_up(result, name, control), self._show_offers)
-        elif (totals := self.study.reasons()) is None:
+        elif (totals := self.state.reasons()) is None:
             self._say("Counting the reasons…", "")
         else:
             self._show_totals(totals)
@@ -74,7 +74,7 @@ class WhyNotPage(QFrame):
             self.refresh()
 
     def _follow_selection(self) -> None:
-        document, chosen = self.study.document, self.study.document.selection
+        document, chosen = self.state.document, self.state.document.selection
         frame = document.case.tables[ELIGIBILITY.name] if chosen.table == ELIGIBILITY.name else None
         if chosen.table == ASSIGNMENTS.name and document.result:
             frame = document.result.tables.get(ASSIGNMENTS.name)

@@ -5,17 +5,17 @@ from typing import Any
 
 from PySide6.QtCore import Signal
 
-from ....campaigns import results
-from ....campaigns.evaluate import Usage
-from ....campaigns.tables import CONSTRAINTS, Type
-from ....campaigns.wording import constraint_sentence
-from ....core.result import Result
-from ....core.text import cell_text, counted, listed, number_text
-from ...widgets.basics import action, column, label, row, tool_button
-from .rule_list import Entry
-from .rule_page import INCOMPLETE, RulePage
+from .....campaigns import results
+from .....campaigns.evaluate import Usage
+from .....campaigns.tables import CONSTRAINTS, Type
+from .....campaigns.wording import constraint_sentence
+from .....core.result import Result
+from .....core.text import cell_text, counted, listed, number_text
+from ....widgets.basics import action, column, label, row, tool_button
+from ..campaign_state import CampaignState
+from ..entry_list import Entry
+from .page import INCOMPLETE, RulePage
 from .sentence import Sentence
-from .study import Study
 
 # What is said before the bound, and after it.
 _WORDING = {
@@ -30,17 +30,17 @@ _WORDING = {
 
 
 class _LimitSentence(Sentence):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, state: CampaignState) -> None:
         super().__init__(CONSTRAINTS)
         self._after_bound, self._otherwise = label(), label("or pay per miss")
         first = row(
             self.choice("Type", {kind.value: words[0] for kind, words in _WORDING.items()}),
             self.line("Bound", 84),
             self._after_bound,
-            self.pick_list("Channels", "any channel", lambda: study.outline.calendar.channels),
+            self.pick_list("Channels", "any channel", lambda: state.outline.calendar.channels),
             label("about"),
             self.pick_list(
-                "Target products", "any product", lambda: study.outline.calendar.products
+                "Target products", "any product", lambda: state.outline.calendar.products
             ),
             None,
         )
@@ -76,16 +76,16 @@ class LimitsPage(RulePage):
     noun = "limit"
     purpose = "A limit is a budget, a capacity, a target, or how often a customer may be contacted."
 
-    def __init__(self, study: Study) -> None:
-        super().__init__(study, CONSTRAINTS, _LimitSentence(study))
+    def __init__(self, state: CampaignState) -> None:
+        super().__init__(state, CONSTRAINTS, _LimitSentence(state))
         self.what_if = action(self, "Try other bounds", self._ask_what_if, icon="chart")
         self.bar.addWidget(tool_button(self.what_if))
 
     def list_entries(self) -> list[Entry]:
-        study, outline = self.study, self.study.outline
+        state, outline = self.state, self.state.outline
         rows = range(len(outline.tables[CONSTRAINTS.name]))
         self.what_if.setEnabled(self.row is not None)
-        if (result := study.result) and len(result.instance.constraints) == len(rows):
+        if (result := state.result) and len(result.instance.constraints) == len(rows):
             return [self._measured(result, usage) for usage in results.most_pressing_first(result)]
         return [
             Entry(at, rule.label, constraint_sentence(rule, outline.dated))
@@ -95,7 +95,7 @@ class LimitsPage(RulePage):
         ]
 
     def _incomplete(self, row: int) -> Entry:
-        cells = self.study.outline.tables[CONSTRAINTS.name].iloc[row]
+        cells = self.state.outline.tables[CONSTRAINTS.name].iloc[row]
         lacking = [
             c.name for c in CONSTRAINTS.columns if c.required and not cell_text(cells[c.name])
         ]
@@ -105,8 +105,8 @@ class LimitsPage(RulePage):
     def _measured(self, result: Result, usage: Usage) -> Entry:
         rule = usage.constraint
         sentence = constraint_sentence(rule, result.instance.dated)
-        advice = results.advice(result, usage, self.study.prices)
-        if not self.study.settled and not (usage.missed and rule.hard):
+        advice = results.advice(result, usage, self.state.prices)
+        if not self.state.settled and not (usage.missed and rule.hard):
             advice = ""
         used = number_text(round(usage.used, 0 if usage.used >= 1_000 else 2))
         if rule.type.per_customer:
@@ -123,7 +123,7 @@ class LimitsPage(RulePage):
         )
 
     def describe_reach(self, row: int) -> str:
-        outline = self.study.outline
+        outline = self.state.outline
         if row not in outline.constraints:
             return INCOMPLETE
         count = int(outline.constraints[row].covers(outline.calendar).sum())

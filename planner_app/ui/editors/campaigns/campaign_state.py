@@ -41,7 +41,7 @@ def activity_totals(result: Result | None) -> dict[str, Total]:
     return dict(zip(instance.activities, map(Total, *columns), strict=True))
 
 
-class Study(QObject):
+class CampaignState(QObject):
     changed = Signal()
 
     def __init__(self, document: Document) -> None:
@@ -50,7 +50,7 @@ class Study(QObject):
         self._outline = Outline.of(document.case)
         self.prices: dict[int, float] = {}
         self.gain = ""
-        self._studied: Result | None = None
+        self._analysed: Result | None = None
         self._reasons: pd.DataFrame | None = None
         self._reasons_asked = self._is_solving = False
         self._job, self._counting = document.new_job(queued=True), document.new_job(queued=True)
@@ -86,7 +86,7 @@ class Study(QObject):
 
     def reasons(self) -> pd.DataFrame | None:
         """Each activity's offers by reason. They are counted on first asking; `changed` follows."""
-        if (result := self._studied) and not self._reasons_asked:
+        if (result := self._analysed) and not self._reasons_asked:
             self._reasons_asked = True
             self._counting.start(
                 lambda c: analysis(result, c).reason_totals(result, c), self._counted
@@ -119,11 +119,11 @@ class Study(QObject):
     def _state_changed(self) -> None:
         result = self.settled
         was_solving, self._is_solving = self._is_solving, self.document.solving
-        if result is self._studied:
+        if result is self._analysed:
             if was_solving != self._is_solving:
                 self.changed.emit()
             return
-        self._studied, self.prices, self.gain = result, {}, ""
+        self._analysed, self.prices, self.gain = result, {}, ""
         self._reasons, self._reasons_asked = None, False
         self._job.cancel()
         self._counting.cancel()
@@ -132,7 +132,7 @@ class Study(QObject):
         self.changed.emit()
 
     def _priced(self, prices: dict[int, float]) -> None:
-        result, self.prices = self._studied, prices
+        result, self.prices = self._analysed, prices
         assert result is not None
         self._job.start(lambda c: analysis(result, c).gain_over_greedy(result), self._compared)
         self.changed.emit()

@@ -5,34 +5,34 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from ....campaigns.rules import NO_RULE, conflicts_between
-from ....campaigns.tables import CONFLICT_RULES
-from ....campaigns.wording import conflict_sentence
-from ...widgets import theme
-from ...widgets.basics import tooltip
-from ...widgets.painting import RIGHT, small_font
-from .outline import Outline
-from .study import Study
+from .....campaigns.rules import NO_RULE, conflicts_between
+from .....campaigns.tables import CONFLICT_RULES
+from .....campaigns.wording import conflict_sentence
+from ....widgets import theme
+from ....widgets.basics import tooltip
+from ....widgets.painting import RIGHT, small_font
+from ..campaign_state import CampaignState
+from ..outline import Outline
 
 _CAPTION_HEIGHT, _MARGIN, _NAME_WIDTH = 26, 10, 96
 _NAMED_CELL = 10  # pixels
 
 
 class ConflictMatrix(QWidget):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, state: CampaignState) -> None:
         super().__init__()
-        self.study = study
+        self.state = state
         self._outline: Outline | None = None
         self.setMouseTracking(True)
         self.setFixedWidth(380)
         self.setAccessibleName("Conflict matrix")
-        study.watch(self.refresh)
+        state.watch(self.refresh)
 
     def refresh(self) -> None:
         self.update()
 
     def _catch_up(self) -> Outline:
-        outline = self.study.outline
+        outline = self.state.outline
         if outline is not self._outline:
             self._outline, self._rules = outline, list(outline.conflict_rules.values())
             self._order = np.argsort(outline.calendar.day, kind="stable")
@@ -55,7 +55,7 @@ class ConflictMatrix(QWidget):
             return
         grid, named = self._grid()
         pixels = np.full((count, count), QColor(colours.window).rgb(), np.uint32)
-        row = self.study.selected(CONFLICT_RULES.name)
+        row = self.state.selected(CONFLICT_RULES.name)
         selected = None if row is None else outline.conflict_rules.get(row)
         pixels[self.cells != NO_RULE] = QColor(colours.faint if selected else colours.accent).rgb()
         if selected:
@@ -102,7 +102,7 @@ class ConflictMatrix(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         text = ""
         if pair := self._pair_at(event.position()):
-            text = " and ".join(self.study.outline.names[self._order[at]] for at in pair)
+            text = " and ".join(self.state.outline.names[self._order[at]] for at in pair)
             rule = self.cells[pair]
             text += (
                 "\nNo conflict" if rule == NO_RULE else f"\n{conflict_sentence(self._rules[rule])}"
@@ -111,4 +111,4 @@ class ConflictMatrix(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (pair := self._pair_at(event.position())) and self.cells[pair] != NO_RULE:
-            self.study.select(CONFLICT_RULES.name, self._rules[self.cells[pair]].row)
+            self.state.select(CONFLICT_RULES.name, self._rules[self.cells[pair]].row)

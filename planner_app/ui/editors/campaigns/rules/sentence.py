@@ -6,12 +6,12 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QPushButton, QWidget
 
-from ....campaigns.rules import Labels, is_all
-from ....campaigns.tables import ALL
-from ....core.schema import Table
-from ....core.text import cell_text, listed
-from ...widgets.basics import literal, tooltip
-from ...widgets.form import field_help
+from .....campaigns.rules import Labels, is_all
+from .....campaigns.tables import ALL
+from .....core.schema import Table
+from .....core.text import cell_text, listed
+from ....widgets.basics import literal, tooltip
+from ....widgets.form import field_help
 
 
 class PickList(QPushButton):

@@ -3,32 +3,32 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ....campaigns.tables import ALL, CONFLICT_RULES
-from ....campaigns.wording import conflict_sentence
-from ....core.text import cell_text, counted
-from ...widgets.basics import column, label, row
+from .....campaigns.tables import ALL, CONFLICT_RULES
+from .....campaigns.wording import conflict_sentence
+from .....core.text import cell_text, counted
+from ....widgets.basics import column, label, row
+from ..campaign_state import CampaignState
+from ..entry_list import Entry
 from .matrix import ConflictMatrix
-from .rule_list import Entry
-from .rule_page import INCOMPLETE, RulePage
+from .page import INCOMPLETE, RulePage
 from .sentence import Sentence
-from .study import Study
 
 
 class _ConflictSentence(Sentence):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, state: CampaignState) -> None:
         super().__init__(CONFLICT_RULES)
 
         def side(number: int, opening: str) -> list[Any]:
             return [
                 label(opening),
                 self.pick_list(
-                    f"Channel {number}", "any channel", lambda: study.outline.calendar.channels
+                    f"Channel {number}", "any channel", lambda: state.outline.calendar.channels
                 ),
                 label("about"),
                 self.pick_list(
                     f"Target product {number}",
                     "any product",
-                    lambda: study.outline.calendar.products,
+                    lambda: state.outline.calendar.products,
                 ),
             ]
 
@@ -51,12 +51,12 @@ class ConflictsPage(RulePage):
         "for a week."
     )
 
-    def __init__(self, study: Study) -> None:
-        self.matrix = ConflictMatrix(study)
-        super().__init__(study, CONFLICT_RULES, _ConflictSentence(study), self.matrix)
+    def __init__(self, state: CampaignState) -> None:
+        self.matrix = ConflictMatrix(state)
+        super().__init__(state, CONFLICT_RULES, _ConflictSentence(state), self.matrix)
 
     def list_entries(self) -> list[Entry]:
-        outline, entries = self.study.outline, []
+        outline, entries = self.state.outline, []
         for at in range(len(outline.tables[CONFLICT_RULES.name])):
             if rule := outline.conflict_rules.get(at):
                 pairs = rule.forbids(outline.calendar, outline.calendar)
@@ -69,7 +69,7 @@ class ConflictsPage(RulePage):
         return entries
 
     def describe_reach(self, row: int) -> str:
-        calendar, rule = self.study.outline.calendar, self.study.outline.conflict_rules.get(row)
+        calendar, rule = self.state.outline.calendar, self.state.outline.conflict_rules.get(row)
         if rule is None:
             return INCOMPLETE
         first, second = rule.first(calendar).sum(), rule.second(calendar).sum()

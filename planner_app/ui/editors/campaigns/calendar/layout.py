@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from PySide6.QtCore import QPointF, QRectF, QSizeF
 
-from ....campaigns.rules import day_value
-from .outline import Outline
+from .....campaigns.rules import day_value
+from ..outline import Outline
 
 AXIS_HEIGHT, LANE_LABEL_WIDTH = 28, 96
 CARD_WIDTH, _CARD_HEIGHT = 128, 32

@@ -7,12 +7,12 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QStackedLayout, QWidget
 
-from ....core.schema import Table
-from ...widgets.basics import ElidedLabel, EmptyState, action, button, column, frame, label, row
-from ...widgets.tools import local_action, passing_menu, tool_bar
-from .rule_list import Entry, RuleList
+from .....core.schema import Table
+from ....widgets.basics import ElidedLabel, EmptyState, action, button, column, frame, label, row
+from ....widgets.tools import local_action, passing_menu, tool_bar
+from ..campaign_state import CampaignState
+from ..entry_list import Entry, RuleList
 from .sentence import Sentence
-from .study import Study
 
 INCOMPLETE = "This rule has a blank or unreadable cell."
 
@@ -24,10 +24,10 @@ class RulePage(QFrame):
     purpose: str  # said while there is no rule
 
     def __init__(
-        self, study: Study, table: Table, sentence: Sentence, beside: QWidget | None = None
+        self, state: CampaignState, table: Table, sentence: Sentence, beside: QWidget | None = None
     ) -> None:
         super().__init__()
-        self.study, self.table, self.sentence = study, table, sentence
+        self.state, self.table, self.sentence = state, table, sentence
         self.row: int | None = None
         self.setProperty("role", "surface")
         self.list = RuleList()
@@ -52,10 +52,10 @@ class RulePage(QFrame):
         self._stack = QStackedLayout(self)
         self._stack.addWidget(EmptyState(f"No {self.noun}s yet", self.purpose, first))
         self._stack.addWidget(frame("surface", layout))
-        self.list.picked.connect(partial(study.select, table.name))
+        self.list.picked.connect(partial(state.select, table.name))
         self.list.customContextMenuRequested.connect(self._open_menu)
         sentence.edited.connect(self._edit)
-        study.watch(self.refresh)
+        state.watch(self.refresh)
 
     def list_entries(self) -> list[Entry]:
         raise NotImplementedError
@@ -72,32 +72,32 @@ class RulePage(QFrame):
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        row = self.row = self.study.selected(self.table.name)
+        row = self.row = self.state.selected(self.table.name)
         self.list.show_entries(self.list_entries(), row)
         self._stack.setCurrentIndex(bool(self.list.entries))
         self._editing.setCurrentIndex(row is not None)
         self.delete.setEnabled(row is not None)
         self.reach.setText("" if row is None else self.describe_reach(row))
         if row is not None:
-            cells = self.study.document.case.tables[self.table.name].iloc[row]
+            cells = self.state.document.case.tables[self.table.name].iloc[row]
             self.sentence.show_row(cells.to_dict())
 
     def _edit(self, name: str, text: str) -> None:
         if self.row is not None:
-            self.study.document.set_cell(self.table.name, self.row, name, text)
+            self.state.document.set_cell(self.table.name, self.row, name, text)
 
     def _add(self) -> None:
-        document, text = self.study.document, f"Add a {self.noun}"
+        document, text = self.state.document, f"Add a {self.noun}"
         rows = document.insert_rows(self.table.name, [self.new_rule()], text=text)
-        self.study.select(self.table.name, rows[0])
+        self.state.select(self.table.name, rows[0])
         next(iter(self.sentence.blanks.values())).setFocus()
 
     def _delete(self) -> None:
         if self.row is not None:
-            self.study.document.delete_rows(self.table.name, [self.row], f"Delete a {self.noun}")
+            self.state.document.delete_rows(self.table.name, [self.row], f"Delete a {self.noun}")
 
     def _show_in_table(self) -> None:
-        self.study.document.reveal(self.table.name, self.row)
+        self.state.document.reveal(self.table.name, self.row)
 
     def _open_menu(self, at: QPoint) -> None:
         menu = passing_menu(self)

@@ -8,16 +8,16 @@ from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from ....campaigns.tables import ACTIVITIES
-from ....campaigns.wording import day_text
-from ....core.text import counted, number_text
-from ...widgets.canvas import NOTHING, Canvas
-from ...widgets.drawing import Drawing
-from ...widgets.tools import ZOOM_STEP
-from . import activity_edits
-from .calendar_layout import AXIS_HEIGHT, LANE_LABEL_WIDTH, CalendarLayout
-from .calendar_painting import Card, paint_calendar
-from .study import Study, Total, activity_totals
+from .....campaigns.tables import ACTIVITIES
+from .....campaigns.wording import day_text
+from .....core.text import counted, number_text
+from ....widgets.canvas import NOTHING, Canvas
+from ....widgets.drawing import Drawing
+from ....widgets.tools import ZOOM_STEP
+from .. import activity_edits
+from ..campaign_state import CampaignState, Total, activity_totals
+from .layout import AXIS_HEIGHT, LANE_LABEL_WIDTH, CalendarLayout
+from .painting import Card, paint_calendar
 
 _MOST_ZOOM = 16.0
 _WHEEL_NOTCH = 120
@@ -25,9 +25,9 @@ _LEAST_EXPORTED_WIDTH = 1200
 
 
 class Calendar(Canvas):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, state: CampaignState) -> None:
         super().__init__("Calendar")
-        self.study = study
+        self.state = state
         self.cards: dict[int, Card] = {}
         self._scale = 1.0
         self._pressed_at: float | None = None  # on the selected card
@@ -35,12 +35,12 @@ class Calendar(Canvas):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.verticalScrollBar().setSingleStep(20)
         self.horizontalScrollBar().setSingleStep(20)
-        study.watch(self.refresh)
+        state.watch(self.refresh)
 
     def refresh(self) -> None:
-        row, size = self.study.selected(ACTIVITIES.name), QSizeF(self.viewport().size())
+        row, size = self.state.selected(ACTIVITIES.name), QSizeF(self.viewport().size())
         self.selected = NOTHING if row is None else row
-        self.places = CalendarLayout(self.study.outline, size, self._scale)
+        self.places = CalendarLayout(self.state.outline, size, self._scale)
         if self.selected not in self.places.cards:
             self._pressed_at = self._dragged_to = None
         for bar, total, shown in (
@@ -52,9 +52,9 @@ class Calendar(Canvas):
         self._write_cards()
 
     def _write_cards(self) -> None:
-        outline, chosen, new_day = self.study.outline, self.selected, self._dragged_to
+        outline, chosen, new_day = self.state.outline, self.selected, self._dragged_to
         rivals = {} if chosen == NOTHING else outline.conflicts_of(chosen, new_day)
-        totals, others = map(activity_totals, (self.study.result, self.study.document.compared))
+        totals, others = map(activity_totals, (self.state.result, self.state.document.compared))
         self.cards = {}
         for at in self.places.cards:
             name, day = outline.names[at], outline.calendar.day[at]
@@ -86,7 +86,7 @@ class Calendar(Canvas):
     def drawing(self) -> Drawing:
         """The whole calendar, however much of it the window shows."""
         width = max(_LEAST_EXPORTED_WIDTH, self.places.width)
-        places = CalendarLayout(self.study.outline, QSizeF(width, 0), 1)
+        places = CalendarLayout(self.state.outline, QSizeF(width, 0), 1)
         whole = QRectF(0, 0, width, places.height + 1)
         plain = {
             at: replace(card, selected=False, conflicts=False, faded=False)
@@ -98,14 +98,14 @@ class Calendar(Canvas):
     def describe(self, at: QPointF) -> str:
         if (row := self._card_under(at)) is None:
             return ""
-        outline, other_day = self.study.outline, self.cards[row].other_day
+        outline, other_day = self.state.outline, self.cards[row].other_day
         day = day_text(outline.calendar.day[row], outline.dated)
         lines = [outline.names[row], f"{outline.calendar.channels.cells[row]}, {day}"]
-        if total := activity_totals(self.study.result).get(outline.names[row]):
+        if total := activity_totals(self.state.result).get(outline.names[row]):
             contacts = counted(total.contacts, "contact")
             lines.append(f"{contacts}, profit {number_text(total.profit)}")
         if other_day is not None:
-            other = self.study.document.compared_name
+            other = self.state.document.compared_name
             lines.append(f"In {other}: {day_text(other_day, outline.dated)}")
         return "\n".join(lines)
 
@@ -122,7 +122,7 @@ class Calendar(Canvas):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         row = self._card_under(event.position())
-        self.study.select(ACTIVITIES.name, row)
+        self.state.select(ACTIVITIES.name, row)
         if row is not None and event.button() == Qt.MouseButton.LeftButton:
             self._pressed_at = event.position().x()
 
@@ -131,14 +131,14 @@ class Calendar(Canvas):
             return
         moved = event.position().x() - self._pressed_at
         if self._dragged_to is not None or abs(moved) >= QApplication.startDragDistance():
-            day = self.study.outline.calendar.day[self.selected]
+            day = self.state.outline.calendar.day[self.selected]
             self._dragged_to = day + round(moved / self.places.day_width)
             self._write_cards()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         day, self._pressed_at, self._dragged_to = self._dragged_to, None, None
         if day is not None:
-            activity_edits.move(self.study, self.selected, day)
+            activity_edits.move(self.state, self.selected, day)
             self.refresh()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -146,7 +146,7 @@ class Calendar(Canvas):
         if _is_on_a_day(point) and self._card_under(point) is None:
             point += QPointF(self.offset)
             day, channel = self.places.day_at(point.x()), self.places.channel_at(point.y())
-            activity_edits.add(self.study, day, channel)
+            activity_edits.add(self.state, day, channel)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
@@ -156,20 +156,20 @@ class Calendar(Canvas):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         step = {int(Qt.Key.Key_Left): -1, int(Qt.Key.Key_Right): 1}.get(event.key())
-        at, days = self.selected, self.study.outline.calendar.day
+        at, days = self.selected, self.state.outline.calendar.day
         if event.key() == Qt.Key.Key_Escape and self._dragged_to is not None:
             self._pressed_at = self._dragged_to = None
             self._write_cards()
         elif event.key() == Qt.Key.Key_Escape:
-            self.study.select(ACTIVITIES.name, None)
+            self.state.select(ACTIVITIES.name, None)
         elif step is None or not self.places.cards:
             super().keyPressEvent(event)
         elif at in self.places.cards and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            activity_edits.move(self.study, at, days[at] + step)
+            activity_edits.move(self.state, at, days[at] + step)
         else:
             order = sorted(self.places.cards, key=lambda other: days[other])
             at = order[(order.index(at) + step) % len(order) if at in order else 0]
-            self.study.select(ACTIVITIES.name, at)
+            self.state.select(ACTIVITIES.name, at)
             centre = self.places.cards[at].center()
             self.horizontalScrollBar().setValue(int(centre.x() - self.width() / 2))
             self.verticalScrollBar().setValue(int(centre.y() - self.height() / 2))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
-from ...widgets import theme
-from ...widgets.painting import LEFT, faded, fill_rounded, pen, small_font
-from .calendar_layout import AXIS_HEIGHT, LANE_LABEL_WIDTH, CalendarLayout
+from ....widgets import theme
+from ....widgets.painting import LEFT, faded, fill_rounded, pen, small_font
+from .layout import AXIS_HEIGHT, LANE_LABEL_WIDTH, CalendarLayout
 
 
 @dataclass(frozen=True)

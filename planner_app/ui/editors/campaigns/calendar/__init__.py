@@ -1,0 +1,1 @@
+"""The calendar of activities: its layout, painting, handling and tab."""

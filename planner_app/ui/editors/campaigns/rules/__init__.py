@@ -1,0 +1,1 @@
+"""The tabs on which limits, conflict rules and exclusions are listed and edited."""
