@@ -137,7 +137,7 @@ def test_reasons_are_given_for_a_customer_and_for_a_missed_target(window, qtbot,
     settle(document)
     assert page.note.text().startswith("Gets 1 of 3 offers")
 
-    target = window.editor.limits.new_rule() | {"Type": "Minimum assignment", "Bound": 5_000}
+    target = {"Type": "Minimum assignment", "Bound": 5_000}
     rows = document.insert_rows("Constraints", [target])
     settle(document)
     document.solve()
@@ -166,7 +166,7 @@ def test_blanks_in_a_limit_mean_all_and_are_the_default(open_window, settle, qtb
 
 def test_a_poor_plan_does_not_blame_the_rules_for_a_miss(window, settle):
     document, page = window.document, show(window, window.editor.limits)
-    document.insert_rows("Constraints", [page.new_rule() | {"Type": "Minimum assignment"}])
+    document.insert_rows("Constraints", [{"Type": "Minimum assignment", "Bound": 3}])
     settle(document)
     document.set_plan_tables({"Assignments": document.result.tables["Assignments"][:0]}, "Clear")
     settle(document)

@@ -16,12 +16,13 @@ from ....core.messages import Message
 from ....core.report import Sheet
 from ....core.result import Result
 from ....core.text import cell_text, number_text
-from ....core.values import convert_one
+from ....core.values import as_typed, convert_one
 from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
 from ...widgets.chart import Chart, Series
 from .campaign_state import CampaignState, analysis
 
 _ADVICE = "Planner solves again for bounds across the range above. Your plan stays as it is."
+_BOUND = CONSTRAINTS["Bound"]
 _PROFIT = "Profit after penalties"
 
 
@@ -83,6 +84,8 @@ class WhatIfPage(QFrame):
             self.constraint.clear()
             for rule in rules.values():
                 self.constraint.addItem(rule.label, rule.row)
+            names = self.constraint.view()
+            names.setMinimumWidth(names.sizeHintForColumn(0) + 24)
             self.constraint.setCurrentIndex(current if 0 <= current < len(listed) else 0)
         if self._asked and self._asked.result is not result:
             self.job.cancel()
@@ -112,7 +115,7 @@ class WhatIfPage(QFrame):
             return
         rule = result.instance.constraints[self.constraint.currentData()]
         try:
-            ends = [convert_one(box.text(), CONSTRAINTS["Bound"]) for box in (self.low, self.high)]
+            ends = [convert_one(as_typed(b.text(), _BOUND), _BOUND) for b in (self.low, self.high)]
         except ValueError as fault:
             self.state.document.tell(Message(str(fault), "warning"))
             return
@@ -140,7 +143,7 @@ class WhatIfPage(QFrame):
         if asked is None or (curve := asked.curve) is None or curve is self.curve:
             return
         result, rule, self.curve = asked.result, asked.rule, curve
-        self.chart.set_titles(rule.label, _PROFIT)
+        self.chart.set_titles(rule.label + ", in every case" * rule.is_repeated, _PROFIT)
         self.chart.show_series(
             Series("Best plan at each bound", curve["Bound"], curve["Profit"]),
             Series("Your plan", [rule.bound], [result.objective or 0.0], "marks"),

@@ -1,12 +1,10 @@
 """One customer's offers with their reasons, and the reasons' totals."""
 
-import textwrap
-
 import pandas as pd
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QLineEdit, QStackedWidget
 
-from ....campaigns.tables import ASSIGNMENTS, ELIGIBILITY
+from ....campaigns.tables import ASSIGNMENTS, CUSTOMERS, ELIGIBILITY, SCORES
 from ....core.control import Control
 from ....core.messages import InputError
 from ....core.result import Result
@@ -14,6 +12,9 @@ from ....core.text import cell_text, counted
 from ...widgets.basics import ElidedLabel, EmptyState, button, column, label, row
 from ...widgets.frame_table import FrameTable
 from .campaign_state import CampaignState, analysis
+from .totals_table import TotalsTable
+
+_WITH_CUSTOMERS = ELIGIBILITY.name, SCORES.name, CUSTOMERS.name
 
 
 class WhyNotPage(QFrame):
@@ -26,9 +27,8 @@ class WhyNotPage(QFrame):
         self.customer.setAccessibleName("Customer")
         self.customer.setFixedWidth(170)
         self.note = ElidedLabel(role="muted")
-        self.offers, self.totals = FrameTable(with_filter=False), FrameTable(with_filter=False)
-        for table in self.offers, self.totals:
-            table.view.verticalHeader().hide()
+        self.offers, self.totals = FrameTable(with_filter=False), TotalsTable()
+        self.offers.view.verticalHeader().hide()
         self.offers.view.setWordWrap(True)
         self.offers.view.horizontalHeader().setStretchLastSection(True)
         self.offers.view.verticalHeader().setSectionResizeMode(
@@ -64,10 +64,10 @@ class WhyNotPage(QFrame):
         self.customer.setPlaceholderText(f"such as {result.instance.customers[0]}")
         if name:
             self.job.start(lambda control: _look_up(result, name, control), self._show_offers)
-        elif (totals := self.state.reasons()) is None:
+        elif (reasons := self.state.reasons()) is None:
             self._say("Counting the reasons…", "")
         else:
-            self._show_totals(totals)
+            self._show_totals(reasons.totals)
 
     def _typed(self, text: str) -> None:
         if not text:
@@ -75,7 +75,7 @@ class WhyNotPage(QFrame):
 
     def _follow_selection(self) -> None:
         document, chosen = self.state.document, self.state.document.selection
-        frame = document.case.tables[ELIGIBILITY.name] if chosen.table == ELIGIBILITY.name else None
+        frame = document.case.tables[chosen.table] if chosen.table in _WITH_CUSTOMERS else None
         if chosen.table == ASSIGNMENTS.name and document.result:
             frame = document.result.tables.get(ASSIGNMENTS.name)
         if frame is not None and len(chosen.rows) == 1 and chosen.rows[0] < len(frame):
@@ -101,11 +101,9 @@ class WhyNotPage(QFrame):
 
     def _show_totals(self, totals: pd.DataFrame) -> None:
         shown = totals[["Activity", *(name for name in totals.columns[1:] if totals[name].any())]]
-        self.totals.show_frame(shown.rename(columns=lambda name: textwrap.fill(name, 11)))
-        for place in range(1, shown.shape[1]):
-            self.totals.view.setColumnWidth(place, 94)
+        self.totals.show_totals(shown)
         self.stack.setCurrentWidget(self.totals)
-        self.note.setText("Below: each activity's offers, by the first reason that applies.")
+        self.note.setText("Below: each activity's offers, by what kept them out.")
 
 
 def _look_up(result: Result, name: str, control: Control) -> pd.DataFrame | str:

@@ -29,7 +29,7 @@ class CalendarPage(QFrame):
         bar = tool_bar(self.add, self.copy, self.delete, self.hint, zooms)
         self.empty = EmptyState(
             "No activities yet",
-            "An activity is one mailing, call round or other contact on one day.",
+            "An activity is one mailing, call round or other contact, on one day or several.",
             button("Add the first activity", self._add, "primary"),
             button("Open the Activities table", partial(state.document.reveal, ACTIVITIES.name)),
         )
@@ -51,7 +51,7 @@ class CalendarPage(QFrame):
         if not self.calendar.cards:
             return "An activity shows here once it has a day."
         if self.calendar.selected != NOTHING:
-            return "Dashed cards conflict with the selected one."
+            return "Dashed cards can conflict with it. Drag its end for more days."
         if self.state.result and document.compared:
             return f"Cards show contacts, and what differs from {document.compared_name}."
         if self.state.result:

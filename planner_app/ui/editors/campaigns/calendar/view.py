@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
@@ -24,14 +25,21 @@ _WHEEL_NOTCH = 120
 _LEAST_EXPORTED_WIDTH = 1200
 
 
+class _Grip(NamedTuple):
+    """Where the selected card was pressed."""
+
+    x: float
+    is_on_end: bool
+
+
 class Calendar(Canvas):
     def __init__(self, state: CampaignState) -> None:
         super().__init__("Calendar")
         self.state = state
         self.cards: dict[int, Card] = {}
         self._scale = 1.0
-        self._pressed_at: float | None = None  # on the selected card
-        self._dragged_to: float | None = None  # its new day
+        self._grip: _Grip | None = None
+        self._dragged_to: tuple[float, float] | None = None  # its new first and last day
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.verticalScrollBar().setSingleStep(20)
         self.horizontalScrollBar().setSingleStep(20)
@@ -40,9 +48,9 @@ class Calendar(Canvas):
     def refresh(self) -> None:
         row, size = self.state.selected(ACTIVITIES.name), QSizeF(self.viewport().size())
         self.selected = NOTHING if row is None else row
-        self.places = CalendarLayout(self.state.outline, size, self._scale)
+        self.places = CalendarLayout(self.state.outline, size, self._scale, self.state.loads)
         if self.selected not in self.places.cards:
-            self._pressed_at = self._dragged_to = None
+            self._grip = self._dragged_to = None
         for bar, total, shown in (
             (self.horizontalScrollBar(), self.places.width, size.width()),
             (self.verticalScrollBar(), self.places.height, size.height()),
@@ -52,16 +60,17 @@ class Calendar(Canvas):
         self._write_cards()
 
     def _write_cards(self) -> None:
-        outline, chosen, new_day = self.state.outline, self.selected, self._dragged_to
-        rivals = {} if chosen == NOTHING else outline.conflicts_of(chosen, new_day)
+        outline, chosen, span = self.state.outline, self.selected, self._dragged_to
+        new_days = outline.days_within(chosen, *span) if span else None
+        rivals = {} if chosen == NOTHING else outline.conflicts_of(chosen, new_days)
         totals, others = map(activity_totals, (self.state.result, self.state.document.compared))
         self.cards = {}
         for at in self.places.cards:
-            name, day = outline.names[at], outline.calendar.day[at]
-            card = Card(name, day_text(day, outline.dated), day)
-            if at == chosen and new_day is not None:
-                detail = f"{day_text(new_day, outline.dated)}, {len(rivals)} in conflict"
-                card = Card(name, detail, new_day)
+            name, days = outline.names[at], (outline.calendar.day[at], outline.last_day[at])
+            card = Card(name, _span_text(*days, outline.dated), *days, outline.send_days[at])
+            if at == chosen and span and new_days is not None:
+                detail = f"{_span_text(*span, outline.dated)}, {len(rivals)} in conflict"
+                card = Card(name, detail, *span, new_days)
             elif (total := totals.get(name)) and others:
                 card = _compared(card, total, others.get(name))
             elif total:
@@ -86,20 +95,23 @@ class Calendar(Canvas):
     def drawing(self) -> Drawing:
         """The whole calendar, however much of it the window shows."""
         width = max(_LEAST_EXPORTED_WIDTH, self.places.width)
-        places = CalendarLayout(self.state.outline, QSizeF(width, 0), 1)
+        places = CalendarLayout(self.state.outline, QSizeF(width, 0), 1, self.state.loads)
         whole = QRectF(0, 0, width, places.height + 1)
         plain = {
             at: replace(card, selected=False, conflicts=False, faded=False)
             for at, card in self.cards.items()
         }
-        paint = partial(paint_calendar, view=whole, layout=places, cards=plain)
+        paint = partial(
+            paint_calendar, view=whole, layout=places, cards=plain, loads=self.state.loads
+        )
         return Drawing(QSize(int(width), int(whole.height())), paint)
 
     def describe(self, at: QPointF) -> str:
         if (row := self._card_under(at)) is None:
-            return ""
+            return self._describe_load(at + QPointF(self.offset)) if _is_on_a_day(at) else ""
         outline, other_day = self.state.outline, self.cards[row].other_day
-        day = day_text(outline.calendar.day[row], outline.dated)
+        ends = dict.fromkeys((outline.calendar.day[row], outline.last_day[row]))
+        day = " to ".join(day_text(end, outline.dated) for end in ends)
         lines = [outline.names[row], f"{outline.calendar.channels.cells[row]}, {day}"]
         if total := activity_totals(self.state.result).get(outline.names[row]):
             contacts = counted(total.contacts, "contact")
@@ -108,6 +120,20 @@ class Calendar(Canvas):
             other = self.state.document.compared_name
             lines.append(f"In {other}: {day_text(other_day, outline.dated)}")
         return "\n".join(lines)
+
+    def _describe_load(self, point: QPointF) -> str:
+        lane, day = self.places.lane_at(point.y()), self.places.day_at(point.x())
+        if not (lane and (load := self.state.loads.get(lane.channel.casefold(), {}).get(day))):
+            return ""
+        when = day_text(day, self.places.dated)
+        lines = [f"{lane.channel}, {when}", counted(load.contacts, "contact")]
+        if load.capacity is not None:
+            lines.append(f"{load.limit}: {number_text(load.capacity)}")
+        return "\n".join(lines)
+
+    def _is_on_an_end(self, point: QPointF) -> bool:
+        row = self._card_under(point)
+        return row is not None and self.places.is_on_end(row, point + QPointF(self.offset))
 
     def _card_under(self, point: QPointF) -> int | None:
         return self.places.card_at(point + QPointF(self.offset)) if _is_on_a_day(point) else None
@@ -118,35 +144,41 @@ class Calendar(Canvas):
     def paintEvent(self, event: QPaintEvent) -> None:
         view = QRectF(self.viewport().rect().translated(self.offset))
         with QPainter(self.viewport()) as painter:
-            paint_calendar(painter, view, self.places, self.cards)
+            paint_calendar(painter, view, self.places, self.cards, self.state.loads)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         row = self._card_under(event.position())
         self.state.select(ACTIVITIES.name, row)
         if row is not None and event.button() == Qt.MouseButton.LeftButton:
-            self._pressed_at = event.position().x()
+            self._grip = _Grip(event.position().x(), self._is_on_an_end(event.position()))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._pressed_at is None:
+        if self._grip is None:
+            shapes, is_on_end = Qt.CursorShape, self._is_on_an_end(event.position())
+            self.viewport().setCursor(shapes.SizeHorCursor if is_on_end else shapes.ArrowCursor)
             return
-        moved = event.position().x() - self._pressed_at
+        moved, outline = event.position().x() - self._grip.x, self.state.outline
         if self._dragged_to is not None or abs(moved) >= QApplication.startDragDistance():
-            day = self.state.outline.calendar.day[self.selected]
-            self._dragged_to = day + round(moved / self.places.day_width)
+            days = round(moved / self.places.day_width)
+            first = outline.calendar.day[self.selected] + days * (not self._grip.is_on_end)
+            self._dragged_to = first, max(first, outline.last_day[self.selected] + days)
             self._write_cards()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        day, self._pressed_at, self._dragged_to = self._dragged_to, None, None
-        if day is not None:
-            activity_edits.move(self.state, self.selected, day)
+        grip, span, self._grip, self._dragged_to = self._grip, self._dragged_to, None, None
+        if grip and span:
+            if grip.is_on_end:
+                activity_edits.stretch(self.state, self.selected, span[1])
+            else:
+                activity_edits.move(self.state, self.selected, span[0])
             self.refresh()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         point = event.position()
         if _is_on_a_day(point) and self._card_under(point) is None:
             point += QPointF(self.offset)
-            day, channel = self.places.day_at(point.x()), self.places.channel_at(point.y())
-            activity_edits.add(self.state, day, channel)
+            day, lane = self.places.day_at(point.x()), self.places.lane_at(point.y())
+            activity_edits.add(self.state, day, lane.channel if lane else "")
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
@@ -158,7 +190,7 @@ class Calendar(Canvas):
         step = {int(Qt.Key.Key_Left): -1, int(Qt.Key.Key_Right): 1}.get(event.key())
         at, days = self.selected, self.state.outline.calendar.day
         if event.key() == Qt.Key.Key_Escape and self._dragged_to is not None:
-            self._pressed_at = self._dragged_to = None
+            self._grip = self._dragged_to = None
             self._write_cards()
         elif event.key() == Qt.Key.Key_Escape:
             self.state.select(ACTIVITIES.name, None)
@@ -166,6 +198,8 @@ class Calendar(Canvas):
             super().keyPressEvent(event)
         elif at in self.places.cards and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             activity_edits.move(self.state, at, days[at] + step)
+        elif at in self.places.cards and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            activity_edits.stretch(self.state, at, self.state.outline.last_day[at] + step)
         else:
             order = sorted(self.places.cards, key=lambda other: days[other])
             at = order[(order.index(at) + step) % len(order) if at in order else 0]
@@ -178,6 +212,14 @@ class Calendar(Canvas):
 def _is_on_a_day(point: QPointF) -> bool:
     """Rather than on the dates or the channels' names, which cover what is scrolled under them."""
     return point.x() >= LANE_LABEL_WIDTH and point.y() >= AXIS_HEIGHT
+
+
+def _span_text(first: float, last: float, dated: bool) -> str:
+    """Without the year where two days must fit."""
+    if first == last:
+        return day_text(first, dated)
+    ends = (day_text(day, dated) for day in (first, last))
+    return " to ".join(end.rpartition(" ")[0] if dated else end for end in ends)
 
 
 def _compared(card: Card, total: Total, other: Total | None) -> Card:

@@ -16,20 +16,15 @@ from .sentence import Sentence
 
 class _ConflictSentence(Sentence):
     def __init__(self, state: CampaignState) -> None:
-        super().__init__(CONFLICT_RULES)
+        super().__init__(CONFLICT_RULES, state)
 
         def side(number: int, opening: str) -> list[Any]:
+            channels = self.channels(f"Channel {number}")
             return [
                 label(opening),
-                self.pick_list(
-                    f"Channel {number}", "any channel", lambda: state.outline.calendar.channels
-                ),
+                channels,
                 label("about"),
-                self.pick_list(
-                    f"Target product {number}",
-                    "any product",
-                    lambda: state.outline.calendar.products,
-                ),
+                self.products(f"Target product {number}"),
             ]
 
         self._days = label()
@@ -59,11 +54,11 @@ class ConflictsPage(RulePage):
         outline, entries = self.state.outline, []
         for at in range(len(outline.tables[CONFLICT_RULES.name])):
             if rule := outline.conflict_rules.get(at):
-                pairs = rule.forbids(outline.calendar, outline.calendar)
+                pairs = outline.forbidden_by(rule)
                 sentence = conflict_sentence(rule)
                 touched = counted(int(pairs.any(axis=0).sum()), "activity", "activities")
                 reach = f"{counted(pairs.sum() // 2, 'conflict')} among {touched}"
-                entries.append(Entry(at, f"{at + 1}. {sentence}", reach, sentence))
+                entries.append(Entry(at, f"{at + 1}. {sentence}", reach))
             else:
                 entries.append(Entry(at, f"Rule {at + 1}", INCOMPLETE, alarming=True))
         return entries
@@ -78,5 +73,5 @@ class ConflictsPage(RulePage):
             f"{second:,}: {self.list.entries[row].detail}."
         )
 
-    def new_rule(self) -> dict[str, Any]:
-        return {column.name: ALL for column in CONFLICT_RULES.columns} | {"Lag": 1}
+    def add_rule(self) -> None:
+        self.insert({column.name: ALL for column in CONFLICT_RULES.columns} | {"Lag": 1})

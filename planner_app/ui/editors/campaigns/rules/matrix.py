@@ -5,7 +5,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from .....campaigns.rules import NO_RULE, conflicts_between
+from .....campaigns.rules import NO_RULE
 from .....campaigns.tables import CONFLICT_RULES
 from .....campaigns.wording import conflict_sentence
 from ....widgets import theme
@@ -34,10 +34,9 @@ class ConflictMatrix(QWidget):
     def _catch_up(self) -> Outline:
         outline = self.state.outline
         if outline is not self._outline:
-            self._outline, self._rules = outline, list(outline.conflict_rules.values())
+            self._outline, self._rules = outline, outline.conflict_rules
             self._order = np.argsort(outline.calendar.day, kind="stable")
-            found = conflicts_between(self._rules, outline.calendar, outline.calendar)
-            self.cells = found[np.ix_(self._order, self._order)]
+            self.cells = outline.conflicts[np.ix_(self._order, self._order)]
         return outline
 
     def _grid(self) -> tuple[QRectF, bool]:
@@ -59,7 +58,7 @@ class ConflictMatrix(QWidget):
         selected = None if row is None else outline.conflict_rules.get(row)
         pixels[self.cells != NO_RULE] = QColor(colours.faint if selected else colours.accent).rgb()
         if selected:
-            own = selected.forbids(outline.calendar, outline.calendar)
+            own = outline.forbidden_by(selected)
             pixels[own[np.ix_(self._order, self._order)]] = QColor(colours.accent).rgb()
         image = QImage(pixels.data, count, count, QImage.Format.Format_RGB32)
         cell = grid.width() / count
@@ -77,7 +76,7 @@ class ConflictMatrix(QWidget):
             font = small_font(self.font())
             painter.setFont(font)
             caption = "Activities in day order. " + (
-                "Blue pairs conflict by this rule." if selected else "Filled pairs conflict."
+                "Blue pairs conflict by this rule." if selected else "Filled pairs can conflict."
             )
             painter.drawText(
                 QRectF(0, 0, self.width(), _CAPTION_HEIGHT), Qt.AlignmentFlag.AlignCenter, caption
@@ -111,4 +110,4 @@ class ConflictMatrix(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (pair := self._pair_at(event.position())) and self.cells[pair] != NO_RULE:
-            self.state.select(CONFLICT_RULES.name, self._rules[self.cells[pair]].row)
+            self.state.select(CONFLICT_RULES.name, int(self.cells[pair]))

@@ -1,4 +1,4 @@
-"""What the pages of limits and of conflict rules share: a list, and the sentence being edited."""
+"""What the pages of limits, conflict rules and exclusions share: a list, and the sentence being edited."""
 
 from functools import partial
 from typing import Any
@@ -11,16 +11,17 @@ from .....core.schema import Table
 from ....widgets.basics import ElidedLabel, EmptyState, action, button, column, frame, label, row
 from ....widgets.tools import local_action, passing_menu, tool_bar
 from ..campaign_state import CampaignState
-from ..entry_list import Entry, RuleList
+from ..entry_list import Entry, EntryList
 from .sentence import Sentence
 
 INCOMPLETE = "This rule has a blank or unreadable cell."
 
 
 class RulePage(QFrame):
-    """Subclasses give the entries, the count of what a rule touches, and a new rule's cells."""
+    """Subclasses give the entries, the count of what a rule touches, and how one is added."""
 
     noun: str
+    article = "a"
     purpose: str  # said while there is no rule
 
     def __init__(
@@ -30,10 +31,10 @@ class RulePage(QFrame):
         self.state, self.table, self.sentence = state, table, sentence
         self.row: int | None = None
         self.setProperty("role", "surface")
-        self.list = RuleList()
+        self.list = EntryList()
         self.list.setAccessibleName(table.name)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.add = local_action(self.list, f"Add {self.noun}", self._add, "Insert", "add")
+        self.add = local_action(self.list, f"Add {self.noun}", self.add_rule, "Insert", "add")
         self.delete = local_action(self.list, "Delete", self._delete, "Delete", "remove")
         self._reveal = action(self, "Show in the table", self._show_in_table)
         self.reach = ElidedLabel(role="muted")
@@ -41,14 +42,14 @@ class RulePage(QFrame):
         # The sentence's room is kept while there is none, so that selecting a rule moves nothing.
         strip = frame("strip")
         self._editing = QStackedLayout(strip)
-        prompt = label(f"Click a {self.noun} to change it here.", "muted")
+        prompt = label(f"Click {self.article} {self.noun} to change it here.", "muted")
         prompt.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._editing.addWidget(prompt)
         self._editing.addWidget(sentence)
         layout = column(self.bar, frame("rule"), spacing=0)
         layout.addLayout(row(self.list, *filter(None, [beside]), spacing=0), 1)
         layout.addWidget(strip)
-        first = button(f"Add the first {self.noun}", self._add, "primary")
+        first = button(f"Add the first {self.noun}", self.add_rule, "primary")
         self._stack = QStackedLayout(self)
         self._stack.addWidget(EmptyState(f"No {self.noun}s yet", self.purpose, first))
         self._stack.addWidget(frame("surface", layout))
@@ -63,7 +64,7 @@ class RulePage(QFrame):
     def describe_reach(self, row: int) -> str:
         raise NotImplementedError
 
-    def new_rule(self) -> dict[str, Any]:
+    def add_rule(self) -> None:
         raise NotImplementedError
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -82,19 +83,22 @@ class RulePage(QFrame):
             cells = self.state.document.case.tables[self.table.name].iloc[row]
             self.sentence.show_row(cells.to_dict())
 
-    def _edit(self, name: str, text: str) -> None:
+    def _edit(self, texts: dict[str, str]) -> None:
         if self.row is not None:
-            self.state.document.set_cell(self.table.name, self.row, name, text)
+            cells = {name: [text] for name, text in texts.items()}
+            self.state.document.set_cells(self.table.name, [self.row], cells)
 
-    def _add(self) -> None:
-        document, text = self.state.document, f"Add a {self.noun}"
-        rows = document.insert_rows(self.table.name, [self.new_rule()], text=text)
+    def insert(self, cells: dict[str, Any]) -> None:
+        document, text = self.state.document, f"Add {self.article} {self.noun}"
+        rows = document.insert_rows(self.table.name, [cells], text=text)
         self.state.select(self.table.name, rows[0])
         next(iter(self.sentence.blanks.values())).setFocus()
 
     def _delete(self) -> None:
         if self.row is not None:
-            self.state.document.delete_rows(self.table.name, [self.row], f"Delete a {self.noun}")
+            self.state.document.delete_rows(
+                self.table.name, [self.row], f"Delete {self.article} {self.noun}"
+            )
 
     def _show_in_table(self) -> None:
         self.state.document.reveal(self.table.name, self.row)

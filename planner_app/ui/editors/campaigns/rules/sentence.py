@@ -10,12 +10,15 @@ from .....campaigns.rules import Labels, is_all
 from .....campaigns.tables import ALL
 from .....core.schema import Table
 from .....core.text import cell_text, listed
+from .....core.values import as_typed
 from ....widgets.basics import literal, tooltip
 from ....widgets.form import field_help
+from ..campaign_state import CampaignState
+from ..condition import ConditionButton
 
 
 class PickList(QPushButton):
-    """Ticks any of the channels or products in use."""
+    """Ticks any of the channels, products or campaigns in use."""
 
     picked = Signal(str)
 
@@ -48,17 +51,17 @@ class PickList(QPushButton):
 class Sentence(QWidget):
     """Subclasses lay out the blanks that the methods here make, one for each column."""
 
-    edited = Signal(str, str)  # the column and its new text
+    edited = Signal(dict)  # the new text of each column that has changed
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, state: CampaignState) -> None:
         super().__init__()
-        self._table = table
+        self._table, self.state = table, state
         self.blanks: dict[str, QWidget] = {}
 
     def show_row(self, cells: Mapping[str, object]) -> None:
         for name, blank in self.blanks.items():
             text = cell_text(cells[name])
-            if isinstance(blank, PickList):
+            if isinstance(blank, PickList | ConditionButton):
                 blank.show_value(text)
             elif isinstance(blank, QComboBox):
                 blank.setCurrentIndex(blank.findData(text))
@@ -74,27 +77,45 @@ class Sentence(QWidget):
         box.editingFinished.connect(partial(self._typed, name, box))
         return self._named(name, box)
 
-    def pick_list(self, name: str, anything: str, labels: Callable[[], Labels]) -> QWidget:
-        picker = PickList(anything, labels)
-        picker.picked.connect(partial(self.edited.emit, name))
+    def channels(self, name: str) -> QWidget:
+        return self._picker(
+            name, PickList("any channel", lambda: self.state.outline.calendar.channels)
+        )
+
+    def products(self, name: str) -> QWidget:
+        return self._picker(
+            name, PickList("any product", lambda: self.state.outline.calendar.products)
+        )
+
+    def campaigns(self) -> QWidget:
+        return self._picker(
+            "Campaigns", PickList("any campaign", lambda: self.state.outline.campaign_names)
+        )
+
+    def customers(self, question: str, text_width: int) -> QWidget:
+        return self._picker("Customers", ConditionButton(self.state, question, text_width))
+
+    def _picker(self, name: str, picker: PickList | ConditionButton) -> QWidget:
+        picker.picked.connect(lambda text: self.edited.emit({name: text}))
         return self._named(name, picker)
 
-    def choice(self, name: str, wordings: Mapping[str, str]) -> QWidget:
-        picker = QComboBox()
+    def choice(self, name: str, wordings: Mapping[str, str]) -> QComboBox:
+        picker = QComboBox(maxVisibleItems=20)
         for value, wording in wordings.items():
             picker.addItem(wording, value)
-        picker.activated.connect(lambda _: self.edited.emit(name, picker.currentData()))
-        return self._named(name, picker)
+        picker.activated.connect(lambda _: self.edited.emit({name: picker.currentData()}))
+        self._named(name, picker)
+        return picker
 
     def tick(self, name: str, text: str) -> QWidget:
         box = QCheckBox(text)
-        box.clicked.connect(lambda ticked: self.edited.emit(name, "yes" if ticked else ""))
+        box.clicked.connect(lambda ticked: self.edited.emit({name: "yes" if ticked else ""}))
         return self._named(name, box)
 
     def _typed(self, name: str, box: QLineEdit) -> None:
         if box.isModified():
             box.setModified(False)
-            self.edited.emit(name, box.text())
+            self.edited.emit({name: as_typed(box.text(), self._table[name])})
 
     def _named(self, name: str, blank: QWidget) -> QWidget:
         blank.setAccessibleName(name)

@@ -1,0 +1,29 @@
+"""A table of figures with long headings, which wrap so that all of them fit the tab."""
+
+import textwrap
+
+import pandas as pd
+
+from ...widgets.frame_table import FrameTable
+
+_LETTERS_IN_A_LINE = 11
+
+
+class TotalsTable(FrameTable):
+    def __init__(self) -> None:
+        super().__init__(with_filter=False)
+        self.view.verticalHeader().hide()
+
+    def show_totals(self, totals: pd.DataFrame) -> None:
+        """The first column names the rows."""
+        lines = {
+            name: textwrap.wrap(name, _LETTERS_IN_A_LINE, break_long_words=False)
+            for name in totals.columns
+        }
+        self.show_frame(totals.rename(columns=lambda name: "\n".join(lines[name])))
+        width, rows = self.view.fontMetrics().horizontalAdvance, min(self.model.rowCount(), 200)
+        for place, heading in enumerate(lines.values()):
+            cells = (width(self.model.text(line, place)) + 20 for line in range(rows))
+            self.view.setColumnWidth(
+                place, max(int(1.1 * max(map(width, heading))) + 20, 0, *cells)
+            )
