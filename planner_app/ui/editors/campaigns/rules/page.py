@@ -1,4 +1,4 @@
-"""What the pages of limits, conflict rules and exclusions share: a list, and the sentence being edited."""
+"""What the pages of rules share: a list, and the sentence being edited."""
 
 from functools import partial
 from typing import Any
