@@ -32,7 +32,7 @@ class Model(NamedTuple):
     rows: np.ndarray  # rows by sites: rows @ open <= limits
     limits: np.ndarray
     scale: np.ndarray  # how fast each multiplier moves
-    count: int  # of open sites, or -1
+    open_count: int  # or -1
     budget: float
     total: float  # of demand
     whole: bool  # single sourcing
@@ -101,7 +101,7 @@ def choose_sites(
     model: Model, domain: Domain, reduced_cost: np.ndarray, knapsack: Knapsack, chosen: np.ndarray
 ) -> float:
     """The least total `reduced_cost` of a choice of sites; infinite if there is none."""
-    status, by_count, by_budget = domain.status, model.count >= 0, model.budget < np.inf
+    status, by_count, by_budget = domain.status, model.open_count >= 0, model.budget < np.inf
     total, count, held, spent, taken = 0.0, 0, 0.0, 0.0, 0
     # Under a count or a budget the knapsack takes sites to open; otherwise, sites to close.
     opens = by_count or by_budget
@@ -124,7 +124,7 @@ def choose_sites(
             count += 1
     room = model.budget - spent if by_budget else held * (1 + ROUNDING) - model.total
     if by_count:
-        room = float(model.count - taken)
+        room = float(model.open_count - taken)
     if room < 0 or (by_count and room > count):
         return np.inf
     total += (

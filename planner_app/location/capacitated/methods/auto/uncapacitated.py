@@ -1,6 +1,8 @@
 """With a number of sites, equal opening costs and no capacity that binds, a network is a p-median
 problem, which `selection` solves far faster."""
 
+from functools import partial
+
 import numpy as np
 
 from .....core.control import Control
@@ -50,9 +52,7 @@ def solve_as_median(incumbent: NetworkIncumbent, control: Control) -> float:
         opening = float(network.fixed[start].sum())
         choice = Incumbent(start, gap=incumbent.gap, whole=is_whole(arcs), cost_limit=cost_limit)
         choice.on_plan = lambda opened, cost: _offer(incumbent, opened)
-        choice.on_bound = lambda service, opening=opening: (  # type: ignore[misc]
-            service < cost_limit and control.bounded(service + opening)
-        )
+        choice.on_bound = partial(_report, control, opening, cost_limit)
         choice.offer(start, client_costs(arcs, start).sum())
         select(arcs, network.rules, choice, control)
         if choice.infeasible:
@@ -62,6 +62,11 @@ def solve_as_median(incumbent: NetworkIncumbent, control: Control) -> float:
             break
         rank *= _DEEPER
     return bound
+
+
+def _report(control: Control, opening: float, cost_limit: float, service: float) -> None:
+    if service < cost_limit:
+        control.bounded(opening + service)
 
 
 def _offer(incumbent: NetworkIncumbent, opened: np.ndarray) -> None:

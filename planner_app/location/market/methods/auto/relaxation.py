@@ -95,7 +95,8 @@ class Relaxation:
     def branching(self, eligible: np.ndarray) -> tuple[int, np.ndarray, np.ndarray]:
         """The `eligible` site that promises to lower both children's bounds most, and guesses at
         the openings with it open and closed."""
-        best = 0.0, int(np.where(eligible, self.openings, -1).argmax()), *[self.openings] * 2
+        most_open = int(np.where(eligible, self.openings, -1).argmax())
+        best = 0.0, most_open, self.openings, self.openings
         working = self._working
         rules, start = self._rules.of_sites(working), self.openings[working]
         values, push = self.values[working], 1e3 * self.values.max()
