@@ -12,12 +12,13 @@ from typing import Any
 import psutil
 from numba.core import event
 
+from . import kernel_cache
 from .control import available_cores
-from .kernel_cache import is_complete
 from .shipped import PACKAGE
 
 _PROGRAM = "import gc, sys; gc.disable(); sys.path.insert(0, sys.argv[1]); import {0}; {0}.{1}()"
 _LONGEST_WAIT = 60.0
+_AT_WORK = "background.pid"
 
 
 def side_by_side(here: Callable[[], object], elsewhere: Callable[[], object]) -> None:
@@ -32,15 +33,34 @@ def side_by_side(here: Callable[[], object], elsewhere: Callable[[], object]) ->
 
 @cache
 def compile_in_background(work: Callable[[], object]) -> subprocess.Popen[bytes] | None:
-    """Start a module's own function at the lowest priority, unless everything is compiled already.
-    It may outlive this process."""
-    if os.environ.get("PLANNER_COMPILE_AHEAD") == "no" or is_complete():
+    """Start a module's own function at the lowest priority, unless everything is compiled already,
+    nothing could be kept, or an earlier window's process is still at it. It may outlive us."""
+    if os.environ.get("PLANNER_COMPILE_AHEAD") == "no" or kernel_cache.is_complete():
+        return None
+    places = kernel_cache.folders()
+    if not any(map(kernel_cache.can_hold_kernels, places)):
+        return None
+    if any(map(_is_running, kernel_cache.read(_AT_WORK))):
         return None
     with suppress(OSError, psutil.Error):
-        process = _start(work.__module__, work.__name__)
-        psutil.Process(process.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
-        return process
+        started = _start(work.__module__, work.__name__)
+        process = psutil.Process(started.pid)
+        process.nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+        kernel_cache.store(_AT_WORK, _identity(process), places)
+        return started
     return None
+
+
+def _identity(process: psutil.Process) -> bytes:
+    """With its starting time, since the number alone is given out again."""
+    return f"{process.pid} {process.create_time()}".encode()
+
+
+def _is_running(identity: bytes) -> bool:
+    with suppress(ValueError, psutil.Error):
+        process = psutil.Process(int(identity.partition(b" ")[0]))
+        return _identity(process) == identity and process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def _start(module: str, function: str) -> subprocess.Popen[bytes]:

@@ -2,7 +2,7 @@
 
 Numba's own cache reuses a kernel whose file is unchanged although one that it calls has changed,
 cannot read from one folder and write to another, and makes paths too long for Windows. Here each
-kernel is one file, named by a hash of all that went into it.
+kernel is one file, named by a hash of its sources and a hash of all else that went into it.
 """
 
 import hashlib
@@ -25,45 +25,62 @@ from platformdirs import user_cache_path
 from .shipped import PACKAGE
 
 SHIPPED = PACKAGE / "kernels"  # only in a bundle
-# Level 3 is that of nearly every processor made since 2015.
-PORTABLE_PROCESSOR = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+# Level 3 is that of most processors made since 2015. Without any features Numba would add this
+# processor's own, and Windows hands no empty variable on to another process.
+PORTABLE_PROCESSOR = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2"}
 
 _PORTABLE_FEATURES = ("avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave")
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _KERNEL = re.compile(r"^@\w*kernel$", re.MULTILINE)
+_DIGITS = 12  # of each of the two hashes in a file's name
 
 
 def folders() -> list[Path]:
     """Kernels are looked for in all of these, and stored in the first that can take them."""
-    users = user_cache_path("Planner", appauthor=False) / "kernels"
-    if chosen := numba.config.CACHE_DIR:  # by NUMBA_CACHE_DIR
-        return [Path(chosen)] if _can_hold_kernels(Path(chosen)) else [users]
-    return [PACKAGE / "__pycache__" / "kernels", users]
+    chosen = numba.config.CACHE_DIR  # by NUMBA_CACHE_DIR
+    places = [Path(chosen) if chosen else PACKAGE / "__pycache__" / "kernels"]
+    if not (chosen and can_hold_kernels(places[0])):
+        with suppress(OSError, RuntimeError, ValueError):  # a service may have no home
+            places.append(user_cache_path("Planner", appauthor=False) / "kernels")
+    return places
 
 
-def _can_hold_kernels(folder: Path) -> bool:
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        return True
-    return False
+@cache
+def can_hold_kernels(folder: Path) -> bool:
+    """Only trying tells: the folder may be read-only, or leave no room for a kernel's name."""
+    return store(f"{'0' * 2 * _DIGITS}.try", b"", [folder])
+
+
+def current_files(folder: Path) -> list[Path]:
+    """What a cache holds for the sources as they are now."""
+    sources = (file for file in PACKAGE.rglob("*.py") if _KERNEL.search(file.read_text("utf-8")))
+    beginnings = (_completion_mark(), *map(fingerprint, sources))
+    return [file for file in folder.iterdir() if file.name.startswith(beginnings)]
 
 
 def mark_complete() -> None:
     """Note that every kernel of this version of Planner is in the cache."""
-    store(_completion_mark(), b"", folders())
+    store(_completion_mark(), b"complete", folders())
 
 
 def is_complete() -> bool:
-    return any(os.path.exists(folder / _completion_mark()) for folder in (SHIPPED, *folders()))  # noqa: PTH110
+    return any(read(_completion_mark()))
+
+
+def read(name: str) -> Iterator[bytes]:
+    """Every copy of a file of the cache, the shipped one first."""
+    for folder in (SHIPPED, *folders()):
+        with suppress(OSError):
+            yield (folder / name).read_bytes()
 
 
 @cache
 def _completion_mark() -> str:
-    sources = b"".join(
-        file.read_bytes() for file in sorted(PACKAGE.rglob("*.py"), key=Path.as_posix)
-    )
+    aim_at_shipped_kernels()
+    files = sorted(PACKAGE.rglob("*.py"), key=Path.as_posix)
+    sources = "".join(file.read_text("utf-8") for file in files)
     tools = sys.version_info[:2], numba.__version__, numba.config.CPU_NAME or get_host_cpu_name()
-    return f"{hashlib.sha256(sources + repr(tools).encode()).hexdigest()[:20]}.all"
+    return f"{_digest(sources + repr(tools))}.all"
 
 
 def aim_at_shipped_kernels() -> None:
@@ -83,11 +100,9 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        name = self._file_name(signature, context.codegen())
-        for folder in (SHIPPED, *folders()):
-            with suppress(OSError, EOFError, pickle.UnpicklingError):
-                stored = pickle.loads((folder / name).read_bytes())
-                return compiler.CompileResult._rebuild(context, *stored)
+        for stored in read(self._file_name(signature, context.codegen())):
+            with suppress(Exception):  # a damaged pickle may raise anything
+                return compiler.CompileResult._rebuild(context, *pickle.loads(stored))
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -97,14 +112,13 @@ class KernelCache(caching.NullCache):
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
         tools = sys.version_info[:2], numba.__version__, numba.config.BOUNDSCHECK
-        kernel = self._name, _fingerprint_once(self._source), list(map(_described, signature))
-        key = repr((kernel, tools, codegen.magic_tuple()))
-        return f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.nbc"
+        key = self._name, list(map(_described, signature)), tools, codegen.magic_tuple()
+        return f"{_fingerprint_once(self._source)}{_digest(repr(key))}.nbc"
 
 
-def store(name: str, content: bytes, places: list[Path]) -> None:
-    """If no place takes it, the kernel is simply compiled again next time. `tempfile` is avoided,
-    because in a read-only folder on Windows it can retry for hours."""
+def store(name: str, content: bytes, places: list[Path]) -> bool:
+    """Whether a place took it. If none does, the kernel is simply compiled again next time.
+    `tempfile` is avoided, because in a read-only folder on Windows it can retry for hours."""
     for folder in places:
         draft = folder / uuid.uuid4().hex[:20]
         with suppress(OSError):
@@ -114,7 +128,12 @@ def store(name: str, content: bytes, places: list[Path]) -> None:
                 draft.replace(folder / name)
             finally:
                 draft.unlink(missing_ok=True)
-            return
+            return True
+    return False
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:_DIGITS]
 
 
 def _described(kind: Any) -> object:
@@ -138,7 +157,7 @@ def fingerprint(source: Path) -> str:
         if (file := waiting.pop()) not in texts and file.is_file():
             texts[file] = file.read_text("utf-8")
             waiting += _imported(file, texts[file]) if _KERNEL.search(texts[file]) else ()
-    return hashlib.sha256("".join(texts.values()).encode()).hexdigest()[:12]
+    return _digest("".join(texts.values()))
 
 
 def _imported(file: Path, text: str) -> Iterator[Path]:

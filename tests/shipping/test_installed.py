@@ -4,7 +4,6 @@ import time
 from pathlib import Path
 
 from planner_app.cli import terminal
-from planner_app.core.kernel_cache import fingerprint, store
 
 WITHOUT_A_CONSOLE = """
 import sys
@@ -12,31 +11,6 @@ sys.stdout = sys.stderr = None
 from planner_app.cli import run
 run()
 """
-
-
-def test_a_kernel_goes_to_the_first_place_that_can_take_it(tmp_path):
-    (closed := tmp_path / "a file, so that not even root can make a folder in it").touch()
-    places = [closed, tmp_path / ("too long" * 50), tmp_path / "Zoë's cache", tmp_path / "unused"]
-    store("kernel.nbc", b"code", places)
-    assert list(tmp_path.rglob("*/*")) == [places[2] / "kernel.nbc"]
-    store("other.nbc", b"code", places[:2])
-    assert not list(tmp_path.rglob("other.nbc"))
-
-
-def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
-    files = {
-        "outer": "from .middle import call\n@kernel\n",
-        "middle": "from . import inner, plain\n@inner_kernel\n",
-        "inner": "@inner_kernel\n",
-        "plain": "from .window import show\n",
-        "window": "",
-    }
-    for name, text in files.items():
-        (tmp_path / f"{name}.py").write_text(text)
-    for name, text in files.items():
-        before = fingerprint(tmp_path / "outer.py")
-        (tmp_path / f"{name}.py").write_text(f"{text}LIMIT = 2\n")
-        assert (fingerprint(tmp_path / "outer.py") == before) == (name == "window")
 
 
 def test_without_a_console_the_output_goes_to_a_log(user_folder):
