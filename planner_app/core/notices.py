@@ -10,18 +10,21 @@ from pathlib import Path
 
 from .shipped import DISTRIBUTION, PACKAGE, is_installed, shipped
 
-_LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
+_LICENCE_FILE = re.compile(r"licen[cs]e|copying|copyright$|contributors$|notice", re.IGNORECASE)
 _PROGRAM_SUFFIXES = (".py", ".pyc", ".pyi")
 
 _REPLACEABLE = """\
 Planner uses Qt and PySide6 under the GNU Lesser General Public License, version 3, and GEOS (in
-shapely) under version 2.1. They are unchanged, and are separate files that you may replace. Their
-sources are at <https://download.qt.io/official_releases/> and <https://libgeos.org>."""
+shapely and pyogrio) and libiconv (in pyogrio) under version 2.1. They are unchanged, and are
+separate files that you may replace. Their sources are at
+<https://download.qt.io/official_releases/>, <https://libgeos.org> and
+<https://www.gnu.org/software/libiconv/>."""
 
 _NESTED = """\
 Some libraries contain others. OR-Tools has the solvers SCIP and SoPlex (Apache-2.0), HiGHS (MIT),
-and Cbc and Clp (Eclipse Public License). On Windows, `THIRD-PARTY-NOTICES.txt` in Planner's folder
-lists such parts with their terms."""
+and Cbc and Clp (Eclipse Public License). pyogrio has GDAL (MIT) and what that builds on, and osmium
+has libosmium (BSL-1.0). On Windows, `THIRD-PARTY-NOTICES.txt` in Planner's folder lists
+such parts with their terms."""
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ def test_the_notices_hold_every_supplied_text_and_are_for_the_pinned_wheels(scri
         }
     assert all(file.read_text("utf-8").strip() in full for file in folder.iterdir())
     looked_into = re.findall(r"### In (\S+) (\S+)", inventory)
-    assert len(looked_into) >= 4
+    assert len(looked_into) >= 6
     for name, version in looked_into:
         assert f"{name}=={version} " in script("wheels").PINS.read_text(), f"Look into {name} again"
 
