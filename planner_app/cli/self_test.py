@@ -77,16 +77,27 @@ def run_self_test(arguments: Namespace, has_display: bool) -> int:
 
 
 def _check_the_product(log: Log, arguments: Namespace, scratch: Path) -> None:
+    from numba.core import event
+
     from ..problems import all_problems, sample_named
     from ..ui.shell import self_test
+    from . import self_test_inputs as inputs
 
     samples = [sample_named(name) for name in arguments.samples]
-    log.check("solvers", _try_solvers)
-    with self_test.WindowTest(scratch, arguments.screenshots) as window:
-        log.check("start page", window.try_start_page)
-        log.check("manual", window.try_manual)
-        for sample in samples or [one for problem in all_problems() for one in problem.samples]:
-            log.check(sample.name, partial(window.try_sample, sample, arguments.time_limit))
+    with event.install_recorder("numba:compile") as compilations:
+        log.check("solvers", _try_solvers)
+        log.check("shapefile", partial(inputs.try_shapefile, scratch))
+        log.check("road map", partial(inputs.try_road_map, scratch))
+        log.check("towns", inputs.try_towns)
+        log.check("holidays", inputs.try_holidays)
+        with self_test.WindowTest(scratch, arguments.screenshots) as window:
+            log.check("start page", window.try_start_page)
+            log.check("manual", window.try_manual)
+            for sample in samples or [one for each in all_problems() for one in each.samples]:
+                log.check(sample.name, partial(window.try_sample, sample, arguments.time_limit))
+    functions = (each.data["dispatcher"].py_func for _, each in compilations.buffer)
+    compiled = {one.__name__ for one in functions if one.__module__.startswith("planner_app")}
+    log.say(f"Kernels that had to be compiled: {', '.join(sorted(compiled)) or 'none'}")
 
 
 def _import_everything() -> str:

@@ -18,7 +18,7 @@ def self_test(tmp_path, monkeypatch):
 
 def test_a_sound_installation_passes(self_test, tmp_path):
     status, log = self_test("campaigns-small", "--screenshots", str(tmp_path / "pictures"))
-    assert (status, log.splitlines()[-1]) == (0, "5 passed, 0 failed"), log
+    assert (status, log.splitlines()[-1]) == (0, "9 passed, 0 failed"), log
     assert (tmp_path / "pictures" / "campaigns-small.png").exists()
 
 
