@@ -30,6 +30,12 @@ jobs:
           $name = "python-$env:EMBEDDED_PYTHON-embed-amd64.zip"
           Invoke-WebRequest "https://www.python.org/ftp/python/$env:EMBEDDED_PYTHON/$name" -OutFile python.zip
 
+      - uses: actions/cache@v4
+        with:
+          path: build/windows/kernels-*
+          key: kernels-${{ hashFiles('packaging/windows/requirements.txt') }}-${{ github.sha }}
+          restore-keys: kernels-${{ hashFiles('packaging/windows/requirements.txt') }}-
+
       - name: Build
         run: python packaging/windows/build.py python.zip
 

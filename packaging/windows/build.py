@@ -2,53 +2,30 @@
 
     python packaging/windows/build.py python-3.13.2-embed-amd64.zip
 
-Needs pip, NSIS 3 and MinGW-w64; docs/windows.md says where they come from.
+Needs pip, NSIS 3, MinGW-w64 and on Linux wine; docs/windows-building.md says where they come from.
 """
 
 import argparse
-import os
 import shutil
 import subprocess
 import sys
-import time
 import tomllib
 import zipfile
 from pathlib import Path
 
 import contents
-from wheels import PYTHON_TAG, download_pinned, pip
+from tools import ON_WINDOWS, run, say, tool
+from wheels import PYTHON_TAG, download_pinned, pinned_folder, pip
+from wine import Wine
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
+WORK = ROOT / "build" / "windows"
 VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
 INSTALLER = f"Planner-{VERSION}-setup.exe"
 PORTABLE = f"Planner-{VERSION}-portable.zip"
 
-_ON_WINDOWS = os.name == "nt"
-_MINGW = "x86_64-w64-mingw32-"
 _STACK_BYTES = 16 << 20  # of every thread; compiling kernels recurses deeply
-_STARTED = time.monotonic()
-
-
-def say(text: str) -> None:
-    print(f"[{time.monotonic() - _STARTED:4.0f} s] {text}", flush=True)
-
-
-def run(*command: str | Path, **options: object) -> None:
-    subprocess.run(command, check=True, stdin=subprocess.DEVNULL, **options)
-
-
-def tool(name: str) -> str:
-    """A program on the PATH, or where its Windows installer puts it."""
-    nsis = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS")
-    found = shutil.which(_MINGW + name) or shutil.which(name, path=nsis)
-    if not found and (_ON_WINDOWS or name == "makensis"):
-        found = shutil.which(name)
-    return found or sys.exit(
-        f"{name} is missing. Install NSIS and MinGW-w64:\n"
-        "  Windows:  choco install nsis mingw\n"
-        "  Debian:   apt-get install nsis gcc-mingw-w64-x86-64-win32"
-    )
 
 
 def unpack_python(archive: Path, runtime: Path) -> None:
@@ -86,24 +63,17 @@ def write_notices(runtime: Path, path: Path) -> None:
     run(sys.executable, "-B", "-S", "-c", program, path, runtime, cwd=packages)
 
 
-def compile_modules(runtime: Path) -> None:
-    """Python cannot do this itself in a read-only folder, and it is slow at the first start."""
-    wine = [] if _ON_WINDOWS else [shutil.which("wine")]
-    if not all(wine):
-        say("Skipped for want of wine. This build will start slowly from a read-only folder.")
-        return
-    # Unchecked, because zips and installers do not keep the sources' exact times.
-    compileall = ["-m", "compileall", "-q", "--invalidation-mode=unchecked-hash", contents.PACKAGES]
-    with_wine = {"WINEPREFIX": str(runtime.parent.parent / "wine"), "WINEDEBUG": "-all"}
-    ended = subprocess.run(
-        [*wine, runtime / "python.exe", *compileall],
-        cwd=runtime,
-        env=os.environ | with_wine,
-        input=b"",  # under wine, Python's standard streams must be pipes
-        capture_output=True,
-    )
-    if ended.returncode:
-        sys.exit((ended.stdout + ended.stderr).decode(errors="replace"))
+def compile_ahead(runtime: Path, work: Path, problems: list[str]) -> None:
+    """Modules and kernels, by the bundle's own Python: their code is for it and for Windows."""
+    cache = pinned_folder(work, "kernels").relative_to(work)
+    shutil.copy(HERE / "compile_ahead.py", work)
+    # Paths are relative, so that they mean the same under wine.
+    command = [runtime / "python.exe", "compile_ahead.py", cache, *problems]
+    if ON_WINDOWS:
+        run(*command, cwd=work)
+    else:
+        (wine := Wine(work)).prepare(work / "for-wine")
+        say(wine.require(*command).strip())
 
 
 def build_launchers(bundle: Path, work: Path) -> None:
@@ -124,7 +94,7 @@ def build_launchers(bundle: Path, work: Path) -> None:
         shutil.move(work / "launcher.exe", bundle / path)
 
 
-def assemble(python: Path, work: Path) -> Path:
+def assemble(python: Path, work: Path, problems: list[str]) -> Path:
     bundle = work / "Planner"
     shutil.rmtree(bundle, ignore_errors=True)
     (runtime := bundle / "runtime").mkdir(parents=True)
@@ -140,8 +110,8 @@ def assemble(python: Path, work: Path) -> Path:
     build_launchers(bundle, work)
     if missing := contents.missing_libraries(bundle):
         sys.exit("\n".join(["Neither the bundle nor Windows has these libraries:", *missing]))
-    say("Compiling the modules")
-    compile_modules(runtime)
+    say("Compiling the modules and the kernels")
+    compile_ahead(runtime, work, problems)
     return bundle
 
 
@@ -171,10 +141,15 @@ def main() -> None:
     parser.add_argument("python", type=Path, help="python.org's Windows embeddable package")
     parser.add_argument("--out", type=Path, default=ROOT / "dist", help="default: dist")
     parser.add_argument("--quick", action="store_true", help="compress faster and less")
+    parser.add_argument(
+        "--kernels", nargs="+", default=[], metavar="PROBLEM", help="for a trial: only these ship"
+    )
     chosen = parser.parse_args()
+    if not (ON_WINDOWS or shutil.which("wine")):
+        sys.exit("wine is missing. On Debian: apt-get install wine wine64")
     for name in ("makensis", "gcc", "windres"):
         tool(name)
-    bundle = assemble(chosen.python, ROOT / "build" / "windows")
+    bundle = assemble(chosen.python, WORK, chosen.kernels)
     chosen.out.mkdir(parents=True, exist_ok=True)
     for pack, name in ((pack_portable, PORTABLE), (pack_installer, INSTALLER)):
         say(f"Packing {name}")

@@ -56,7 +56,8 @@ projects and preferences stay."
     ClearErrors
     FileOpen $0 "$INSTDIR\runtime\${PYTHON_LIBRARY}" a
     ${If} ${Errors}
-      !insertmacro Refuse "Planner is still open, or its folder is read-only. Close it and try again."
+      !insertmacro Refuse "Planner is still open or getting its solvers ready, or its folder is \
+read-only. Close it, and try again in a few minutes."
     ${EndIf}
     FileClose $0
   ${EndIf}
@@ -69,7 +70,7 @@ projects and preferences stay."
   RMDir "$INSTDIR\bin"
   Delete "$INSTDIR\THIRD-PARTY-NOTICES.txt"
   Delete "$INSTDIR\Planner.exe"
-  RMDir /r "$LOCALAPPDATA\Planner\Cache"
+  RMDir /r "$LOCALAPPDATA\Planner\Cache\kernels" ; of this version, for an older processor
 !macroend
 
 Function .onInit
@@ -133,6 +134,7 @@ FunctionEnd
 
 Section Uninstall
   !insertmacro RemoveProgram
+  RMDir /r "$LOCALAPPDATA\Planner\Cache" ; an upgrade keeps its road maps and map tiles
   Delete "$INSTDIR\Uninstall.exe"
   RMDir "$INSTDIR"
 

@@ -27,10 +27,13 @@ def download(folder: Path, *wanted: str | Path) -> list[Path]:
     return sorted(folder.glob("*.whl"))
 
 
+def pinned_folder(work: Path, name: str) -> Path:
+    """For what the next build can use again, if it has these very pins."""
+    return work / f"{name}-{_digest(PINS)[:12]}"
+
+
 def download_pinned(work: Path) -> list[Path]:
-    """Kept for the next build, in a folder for these very pins."""
-    folder = work / f"wheels-{_digest(PINS)[:12]}"
-    return download(folder, "--require-hashes", "--requirement", PINS)
+    return download(pinned_folder(work, "wheels"), "--require-hashes", "--requirement", PINS)
 
 
 def pin() -> None:
