@@ -126,7 +126,7 @@ def test_a_report_opens_with_its_plan_and_edits_outlast_a_switch(open_window, re
     rest(window)
     edited = window.document
     assert window.workspace.scenarios.list.entries[0].note == "breaks a rule"
-    window.workspace.problem_chosen.emit("center")
+    window.document.problem_requested.emit("center")
     rest(window)
     assert window.session.documents == [edited, window.document] and window.session.modified
     assert edited.result.method == "by hand" and edited.history.canUndo()

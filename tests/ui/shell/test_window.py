@@ -150,7 +150,7 @@ def test_every_problem_starts_blank_with_a_hint_and_no_error(open_window, settle
 
 def test_switching_the_problem_loses_nothing(open_window, settle):
     def switch(name):
-        window.workspace.problem_chosen.emit(name)
+        window.document.problem_requested.emit(name)
         settle()
         assert window.document.problem.name == name
         return [document.name for document in window.session.documents]
