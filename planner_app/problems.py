@@ -1,6 +1,5 @@
 """The registry: one line for each problem, in the order of the start page."""
 
-import gc
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -35,17 +34,6 @@ def problem_named(name: str) -> Problem[Any, Any]:
 @cache
 def all_problems() -> tuple[Problem[Any, Any], ...]:
     return tuple(map(problem_named, _REGISTRY))
-
-
-def compile_all() -> None:
-    """Fill the cache of kernels, so that no first solve waits."""
-    from .core.kernel_cache import mark_complete
-
-    gc.enable()
-    methods = [method for problem in all_problems() for method in problem.methods]
-    for method in sorted(methods, key=lambda method: method.name != "auto"):
-        method.load()
-    mark_complete()
 
 
 def family_of(problem: Problem[Any, Any]) -> str:

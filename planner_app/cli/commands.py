@@ -14,7 +14,7 @@ from ..core.messages import InputError, Message
 from ..core.result import Evaluation, caveats_among
 from ..core.text import cell_text, counted
 from ..files.exporting import export
-from ..problems import all_problems, compile_all, problem_named
+from ..problems import all_problems, problem_named
 from .status import BAD_INPUT, FAILED, INTERRUPTED, NO_PLAN, OK
 from .steps import open_case, open_plan, search
 from .terminal import print_account, tell, watched
@@ -153,6 +153,8 @@ def _list(arguments: Namespace) -> int:
 
 
 def _compile(arguments: Namespace) -> int:
+    from ..warming import compile_all
+
     with watched() as control:
         control.say("Compiling")
         for problem in list(map(problem_named, arguments.problems)):

@@ -89,7 +89,7 @@ class Result:
 
 
 def quality_text(gap: float | None) -> str:
-    if gap is None:
+    if gap is None or gap == 1:  # a bound of 0 says nothing
         return "Meets all hard rules; how close it is to the best possible is not known"
     if gap <= PROVEN_GAP:
         return "Proven to be the best possible"
@@ -107,4 +107,4 @@ def caveats_among(account: Iterable[Message], accepted: Container[str]) -> list[
 
 def qualified(quality: str, caveats: int) -> str:
     warnings = counted(caveats, "warning")
-    return f"{quality}, but {warnings} about the data could change that" if caveats else quality
+    return f"{quality}, subject to {warnings} about the data" if caveats else quality

@@ -209,8 +209,8 @@ from planner_app.core.problem import Method
 from planner_app.core.solving import prepare
 from planner_app.problems import problem_named
 from planner_app.ui.state.autosave import Autosave
-from planner_app.ui.document import Document
-from planner_app.ui.session import Session
+from planner_app.ui.state.document import Document
+from planner_app.ui.state.session import Session
 from PySide6.QtGui import QGuiApplication
 from tests.files.plans import depots
 

@@ -94,16 +94,22 @@ class _Tile(QWidget):
         was = f"\nChanged from {before}" if before and change else ""
         self.setToolTip(tooltip(f"{figure.label}: {figure}{was}"))
 
+    def show_fact(self, caption: str, text: str, stale: bool) -> None:
+        self.caption.setText(caption)
+        self.value.setText(text)
+        set_role(self.value, "stale figure" if stale else "figure")
+
 
 class Headline(QFrame):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
         self.tiles = [_Tile() for _ in range(_MOST_FIGURES)]
+        self.fact = _Tile()
         self.question = ElidedLabel(document.problem.question, "question")
         self.verdict = ElidedLabel()
         figures = QWidget()
-        figures.setLayout(row(self.question, *self.tiles, spacing=16))
+        figures.setLayout(row(self.question, self.tiles[0], self.fact, *self.tiles[1:], spacing=16))
         figures.setFixedHeight(self.fontMetrics().height() + 31)
         figures.setMinimumWidth(300)
         self.account = button("What it rests on", self.show_account, "link")
@@ -125,9 +131,12 @@ class Headline(QFrame):
         baseline = (document.solved or document.result) if document.preview else document.baseline
         earlier = baseline.evaluation.figures if baseline and baseline.evaluation else ()
         before = {figure.label: figure for figure in earlier}
-        figures = shown.figures if shown else ()
+        figures = shown.figures[: _MOST_FIGURES - bool(document.fact)] if shown else ()
         stale = document.out_of_date and not document.preview
         self.question.setVisible(not figures)
+        self.fact.setVisible(bool(figures and document.fact))
+        if document.fact:
+            self.fact.show_fact(*document.fact, stale)
         for index, tile in enumerate(self.tiles):
             tile.setVisible(index < len(figures))
             if index < len(figures):

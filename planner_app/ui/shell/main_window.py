@@ -15,7 +15,7 @@ from ...core.messages import Message
 from ...core.problem import Method, Problem
 from ...files.projects.recovery import abandoned_copies
 from ...files.reading import openable_suffixes
-from ...problems import all_problems, compile_all, problem_named
+from ...problems import all_problems, problem_named
 from ..editors.base import Editor
 from ..state import preferences
 from ..state.autosave import Autosave
@@ -47,6 +47,7 @@ def warm_up(method: Method, instance: Any, control: Control) -> None:
     control.detach(partial(method.load, instance))
     if not control.stopped:
         from ...core.compiling import compile_in_background
+        from ...warming import compile_all
 
         compile_in_background(compile_all)
 

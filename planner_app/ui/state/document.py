@@ -70,6 +70,8 @@ class Document(EditableCase):
         self.title, self.name = "Untitled", FIRST_NAME  # for exported files, and in the list
         self.provenance: Provenance | None = None
         self.may_search: Callable[[], bool] = lambda: True  # if not, see `start_waiting_search`
+        self.replans: Callable[[], bool] = lambda: False  # even from a plan that breaks rules
+        self.fact: tuple[str, str] | None = None  # a headline in words: its caption and its text
         self.about = ""  # what a sample is about
         self.set_aside = Case("", {})  # from related problems that had these tables before
         self.accepted = prepared.case.accepted  # no input, so that a plan stays up to date
@@ -305,6 +307,11 @@ class Document(EditableCase):
             self.units = units
             self.units_changed.emit()
 
+    def show_fact(self, fact: tuple[str, str] | None) -> None:
+        if fact != self.fact:
+            self.fact = fact
+            self.preview_changed.emit()
+
     def show_preview(self, evaluation: Evaluation | None) -> None:
         """Headline figures for a plan in mid-drag. The next result, or None, ends it."""
         self.preview = evaluation
@@ -422,7 +429,8 @@ class Document(EditableCase):
         earlier = self._held.solved if self._held and self._held.solved else self.result
         if earlier and earlier.plan is not None:
             self.previous = earlier
-        self.search.start(self.prepared, self.request, self.plan if self._has_usable_plan else None)
+        start = self.plan if self._has_usable_plan or self.replans() else None
+        self.search.start(self.prepared, self.request, start)
 
     def _search_finished(self, result: Result | None) -> None:
         if result and result.status == "no plan" and self._has_usable_plan:

@@ -7,7 +7,8 @@ import sys, threading
 from pathlib import Path
 from PySide6 import QtWidgets
 from PySide6.QtCore import QTimer
-from planner_app.ui import application, main_window, preferences
+from planner_app.ui.shell import application, main_window
+from planner_app.ui.state import preferences
 from planner_app.problems import sample_named
 
 preferences.keep_in(Path(sys.argv[1]))
