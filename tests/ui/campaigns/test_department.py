@@ -111,7 +111,7 @@ def test_four_files_become_lists_that_honour_consent(window, settle, solve, save
     pick(results.by, "SEGMENT")
     settle()
     assert results.frame[["SEGMENT", "Contacts"]].to_numpy().tolist() == [["Mass", 2]]
-    assert "DO_NOT_CONTACT: 2 fewer" in [step.title for step in results.funnel.entries]
+    assert "DO_NOT_CONTACT  (\N{MINUS SIGN}2)" in [step.title for step in results.funnel.entries]
 
 
 def test_a_daily_capacity_opens_into_its_days_and_shows_on_the_calendar(window, settle, solve):
@@ -125,7 +125,7 @@ def test_a_daily_capacity_opens_into_its_days_and_shows_on_the_calendar(window, 
     solve(window)
     QTest.mouseClick(page.list.viewport(), LEFT, pos=page.list.link_area(2).center())
     settle()
-    assert [case.bar[0] for case in page.list.entries[2].cases] == [1] * 4 + [0] * 6
+    assert [case.bar[0] for case in page.list.entries[2].cases] == [1] * 4 + [0] * 4
     calls = window.editor.state.loads["call"].values()
     assert sorted(day[:2] for day in calls) == [(0, 1)] * 3 + [(1, 1)] * 2
 

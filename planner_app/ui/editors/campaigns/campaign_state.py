@@ -58,9 +58,9 @@ Loads = dict[str, dict[float, DayLoad]]  # by case-folded channel, and day
 
 def _loads_worth_showing(instance: Instance, plan: Plan | None) -> Loads:
     """Those of channels that have a daily capacity, or whose days the plan has picked."""
-    loads = {}
+    loads, has_choice = {}, np.diff(instance.first_slot) > 1
     for channel, rows in daily_load(instance, plan).groupby("Channel"):
-        is_picked = instance.has_window[instance.calendar.channels.having(str(channel))].any()
+        is_picked = has_choice[instance.calendar.channels.having(str(channel))].any()
         if rows["Capacity"].count() or (is_picked and plan is not None):
             capacities = [None if np.isnan(bound) else bound for bound in rows["Capacity"]]
             days = map(DayLoad, rows["Contacts"], capacities, rows["Limit"])

@@ -18,9 +18,10 @@ from ....campaigns.tables import CUSTOMERS
 from ....core.schema import Field, Kind
 from ....core.text import counted, listed
 from ....core.values import as_typed
+from ...widgets import theme
 from ...widgets.basics import action, button, column, label, literal, row, set_role, tool_button
 from .campaign_state import CampaignState
-from .tick_list import MOST_SHOWN, TickButton, in_natural_order
+from .tick_list import MOST_SHOWN, TickBox, in_natural_order
 
 _SIGN_WORDS = {
     "=": "is",
@@ -64,7 +65,7 @@ class ComparisonRow(QWidget):
         self._people = people
         self.column = QComboBox(placeholderText="Choose a column", maxVisibleItems=20)
         self.column.addItems([*people.columns, "Customer"])
-        self.sign, self.values = QComboBox(), TickButton("Choose values")
+        self.sign, self.values = QComboBox(), TickBox("Choose values")
         self.threshold = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.threshold.setCompleter(None)  # type: ignore[arg-type]
         for box, name, width in (
@@ -223,6 +224,7 @@ class ConditionButton(QPushButton):
     def __init__(self, state: CampaignState, question: str, text_width: int) -> None:
         super().__init__()
         self._state, self._text_width, self.condition = state, text_width, ""
+        self.setIcon(theme.icon("edit"))
         self.clicked.connect(
             lambda: ask_for_condition(self, state, question, self.condition, self.picked.emit)
         )
@@ -231,4 +233,4 @@ class ConditionButton(QPushButton):
         self.condition = condition
         words = condition_words(self._state.people, condition) or "all customers"
         cut = Qt.TextElideMode.ElideRight
-        self.setText(literal(self.fontMetrics().elidedText(f"{words}…", cut, self._text_width)))
+        self.setText(literal(self.fontMetrics().elidedText(words, cut, self._text_width)))

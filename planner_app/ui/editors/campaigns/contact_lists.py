@@ -38,7 +38,7 @@ class ListsDialog(QDialog):
     def __init__(self, parent: QWidget, result: Result) -> None:
         super().__init__(parent)
         self.setWindowTitle("Contact lists")
-        self.setMinimumWidth(440)
+        self.setMinimumWidth(480)
         last, own = ListOptions.remembered(), result.instance.people.columns
         self.by = _choice("Lists", _SPLITS, last.by)
         self.format = _choice("Format", _FORMATS, last.format)

@@ -14,7 +14,7 @@ from ...widgets.table_model import Index
 _WRAP = Qt.TextFlag.TextWordWrap
 _RIGHT = Qt.AlignmentFlag.AlignRight
 _MARGIN, _PADDING, _INDENT = 14, 5, 18
-_AMOUNTS_WIDTH, _BAR_WIDTH = 230, 180
+_LEAST_AMOUNTS_WIDTH, _BAR_WIDTH = 200, 180
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class EntryList(QListWidget):
     def __init__(self) -> None:
         super().__init__()
         self.entries: list[Entry] = []
+        self._amounts_width = _LEAST_AMOUNTS_WIDTH
         self.setItemDelegate(_EntryPainter(self))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
@@ -66,6 +67,9 @@ class EntryList(QListWidget):
     def show_entries(self, entries: list[Entry], selected: int | None) -> None:
         """The items are kept, and with them the place that the list is scrolled to."""
         self.entries, rows = entries, [entry.row for entry in entries]
+        amounts = (one.amounts for entry in entries for one in (entry, *entry.cases))
+        widest = max(map(self.fontMetrics().horizontalAdvance, amounts), default=0)
+        self._amounts_width = max(_LEAST_AMOUNTS_WIDTH, widest + _MARGIN)
         self.blockSignals(True)
         while self.count() > len(entries):
             self.takeItem(self.count() - 1)
@@ -78,7 +82,9 @@ class EntryList(QListWidget):
         self.blockSignals(False)
 
     def layout_of(self, place: int) -> _Layout:
-        return _laid_out(self.entries[place], self.viewport().width(), self.font())
+        return _laid_out(
+            self.entries[place], self.viewport().width(), self._amounts_width, self.font()
+        )
 
     def link_area(self, place: int) -> QRect:
         return self.layout_of(place).link.translated(
@@ -136,7 +142,7 @@ def _weighted(font: QFont, is_bold: bool) -> QFont:
     return font
 
 
-def _laid_out(entry: Entry, width: int, font: QFont) -> _Layout:
+def _laid_out(entry: Entry, width: int, amounts_width: int, font: QFont) -> _Layout:
     """Everything wraps, since the end of a sentence matters most."""
     colours, right, line = theme.colours(), width - _MARGIN, QFontMetrics(font).height()
     texts: list[_Text] = []
@@ -150,7 +156,7 @@ def _laid_out(entry: Entry, width: int, font: QFont) -> _Layout:
         return top + room.height()
 
     def heading(of: Entry, left: int, top: int, is_bold: bool) -> int:
-        end = right - _AMOUNTS_WIDTH * bool(of.amounts) - _BAR_WIDTH * bool(of.bar)
+        end = right - amounts_width * bool(of.amounts) - _BAR_WIDTH * bool(of.bar)
         texts.append(_Text(QRect(0, top, right, line), of.amounts, colours.text, _RIGHT))
         if of.bar:
             bars.append((QRectF(end, top + line / 2 - 4, _BAR_WIDTH, 8), of))

@@ -81,7 +81,7 @@ class ResultsPage(QFrame):
 
 
 def _broken_down(result: Result, by: str) -> tuple[list[str], pd.DataFrame]:
-    choices = breakdowns(result.instance)
+    choices = breakdowns(result.instance, most_values=len(result.instance.people))
     return choices, results_by(result, by if by in choices else _USUAL)
 
 
@@ -89,6 +89,6 @@ def _steps(funnel: pd.DataFrame) -> list[Entry]:
     eligible, entries = funnel["Offers left"].iloc[0], []
     for at, (step, removed, offers, customers) in enumerate(funnel.itertuples(index=False)):
         left = f"{counted(offers, 'offer')}, {counted(customers, 'customer')}"
-        title = f"{step}: {removed:,} fewer" if 0 < at < len(funnel) - 1 else step
+        title = f"{step}  (\N{MINUS SIGN}{removed:,})" if 0 < at < len(funnel) - 1 else step
         entries.append(Entry(at, title, bar=(offers, eligible), amounts=left))
     return entries

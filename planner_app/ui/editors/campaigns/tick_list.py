@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QFrame, QLineEdit, QListWidget, QListWidgetItem, QPushButton
+from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QListWidget, QListWidgetItem
 
 from ....core.text import listed
-from ...widgets.basics import column, label, literal
+from ...widgets.basics import column, label
 
 MOST_SHOWN = 500
 
@@ -70,20 +70,21 @@ class _Popup(QFrame):
             super().keyPressEvent(event)
 
 
-class TickButton(QPushButton):
+class TickBox(QComboBox):
     """A drop-down of values, each with its count. A long one can be searched."""
 
     changed = Signal()
 
     def __init__(self, prompt: str) -> None:
-        super().__init__(prompt, autoDefault=False)
+        super().__init__()
+        self.addItem(prompt)
         self._prompt, self._counts = prompt, pd.Series(dtype=int)
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.list, self._rest = TickList("Values"), label(role="muted")
         self.popup = _Popup(self, Qt.WindowType.Popup)
+        self.popup.setAttribute(Qt.WidgetAttribute.WA_NoMouseReplay)  # or closing would reopen it
         self.popup.setProperty("role", "card")
         self.popup.setLayout(column(self.search, self.list, self._rest, margin=6, spacing=4))
-        self.clicked.connect(self._drop_down)
         self.search.textChanged.connect(self._fill)
         self.list.changed.connect(self._show_ticked)
 
@@ -103,10 +104,10 @@ class TickButton(QPushButton):
 
     def _show_ticked(self) -> None:
         text, cut = listed(self.ticked, "or") or self._prompt, Qt.TextElideMode.ElideRight
-        self.setText(literal(self.fontMetrics().elidedText(text, cut, self.width() - 32)))
+        self.setItemText(0, self.fontMetrics().elidedText(text, cut, self.width() - 40))
         self.changed.emit()
 
-    def _drop_down(self) -> None:
+    def showPopup(self) -> None:
         is_long = len(self._counts) > _MOST_WITHOUT_SEARCH
         self.search.clear()
         self.search.setVisible(is_long)

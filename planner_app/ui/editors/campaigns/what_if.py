@@ -23,6 +23,7 @@ from .campaign_state import CampaignState, analysis
 
 _ADVICE = "Planner solves again for bounds across the range above. Your plan stays as it is."
 _BOUND = CONSTRAINTS["Bound"]
+_LEAST_RANGE = 0.01  # of the profit
 _PROFIT = "Profit after penalties"
 
 
@@ -143,6 +144,8 @@ class WhatIfPage(QFrame):
         if asked is None or (curve := asked.curve) is None or curve is self.curve:
             return
         result, rule, self.curve = asked.result, asked.rule, curve
+        # Or the last decimals of a level curve would be drawn as a cliff.
+        self.chart.setLimits(minYRange=_LEAST_RANGE * abs(result.objective or 0.0))
         self.chart.set_titles(rule.label + ", in every case" * rule.is_repeated, _PROFIT)
         self.chart.show_series(
             Series("Best plan at each bound", curve["Bound"], curve["Profit"]),

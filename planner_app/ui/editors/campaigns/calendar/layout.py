@@ -7,12 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from PySide6.QtCore import QPointF, QRectF, QSizeF
+from PySide6.QtGui import QFont, QFontMetrics
 
 from .....campaigns.rules import day_value
+from ....widgets.painting import small_font
 from ..outline import Outline
 
 AXIS_HEIGHT, LANE_LABEL_WIDTH = 36, 96
-LABEL_WIDTH, _CARD_HEIGHT, _LOAD_HEIGHT = 124, 32, 28
+_CARD_HEIGHT, _LOAD_HEIGHT = 32, 28
+_LEAST_LABEL, _MOST_LABEL = 128, 280  # the least has room for a card's figures
 _GAP, _LANE_PADDING, _MARGIN = 3, 5, 12
 _LEAST_CARD_WIDTH, _LEAST_DAYS = 4, 7
 _LETTER_WIDTH = 11
@@ -26,27 +29,26 @@ class Lane:
     load: QRectF | None  # the strip for its daily load
 
 
-def label_area(card: QRectF) -> QRectF:
-    """On the card, or beside one that is too narrow for its words."""
-    if card.width() >= LABEL_WIDTH:
-        return QRectF(card)
-    return QRectF(card.right() - 3, card.top(), LABEL_WIDTH, card.height())
-
-
 class CalendarLayout:
     """A card covers its days. Cards that would overlap, words included, stack up within their
     channel. The channels in `loaded`, case-folded, get a strip for their load."""
 
-    def __init__(self, outline: Outline, size: QSizeF, zoom: float, loaded: Container[str]) -> None:
+    def __init__(
+        self, outline: Outline, size: QSizeF, zoom: float, loaded: Container[str], font: QFont
+    ) -> None:
         self.dated, self.has_weekdays = outline.dated, outline.has_weekdays
         self.first_day, last_day = outline.period
         days, ends = outline.calendar.day, outline.last_day + 1
         rows = np.argsort(days, kind="stable")[: np.isfinite(days).sum()].tolist()
+        measure = QFontMetrics(small_font(font, bold=True)).horizontalAdvance
+        self._labels = np.clip(
+            [measure(name) + 14 for name in outline.names], _LEAST_LABEL, _MOST_LABEL
+        )
         room, length = size.width() - LANE_LABEL_WIDTH - 2 * _MARGIN, last_day + 1 - self.first_day
-        for reserved in range(0, LABEL_WIDTH + 4, 4):  # for the words beside the last cards
+        for reserved in range(0, _MOST_LABEL + 4, 4):  # for the words beside the last cards
             self.day_width = zoom * max(room - reserved, 100) / max(length, _LEAST_DAYS)
-            is_narrow = (ends - days) * self.day_width < LABEL_WIDTH
-            reach = (ends - self.first_day) * self.day_width + LABEL_WIDTH * is_narrow
+            is_narrow = (ends - days) * self.day_width < self._labels
+            reach = (ends - self.first_day) * self.day_width + self._labels * is_narrow
             if (needed := reach[rows].max(initial=0)) <= zoom * room:
                 break
         self.width = max(size.width(), LANE_LABEL_WIDTH + 2 * _MARGIN + needed)
@@ -95,9 +97,15 @@ class CalendarLayout:
         width = max(_LEAST_CARD_WIDTH, (last + 1 - first) * self.day_width)
         return QRectF(self.x_of(first), area.top(), width, area.height())
 
+    def label_area(self, row: int, card: QRectF) -> QRectF:
+        """On the card, or beside one that is too narrow for its words."""
+        if card.width() >= self._labels[row]:
+            return QRectF(card)
+        return QRectF(card.right() - 3, card.top(), float(self._labels[row]), card.height())
+
     def card_at(self, point: QPointF) -> int | None:
-        cards = self.cards.items()
-        return next((row for row, card in cards if (card | label_area(card)).contains(point)), None)
+        areas = {row: card | self.label_area(row, card) for row, card in self.cards.items()}
+        return next((row for row, area in areas.items() if area.contains(point)), None)
 
     def is_on_end(self, row: int, point: QPointF) -> bool:
         """Whether a drag from here would stretch the card rather than move it."""

@@ -50,8 +50,10 @@ class CalendarPage(QFrame):
         document = self.state.document
         if not self.calendar.cards:
             return "An activity shows here once it has a day."
+        if any(card.conflicts for card in self.calendar.cards.values()):
+            return "Dashed cards can conflict with the selected one."
         if self.calendar.selected != NOTHING:
-            return "Dashed cards can conflict with it. Drag its end for more days."
+            return "Drag it to another day, or drag its end for more days."
         if self.state.result and document.compared:
             return f"Cards show contacts, and what differs from {document.compared_name}."
         if self.state.result:

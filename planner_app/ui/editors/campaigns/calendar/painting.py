@@ -12,7 +12,7 @@ from .....core.text import number_text
 from ....widgets import theme
 from ....widgets.painting import LEFT, faded, fill_rounded, pen, small_font, write
 from ..campaign_state import DayLoad, Loads
-from .layout import AXIS_HEIGHT, LANE_LABEL_WIDTH, CalendarLayout, label_area
+from .layout import AXIS_HEIGHT, LANE_LABEL_WIDTH, CalendarLayout
 
 _SATURDAY = 5
 _NARROWEST_DAY = 2  # pixels, for single days to be shaded
@@ -60,9 +60,10 @@ def paint_calendar(
         card = cards[row]
         area = layout.spanning(layout.cards[row], card.day, card.last_day)
         lanes_above = sum(lane.bottom <= area.top() for lane in layout.lanes)
-        if (area | label_area(area)).intersects(view):
-            _paint_card(painter, layout, area, card, theme.series_colour(lanes_above))
-            words = label_area(area)
+        words = layout.label_area(row, area)
+        if (area | words).intersects(view):
+            colour = theme.series_colour(lanes_above)
+            _paint_card(painter, layout, area, card, colour, has_words=words == area)
             if words == area:  # they stay in sight on a card that is partly scrolled away
                 words.setLeft(max(words.left(), view.left() + LANE_LABEL_WIDTH))
             _paint_words(painter, words, card, font)
@@ -153,13 +154,17 @@ def _paint_load(
 
 
 def _paint_card(
-    painter: QPainter, layout: CalendarLayout, area: QRectF, card: Card, colour: QColor
+    painter: QPainter,
+    layout: CalendarLayout,
+    area: QRectF,
+    card: Card,
+    colour: QColor,
+    has_words: bool,
 ) -> None:
     """The days on which it may be sent are stronger than the rest of its span."""
     colours, tint = theme.colours(), QColor(theme.colours().bad) if card.conflicts else colour
     fill_rounded(painter, area, colours.surface, 3)
     painter.setOpacity(0.4 if card.faded else 1)
-    has_words = label_area(area) == area
     fill_rounded(painter, area, faded(tint, 0.07), 3)
     for run in np.split(card.send_days, np.flatnonzero(np.diff(card.send_days) > 1) + 1):
         if len(run):

@@ -48,7 +48,9 @@ class Calendar(Canvas):
     def refresh(self) -> None:
         row, size = self.state.selected(ACTIVITIES.name), QSizeF(self.viewport().size())
         self.selected = NOTHING if row is None else row
-        self.places = CalendarLayout(self.state.outline, size, self._scale, self.state.loads)
+        self.places = CalendarLayout(
+            self.state.outline, size, self._scale, self.state.loads, self.font()
+        )
         if self.selected not in self.places.cards:
             self._grip = self._dragged_to = None
         for bar, total, shown in (
@@ -75,7 +77,7 @@ class Calendar(Canvas):
                 card = _compared(card, total, others.get(name))
             elif total:
                 card = replace(card, detail=f"{total.contacts:,} · earns {_brief(total.profit)}")
-            faded = chosen not in (NOTHING, at) and at not in rivals
+            faded = bool(rivals) and at != chosen and at not in rivals
             self.cards[at] = replace(
                 card, selected=at == chosen, conflicts=at in rivals, faded=faded
             )
@@ -95,7 +97,9 @@ class Calendar(Canvas):
     def drawing(self) -> Drawing:
         """The whole calendar, however much of it the window shows."""
         width = max(_LEAST_EXPORTED_WIDTH, self.places.width)
-        places = CalendarLayout(self.state.outline, QSizeF(width, 0), 1, self.state.loads)
+        places = CalendarLayout(
+            self.state.outline, QSizeF(width, 0), 1, self.state.loads, self.font()
+        )
         whole = QRectF(0, 0, width, places.height + 1)
         plain = {
             at: replace(card, selected=False, conflicts=False, faded=False)

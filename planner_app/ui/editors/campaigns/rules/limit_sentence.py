@@ -39,9 +39,10 @@ class LimitSentence(Sentence):
             *(self.line("Bound", 84), self._after_bound, self.channels("Channels")),
             *(label("about"), self.products("Target products"), None),
         )
-        whom = label("in"), self.campaigns(), self._to, self.customers("Who counts?", 140)
+        whom = label("in"), self.campaigns(), self._to, self.customers("Who counts?", 120)
         self.each, self.period = self.choice("Each", {}), QComboBox()
-        self.each.setFixedWidth(190)
+        self.each.setMinimumWidth(120)
+        self.each.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.period.setAccessibleName("Period")
         for value, wording in _PERIODS.items():
             self.period.addItem(wording, value)
@@ -79,7 +80,7 @@ class LimitSentence(Sentence):
         wordings = {"": "all together"}
         for key, name in (names | ({slug(current): current} if current else {})).items():
             pools = kind.per_customer and key not in (*EACH_LABEL, "customer")
-            wordings[name] = f"{'shared per' if pools else 'for each'} {name}"
+            wordings[name] = f"{'shared by' if pools else 'for each'} {name}"
         if list(wordings.values()) != [self.each.itemText(at) for at in range(self.each.count())]:
             self.each.clear()
             for value, wording in wordings.items():

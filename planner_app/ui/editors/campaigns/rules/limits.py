@@ -20,7 +20,7 @@ from ..entry_list import Entry
 from .limit_sentence import LimitSentence
 from .page import INCOMPLETE, RulePage
 
-_MOST_CASES = 10
+_MOST_CASES = 8
 
 
 def limit_words(state: CampaignState, rule: Constraint) -> str:
@@ -143,5 +143,5 @@ def _used_text(used: float) -> str:
 
 def _case_entry(at: int, name: str, limit: float, used: float, left: float, missed: float) -> Entry:
     rest = f"missed by {_used_text(missed)}" if missed else f"{_used_text(left)} to spare"
-    amounts = f"{_used_text(used)}, {rest}"
+    amounts = f"{_used_text(used)} used, {rest}"
     return Entry(at, name, alarming=missed > 0, bar=(used, limit), amounts=amounts)
