@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ....core.schema import Field, Kind
@@ -11,7 +12,8 @@ from ....scheduling.tables import ACTIVITIES
 from ...widgets.basics import button, column, label
 from ...widgets.canvas import NOTHING
 from ...widgets.form import Form
-from .gantt_chart import facts
+from .activity_facts import facts
+from .activity_table import ungrouped
 from .project import Project
 
 # With what a blank means.
@@ -23,6 +25,11 @@ _EDITED = {
     "Earliest start": "any",
     "Deadline": "none",
 }
+_PROGRESS = {"Actual start": "not yet", "Actual finish": "not yet", "Remaining": "as planned"}
+_PAUSING = {"May pause": ""}
+_FIELDS = _PROGRESS | _EDITED | _PAUSING
+_OF_WORK = {"Duration", *_PROGRESS}  # which a phase does not have
+_TIMES = {"Earliest start", "Deadline", *_PROGRESS}
 _KIND = Field("Kind", Kind.CHOICE, "Which two ends are linked.", choices=(*LINK_KINDS.values(),))
 _LAG = Field("Lag", Kind.NUMBER, "A wait, or if negative an overlap.", False, default=0)
 _MOST_HOLDS = 4
@@ -38,11 +45,11 @@ class Details(QWidget):
         self.form = Form(
             [
                 replace(ACTIVITIES[name], required=False, placeholder=blank)
-                for name, blank in _EDITED.items()
+                for name, blank in _FIELDS.items()
             ]
         )
         self.link_form = Form([_KIND, _LAG])
-        self._editing = NOTHING
+        self._editing, self._records_progress = NOTHING, False
         parts = self.title, self.facts, self._holds_title, self.holds, self._choices
         self.setLayout(column(*parts, self.form, self.link_form, spacing=5))
         self.form.edited.connect(self._edit_activity)
@@ -53,7 +60,7 @@ class Details(QWidget):
 
     def refresh(self) -> None:
         project, link, row = self.project, self.project.link, self.project.selected
-        outline, insight, activity = project.outline, project.insight, project.planned(row)
+        activities, insight, activity = project.activities, project.insight, project.planned(row)
         self._editing = row
         while item := self._choices.takeAt(0):
             if old := item.widget():
@@ -61,12 +68,15 @@ class Details(QWidget):
                 old.deleteLater()
         lines, holds = ["Select an activity to edit it, and to see what holds it back."], ""
         if link:
-            self.title.setText(f"{outline.labels[link.before]} → {outline.labels[link.after]}")
+            self.title.setText(
+                f"{activities.labels[link.before]} → {activities.labels[link.after]}"
+            )
             self.link_form.show_values({"Kind": LINK_KINDS[link.kind], "Lag": link.lag or None})
             lines = ["Between two sites, the transport time is added."]
         elif row != NOTHING:
-            self.title.setText(outline.labels[row])
-            self.form.show_values({name: outline.cell(row, name) for name in _EDITED})
+            self.title.setText(activities.labels[row])
+            self.form.show_values({name: activities.cell(row, name) for name in _FIELDS})
+            self.form.show_only(self._called_for(row))
             self.form.show_faults(project.document.faults_in(ACTIVITIES.name, row))
             lines = facts(insight, activity) if insight and activity != NOTHING else []
             holds = self._explain(activity) if lines else ""
@@ -80,10 +90,30 @@ class Details(QWidget):
         self.form.setVisible(row != NOTHING and not link)
         self.link_form.setVisible(bool(link))
 
+    def _called_for(self, row: int) -> set[str]:
+        """A field with a fault in it stays, so that it can be mended."""
+        document, names = self.project.document, set(_EDITED)
+        instance, activities = document.instance, self.project.activities
+        if self._records_progress or (instance and instance.progress.is_live):
+            names |= set(_PROGRESS)
+        if len(document.case.tables["Absences"]):
+            names |= set(_PAUSING)
+        if not self.project.resource_tables.sites:
+            names.remove("Sites")
+        if activities.phases.is_summary[row]:
+            names -= _OF_WORK
+        return names | set(document.faults_in(ACTIVITIES.name, row))
+
+    def _record_progress(self) -> None:
+        self._records_progress = True
+        self.refresh()
+        self.form.boxes["Actual start"].setFocus()
+
     def _explain(self, activity: int) -> str:
         insight = self.project.insight
         assert insight
-        if not (start := insight.plan.start[activity]) >= 0:
+        start = insight.plan.start[activity]
+        if np.isnan(start) or insight.instance.phases.is_summary[activity]:
             return ""
         reasons = [hold.text for hold in insight.holds(activity)[:_MOST_HOLDS]]
         free = (
@@ -94,17 +124,20 @@ class Details(QWidget):
 
     def _offer_moves(self, row: int) -> None:
         project = self.project
-        if project.outline.is_pinned(row):
+        if project.activities.is_pinned(row):
             choices = {"Unpin": project.toggle_pin}
         else:
             choices = {"Pin its start and site": project.toggle_pin} if project.can_pin(row) else {}
             moves = list(project.site_moves(row).items())[:4]
             choices |= {f"Move to {site[:24]}": move for site, move in moves}
+        if project.can_pin(row) and "Actual start" not in self._called_for(row):
+            choices["Record progress"] = self._record_progress
         for text, does in choices.items():
             self._choices.addWidget(button(text, does, "link"))
 
     def _edit_activity(self, name: str, text: str) -> None:
-        if 0 <= self._editing < len(self.project.outline.names):
+        if 0 <= self._editing < len(self.project.activities.names):
+            text = ungrouped(text) if name in _TIMES else text
             self.project.document.set_cell(ACTIVITIES.name, self._editing, name, text or None)
 
     def _edit_link(self) -> None:
@@ -117,5 +150,7 @@ class Details(QWidget):
         self.link_form.show_faults({})
         if old:
             kind = next(code for code, words in LINK_KINDS.items() if words == texts["Kind"])
-            self.project.link = old._replace(kind=kind, lag=lag)
-            self.project.outline.change_link(old, self.project.link)
+            self.project.link = old._replace(
+                kind=kind, lag=lag, percent=None if lag else old.percent
+            )
+            self.project.activities.change_link(old, self.project.link)

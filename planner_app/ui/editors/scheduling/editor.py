@@ -9,6 +9,7 @@ from ...widgets.basics import action
 from ...widgets.canvas import NOTHING
 from ..base import Editor, ExportChoice, Extras
 from ..pictures import picture_exports
+from .activity_facts import finish_text
 from .details import Details
 from .gantt_page import GanttPage
 from .network_page import NetworkPage
@@ -28,6 +29,8 @@ class SchedulingEditor(Editor):
         self.panel = Details(self.project)
         self._was_solving = self._has_begun = False
         document.state_changed.connect(self._follow_solving)
+        self.project.changed.connect(self._show_finish)
+        self._show_finish()
         self.gantt_page.shown.connect(self._begin, Qt.ConnectionType.QueuedConnection)
 
     def pictures(self) -> dict[str, QWidget]:
@@ -45,6 +48,8 @@ class SchedulingEditor(Editor):
         return [
             action(self, "Add activity", self._add_activity, icon="add"),
             action(self, "Pin or unpin the selected activity", self.project.toggle_pin, icon="pin"),
+            *self.gantt_page.commands.phasing,
+            *self.gantt_page.commands.tracking,
         ]
 
     def exports(self) -> list[ExportChoice]:
@@ -56,6 +61,11 @@ class SchedulingEditor(Editor):
     def report_extras(self) -> Extras:
         sheets = self.what_if_page.sheets()
         return lambda control: sheets
+
+    def _show_finish(self) -> None:
+        insight = self.project.insight
+        has_dates = insight and insight.instance.calendar.start is not None
+        self.document.show_fact(("Finish", finish_text(insight)) if insight and has_dates else None)
 
     def _begin(self) -> None:
         """Without a plan, the network is the more useful picture to open with."""

@@ -1,6 +1,9 @@
 """A plan as a Gantt chart."""
 
 import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from functools import partial
 from typing import Literal
 
@@ -9,73 +12,75 @@ import pandas as pd
 
 from ....core.result import Result
 from ....scheduling.analysis.insight import Insight
+from ....scheduling.periods import Period, merged, within, work_ends
 from ....scheduling.resources import MOBILE
 from ....scheduling.working_time import TOLERANCE
+from ...widgets.gantt.artist import TODAY
 from ...widgets.gantt.chart import Arrow, GanttChart, Load, Row, Span, Spans
+from .activity_facts import description
+from .gantt_columns import called_for, gantt_columns
 
 Grouping = Literal["activity", "site", "unit"]
 
 ALL_UNITS = "All units"
+_MOST_IDLE_UNITS = 30
 
 
-def facts(insight: Insight, activity: int) -> list[str]:
-    """When, where and with what."""
-    instance, plan = insight.instance, insight.plan
-    if np.isnan(insight.start[activity]):
-        return ["Not in this plan. Solve again to include it."]
-    when = "Milestone: " * bool(insight.is_milestone[activity]) + insight.when(activity)
-    lines = [when[0].upper() + when[1:]]
-    uses = plan.uses[plan.uses[:, 0] == activity, 1:].tolist()
-    units = [instance.unit_name(*use) for use in uses[:8]] + ["…"] * (len(uses) > 8)
-    place = [f"At {instance.sites[plan.site[activity]]}"] * (len(instance.sites) > 1)
-    if words := place + [f"{'with' if place else 'With'} {', '.join(units)}"] * bool(units):
-        lines.append(" ".join(words))
-    return lines
-
-
-def _describe(insight: Insight, activity: int) -> str:
-    holds = (hold.text for hold in insight.holds(activity))
-    return "\n".join([insight.instance.labels[activity], *facts(insight, activity), *holds])
+@dataclass(frozen=True)
+class ChartChoices:
+    grouping: Grouping = "activity"
+    resource: int | None = None  # whose load is shown, or else that of all
+    folded: Collection[str] = ()  # the names of phases
+    columns: dict[str, bool] = field(default_factory=dict)  # those switched on or off by hand
+    shows_baseline: bool = True
 
 
 def gantt_chart(
     insight: Insight,
-    grouping: Grouping,
-    resource: int | None,
+    choices: ChartChoices,
     broken: list[int],
     other: Result | None,
     other_title: str,
 ) -> GanttChart:
-    """The load is that of one `resource`, or of all. `other` is the plan to show as shadows."""
-    instance, plan = insight.instance, insight.plan
-    planned = np.flatnonzero(~np.isnan(plan.start)).tolist()
-    bars: list[Span] = [(i, insight.start[i], insight.finish[i], i) for i in planned]
+    """The shadows are those of the baseline, or else of the `other` plan."""
+    instance, plan, by_activity = insight.instance, insight.plan, choices.grouping == "activity"
     trips: list[Span] = []
-    if grouping == "unit":
+    if choices.grouping == "unit":
         rows, bars, trips = _by_unit(insight)
-    elif grouping == "site":
-        rows, bars = _by_site(insight, bars)
     else:
-        pairs = zip(instance.names, instance.labels, strict=True)
-        rows = [Row(name if name == label else f"{name}  {label}") for name, label in pairs]
+        rows, bars = _by_activity(insight, choices.folded) if by_activity else _by_site(insight)
+    baseline = _baseline(insight, bars) if choices.shows_baseline else []
+    titles = {
+        t for t, on in (dict.fromkeys(called_for(insight), True) | choices.columns).items() if on
+    }
+    pauses = _pauses(insight)
+    lean, milestone_days = _milestones(insight)
     return GanttChart(
         calendar=instance.calendar,
         sites=instance.sites,
         rows=rows,
         bars=_spans(bars),
         trips=_spans(trips),
-        shadows=_spans(_shadows(insight, bars, other)),
-        shadow_title=other_title,
-        arrows=[] if grouping == "unit" else _arrows(insight),
-        load=_load(insight, resource) if instance.resources else None,
+        shadows=_spans(baseline or _shadows(insight, bars, other)),
+        shadow_title="Baseline" if baseline else other_title,
+        absences=_spans(list(_absences(insight, rows))),
+        columns=gantt_columns(insight, titles) if by_activity else [],
+        dates=_dates(insight),
+        arrows=[] if choices.grouping == "unit" else _arrows(insight, {bar[3] for bar in bars}),
+        load=_load(insight, choices.resource) if instance.resources else None,
         names=instance.names,
         captions=instance.labels,
         site=plan.site,
         critical=insight.critical,
-        pinned=instance.pinned,
-        deadline=instance.deadline,
+        pinned=~np.isnan(instance.stated.fixed_start) & ~instance.progress.started,
+        deadline=np.fmin(instance.stated.deadline, np.inf),
         broken=np.isin(np.arange(instance.count), broken),
-        describe=partial(_describe, insight),
+        is_phase=instance.phases.is_summary,
+        done_until=_done_until(insight, pauses),
+        pauses=pauses,
+        lean=lean,
+        milestone_days=milestone_days,
+        describe=partial(description, insight),
     )
 
 
@@ -84,42 +89,124 @@ def _spans(spans: list[Span]) -> Spans:
     return Spans(row.astype(int), start, end, activity.astype(int))
 
 
-def _by_site(insight: Insight, bars: list[Span]) -> tuple[list[Row], list[Span]]:
-    """Each site gets as many lanes as it has activities at once."""
+def _by_activity(insight: Insight, folded: Collection[str]) -> tuple[list[Row], list[Span]]:
+    instance, phases = insight.instance, insight.instance.phases
+    is_folded = np.array([name in folded for name in instance.names], bool)
+    is_shut = phases.passed_down(is_folded, np.logical_or)
+    rows, bars = [], []
+    for i in phases.order:
+        if phases.level[i] == 1 or not is_shut[phases.parent[i]]:
+            name, label, depth = instance.names[i], instance.labels[i], int(phases.level[i]) - 1
+            if not np.isnan(insight.start[i]):
+                bars.append((len(rows), insight.start[i], insight.finish[i], i))
+            text = name if name == label else f"{name}  {label}"
+            rows.append(Row(text, activity=i, depth=depth, is_folded=bool(is_folded[i])))
+    return rows, bars
+
+
+def _in_lanes(insight: Insight, activities: list[int], first_row: int) -> tuple[int, list[Span]]:
+    """As many lanes as there are activities at once, and the bars in them."""
+    start, finish = insight.start, insight.finish
+    works = (i for i in activities if not insight.instance.phases.is_summary[i])
+    free_from, bars = [-math.inf], []
+    for i in sorted(
+        (i for i in works if not np.isnan(start[i])), key=lambda i: (start[i], finish[i])
+    ):
+        lane = next(
+            (n for n, t in enumerate(free_from) if t <= start[i] + TOLERANCE), len(free_from)
+        )
+        free_from[lane : lane + 1] = [finish[i]]
+        bars.append((first_row + lane, start[i], finish[i], i))
+    return len(free_from), bars
+
+
+def _by_site(insight: Insight) -> tuple[list[Row], list[Span]]:
     rows: list[Row] = []
-    placed = []
+    bars = []
     for site, name in enumerate(insight.instance.sites):
-        free_from = [0.0]
-        here = (bar for bar in bars if insight.plan.site[bar[3]] == site)
-        for _, start, end, activity in sorted(here, key=lambda bar: bar[1:3]):
-            lane = next(
-                (n for n, t in enumerate(free_from) if t <= start + TOLERANCE), len(free_from)
-            )
-            free_from[lane : lane + 1] = [end]
-            placed.append((len(rows) + lane, start, end, activity))
-        rows += [Row("" if lane else name, not lane, site) for lane in range(len(free_from))]
-    return rows, placed
+        here = np.flatnonzero(insight.plan.site == site).tolist()
+        lanes, own = _in_lanes(insight, here, len(rows))
+        rows += [Row("" if lane else name, not lane, site) for lane in range(lanes)]
+        bars += own
+    return rows, bars
 
 
 def _by_unit(insight: Insight) -> tuple[list[Row], list[Span], list[Span]]:
-    instance, row_of = insight.instance, {}
+    """A unit that is shared has several lanes."""
+    instance, row_of, bars = insight.instance, {}, []
     rows: list[Row] = []
     for k, homes in enumerate(instance.homes):
+        # The plan gives no units to finished work, but where all were needed there is no doubt.
+        took_all = np.ceil(instance.stated.needs[:, k]) >= max(1, len(homes))
+        past = np.flatnonzero(took_all & instance.progress.finished).tolist()
         for unit, home in enumerate(homes.tolist()):
-            # A large pool's idle units would only be empty rows.
-            if len(homes) <= 30 or (k, unit) in insight.rosters:
+            if len(homes) <= _MOST_IDLE_UNITS or (k, unit) in insight.rosters:
                 place = "mobile" if home == MOBILE else instance.sites[home]
                 label = instance.unit_name(k, unit) + f" · {place}" * (len(instance.sites) > 1)
+                users = list(dict.fromkeys([*past, *insight.rosters.get((k, unit), ())]))
+                lanes, own = _in_lanes(insight, users, len(rows))
                 row_of[k, unit] = len(rows)
-                rows.append(Row(label, unit == 0, home))
-    start, finish = insight.plan.start.tolist(), insight.finish.tolist()
-    bars = [
-        (row_of[unit], start[i], finish[i], i)
-        for unit, users in insight.rosters.items()
-        for i in users
-    ]
+                rows.append(Row(label, unit == 0, home, unit=(k, unit)))
+                rows += [Row("", False, home, unit=(k, unit))] * (lanes - 1)
+                bars += own
     trips = [(row_of[t.resource, t.unit], t.leaves, t.arrives, t.after) for t in insight.trips]
     return rows, bars, trips
+
+
+def _absences(insight: Insight, rows: list[Row]) -> Iterator[Span]:
+    """On a unit's row its own, and on an activity's row those of its units."""
+    instance, horizon = insight.instance, 2 * insight.makespan + 1
+    away = {unit: within(periods, 0, horizon) for unit, periods in instance.away.items()}
+    for index, row in enumerate(rows if away else ()):
+        units = [row.unit] if row.unit else insight.plan.units[row.activity] * (row.activity >= 0)
+        for start, end in merged(period for unit in units for period in away.get(unit, ())):
+            yield index, start, end, row.activity
+
+
+def _pauses(insight: Insight) -> dict[int, list[Period]]:
+    instance = insight.instance
+    may = instance.progress.under_way | (instance.may_pause & bool(instance.absences))
+    may &= ~instance.phases.is_summary & ~np.isnan(insight.plan.start)
+    candidates = {*np.flatnonzero(may).tolist(), *instance.splits}
+    return {i: pauses for i in candidates if (pauses := insight.pauses(i))}
+
+
+def _done_until(insight: Insight, pauses: dict[int, list[Period]]) -> np.ndarray:
+    progress, length = insight.instance.progress, insight.finish - insight.start
+    until = insight.start + progress.fraction * length
+    for i, own in pauses.items():
+        work = length[i] - sum(end - begin for begin, end in own)
+        until[i] = work_ends(insight.start[i], progress.fraction[i] * work, own)
+    return np.where(progress.started | (progress.fraction > 0), until, np.nan)
+
+
+def _milestones(insight: Insight) -> tuple[np.ndarray, dict[int, str]]:
+    """Friday evening and Monday morning are one point of the axis, so each leans to its day."""
+    calendar, lean, days = insight.instance.calendar, np.zeros(insight.instance.count), {}
+    for i in np.flatnonzero(insight.is_milestone).tolist():
+        if day := insight.start_dates[i]:
+            time, days[i] = float(insight.start[i]), f"{day:%a} {day.day} {day:%b}"
+            if calendar.is_between_days(time):
+                lean[i] = -1 if day.date() < calendar.moment(time).date() else 1
+    return lean, days
+
+
+def _dates(insight: Insight) -> dict[str, float]:
+    calendar, status, today = (
+        insight.instance.calendar,
+        insight.instance.progress.status,
+        date.today(),
+    )
+    dates = {}
+    if calendar.start is not None:
+        dates[TODAY] = calendar.time(datetime(today.year, today.month, today.day))
+    return dates if np.isnan(status) else dates | {"Status date": status}
+
+
+def _baseline(insight: Insight, bars: list[Span]) -> list[Span]:
+    start, finish = insight.instance.baseline_start, insight.instance.baseline_finish
+    first, last = np.fmin(start, finish), np.fmax(start, finish)
+    return [(row, first[i], last[i], i) for row, _, _, i in bars if not np.isnan(first[i])]
 
 
 def _shadows(insight: Insight, bars: list[Span], other: Result | None) -> list[Span]:
@@ -130,23 +217,36 @@ def _shadows(insight: Insight, bars: list[Span], other: Result | None) -> list[S
     then = other.tables["Schedule"].set_index("Activity").reindex(pd.Index(instance.names))
     start, finish = then["Start"].to_numpy(float), then["Finish"].to_numpy(float)
     same = np.isclose(start, insight.start) & np.isclose(finish, insight.finish)
-    same &= then["Site"].to_numpy() == np.array(instance.sites)[plan.site]
-    differs = ~np.isnan(start) & ~same
+    same_site = then["Site"].to_numpy() == np.array(instance.sites)[plan.site]
+    differs = ~np.isnan(start) & ~(same & (same_site | instance.phases.is_summary))
     return [(row, start[i], finish[i], i) for row, _, _, i in bars if differs[i]]
 
 
-def _arrows(insight: Insight) -> list[Arrow]:
+def _arrows(insight: Insight, shown: set[int]) -> list[Arrow]:
+    """The links as they were stated, and the handovers of units that complete the critical path."""
+    instance, is_phase = insight.instance, insight.instance.phases.is_summary
     ends = {"S": insight.start.tolist(), "F": insight.finish.tolist()}
-    site, transport = insight.plan.site.tolist(), insight.instance.transport.tolist()
-    return [
-        Arrow(a, b, kind, leaves, leaves + transport[site[a]][site[b]], needed)
-        for a, b, kind, *_ in insight.instance.links
-        if not math.isnan((leaves := ends[kind[0]][a]) + (needed := ends[kind[1]][b]))
-    ]
+    site, transport = insight.plan.site.tolist(), instance.transport.tolist()
+    critical = np.flatnonzero(insight.critical & ~is_phase).tolist()
+    holds = [(hold.by, i) for i in critical for hold in insight.holds(i) if hold.by is not None]
+    driving = {(a, b) for a, b in holds if insight.critical[a]}
+    arrows, unlinked = [], set(driving)
+    for a, b, kind, *_ in instance.stated.links:
+        pairs = {(a, b)}
+        if is_phase[a] or is_phase[b]:
+            befores, afters = (set(instance.phases.leaves[end]) for end in (a, b))
+            pairs = {pair for pair in driving if pair[0] in befores and pair[1] in afters}
+        unlinked -= pairs
+        leaves, needed = ends[kind[0]][a], ends[kind[1]][b]
+        travel = 0 if is_phase[a] or is_phase[b] else transport[site[a]][site[b]]
+        arrows.append(Arrow(a, b, kind, leaves, leaves + travel, needed, bool(pairs & driving)))
+    for a, b in sorted(unlinked):
+        arrows.append(Arrow(a, b, "FS", ends["F"][a], ends["F"][a], ends["S"][b], True, True))
+    return [arrow for arrow in arrows if arrow.before in shown and arrow.after in shown]
 
 
 def _load(insight: Insight, resource: int | None) -> Load:
     instance = insight.instance
     shown = list(range(len(instance.resources))) if resource is None else [resource]
     title = ALL_UNITS if resource is None else instance.resources[resource]
-    return Load(title, int(instance.capacity[shown].sum()), *insight.load(shown))
+    return Load(title, float(instance.supply[shown].sum()), *insight.load(shown))

@@ -4,11 +4,27 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent
-from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableView, QWidget
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QAbstractItemView,
+    QApplication,
+    QStyledItemDelegate,
+    QTableView,
+    QWidget,
+)
 
-from ...widgets import theme
+from ...widgets import clipboard, theme
+from .activity_table import ungrouped
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -62,7 +78,7 @@ class _Model(QAbstractTableModel):
         if (text := str(value).strip()) == self.data(index):
             return True
         if index.column():
-            self.cells.write(index.row(), index.column() - 1, text)
+            self.cells.write(index.row(), index.column() - 1, ungrouped(text))
         else:
             self.cells.rename(index.row(), text)
         self.edited.emit()
@@ -74,8 +90,29 @@ def _alignment(column: int) -> Qt.AlignmentFlag:
     return across | Qt.AlignmentFlag.AlignVCenter
 
 
+def _is_paste(event: QEvent) -> bool:
+    is_press = event.type() == QEvent.Type.KeyPress
+    return (
+        is_press and isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Paste)
+    )
+
+
+class _Delegate(QStyledItemDelegate):
+    """Several cells that are pasted into an open editor are meant for the grid."""
+
+    block_pasted = Signal()
+
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        if _is_paste(event) and sum(map(len, clipboard.pasted())) > 1:
+            self.closeEditor.emit(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+            self.block_pasted.emit()
+            return True
+        return super().eventFilter(editor, event)
+
+
 class Grid(QTableView):
     edited = Signal()
+    filled = Signal(str, object, int, int)  # the step's name, rows of text, first row and column
 
     def __init__(self, name: str, most_rows: int) -> None:
         super().__init__()
@@ -83,11 +120,17 @@ class Grid(QTableView):
         self.setModel(self._model)
         self._model.edited.connect(self.edited)
         self.setAccessibleName(name)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.ContiguousSelection)
+        self.setItemDelegate(delegate := _Delegate(self))
+        delegate.block_pasted.connect(self._paste)
         self.setWordWrap(False)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
         self.horizontalHeader().setHighlightSections(False)
+
+    @property
+    def cells(self) -> Cells:
+        return self._model.cells
 
     def show_cells(self, cells: Cells) -> None:
         """An open editor and the current cell survive unless the shape changes."""
@@ -100,9 +143,13 @@ class Grid(QTableView):
             model.beginResetModel()
             model.cells = cells
             model.endResetModel()
+        longest = sorted(cells.names, key=len)[-10:]
+        widest = max(map(self.fontMetrics().horizontalAdvance, longest), default=0)
         for column, heading in enumerate(cells.headings):
             width = self.fontMetrics().horizontalAdvance(heading) + 28
-            self.setColumnWidth(column, min(160, max(64, width)) if column else 210)
+            self.setColumnWidth(
+                column, max(64, width) if column else min(max(210, widest + 16), 360)
+            )
         rows = min(len(cells.names), self._most_rows)
         self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows * _ROW_HEIGHT + 16)
         self.setVisible(rows > 0)
@@ -122,10 +169,39 @@ class Grid(QTableView):
         if (below := index.siblingAtRow(index.row() + 1)).isValid():
             self.setCurrentIndex(below)
 
+    def _selected_block(self) -> tuple[range, range]:
+        """Its rows and columns."""
+        cells = self.selectedIndexes()
+        if self.currentIndex() not in cells:
+            cells = [self.currentIndex()]
+        rows, columns = [cell.row() for cell in cells], [cell.column() for cell in cells]
+        return range(min(rows), max(rows) + 1), range(min(columns), max(columns) + 1)
+
+    def _fill(self, step: str, text: str) -> None:
+        rows, columns = self._selected_block()
+        if columns := range(max(1, columns.start), columns.stop):
+            self.filled.emit(step, [[text] * len(columns)] * len(rows), rows.start, columns.start)
+
+    def _paste(self) -> None:
+        """One cell fills the whole selection."""
+        block, (rows, columns) = clipboard.pasted(), self._selected_block()
+        if sum(map(len, block)) == 1 and columns.start > 0:
+            self._fill("Paste", block[0][0])
+        elif block:
+            self.filled.emit("Paste", block, max(0, rows.start), max(0, columns.start))
+
+    def _copy(self) -> None:
+        rows, columns = self._selected_block()
+        lines = ([self._model.index(r, c).data() or "" for c in columns] for r in rows)
+        QApplication.clipboard().setText("".join("\t".join(line) + "\n" for line in lines))
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        index = self.currentIndex()
-        if event.key() == Qt.Key.Key_Delete and index.column() > 0 and index.data() is not None:
-            self._model.setData(index, "")
+        if _is_paste(event):
+            self._paste()
+        elif event.matches(QKeySequence.StandardKey.Copy):
+            self._copy()
+        elif event.key() == Qt.Key.Key_Delete and self.currentIndex().isValid():
+            self._fill("Clear cells", "")
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             # An open editor passes its Enter on, and moves down when it closes.
             if self.state() != QAbstractItemView.State.EditingState:

@@ -1,46 +1,57 @@
-"""An outline as a network."""
+"""The table of activities as a network."""
 
 import numpy as np
 
+from ....core.messages import Findings
 from ....scheduling.analysis.insight import Insight
 from ....scheduling.links import critical_path, find_loop
+from ....scheduling.preparing.outline import links_of_activities
 from ....scheduling.working_time import TOLERANCE
 from ...widgets.canvas import NOTHING
 from ...widgets.network.layout import Layout
 from ...widgets.network.painting import NetworkChart
-from .outline import Outline
+from .activity_table import ActivityTable
 
 
 def network_chart(
-    outline: Outline, layout: Layout, insight: Insight | None, faulty: set[int]
+    activities: ActivityTable, layout: Layout, insight: Insight | None, faulty: set[int]
 ) -> NetworkChart:
     """With a plan over several sites, each box shows its own."""
-    duration, links = outline.duration, outline.links
-    early, slack = critical_path(duration, links)
-    meaningful = bool(links) and not find_loop(len(duration), links)
-    critical = [meaningful and spare < TOLERANCE for spare in slack]
+    links, phases = activities.links, activities.phases
+    duration = np.where(phases.is_summary, 0, activities.duration).tolist()
+    not_begun = np.full(len(duration), np.nan)
+    binding = links_of_activities(links, phases, not_begun, activities.names, Findings())
+    early, slack = critical_path(duration, binding)
+    meaningful = bool(links) and not find_loop(len(duration), binding)
+    is_tight = (np.array(slack) < TOLERANCE) & ~phases.is_summary & meaningful
+    critical = phases.rolled_up(is_tight, np.logical_or).tolist()
+    start = phases.rolled_up(np.array(early), np.minimum)
+    length = (phases.rolled_up(np.add(early, duration), np.maximum) - start).tolist()
     critical_links = [
         critical[link.before]
         and critical[link.after]
-        and early[link.before] + link.offset(duration) > early[link.after] - TOLERANCE
+        and bool(start[link.before] + link.offset(length) > start[link.after] - TOLERANCE)
         for link in links
     ]
     site_of = _planned_sites(insight) if insight else {}
-    sites = [site_of.get(name, NOTHING) for name in outline.names]
+    sites = [site_of.get(name, NOTHING) for name in activities.names]
 
     def note(row: int) -> str:
-        code = [outline.names[row]] * (outline.names[row] != outline.labels[row])
-        span = outline.calendar.span_text(duration[row]) if duration[row] else "milestone"
+        code = [activities.names[row]] * (activities.names[row] != activities.labels[row])
+        span = activities.calendar.span_text(duration[row]) if duration[row] else "milestone"
+        if phases.is_summary[row]:
+            span = f"phase of {len(phases.leaves[row])}"
         place = [insight.instance.sites[sites[row]]] if insight and sites[row] != NOTHING else []
         return " · ".join([*code, span, *place])
 
     notes = [note(row) for row in range(len(duration))]
     return NetworkChart(
-        layout, links, critical_links, outline.labels, notes, sites, critical, faulty
+        layout, links, critical_links, activities.labels, notes, sites, critical, faulty
     )
 
 
 def _planned_sites(insight: Insight) -> dict[str, int]:
     instance, plan = insight.instance, insight.plan
-    planned = np.flatnonzero(~np.isnan(plan.start)) if len(instance.sites) > 1 else ()
+    has_site = ~np.isnan(plan.start) & ~instance.phases.is_summary
+    planned = np.flatnonzero(has_site) if len(instance.sites) > 1 else ()
     return {instance.names[activity]: int(plan.site[activity]) for activity in planned}

@@ -14,11 +14,11 @@ from ...widgets.network.layout import lay_out
 from ...widgets.network.painting import NetworkChart
 from ...widgets.network.view import Network
 from ...widgets.tools import local_action, passing_menu, tool_bar, zoom_buttons
+from .activity_table import ACTIVITIES, ungrouped
 from .network_chart import network_chart
-from .outline import ACTIVITIES
 from .page import Page
-from .printing import titled
 from .project import Project
+from .titled_drawing import titled
 
 _HINT = "Drag between boxes to link them. Bold is critical."
 
@@ -58,14 +58,16 @@ class NetworkPage(Page):
         project.selection_changed.connect(self._follow_selection)
 
     def refresh(self) -> None:
-        outline, insight = self.project.outline, self.project.insight
-        if (shape := (len(outline.names), [link[:2] for link in outline.links])) != self._shape:
-            self._shape, self._layout = shape, lay_out(len(outline.names), outline.links)
+        activities, insight = self.project.activities, self.project.insight
+        if (
+            shape := (len(activities.names), [link[:2] for link in activities.links])
+        ) != self._shape:
+            self._shape, self._layout = shape, lay_out(len(activities.names), activities.links)
         errors = () if self.document.checking else self.document.errors
         faulty = {m.row for m in errors if m.table == ACTIVITIES and m.row is not None}
-        self.show_empty(not outline.names)
+        self.show_empty(not activities.names)
         self.network.say("")
-        self.network.show_chart(network_chart(outline, self._layout, insight, faulty))
+        self.network.show_chart(network_chart(activities, self._layout, insight, faulty))
         self._show_selection()
 
     def _show_selection(self) -> None:
@@ -92,7 +94,7 @@ class NetworkPage(Page):
 
     def add(self, after: int = NOTHING) -> None:
         self.network.editor.finish()
-        added = self.project.outline.add(None if after == NOTHING else after)
+        added = self.project.activities.add(None if after == NOTHING else after)
         self.refresh()
         self._select(added)
         self.edit(added)
@@ -101,38 +103,41 @@ class NetworkPage(Page):
         self.add(self.project.selected)
 
     def link(self, before: int, after: int) -> None:
-        outline = self.project.outline
-        if loop := outline.loop_closed_by(before, after):
+        activities = self.project.activities
+        if loop := activities.loop_closed_by(before, after):
             self.network.loop = tuple(loop)
-            self.network.say(f"That link would close a loop: {loop_text(loop, outline.labels)}.")
+            self.network.say(f"That link would close a loop: {loop_text(loop, activities.labels)}.")
             self.network.viewport().update()
         else:
-            outline.link(before, after)
+            activities.link(before, after)
             self.refresh()
 
     def delete(self) -> None:
         if self.project.link:
-            self.project.outline.change_link(self.project.link, None)
+            self.project.activities.change_link(self.project.link, None)
         elif self.project.selected != NOTHING:
-            self.project.outline.remove(self.project.selected)
+            self.project.activities.remove(self.project.selected)
         self._select(NOTHING)
         self.refresh()
 
     def edit(self, activity: int) -> None:
-        outline = self.project.outline
+        activities = self.project.activities
         self.network.reveal(activity)
-        duration = outline.cell(activity, "Duration")
+        duration = activities.cell(activity, "Duration")
         self.network.editor.open(
-            activity, outline.labels[activity], duration, outline.calendar.unit
+            activity, activities.labels[activity], duration, activities.calendar.unit
         )
 
     def _edit_selected(self) -> None:
         self.edit(self.project.selected)
 
     def _rename(self, activity: int, name: str, duration: str) -> None:
-        names = self.project.outline.names
+        names = self.project.activities.names
         if activity < len(names):
-            cells = {"Name": "" if name == names[activity] else name, "Duration": duration}
+            cells = {
+                "Name": "" if name == names[activity] else name,
+                "Duration": ungrouped(duration),
+            }
             self.document.set_cells(
                 ACTIVITIES, [activity], cells, f"Change {name or names[activity]}"
             )
@@ -147,7 +152,7 @@ class NetworkPage(Page):
 
     def drawing(self) -> Drawing:
         self.refresh()
-        if not (count := len(self.project.outline.names)):
+        if not (count := len(self.project.activities.names)):
             raise InputError("There is no activity to draw. Add one first.")
         facts = f"{counted(count, 'activity', 'activities')}. The critical path is bold."
         return titled(self.network.drawing(), self.project.title, facts)

@@ -1,7 +1,8 @@
 """What the editor's parts share: the project as it stands, the selection, and moves by hand."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -12,10 +13,11 @@ from ....files.projects.scenarios import FIRST_NAME
 from ....scheduling.analysis.insight import Insight
 from ....scheduling.links import Link
 from ....scheduling.plan import Plan
+from ....scheduling.project import Instance
 from ...state.document import Document
 from ...widgets.canvas import NOTHING
-from .outline import ACTIVITIES, Outline, texts
-from .resourcing import Resourcing
+from .activity_table import ACTIVITIES, ActivityTable, texts
+from .resource_tables import ResourceTables
 
 
 class Project(QObject):
@@ -27,23 +29,24 @@ class Project(QObject):
         super().__init__(document)
         self.document = document
         self.link: Link | None = None  # selected in place of an activity
-        self._outline: Outline | None = None
-        self._resourcing: Resourcing | None = None
+        self._activities: ActivityTable | None = None
+        self._resources: ResourceTables | None = None
         self._insight: Insight | None = None
-        self._moving = document.new_job()
+        self._moving, self.loading = document.new_job(), document.new_job()
+        document.replans = self._is_live
         document.edited.connect(self._forget)
         document.changed.connect(self._refresh)
         document.selection_changed.connect(self._selection_changed)
 
     @property
-    def outline(self) -> Outline:
-        self._outline = self._outline or Outline(self.document)
-        return self._outline
+    def activities(self) -> ActivityTable:
+        self._activities = self._activities or ActivityTable(self.document)
+        return self._activities
 
     @property
-    def resourcing(self) -> Resourcing:
-        self._resourcing = self._resourcing or Resourcing(self.document)
-        return self._resourcing
+    def resource_tables(self) -> ResourceTables:
+        self._resources = self._resources or ResourceTables(self.document)
+        return self._resources
 
     @property
     def insight(self) -> Insight | None:
@@ -67,7 +70,7 @@ class Project(QObject):
     def is_movable(self) -> bool:
         """Whether the plan may be edited by hand."""
         document = self.document
-        fits = document.plan is not None and list(document.instance.names) == self.outline.names
+        fits = document.plan is not None and list(document.instance.names) == self.activities.names
         return fits and not document.solving
 
     @property
@@ -81,12 +84,22 @@ class Project(QObject):
             return NOTHING
         if selection.table == ACTIVITIES:
             return int(selection.rows[0])
-        return self.outline.rows.get(texts(frame["Activity"].iloc[selection.rows[:1]])[0], NOTHING)
+        return self.activities.rows.get(
+            texts(frame["Activity"].iloc[selection.rows[:1]])[0], NOTHING
+        )
+
+    @property
+    def selected_rows(self) -> list[int]:
+        """Several can be selected in the table Activities, or with Shift in the chart."""
+        selection, first = self.document.selection, self.selected
+        if first != NOTHING and selection.table == ACTIVITIES:
+            return selection.rows.tolist()
+        return [first] * (first != NOTHING)
 
     def planned(self, row: int) -> int:
         """The number that a row of Activities has in `insight`."""
         names = self.insight.instance.names if self.insight else ()
-        name = self.outline.names[row] if row != NOTHING else None
+        name = self.activities.names[row] if row != NOTHING else None
         return names.index(name) if name in names else NOTHING
 
     def show_in_table(self) -> None:
@@ -101,15 +114,28 @@ class Project(QObject):
         self.link = link
         self.selection_changed.emit()
 
-    def move(self, activity: int, start: float, site: int) -> None:
+    def move(
+        self,
+        activity: int,
+        start: float,
+        site: int,
+        freed: Instance | None = None,
+        cells: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Move an activity's bar, and repair the plan. `cells` of its row change with it, and
+        `freed` is the project without the dates that they replace."""
         instance, plan = self.document.instance, self.document.plan
+        if not self.is_movable or not self.insight:
+            return
+        if instance.progress.started[activity]:  # its bar begins before the work that is left
+            start += plan.start[activity] - self.insight.start[activity]
 
         def work(control: Control) -> Plan | Message:
             self.document.problem.method("auto").load(instance)
             from ....scheduling.analysis.repair import moved
 
             try:
-                return moved(instance, plan, activity, start, site)
+                return moved(freed or instance, plan, activity, start, site)
             except InputError as clash:
                 return clash.messages[0]
 
@@ -117,20 +143,26 @@ class Project(QObject):
             if isinstance(outcome, Message):
                 self.refused.emit(outcome)
             elif self.document.instance is instance and self.is_movable:
-                self.document.set_plan(outcome, f"Move {instance.labels[activity]}")
+                text = f"Move {instance.labels[activity]}"
+                with self.document.step(text):
+                    self.document.set_cells(ACTIVITIES, [activity], cells or {})
+                    self.document.set_plan(outcome, text)
 
-        if self.is_movable:
-            self._moving.start(work, done, "Repairing the plan")
+        self._moving.start(work, done, "Repairing the plan")
 
     def can_pin(self, row: int) -> bool:
-        return row != NOTHING and self.is_movable and not np.isnan(self.document.plan.start[row])
+        """Phases follow their activities, and what has begun stays where it is."""
+        if row == NOTHING or not self.is_movable or np.isnan(self.document.plan.start[row]):
+            return False
+        instance = self.document.instance
+        return not (instance.phases.is_summary[row] or instance.progress.started[row])
 
     def toggle_pin(self) -> None:
         row = self.selected
-        if row != NOTHING and self.outline.is_pinned(row):
-            self.outline.unpin(row)
-        elif self.can_pin(row):
-            self.outline.pin(row, self.document.instance, self.document.plan)
+        if row != NOTHING and self.activities.is_pinned(row):
+            self.activities.unpin(row)
+        elif self.can_pin(row) and self.insight:
+            self.activities.pin(row, self.insight)
 
     def site_moves(self, row: int) -> dict[str, Callable[[], None]]:
         """For each other site, the move there at the same time or as soon after as links allow."""
@@ -150,12 +182,15 @@ class Project(QObject):
                 moves[instance.sites[site]] = partial(self.move, row, start, site)
         return moves
 
+    def _is_live(self) -> bool:
+        return self.document.instance is not None and self.document.instance.progress.is_live
+
     def _forget(self) -> None:
-        self._outline = self._resourcing = None
+        self._activities = self._resources = None
 
     def _refresh(self) -> None:
         self._forget()
-        if self.link and self.link not in self.outline.links:
+        if self.link and self.link not in self.activities.links:
             self.link = None
         self.changed.emit()
 

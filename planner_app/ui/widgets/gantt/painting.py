@@ -1,134 +1,77 @@
-"""Painting a page of a Gantt chart, on screen or for export."""
+"""Painting a page of a Gantt chart, on screen or for export: its bars and links."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPolygonF
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from ..canvas import NOTHING
 from ..painting import arrow_head, blended, faded, pen, small_font, write
-from ..theme import Colours
-from .axis import axis_ticks
-from .chart import AXIS_HEIGHT, LEGEND_HEIGHT, LOAD_HEIGHT, Arrow, Page, Span
+from .artist import DASHED, Artist
+from .chart import Arrow, Span
+from .surround import SurroundArtist
+from .table import TableArtist
 
-_DASHED = Qt.PenStyle.DashLine
 _PALE = 0.55  # bars that have nothing to do with the selected one
 _NARROW = 12  # pixels, below which a bar among hundreds is a plain rectangle, to paint quickly
 _MOST_ARROWS = 250  # in view; beyond that they would hide the bars
 
 
-@dataclass
-class GanttPainter:
-    painter: QPainter
-    page: Page
-    colours: Colours
-    shows_links: bool = True
-    selected: int = NOTHING
-    holders: frozenset[int] = frozenset()
-
+class GanttPainter(Artist):
     def paint(self) -> None:
         painter, page = self.painter, self.page
         painter.fillRect(QRectF(0, 0, page.width, page.height), QColor(self.colours.surface))
         painter.setFont(small_font(painter.font(), pixels=12))
-        self._rows()
-        self._axis()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        surround = SurroundArtist(**vars(self))
+        TableArtist(**vars(self)).paint()
+        surround.axis()
         painter.setClipRect(page.body)
+        for row, start, end, _ in page.in_view(page.chart.absences):
+            self.absence(self.stretch(row, start, end))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._trips_and_shadows()
         self._arrows()
         self._bars()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setClipping(False)
-        self._load()
-        self._legend()
+        surround.load()
+        surround.dates()
+        surround.legend()
 
-    def site_colour(self, site: int) -> QColor:
-        return QColor(self.colours.series[site % len(self.colours.series)])
+    def stretch(self, row: int, start: float, end: float) -> QRectF:
+        """The full height of a row between two times, as far as they are in view."""
+        page = self.page
+        left, right = max(page.x(start), 0), min(page.x(end), page.width)
+        return QRectF(left, page.y(row), right - left, page.row_height)
 
-    def _line(self, x1: float, y1: float, x2: float, y2: float, colour: str) -> None:
-        self.painter.setPen(pen(colour))
-        self.painter.drawLine(QLineF(x1, y1, x2, y2))
-
-    def _label(self, text: str, top: float, height: float, colour: str) -> None:
-        write(self.painter, QRectF(12, top, self.page.label_width - 18, height), text, colour)
-
-    def _rows(self) -> None:
-        painter, page, colours, chart = self.painter, self.page, self.colours, self.page.chart
-        painter.setClipRect(QRectF(0, AXIS_HEIGHT, page.width, page.body.height()))
-        for index in page.rows_in_view:
-            row, top = chart.rows[index], page.y(index)
-            if chart.one_row_each and index == self.selected:
-                painter.fillRect(
-                    QRectF(0, top, page.width, page.row_height), QColor(colours.accent_soft)
-                )
-            if row.opens_group and index:
-                self._line(0, top, page.width, top, colours.border)
-            self._label(row.label, top, page.row_height, colours.text)
-        painter.setClipping(False)
-
-    def _axis(self) -> None:
-        painter, page, colours = self.painter, self.page, self.colours
-        left, bottom, middle = page.label_width, page.height - LEGEND_HEIGHT, AXIS_HEIGHT / 2
-        upper, lower = axis_ticks(
-            page.chart.calendar, page.time(left), page.time(page.width), page.scale
-        )
-        painter.setClipRect(QRectF(left, 0, page.width - left, bottom))
-        for ticks, top, colour in ((lower, middle, colours.muted), (upper, 0, colours.text)):
-            edges = [page.x(time) for time, _ in ticks] + [page.width + 200]
-            for (_, text), x, following in zip(ticks, edges, edges[1:], strict=False):
-                if following < left:
-                    continue
-                self._line(x, top + 3, x, bottom, colours.grid if top else colours.border)
-                # The upper label stays in view while its period does.
-                x = x if top else max(x, left)
-                room = min(following, page.width) - x - 3
-                if painter.fontMetrics().horizontalAdvance(text) < room:
-                    write(painter, QRectF(x + 3, top, 300, middle), text, colour)
-        painter.setPen(pen(colours.muted, 1, _DASHED))
-        end = page.x(page.chart.end)
-        painter.drawLine(QLineF(end, AXIS_HEIGHT, end, bottom))
-        painter.setClipping(False)
-        self._line(0, AXIS_HEIGHT, page.width, AXIS_HEIGHT, colours.border)
-        self._line(left, 0, left, bottom, colours.border)
-        self._line(0, page.body.bottom(), page.width, page.body.bottom(), colours.border)
-        self._line(0, bottom, page.width, bottom, colours.border)
-
-    @property
-    def _travel_colour(self) -> QColor:
-        return blended(QColor(self.colours.faint), self.colours.surface, 0.6)
-
-    def _under_way(self, area: QRectF) -> None:
-        """A grey bar that ends in a point."""
-        shoulder = area.right() - min(5, area.width())
-        corners = [area.topLeft(), QPointF(shoulder, area.top())]
-        corners += [QPointF(area.right(), area.center().y()), QPointF(shoulder, area.bottom())]
-        self.painter.setPen(Qt.PenStyle.NoPen)
-        self.painter.setBrush(self._travel_colour)
-        self.painter.drawPolygon(QPolygonF([*corners, area.bottomLeft()]))
-        self.painter.setBrush(Qt.BrushStyle.NoBrush)
+    def _fill(self, site: int, is_critical: bool, is_pale: bool) -> QColor:
+        """Colour tells the sites apart, or with one site the critical path."""
+        is_red = is_critical and len(self.page.chart.sites) == 1
+        colour = QColor(self.colours.bad) if is_red else self.site_colour(site)
+        return blended(colour, self.colours.surface, _PALE) if is_pale else colour
 
     def _without_narrow(self, spans: list[Span], are_trips: bool = False) -> list[Span]:
         """Paints the narrow ones of a crowd, a colour at a time, and returns the others."""
         page, chart, painter = self.page, self.page.chart, self.painter
         if len(spans) < 150:
             return spans
-        marked = chart.pinned | chart.broken
+        marked = chart.pinned | chart.broken | chart.is_phase | ~np.isnan(chart.done_until)
         marked |= np.isin(np.arange(len(marked)), (self.selected, *self.holders))
         rest, narrow = [], defaultdict(list)
         for span in spans:
             row, start, end, activity = span
             if 0 < (end - start) * page.scale < _NARROW and (are_trips or not marked[activity]):
-                narrow[chart.site[activity]].append(page.bar(row, start, end))
+                kind = chart.site[activity], chart.critical[activity]
+                narrow[kind].append(page.bar(row, start, end))
             else:
                 rest.append(span)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.setPen(pen(self.colours.surface, 0))
-        for site, areas in narrow.items():
-            share = 1 if self.selected == NOTHING else _PALE
-            fill = blended(self.site_colour(site), self.colours.surface, share)
-            painter.setBrush(self._travel_colour if are_trips else fill)
+        for (site, is_critical), areas in narrow.items():
+            fill = self._fill(site, is_critical, self.selected != NOTHING)
+            is_ringed = is_critical and not are_trips
+            painter.setPen(pen(self.colours.bad if is_ringed else self.colours.surface, 0))
+            painter.setBrush(self.travel_colour if are_trips else fill)
             painter.drawRects(areas)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -138,7 +81,7 @@ class GanttPainter:
         page = self.page
         for row, start, end, _ in self._without_narrow(page.in_view(page.chart.trips), True):
             if start < end:
-                self._under_way(page.bar(row, start, end).adjusted(0, 2, 0, -2))
+                self.under_way(page.bar(row, start, end).adjusted(0, 2, 0, -2))
         for row, start, end, _ in page.in_view(page.chart.shadows):
             area = page.bar(row, start, end)
             shadow = QRectF(area.left(), area.bottom() + 1, area.width(), 3)
@@ -151,13 +94,18 @@ class GanttPainter:
         own = [arrow for arrow in chart.arrows if self.selected in arrow[:2]]
         seen = [
             arrow
-            for arrow in (chart.arrows if self.shows_links else ())
-            if (row_of[arrow.before] in rows or row_of[arrow.after] in rows)
+            for arrow in chart.arrows
+            if (self.shows_links or arrow.is_critical)
+            and (row_of[arrow.before] in rows or row_of[arrow.after] in rows)
             and arrow.needed >= first
             and arrow.leaves <= last
         ]
         for arrow in seen if len(seen) <= _MOST_ARROWS else ():
-            self._arrow(arrow, faded(self.colours.faint, 0.55 if own else 0.9))
+            if not arrow.is_critical:
+                self._arrow(arrow, faded(self.colours.faint, 0.55 if own else 0.9))
+        for arrow in seen:
+            if arrow.is_critical:
+                self._arrow(arrow, QColor(self.colours.bad))
         for arrow in own:
             self._arrow(arrow, QColor(self.colours.text))
 
@@ -177,42 +125,93 @@ class GanttPainter:
             corners = [(x, y), (x, target.top() if down else target.bottom())]
             head = QPointF(0, 4.5 if down else -4.5)
         points = [QPointF(*corner) for corner in ((leaves, y), *corners)]
-        painter.setPen(pen(colour))
+        style = DASHED if arrow.is_handover else Qt.PenStyle.SolidLine
+        painter.setPen(pen(colour, 1.5 if arrow.is_critical else 1, style))
         painter.drawPolyline(QPolygonF(points))
         arrow_head(painter, points[-1], head, colour)
         if arrow.arrives > arrow.leaves:
-            self._transport(leaves, arrives, y)
-
-    def _transport(self, leaves: float, arrives: float, y: float) -> None:
-        self.painter.setPen(pen(self.colours.muted, 3, Qt.PenStyle.DotLine))
-        self.painter.drawLine(QLineF(leaves, y, arrives, y))
+            self.transport(leaves, arrives, y)
 
     def _bars(self) -> None:
         painter, page, chart, colours = self.painter, self.page, self.page.chart, self.colours
         for row, start, end, activity in self._without_narrow(page.in_view(chart.bars)):
-            area, fill = page.bar(row, start, end), self.site_colour(chart.site[activity])
-            pale = self.selected not in (NOTHING, activity) and activity not in self.holders
-            fill = blended(fill, colours.surface, _PALE) if pale else fill
-            outline = pen(colours.surface, 0.5)
-            if chart.broken[activity]:
-                outline = pen(colours.bad, 2.5)
-            elif activity == self.selected:
-                outline = pen(colours.text, 2.5)
-            elif chart.critical[activity]:
-                outline = pen(colours.faint if pale else colours.text, 1.3)
-            painter.setPen(outline)
-            painter.setBrush(fill)
-            self.shape(area, start == end)
-            caption = area.adjusted(3, -2, -1, 2)
+            area = page.bar(row, start, end, activity)
+            if chart.is_phase[activity]:
+                self._phase(area, activity)
+            else:
+                self._bar((row, start, end, activity), area)
             if chart.pinned[activity]:
-                self._pin(QPointF(page.x(start), area.top()))
-            if not chart.one_row_each and caption.width() > 14 and start < end:
-                ink = colours.text if pale else "#101418" if fill.lightness() > 100 else "white"
-                write(painter, caption, self._caption(activity, caption.width()), ink)
+                self.pin(QPointF(page.x(start), area.top()))
+            if chart.one_row_each:
+                self._remark(area, activity)
             due = chart.deadline[activity]
             if np.isfinite(due) and (chart.one_row_each or activity == self.selected):
                 arrow_head(painter, QPointF(page.x(due), area.bottom()), QPointF(0, 9), colours.bad)
         painter.setBrush(Qt.BrushStyle.NoBrush)
+
+    def _outline(self, activity: int) -> QPen:
+        chart, colours = self.page.chart, self.colours
+        if chart.broken[activity]:
+            return pen(colours.text, 2, Qt.PenStyle.DotLine)
+        if activity == self.selected:
+            return pen(colours.text, 2.5)
+        if chart.critical[activity] and len(chart.sites) > 1:
+            return pen(colours.bad, 2)
+        return pen(colours.surface, 0.5)
+
+    def _bar(self, span: Span, area: QRectF) -> None:
+        """In pieces, if it pauses."""
+        painter, page, chart, colours = self.painter, self.page, self.page.chart, self.colours
+        row, start, end, activity = span
+        pale = self.selected not in (NOTHING, activity) and activity not in self.holders
+        fill = self._fill(chart.site[activity], chart.critical[activity], pale)
+        pauses, done = chart.pauses.get(activity, []), chart.done_until[activity]
+        for begin, until in pauses:
+            self.pause(page.x(begin), page.x(until), area.center().y())
+        edges = [start, *(edge for pause in pauses for edge in pause), end]
+        pieces = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+        for begin, until in pieces or [(start, end)]:
+            painter.setPen(self._outline(activity))
+            painter.setBrush(QColor(colours.text) if done >= end == start else fill)
+            self.shape(page.bar(row, begin, until, activity), start == end)
+            if done > begin:
+                core = page.bar(row, begin, min(done, until))
+                # Under a caption it would strike the words out.
+                self.progress(core.translated(0, 0 if chart.one_row_each else core.height() / 2))
+        if pieces and not chart.one_row_each:
+            room = page.bar(row, *max(pieces, key=lambda p: p[1] - p[0])).adjusted(3, -2, -1, 2)
+            ink = colours.text if pale else "#101418" if fill.lightness() > 110 else "white"
+            if room.width() > 14:
+                write(painter, room, self._caption(activity, room.width()), ink)
+
+    def _phase(self, area: QRectF, activity: int) -> None:
+        """A bracket over its activities, darker as far as they are done."""
+        painter, colours = self.painter, self.colours
+        beam = QRectF(area.left(), area.top() + 2, area.width(), 5)
+        painter.fillRect(beam, QColor(colours.muted))
+        for x, inwards in ((area.left(), 1), (area.right(), -1)):
+            tip = min(6, area.width() / 2) * inwards
+            corners = (x, beam.bottom()), (x + tip, beam.bottom()), (x, beam.bottom() + 6)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(colours.muted))
+            painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
+        if (done := self.page.x(self.page.chart.done_until[activity])) > beam.left():
+            beam.setRight(done)
+            painter.fillRect(beam, QColor(colours.text))
+
+    def _remark(self, area: QRectF, activity: int) -> None:
+        """Beside a bar: that it breaks a rule, or a milestone's day."""
+        chart = self.page.chart
+        is_broken = chart.broken[activity]
+        if text := "Breaks a rule" if is_broken else chart.milestone_days.get(activity):
+            width = self.painter.fontMetrics().horizontalAdvance(text) + 2
+            fits = area.right() + 6 + width <= self.page.width
+            left = area.right() + 6 if fits else area.left() - 8 - width
+            room = QRectF(left, area.top() - 1, width, area.height() + 2)
+            behind = self.colours.accent_soft if activity == self.selected else self.colours.surface
+            self.painter.fillRect(room, faded(behind, 0.85))
+            colour = self.colours.bad if is_broken else self.colours.muted
+            write(self.painter, room.adjusted(0, -3, 0, 3), text, colour)
 
     def _caption(self, activity: int, room: float) -> str:
         """The long name if a good part of it fits, else the short one, else none."""
@@ -221,77 +220,3 @@ class GanttPainter:
         if room >= min(advance(long), 85 if long != short else 30):
             return long
         return short if advance(short) <= room else ""
-
-    def shape(self, area: QRectF, is_milestone: bool) -> None:
-        if not is_milestone:
-            self.painter.drawRoundedRect(area, 2.5, 2.5)
-            return
-        x, y = area.center().x(), area.center().y()
-        corners = (x, area.top()), (area.right(), y), (x, area.bottom()), (area.left(), y)
-        self.painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
-
-    def _pin(self, at: QPointF) -> None:
-        self.painter.setPen(pen(self.colours.text, 1.5))
-        self.painter.drawLine(at, at + QPointF(0, 12))
-        self.painter.setPen(pen(self.colours.surface))
-        self.painter.setBrush(QColor(self.colours.text))
-        self.painter.drawEllipse(at + QPointF(0, 1), 4, 4)
-
-    def _load(self) -> None:
-        painter, page, colours, load = self.painter, self.page, self.colours, self.page.chart.load
-        if load is None:
-            return
-        top, bottom = page.body.bottom() + 8, page.body.bottom() + LOAD_HEIGHT
-        self._label(load.title, top, 20, colours.text)
-        self._label(f"in use, of {load.capacity:,}", top + 18, 20, colours.muted)
-        painter.setClipRect(QRectF(page.label_width + 1, top - 2, page.width, LOAD_HEIGHT))
-        stacked = load.units.cumsum(axis=1)
-        per_unit = (bottom - top) / max(1, load.capacity, stacked.max(initial=0))
-        # Whole pixels, or hairlines would show between the steps.
-        edges = np.rint(page.x(0) + load.times * page.scale)
-        steps = np.flatnonzero((edges[1:] >= page.label_width) & (edges[:-1] <= page.width))
-        painter.setPen(Qt.PenStyle.NoPen)
-        sites = stacked.shape[1] - 1
-        for layer in range(sites, -1, -1):
-            heights = np.rint(per_unit * stacked[steps, layer])
-            blocks = np.column_stack(
-                [edges[steps], bottom - heights, np.diff(edges)[steps], heights]
-            )
-            painter.setBrush(self._travel_colour if layer == sites else self.site_colour(layer))
-            painter.drawRects([QRectF(*block) for block in blocks.tolist()])
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        limit = bottom - per_unit * load.capacity
-        painter.setPen(pen(colours.muted, 1, _DASHED))
-        painter.drawLine(QLineF(page.label_width, limit, page.width, limit))
-        painter.setClipping(False)
-
-    def _legend(self) -> None:
-        painter, page, chart, colours = self.painter, self.page, self.page.chart, self.colours
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        x, top = 12.0, page.height - LEGEND_HEIGHT
-
-        def entry(text: str) -> QRectF:
-            nonlocal x
-            key, width = QRectF(x, top + 7, 16, 10), painter.fontMetrics().horizontalAdvance(text)
-            area = QRectF(x + 21, top, min(width + 2, 170), LEGEND_HEIGHT)
-            write(painter, area, text, colours.muted)
-            x += 21 + min(width, 170) + 14
-            return key
-
-        for site, name in enumerate(chart.sites if len(chart.sites) > 1 else ()):
-            painter.fillRect(entry(name), self.site_colour(site))
-        key = entry("Critical")
-        painter.setPen(pen(colours.text, 1.3))
-        self.shape(key, False)
-        if len(chart.trips.row) or (chart.load and chart.load.units[:, -1].any()):
-            self._under_way(entry("Unit in transit"))
-        if self.shows_links and any(arrow.arrives > arrow.leaves for arrow in chart.arrows):
-            key = entry("Output transport")
-            self._transport(key.left(), key.right(), key.center().y())
-        if len(chart.shadows.row):
-            painter.fillRect(entry(chart.shadow_title).adjusted(0, 4, 0, -3), QColor(colours.faint))
-        if chart.one_row_each and np.isfinite(chart.deadline).any():
-            key = entry("Deadline")
-            arrow_head(painter, key.center() + QPointF(2, 5), QPointF(0, 9), colours.bad)
-        if chart.pinned.any():
-            self._pin(entry("Pinned").center() + QPointF(2, -6))

@@ -1,24 +1,22 @@
-"""The interactive Gantt chart. It paints only what is in view, so its size does not matter."""
+"""The Gantt chart's gestures: moving bars, drawing absences, folding phases and editing cells."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 
 from .. import theme
-from ..canvas import NOTHING, Canvas
-from ..drawing import Drawing
+from ..canvas import NOTHING
 from ..painting import faded, fill_rounded, pen, write
-from ..tools import ZOOM_STEP
-from .axis import round_step
-from .chart import AXIS_HEIGHT, MARGIN, NO_SITE, GanttChart, Page, Span, frame_height
+from .cell_editor import CellEditor
+from .chart import INDENT, NO_SITE, GanttChart, Span
 from .painting import GanttPainter
+from .scroller import GanttScroller
 
-_ROW_HEIGHTS = 20, 34
 _MAGNET = 5  # pixels within which a dragged bar snaps to the end of another
-_MOST_ZOOM = 2_000
-_EXPORT_WIDTH = 1_400
+_GRIP = 3  # pixels on either side of the table's edge
+_STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1, Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
 @dataclass(frozen=True)
@@ -33,128 +31,54 @@ class _Drag:
     under_way: bool = False
 
 
-class Gantt(Canvas):
+@dataclass(frozen=True)
+class _Stroke:
+    """An absence while it is being drawn."""
+
+    row: int
+    grabbed: QPointF
+    period: tuple[float, float] | None = None
+
+
+class Gantt(GanttScroller):
     move_requested = Signal(int, float, int)  # activity, start, site
+    absence_drawn = Signal(int, int, float, float)  # resource, unit, start, end
+    fold_requested = Signal(int)  # a phase, to fold or unfold
+    range_selected = Signal(int)  # from the selected activity to this one
+    cell_edited = Signal(int, str, str)  # activity, the column's title, text
 
     def __init__(self) -> None:
-        super().__init__("Gantt chart")
-        self.chart: GanttChart | None = None
-        self.editable, self.shows_links = False, True
+        super().__init__()
+        self.editable = False
         self.holders: frozenset[int] = frozenset()
-        self._zoom, self._label_width = 1.0, 0
+        self.also_selected: frozenset[int] = frozenset()
+        self.column = 0
+        self.editor = CellEditor(self)
         self._drag: _Drag | None = None
+        self._stroke: _Stroke | None = None
+        self._is_resizing = False
+        self.editor.edited.connect(self.cell_edited)
+        self.editor.stepped.connect(self._step_from_cell)
+        self.laid_out.connect(self._place_editor)
+        self.verticalScrollBar().valueChanged.connect(self._place_editor)
 
     def show_chart(self, chart: GanttChart | None) -> None:
-        self.chart, self._drag = chart, None
-        if chart:
-            longest = sorted((row.label for row in chart.rows), key=len)[-20:]
-            widest = max(map(self.fontMetrics().horizontalAdvance, longest), default=0)
-            self._label_width = max(widest + 20, 120)
-        self._set_ranges()
-
-    def page(self) -> Page:
-        assert self.chart
-        width, height = self.viewport().width(), self.viewport().height()
-        labels = min(self._label_width, round(0.27 * width))
-        rows = (height - frame_height(self.chart)) // max(1, len(self.chart.rows))
-        scale = self._zoom * max(50, width - labels - 3 * MARGIN) / self.chart.length
-        row_height = int(np.clip(rows, *_ROW_HEIGHTS))
-        return Page(
-            self.chart, width, height, labels, row_height, scale, self.offset.x(), self.offset.y()
-        )
-
-    def drawing(self) -> Drawing:
-        """The whole chart, in light colours."""
-        chart = self.chart
-        assert chart
-        row_height = 30 if len(chart.rows) <= 25 else 22
-        size = QSize(_EXPORT_WIDTH, frame_height(chart) + row_height * len(chart.rows) + 4)
-        labels = min(self._label_width, 380)
-        scale = (size.width() - labels - 3 * MARGIN) / chart.length
-        page = Page(chart, size.width(), size.height(), labels, row_height, scale)
-        return Drawing(size, lambda p: GanttPainter(p, page, theme.LIGHT, self.shows_links).paint())
-
-    def zoom(self, factor: float, x: float | None = None) -> None:
-        """Keeps the time at `x` in place: by default the selected bar's, or else the middle."""
-        if not self.chart:
-            return
-        page = self.page()
-        if x is None:
-            bar = self.chart.bar_of(self.selected)
-            x = page.x(bar[1]) if bar else -1
-            x = x if page.label_width < x < page.width else page.body.center().x()
-        time, self._zoom = page.time(x), float(np.clip(self._zoom * factor, 1, _MOST_ZOOM))
-        self._set_ranges()
-        self.horizontalScrollBar().setValue(round(self.offset.x() + self.page().x(time) - x))
-
-    def fit(self) -> None:
-        self.zoom(0)
-
-    def reveal(self, activity: int) -> None:
-        if not (bar := self.chart and self.chart.bar_of(activity)):
-            return
-        page = self.page()
-        area, body = page.bar(*bar[:3]), page.body
-        to_centre = area.topLeft() - body.center()
-        if not body.top() <= area.top() <= body.bottom() - page.row_height:
-            self.verticalScrollBar().setValue(round(page.top + to_centre.y()))
-        if not body.left() <= area.left() <= page.width - MARGIN:
-            self.horizontalScrollBar().setValue(round(page.left + to_centre.x()))
-
-    def _set_ranges(self) -> None:
-        if self.chart:
-            page, across, down = self.page(), self.horizontalScrollBar(), self.verticalScrollBar()
-            down.setRange(0, round(len(self.chart.rows) * page.row_height - page.body.height()))
-            down.setPageStep(round(page.body.height()))
-            down.setSingleStep(round(page.row_height))
-            across.setRange(0, round(self.chart.length * page.scale * (1 - 1 / self._zoom)))
-            across.setPageStep(round(page.body.width()))
-            across.setSingleStep(30)
-        self.viewport().update()
-
-    def bar_at(self, at: QPointF) -> Span | None:
-        if not self.chart or not (page := self.page()).body.contains(at):
-            return None
-        bars, time = self.chart.bars, page.time(at.x())
-        distance = np.maximum(bars.start - time, time - bars.end) * page.scale
-        is_milestone = bars.start == bars.end
-        reach = np.where(is_milestone, page.row_height / 2, 3)
-        near = np.flatnonzero((bars.row == page.row(at.y())) & (distance <= reach))
-        # A diamond lies over its neighbours.
-        order = np.lexsort((distance[near], ~is_milestone[near]))
-        return bars.span(near[order[0]]) if len(near) else None
-
-    def activity_at(self, at: QPointF) -> int:
-        """That of a bar, or of a whole row if each has its own."""
-        if bar := self.bar_at(at):
-            return bar[3]
-        if self.chart and self.chart.one_row_each:
-            page = self.page()
-            if (
-                AXIS_HEIGHT <= at.y() <= page.body.bottom()
-                and page.row(at.y()) in page.rows_in_view
-            ):
-                return page.row(at.y())
-        return NOTHING
-
-    def describe(self, at: QPointF) -> str:
-        activity = self.activity_at(at)
-        return self.chart.describe(activity) if self.chart and activity != NOTHING else ""
-
-    def time_step(self) -> float:
-        """Whole units of time, unless zoomed in far enough for a finer step."""
-        return min(1.0, round_step(40 / self.page().scale))
+        self._drag = self._stroke = None
+        super().show_chart(chart)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self.chart:
             return
         with QPainter(self.viewport()) as painter:
-            artist = GanttPainter(
-                painter, self.page(), theme.colours(), self.shows_links, self.selected, self.holders
-            )
+            column = self.column if self.hasFocus() else NOTHING
+            marks = self.selected, self.holders, self.also_selected, column
+            artist = GanttPainter(painter, self.page(), theme.colours(), self.shows_links, *marks)
             artist.paint()
             if self._drag and self._drag.under_way:
                 self._paint_drag(artist, self._drag)
+            if self._stroke and (period := self._stroke.period):
+                artist.absence(area := artist.stretch(self._stroke.row, *period))
+                _tag(artist, area, f"Away: {self.chart.calendar.period_text(*period)}")
 
     def _paint_drag(self, artist: GanttPainter, drag: _Drag) -> None:
         painter, page, colours = artist.painter, artist.page, artist.colours
@@ -163,38 +87,111 @@ class Gantt(Canvas):
         painter.setPen(pen(colours.text, 1.5, Qt.PenStyle.DashLine))
         painter.setBrush(faded(artist.site_colour(drag.site), 0.8))
         artist.shape(area, duration == 0)
-        text = page.chart.calendar.moment_text(drag.start)
+        text = page.chart.calendar.moment_text(drag.start, duration == 0)
         text += f", {page.chart.sites[drag.site]}" * (len(page.chart.sites) > 1)
-        width = painter.fontMetrics().horizontalAdvance(text) + 14
-        tag = QRectF(min(area.left(), page.width - width), area.top() - 24, width, 20)
-        fill_rounded(painter, tag, colours.text, 4)
-        write(painter, tag.adjusted(6, 0, 0, 0), text, colours.surface)
+        _tag(artist, area, text)
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._set_ranges()
+    # The table
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.zoom(ZOOM_STEP ** (event.angleDelta().y() / 120), event.position().x())
+    def edit_cell(self, first_letter: str = "") -> None:
+        """The current one of the selected row, if it can be edited."""
+        columns = self.page().columns if self.chart else ()
+        if self.selected == NOTHING or self.column >= len(columns):
+            return
+        column = columns[self.column].column
+        if (text := column.typed(self.selected)) is not None:
+            self.reveal(self.selected)
+            self.editor.open(self.selected, column.title, text, first_letter)
+            self._place_editor()
+
+    def _place_editor(self) -> None:
+        editor, chart = self.editor, self.chart
+        if editor.activity == NOTHING:
+            return
+        if not chart or editor.activity >= len(chart.names):
+            editor.finish(keep=False)
+            return
+        page, row = self.page(), int(chart.row_of[editor.activity])
+        titles = [placed.column.title for placed in page.columns]
+        if editor.title in titles and row in page.rows_in_view:
+            editor.cover(page.cell(row, titles.index(editor.title)))
         else:
-            super().wheelEvent(event)
+            editor.finish()
+
+    def _step_from_cell(self, down: int, across: int) -> None:
+        if self.chart and down:
+            self._choose_next(self.chart, down)
+        elif self.chart:
+            self._choose_column(across)
+            self.edit_cell()
+
+    def _choose_column(self, step: int) -> None:
+        self.column = max(0, min(self.column + step, len(self.page().columns) - 1))
+        self.viewport().update()
+
+    def _is_on_edge(self, at: QPointF) -> bool:
+        has_table = self.chart and self.chart.one_row_each
+        return bool(has_table) and abs(at.x() - self.page().label_width) <= _GRIP
+
+    def _is_on_fold_arrow(self, at: QPointF) -> bool:
+        chart, index = self.chart, self.row_at(at)
+        if not chart or not chart.has_phases or index == NOTHING:
+            return False
+        row = chart.rows[index]
+        return chart.is_phase[row.activity] and 0 <= chart.indent(row) - at.x() <= INDENT + 6
+
+    # The mouse
+
+    def _takes_absence(self, at: QPointF) -> bool:
+        row = self.row_at(at)
+        is_units = self.chart and row != NOTHING and self.chart.rows[row].unit
+        return bool(self.editable and is_units) and self.page().body.contains(at)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        at = event.position()
-        self.choose(self.activity_at(at))
+        at, is_left = event.position(), event.button() == Qt.MouseButton.LeftButton
+        self.editor.finish()
+        if not self.chart:
+            return
+        self._is_resizing = is_left and self._is_on_edge(at)
+        if self._is_resizing:
+            return
+        if (column := self.page().column_at(at.x())) != NOTHING:
+            self.column = column
+        activity = self.activity_at(at)
+        with_shift = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if with_shift and self.chart.one_row_each and NOTHING not in (activity, self.selected):
+            self.range_selected.emit(activity)
+            return
+        if is_left or activity not in self.also_selected:
+            self.choose(activity)
+        if not is_left:
+            return
         bar = self.bar_at(at)
-        if bar and self.chart and self.editable and event.button() == Qt.MouseButton.LeftButton:
+        if self._is_on_fold_arrow(at):
+            self.fold_requested.emit(self.selected)
+        elif self._takes_absence(at) and (with_shift or not bar):
+            self._stroke = _Stroke(self.row_at(at), at)
+        elif bar and self.editable:
             row, start, _, activity = bar
             self._drag = _Drag(bar, at, row, start, int(self.chart.site[activity]))
 
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        at = event.position()
+        self.mousePressEvent(event)
+        in_table = self.chart and at.x() < self.page().label_width - _GRIP
+        if in_table and self.row_at(at) != NOTHING and not self._is_on_fold_arrow(at):
+            self.edit_cell()
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        at, drag, chart = event.position(), self._drag, self.chart
-        if not (drag and chart and event.buttons()):
-            grabbable = self.editable and self.bar_at(at)
-            self.viewport().setCursor(
-                Qt.CursorShape.OpenHandCursor if grabbable else Qt.CursorShape.ArrowCursor
-            )
-        elif drag.under_way or (at - drag.grabbed).manhattanLength() > 4:
+        at, drag, stroke, chart = event.position(), self._drag, self._stroke, self.chart
+        if not (chart and event.buttons()):
+            self.viewport().setCursor(self._cursor(at))
+        elif self._is_resizing:
+            self.table_width = max(1.0, at.x())
+            self.lay_out()
+        elif stroke and (stroke.period or abs(at.x() - stroke.grabbed.x()) > 4):
+            self._stroke = replace(stroke, period=self._whole_steps(stroke.grabbed.x(), at.x()))
+        elif drag and (drag.under_way or (at - drag.grabbed).manhattanLength() > 4):
             page, (row, start, _, activity) = self.page(), drag.bar
             site = int(chart.site[activity])
             below = int(np.clip(page.row(at.y()), 0, len(chart.rows) - 1))
@@ -202,35 +199,71 @@ class Gantt(Canvas):
                 row, site = below, chart.rows[below].site
             start = self._snapped(start + (at.x() - drag.grabbed.x()) / page.scale, start)
             self._drag = replace(drag, row=row, start=start, site=site, under_way=True)
+        if event.buttons():
             self.viewport().update()
+
+    def _cursor(self, at: QPointF) -> Qt.CursorShape:
+        if self._is_on_edge(at):
+            return Qt.CursorShape.SplitHCursor
+        if self.editable and self.bar_at(at):
+            return Qt.CursorShape.OpenHandCursor
+        return Qt.CursorShape.CrossCursor if self._takes_absence(at) else Qt.CursorShape.ArrowCursor
+
+    def _whole_steps(self, *xs: float) -> tuple[float, float]:
+        """The whole days that two points touch; without dates, or zoomed far in, whole steps."""
+        page, step = self.page(), self.time_step()
+        calendar = page.chart.calendar
+        first, last = sorted(max(0.0, page.time(x)) for x in xs)
+        if calendar.start is not None and page.scale / calendar.days_in(calendar.unit) < 260:
+            days = [calendar.clock(time) // 24 for time in (first, last)]
+            return max(0.0, calendar.time_at(24 * days[0])), calendar.time_at(24 * days[1] + 24)
+        return round(first // step * step, 9), round((last // step + 1) * step, 9)
 
     def _snapped(self, time: float, old: float) -> float:
         assert self.chart
-        marks = np.concatenate([[old], self.chart.bars.end, self.chart.trips.end])
+        chart = self.chart
+        ends = chart.bars.end, chart.trips.end, chart.absences.end
+        marks = np.concatenate([[old, *chart.dates.values()], *ends])
         nearest, step = marks[np.abs(marks - time).argmin()], self.time_step()
         if abs(nearest - time) * self.page().scale <= min(_MAGNET, step * self.page().scale / 2):
             return float(nearest)
         return max(0.0, round(round(time / step) * step, 9))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        drag, self._drag = self._drag, None
+        drag, stroke = self._drag, self._stroke
+        self._drag, self._stroke, self._is_resizing = None, None, False
         if drag and self.chart:
             _, start, _, activity = drag.bar
             if (drag.start, drag.site) != (start, self.chart.site[activity]):
                 self.move_requested.emit(activity, drag.start, drag.site)
+        if stroke and stroke.period and self.chart and (unit := self.chart.rows[stroke.row].unit):
+            self.absence_drawn.emit(*unit, *stroke.period)
         self.viewport().update()
+
+    # The keyboard
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, chart = Qt.Key(event.key()), self.chart
         with_shift = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-        if key == Qt.Key.Key_Escape and (self._drag or self.selected != NOTHING):
+        is_across = key in (Qt.Key.Key_Left, Qt.Key.Key_Right)
+        in_table = chart and chart.one_row_each and self.selected != NOTHING
+        in_gesture = self._drag or self._stroke
+        if key == Qt.Key.Key_Escape and (in_gesture or self.selected != NOTHING):
             self.say("")
-            self.choose(self.selected if self._drag else NOTHING)
-            self._drag = None
+            self.choose(self.selected if in_gesture else NOTHING)
+            self._drag = self._stroke = None
         elif chart and key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            self._choose_next(chart, 1 if key == Qt.Key.Key_Down else -1)
-        elif chart and key in (Qt.Key.Key_Left, Qt.Key.Key_Right) and with_shift and self.editable:
-            self._nudge(chart, 1 if key == Qt.Key.Key_Right else -1)
+            self._choose_next(chart, _STEPS[key])
+        elif chart and is_across and with_shift and self.editable:
+            self._nudge(chart, _STEPS[key])
+        elif in_table and is_across:
+            self._choose_column(_STEPS[key])
+        elif in_table and key in (Qt.Key.Key_F2, Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.edit_cell()
+        elif in_table and self.column and event.text().isdecimal():
+            self.edit_cell(event.text())
+        elif in_table and chart and key == Qt.Key.Key_Space and chart.is_phase[self.selected]:
+            self.fold_requested.emit(self.selected)
         else:
             super().keyPressEvent(event)
 
@@ -245,3 +278,12 @@ class Gantt(Canvas):
         if bar := chart.bar_of(self.selected):
             start = max(0.0, bar[1] + steps * self.time_step())
             self.move_requested.emit(self.selected, start, int(chart.site[self.selected]))
+
+
+def _tag(artist: GanttPainter, area: QRectF, text: str) -> None:
+    """Words above what is being dragged."""
+    painter, colours = artist.painter, artist.colours
+    width = painter.fontMetrics().horizontalAdvance(text) + 14
+    tag = QRectF(min(area.left(), artist.page.width - width), area.top() - 24, width, 20)
+    fill_rounded(painter, tag, colours.text, 4)
+    write(painter, tag.adjusted(6, 0, 0, 0), text, colours.surface)

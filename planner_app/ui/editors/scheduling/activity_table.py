@@ -1,26 +1,45 @@
 """The activities as they stand in the tables, errors and all, and the edits made to them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import cached_property
 from itertools import count
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ....core.text import cell_text
+from ....core.values import as_typed
+from ....scheduling import tables
+from ....scheduling.analysis import editing
+from ....scheduling.analysis.insight import Insight
 from ....scheduling.durations import unit_named
-from ....scheduling.instance import Instance
 from ....scheduling.links import Link, Names, link_text, read_links, route
-from ....scheduling.plan import Plan
+from ....scheduling.phases import Phases
 from ....scheduling.working_time import TOLERANCE, Calendar
 from ...state.document import Document
 
 ACTIVITIES = "Activities"
+_OUTLINE_COLUMNS = "Parent", "WBS", "Outline level"
 
 
 def texts(column: pd.Series) -> list[str]:
     return [cell_text(cell) for cell in column.tolist()]
+
+
+def ungrouped(text: str) -> str:
+    """A number that was typed as the window shows it, 3,000, in plain form."""
+    return as_typed(text, tables.ACTIVITIES["Duration"])
+
+
+def time_cell_for(
+    column: pd.Series, time: float, calendar: Calendar, is_finish: bool = False
+) -> datetime | float | None:
+    """A column holds dates or numbers, so a new cell takes the kind of the others."""
+    holds_numbers = column.dtype.kind in "fiu" and column.notna().any()
+    return editing.time_cell(time, Calendar() if holds_numbers else calendar, is_finish)
 
 
 def unused_name(pattern: str, taken: Iterable[str], first: int = 1) -> str:
@@ -28,7 +47,7 @@ def unused_name(pattern: str, taken: Iterable[str], first: int = 1) -> str:
     return next(name for number in count(first) if (name := pattern.format(number)) not in known)
 
 
-class Outline:
+class ActivityTable:
     """A snapshot: make a new one after every edit."""
 
     def __init__(self, document: Document) -> None:
@@ -50,6 +69,10 @@ class Outline:
         return np.nan_to_num(numbers.to_numpy(float), posinf=0).clip(0).tolist()
 
     @cached_property
+    def phases(self) -> Phases:
+        return editing.phases_of(self.frame)
+
+    @cached_property
     def _items(self) -> list[list[Link | str]]:
         cells, known = texts(self.frame["Predecessors"]), Names(self.names, self.labels)
         return [read_links(cell, row, known, self.calendar) for row, cell in enumerate(cells)]
@@ -60,6 +83,32 @@ class Outline:
 
     def cell(self, row: int, column: str) -> str:
         return cell_text(self.frame[column].iloc[row])
+
+    def time_cell(self, column: str, time: float, is_finish: bool = False) -> Any:
+        return time_cell_for(self.frame[column], time, self.calendar, is_finish)
+
+    def milestone_cell(self, column: str, time: float, day: datetime | None) -> Any:
+        """With the hour if it lies on an evening, which a bare date would turn into a morning."""
+        cell = self.time_cell(column, time)
+        return day if isinstance(cell, datetime) and day and day.date() < cell.date() else cell
+
+    def set_columns(self, columns: Mapping[str, Any], text: str = "") -> None:
+        self.document.set_cells(ACTIVITIES, range(len(self.names)), columns, text)
+
+    def shift(self, rows: Sequence[int], inwards: bool) -> bool:
+        """Indent or outdent. False if none of the rows can move."""
+        if columns := (editing.indented if inwards else editing.outdented)(self.frame, rows):
+            self.set_columns(columns, "Indent" if inwards else "Outdent")
+        return bool(columns)
+
+    def add_phase(self, rows: Sequence[int]) -> int:
+        """A new row above the first of these, with them under it."""
+        first, name = min(rows), unused_name("Phase {}", [*self.names, *self.labels])
+        place = {column: self.frame[column].iloc[first] for column in _OUTLINE_COLUMNS}
+        with self.document.step(f"Add {name}"):
+            self.document.insert_rows(ACTIVITIES, [{"Activity": name, **place}], first)
+            ActivityTable(self.document).shift([row + 1 for row in rows], True)
+        return first
 
     def _write_links(self, rows: dict[int, list[Link | str]], text: str = "") -> None:
         cells = [
@@ -96,7 +145,12 @@ class Outline:
         )
 
     def remove(self, row: int) -> None:
-        """With its links and requirements."""
+        """With its links and requirements. The activities of a phase stay."""
+        if children := self.phases.children[row]:
+            with self.document.step(f"Delete {self.labels[row]}"):
+                self.shift(children, False)
+                ActivityTable(self.document).remove(row)
+            return
         followers = {link.after for link in self.links if link.before == row}
         needs = texts(self.document.case.tables["Requirements"]["Activity"])
         with self.document.step(f"Delete {self.labels[row]}"):
@@ -118,21 +172,19 @@ class Outline:
         cells = {"Fixed start": None, "Fixed site": None}
         self.document.set_cells(ACTIVITIES, [row], cells, f"Unpin {self.labels[row]}")
 
-    def pin(self, row: int, instance: Instance, plan: Plan) -> None:
-        """A column holds dates or numbers, so all pins are written anew: as dates where exact."""
-        times, calendar = instance.fixed_start.copy(), instance.calendar
-        times[row] = plan.start[row]
-        cells = pd.Series(times)
-        was_numbers = instance.pinned.any() and self.frame["Fixed start"].dtype.kind != "M"
-        if calendar.start is not None and not was_numbers:
-            known = cells.dropna()
-            dates = known.map(calendar.moment).astype("datetime64[s]")
-            dates = dates.mask(known.map(calendar.is_between_days), dates.dt.normalize())
-            if (dates.map(calendar.time) - known).abs().max() < TOLERANCE / 10:
-                cells = dates.reindex(cells.index)
+    def pin(self, row: int, insight: Insight) -> None:
+        """If no date is exact enough, all pins become numbers."""
+        instance, start = insight.instance, float(insight.plan.start[row])
+        day = insight.start_dates[row] if insight.is_milestone[row] else None
+        cell = self.milestone_cell("Fixed start", start, day)
         with self.document.step(f"Pin {self.labels[row]}"):
-            self.document.set_cells(ACTIVITIES, cells.index, {"Fixed start": cells})
+            if (
+                isinstance(cell, datetime)
+                and abs(self.calendar.time(cell) - start) > TOLERANCE / 10
+            ):
+                self.set_columns({"Fixed start": instance.stated.fixed_start})
+                cell = start
+            self.document.set_cell(ACTIVITIES, row, "Fixed start", cell)
             if len(instance.sites) > 1:
-                self.document.set_cell(
-                    ACTIVITIES, row, "Fixed site", instance.sites[plan.site[row]]
-                )
+                site = instance.sites[insight.plan.site[row]]
+                self.document.set_cell(ACTIVITIES, row, "Fixed site", site)

@@ -1,14 +1,15 @@
 """Sites, units, transport times and needs as they stand in the tables, and edits to them."""
 
+import re
 from collections.abc import Mapping
 from functools import cached_property
 
 import pandas as pd
 
-from ....core.text import split_list
+from ....core.text import cell_text, split_list
 from ....scheduling.resources import ONLY_SITE, resource_columns, site_names
 from ...state.document import Document
-from .outline import ACTIVITIES, texts, unused_name
+from .activity_table import ACTIVITIES, texts, unused_name
 
 _RESOURCES, _TRANSPORT, _REQUIREMENTS = "Resources", "Transport", "Requirements"
 _KEYS = {
@@ -16,19 +17,71 @@ _KEYS = {
     _TRANSPORT: ("From", "To", "Time"),
     _REQUIREMENTS: ("Activity", "Resource", "Units"),
 }
+_ASSIGNED = re.compile(r"(.+?)\s*(?:[\[(]\s*([\d.,]+)\s*(%?)\s*[\])])?")  # Ann[50%]
 
 
-class Resourcing:
+def _name_in(item: str) -> str:
+    found = _ASSIGNED.fullmatch(item)
+    return found[1] if found else item
+
+
+def _units_in(item: str) -> str:
+    if not (found := _ASSIGNED.fullmatch(item)) or not found[2]:
+        return "1"
+    return found[2] + found[3]
+
+
+class ResourceTables:
     """A snapshot, to be made anew after an edit. Values are text; a mobile unit's site is ""."""
 
     def __init__(self, document: Document) -> None:
         self.document, self._tables = document, document.case.tables
         named = list(site_names(self._tables))
         self.sites = [] if named == [ONLY_SITE] else named
-        self.resources = [
-            n for n in dict.fromkeys(texts(self._tables[_RESOURCES]["Resource"])) if n
-        ]
-        self._columns = resource_columns(self._tables[ACTIVITIES], pd.Index(self.resources))
+        self._listed = [n for n in dict.fromkeys(texts(self._tables[_RESOURCES]["Resource"])) if n]
+        self._columns = resource_columns(self._tables[ACTIVITIES], pd.Index(self._listed))
+
+    @cached_property
+    def _assigned(self) -> list[dict[str, str]]:
+        """For each activity, the items of its cell Resources by the resource that they name."""
+        spelling, assigned = {name.casefold(): name for name in self._listed}, []
+        for cell in texts(self._tables[ACTIVITIES]["Resources"]):
+            items = [cell] if _name_in(cell).casefold() in spelling else split_list(cell)
+            names = [item if item.casefold() in spelling else _name_in(item) for item in items]
+            names = [spelling.setdefault(name.casefold(), name) for name in names]
+            assigned.append(dict(zip(names, items, strict=True)))
+        return assigned
+
+    @cached_property
+    def resources(self) -> list[str]:
+        """With those that only the column Resources names."""
+        return list(dict.fromkeys([*self._listed, *(n for row in self._assigned for n in row)]))
+
+    def _implied_units(self, resource: str) -> str:
+        instance = self.document.instance
+        if instance is None or resource not in instance.resources:
+            return "1"
+        return cell_text(instance.capacity[instance.resources.index(resource)])
+
+    def _list_all(self) -> "ResourceTables":
+        """Once the table Resources is used, a name that it lacks would count as a slip."""
+        unlisted = self.resources[len(self._listed) :]
+        rows = [{"Resource": name, "Units": self._implied_units(name)} for name in unlisted]
+        return (
+            ResourceTables(self.document) if self.document.insert_rows(_RESOURCES, rows) else self
+        )
+
+    def _write_assigned(self, rows: Mapping[int, list[str]]) -> None:
+        cells = [("; " if "," in "".join(row) else ", ").join(row) for row in rows.values()]
+        self.document.set_cells(ACTIVITIES, list(rows), {"Resources": cells})
+
+    def set_people(self, row: int, text: str) -> None:
+        """All that an activity needs, in place of what any table said."""
+        activity = texts(self._tables[ACTIVITIES]["Activity"])[row]
+        with self.document.step(f"Change who does {activity}"):
+            self._replace(activity, None, {_REQUIREMENTS: ("Activity",)})
+            cells = dict.fromkeys(self._columns.values()) | {"Resources": text}
+            self.document.set_cells(ACTIVITIES, [row], cells)
 
     @cached_property
     def _entries(self) -> dict[tuple[str, str, str], dict[int, str]]:
@@ -59,11 +112,17 @@ class Resourcing:
             self.document.delete_rows(table, rows[bool(value) :])
 
     def units(self, resource: str, site: str) -> str:
+        if not site and resource not in self._listed:
+            return self._implied_units(resource)
         value = self._value(_RESOURCES, resource, site)
         return "" if value == "0" else value
 
     def set_units(self, resource: str, site: str, value: str) -> None:
         """A resource's last row stays, with no units, or the resource would go with it."""
+        if self.resources != self._listed:
+            with self.document.step(f"Change the units of {resource}"):
+                self._list_all().set_units(resource, site, value)
+            return
         homes = {key[2] for key in self._entries if key[:2] == (_RESOURCES, resource)}
         if value in ("", "0"):
             value = "0" if homes == {site} else ""
@@ -83,10 +142,12 @@ class Resourcing:
             elif not both_ways and not listed[1]:
                 self._set(_TRANSPORT, target, origin, old, text)
             if listed[0] or not (both_ways and listed[1]):
-                Resourcing(self.document)._set(_TRANSPORT, origin, target, value, text)
+                ResourceTables(self.document)._set(_TRANSPORT, origin, target, value, text)
 
     def need(self, row: int, activity: str, resource: str) -> str:
         value = self._value(_REQUIREMENTS, activity, resource)
+        if not value and (item := self._assigned[row].get(resource)):
+            value = _units_in(item)
         if not value and resource in self._columns:
             value = texts(self._tables[ACTIVITIES][self._columns[resource]].iloc[[row]])[0]
         return "" if value == "0" else value
@@ -94,6 +155,10 @@ class Resourcing:
     def set_need(self, row: int, activity: str, resource: str, value: str) -> None:
         text, value = f"Change what {activity} needs", "" if value == "0" else value
         with self.document.step(text):
+            if resource in (own := self._assigned[row]) or resource not in self._listed:
+                item = value and resource + f"[{value}]" * (value != "1")
+                self._write_assigned({row: list(filter(None, (own | {resource: item}).values()))})
+                value = ""
             if resource in self._columns:
                 self.document.set_cell(ACTIVITIES, row, self._columns[resource], value or None)
             self._set(
@@ -109,7 +174,9 @@ class Resourcing:
 
     def add_resource(self) -> None:
         name = unused_name("Resource {}", self.resources, len(self.resources) + 1)
-        self.document.insert_rows(_RESOURCES, [{"Resource": name, "Units": 1}], text=f"Add {name}")
+        with self.document.step(f"Add {name}"):
+            self._list_all()
+            self.document.insert_rows(_RESOURCES, [{"Resource": name, "Units": 1}])
 
     def _replace(self, old: str, new: str | None, places: Mapping[str, tuple[str, ...]]) -> None:
         """With no new name, the rows go."""
@@ -140,9 +207,16 @@ class Resourcing:
     def replace_resource(self, old: str, new: str | None) -> None:
         """Rename a resource, or delete it with every need for it."""
         with self.document.step(f"{'Delete' if new is None else 'Rename'} {old}"):
-            self._replace(old, new, {_RESOURCES: ("Resource",), _REQUIREMENTS: ("Resource",)})
+            places = dict.fromkeys((_RESOURCES, _REQUIREMENTS, "Absences"), ("Resource",))
+            self._replace(old, new, places)
+            renamed = {}
+            for row, own in enumerate(self._assigned):
+                if old in own:
+                    item = new + own[old][len(old) :] if new else ""
+                    renamed[row] = list(filter(None, (own | {old: item}).values()))
+            self._write_assigned(renamed)
             if column := self._columns.get(old):
-                frame = self._tables[ACTIVITIES]
+                frame = self.document.case.tables[ACTIVITIES]
                 frame = (
                     frame.drop(columns=column)
                     if new is None

@@ -1,0 +1,108 @@
+"""The columns of the table beside the bars."""
+
+from collections.abc import Collection
+from datetime import datetime
+from functools import partial
+
+import numpy as np
+
+from ....core.text import cell_text
+from ....scheduling.analysis.insight import Insight
+from ....scheduling.working_time import time_text
+from ...widgets.gantt.chart import Column
+
+NAME, DURATION, START, FINISH, PEOPLE = "Activity", "Duration", "Start", "Finish", "People"
+DONE, SLIP, FLOAT = "Done", "Slip", "Float"
+OPTIONAL = DURATION, START, FINISH, PEOPLE, DONE, SLIP, FLOAT
+
+
+def called_for(insight: Insight) -> set[str]:
+    """The columns that this project has something to show in."""
+    instance = insight.instance
+    has_baseline = not np.isnan(insight.slip).all()
+    wanted = {PEOPLE: instance.stated.needs.any(), DONE: instance.progress.is_live}
+    wanted |= {SLIP: has_baseline, FLOAT: has_baseline}
+    return {title for title in OPTIONAL if wanted.get(title, True)}
+
+
+def gantt_columns(insight: Insight, titles: Collection[str]) -> list[Column]:
+    """Works out dates and floats now, so that painting need not."""
+    cells, labels = _Cells(insight), insight.instance.labels
+    columns = (
+        Column(DURATION, cells.duration, cells.typed_duration),
+        Column(START, partial(cells.time, False), partial(cells.typed_time, False)),
+        Column(FINISH, partial(cells.time, True), partial(cells.typed_time, True)),
+        Column(PEOPLE, insight.people, cells.typed_people, is_wordy=True),
+        Column(DONE, cells.done, cells.typed_done),
+        Column(SLIP, cells.slip, is_alarming=lambda activity: insight.slip[activity] > 0),
+        Column(FLOAT, cells.spare),
+    )
+    name = Column(NAME, labels.__getitem__, labels.__getitem__, is_wordy=True)
+    return [name, *(column for column in columns if column.title in titles)]
+
+
+def _number(value: float) -> str:
+    return "" if np.isnan(value) else time_text(round(value, 2))
+
+
+class _Cells:
+    """A phase's cells follow from its activities, so they cannot be typed into."""
+
+    def __init__(self, insight: Insight) -> None:
+        self.insight, self.instance = insight, insight.instance
+        self._is_phase, self._floats = insight.instance.phases.is_summary, insight.total_float
+        self._dates = insight.start_dates, insight.finish_dates
+        years = {day.year for days in self._dates for day in days if day}
+        self._pattern = "%b" + " %y" * (len(years) > 1)
+        self._pattern += " %H:%M" * (self.instance.calendar.unit in ("hours", "minutes"))
+
+    def duration(self, activity: int) -> str:
+        stated = self.instance.stated
+        length = self.insight.finish[activity] - self.insight.start[activity]
+        number = _number(length if self._is_phase[activity] else stated.duration[activity])
+        unit = {"minutes": "min", "months": "mo"}.get(self.instance.calendar.unit)
+        unit = "e" * bool(stated.elapsed[activity]) + (unit or self.instance.calendar.unit[0])
+        return number and f"{number} {unit}"
+
+    def typed_duration(self, activity: int) -> str | None:
+        duration = self.instance.stated.duration[activity]
+        return None if self._is_phase[activity] else cell_text(duration)
+
+    def _moment(self, is_finish: bool, activity: int) -> datetime | float:
+        times = self.insight.finish if is_finish else self.insight.start
+        return self._dates[is_finish][activity] or float(times[activity])
+
+    def time(self, is_finish: bool, activity: int) -> str:
+        moment = self._moment(is_finish, activity)
+        if isinstance(moment, datetime):
+            return f"{moment.day} {moment:{self._pattern}}"
+        return _number(moment)
+
+    def typed_time(self, is_finish: bool, activity: int) -> str | None:
+        time = (self.insight.finish if is_finish else self.insight.start)[activity]
+        if self._is_phase[activity] or np.isnan(time):
+            return None
+        if not isinstance(moment := self._moment(is_finish, activity), datetime):
+            return cell_text(round(moment, 6))
+        clock = "" if self.instance.calendar.is_between_days(time) else f" {moment:%H:%M}"
+        return f"{moment:%Y-%m-%d}{clock}"
+
+    def typed_people(self, activity: int) -> str | None:
+        return None if self._is_phase[activity] else self.insight.people(activity)
+
+    def done(self, activity: int) -> str:
+        progress = self.instance.progress
+        is_begun = progress.started[activity] or progress.fraction[activity] > 0
+        return f"{progress.fraction[activity]:.0%}" if is_begun else ""
+
+    def typed_done(self, activity: int) -> str | None:
+        is_planned = not self._is_phase[activity] and not np.isnan(self.insight.start[activity])
+        return self.done(activity) if is_planned else None
+
+    def slip(self, activity: int) -> str:
+        slip = self.insight.slip[activity]
+        return "+" * bool(slip > 0) + _number(slip)
+
+    def spare(self, activity: int) -> str:
+        is_over = self.instance.progress.fraction[activity] == 1
+        return "" if is_over else _number(self._floats[activity])
