@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.scheduling import invented_project
 from planner_app.core.control import Control
 from planner_app.core.messages import InputError
-from planner_app.core.text import cell_text
 from planner_app.scheduling.links import Link
 from planner_app.scheduling.methods.model import model_of
 from planner_app.scheduling.methods.search import first_plan
@@ -18,47 +17,7 @@ from planner_app.ui.widgets.canvas import NOTHING
 from planner_app.ui.widgets.gantt.axis import axis_ticks
 from planner_app.ui.widgets.network.layout import HEIGHT, lay_out
 from tests.scheduling.projects import instance_of, project
-
-LEFT = Qt.MouseButton.LeftButton
-
-
-def drag(canvas, origin, target):
-    QTest.mousePress(canvas.viewport(), LEFT, pos=origin)
-    QTest.mouseMove(canvas.viewport(), (origin + target) / 2)
-    QTest.mouseMove(canvas.viewport(), target)
-    QTest.mouseRelease(canvas.viewport(), LEFT, pos=target)
-
-
-def box(network, activity):
-    return network.transform().map(network.chart.box(activity).center()).toPoint()
-
-
-def bar(gantt, activity):
-    return gantt.page().bar(*gantt.chart.bar_of(activity)[:3]).center().toPoint()
-
-
-def type_in(*texts):
-    """Into whatever has the focus, with Tab between and Enter after."""
-    for number, text in enumerate(texts, 1):
-        QTest.keyClicks(QApplication.focusWidget(), text)
-        last = number == len(texts)
-        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return if last else Qt.Key.Key_Tab)
-    QApplication.processEvents()
-
-
-def fill(grid, row, column, text):
-    grid.type_into(row, column)
-    type_in(text)
-
-
-def column_of(document, table, column):
-    return [cell_text(cell) for cell in document.case.tables[table][column]]
-
-
-def show(window, page):
-    window.editor.picture_requested.emit(page)
-    QApplication.processEvents()
-    return page
+from tests.ui.scheduling.gestures import LEFT, bar, box, column_of, drag, fill, show, type_in
 
 
 def test_a_project_is_drawn_from_nothing_solved_moved_and_exported(open_window, settle, tmp_path):
@@ -241,3 +200,29 @@ def test_the_layout_runs_left_to_right_without_overlaps():
 def test_the_date_axis_suits_the_zoom(scale, upper, lower):
     ticks = axis_ticks(Calendar(np.datetime64("2027-03-01").item()), 0, 800 / scale, scale)
     assert [line[0] for line in ticks] == [(0, upper), (0, lower)]
+
+
+def test_the_grids_take_a_paste_as_one_step(open_window, settle):
+    window = open_window(project([("A", 1, "", {"Resources": "Ann[50%]"}), ("B", 1, "")]))
+    document, page = window.document, show(window, window.editor.resources_page)
+
+    def paste(widget, text):
+        QApplication.clipboard().setText(text)
+        QTest.keyClick(widget, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+        settle(document)
+
+    page.add_site.click()
+    paste(QApplication.focusWidget(), "\tX\tY\tZ\nX\t\t2\t3,000\nY\t5\t\t4\nZ\t\t\t\n")
+    assert document.instance.sites == ("X", "Y", "Z")
+    assert document.instance.transport.tolist() == [[0, 2, 3000], [5, 0, 4], [3000, 4, 0]]
+    page.units.setCurrentIndex(page.units.model().index(0, 0))
+    paste(page.units, "Resource\tZ\tMobile\nAnna\t\t1\nCrane\t2\t\n")
+    assert [homes.tolist() for homes in document.instance.homes] == [[-1], [2, 2]]
+    assert column_of(document, "Activities", "Resources") == ["Anna[50%]", ""]
+    page.needs.setCurrentIndex(page.needs.model().index(0, 1))
+    paste(page.needs, "1\t2\n0.5\t\n1\t1\n")
+    assert document.instance.needs.tolist() == [[1, 2], [0.5, 0]]
+    assert "no place for 2 pasted cells" in document.notices[0].text
+    document.history.undo()
+    settle(document)
+    assert document.instance.needs.tolist() == [[0.5, 0], [0, 0]]

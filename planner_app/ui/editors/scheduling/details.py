@@ -27,7 +27,7 @@ _EDITED = {
 }
 _PROGRESS = {"Actual start": "not yet", "Actual finish": "not yet", "Remaining": "as planned"}
 _PAUSING = {"May pause": ""}
-_FIELDS = _PROGRESS | _EDITED | _PAUSING
+_FIELDS = _EDITED | _PROGRESS | _PAUSING
 _OF_WORK = {"Duration", *_PROGRESS}  # which a phase does not have
 _TIMES = {"Earliest start", "Deadline", *_PROGRESS}
 _KIND = Field("Kind", Kind.CHOICE, "Which two ends are linked.", choices=(*LINK_KINDS.values(),))

@@ -181,13 +181,17 @@ def _done_until(insight: Insight, pauses: dict[int, list[Period]]) -> np.ndarray
 
 
 def _milestones(insight: Insight) -> tuple[np.ndarray, dict[int, str]]:
-    """Friday evening and Monday morning are one point of the axis, so each leans to its day."""
+    """Friday evening and Monday morning are one point of the axis, so each leans to its day,
+    which is named where days off lie between."""
     calendar, lean, days = insight.instance.calendar, np.zeros(insight.instance.count), {}
     for i in np.flatnonzero(insight.is_milestone).tolist():
         if day := insight.start_dates[i]:
-            time, days[i] = float(insight.start[i]), f"{day:%a} {day.day} {day:%b}"
+            time = float(insight.start[i])
+            evening, morning = (calendar.moment(time, end).date() for end in (True, False))
             if calendar.is_between_days(time):
-                lean[i] = -1 if day.date() < calendar.moment(time).date() else 1
+                lean[i] = -1 if day.date() < morning else 1
+            if (morning - evening).days > 1:
+                days[i] = f"{day:%a} {day.day} {day:%b}"
     return lean, days
 
 

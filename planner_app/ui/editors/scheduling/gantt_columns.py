@@ -28,8 +28,9 @@ def called_for(insight: Insight) -> set[str]:
 def gantt_columns(insight: Insight, titles: Collection[str]) -> list[Column]:
     """Works out dates and floats now, so that painting need not."""
     cells, labels = _Cells(insight), insight.instance.labels
+    unit = insight.instance.calendar.unit.title()
     columns = (
-        Column(DURATION, cells.duration, cells.typed_duration),
+        Column(DURATION, cells.duration, cells.typed_duration, short_title=unit),
         Column(START, partial(cells.time, False), partial(cells.typed_time, False)),
         Column(FINISH, partial(cells.time, True), partial(cells.typed_time, True)),
         Column(PEOPLE, insight.people, cells.typed_people, is_wordy=True),
@@ -52,17 +53,15 @@ class _Cells:
         self.insight, self.instance = insight, insight.instance
         self._is_phase, self._floats = insight.instance.phases.is_summary, insight.total_float
         self._dates = insight.start_dates, insight.finish_dates
-        years = {day.year for days in self._dates for day in days if day}
-        self._pattern = "%b" + " %y" * (len(years) > 1)
+        days = [day for days in self._dates for day in days if day]
+        self._pattern = "%b %y" if days and (max(days) - min(days)).days > 330 else "%b"
         self._pattern += " %H:%M" * (self.instance.calendar.unit in ("hours", "minutes"))
 
     def duration(self, activity: int) -> str:
         stated = self.instance.stated
         length = self.insight.finish[activity] - self.insight.start[activity]
         number = _number(length if self._is_phase[activity] else stated.duration[activity])
-        unit = {"minutes": "min", "months": "mo"}.get(self.instance.calendar.unit)
-        unit = "e" * bool(stated.elapsed[activity]) + (unit or self.instance.calendar.unit[0])
-        return number and f"{number} {unit}"
+        return number + "e" * bool(stated.elapsed[activity])
 
     def typed_duration(self, activity: int) -> str | None:
         duration = self.instance.stated.duration[activity]

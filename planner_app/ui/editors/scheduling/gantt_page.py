@@ -41,7 +41,7 @@ from .titled_drawing import titled
 
 _DRAWN_AT_ONCE = 150  # activities; a larger chart is prepared in the background
 _HINTS = {
-    "activity": "Drag a bar, or double-click a cell.",
+    "activity": "Drag a bar, or edit a cell.",
     "site": "Drag a bar to another site.",
     "unit": "Drag over free time to add an absence.",
 }

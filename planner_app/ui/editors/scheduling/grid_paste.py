@@ -46,7 +46,7 @@ def paste(target: PasteTarget, block: Block, top: int, left: int) -> int:
 
 
 def _named_rows(target: PasteTarget, names: list[str], top: int) -> list[int | None]:
-    """An unknown name takes over the row that it falls on, or a new one, where rows can be added."""
+    """An unknown name takes over the row that it falls on, or a new one, if rows can be added."""
     rows: list[int | None] = []
     for at, name in enumerate(names, top):
         known = list(target.cells().names)

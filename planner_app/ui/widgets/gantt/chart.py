@@ -48,6 +48,7 @@ class Column(NamedTuple):
     typed: Callable[[int], str | None] = lambda activity: None  # None if it cannot be edited
     is_wordy: bool = False  # so it is set to the left, and gives way where room is short
     is_alarming: Callable[[int], bool] = lambda activity: False
+    short_title: str = ""  # for the heading
 
 
 class PlacedColumn(NamedTuple):

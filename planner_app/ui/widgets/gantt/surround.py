@@ -29,9 +29,11 @@ class SurroundArtist(Artist):
                 room = min(following, page.width) - x - 3
                 if painter.fontMetrics().horizontalAdvance(text) < room:
                     write(painter, QRectF(x + 3, top, 300, middle), text, colour)
-        for x in map(page.x, week_starts(*seen)):
-            self.line(x, AXIS_HEIGHT, x, bottom, faded(colours.faint, 0.4))
-            self.line(x, AXIS_HEIGHT - 5, x, AXIS_HEIGHT, colours.muted)
+        weeks = week_starts(*seen)
+        among_days = len(lower) > 2 * len(weeks)
+        for x in map(page.x, weeks):
+            self.line(x, AXIS_HEIGHT, x, bottom, faded(colours.faint, 0.6 if among_days else 0.12))
+            self.line(x, AXIS_HEIGHT - 2, x, AXIS_HEIGHT, colours.muted)
         painter.setPen(pen(colours.muted, 1, DASHED))
         end = page.x(page.chart.end)
         painter.drawLine(QLineF(end, AXIS_HEIGHT, end, bottom))

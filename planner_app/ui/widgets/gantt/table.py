@@ -11,8 +11,8 @@ from .artist import Artist
 from .chart import AXIS_HEIGHT, GanttChart, PlacedColumn, Row
 
 _PADDING = 5
-_LEAST_LABELS, _MOST_LABELS = 120, 380
-_LEAST_WORDS, _MOST_WORDS = 64, 220
+_LEAST_LABELS, _FAIR_LABELS, _MOST_LABELS = 120, 205, 380
+_LEAST_WORDS, _MOST_WORDS = 84, 220
 _MEASURED = 20  # of a column's longest texts
 
 
@@ -25,25 +25,29 @@ def natural_widths(chart: GanttChart, metrics: QFontMetrics) -> list[float]:
     widths = [min(_MOST_LABELS, max(least, max(ends, default=0) + 2 * _PADDING))]
     for column in chart.columns[1:]:
         texts = sorted({column.shown(row.activity) for row in chart.rows}, key=len)[-_MEASURED:]
-        widest = max(map(metrics.horizontalAdvance, [column.title, *texts]))
+        widest = max(map(metrics.horizontalAdvance, [column.short_title or column.title, *texts]))
         widths.append(min(_MOST_WORDS, widest + 2 * _PADDING + 2))
     return [float(round(width)) for width in widths]
+
+
+def fair_widths(chart: GanttChart, widths: list[float]) -> list[float]:
+    """With words cut to where they can still be told apart."""
+    wordy = (column.is_wordy for column in chart.columns[1:])
+    rest = (min(w, _LEAST_WORDS) if cut else w for w, cut in zip(widths[1:], wordy, strict=True))
+    return [min(widths[0], _FAIR_LABELS), *rest]
 
 
 def placed_columns(chart: GanttChart, widths: list[float], room: float) -> tuple[PlacedColumn, ...]:
     """Where room is short, words give way first, and then the last columns go."""
     if not chart.columns:
         return ()
-    least = [
-        min(width, _LEAST_WORDS) if column.is_wordy else width
-        for column, width in zip(chart.columns, widths, strict=True)
-    ]
-    least[0] = _LEAST_LABELS
+    least = fair_widths(chart, widths)
+    least[0] = min(least[0], _FAIR_LABELS - 45)
     least = least[: max(1, sum(end <= room for end in accumulate(least)))]
-    # The labels matter most, so they weigh double in sharing what is left.
-    wants = [(widths[n] - low) * (1 if n else 2) for n, low in enumerate(least)]
-    share = max(0.0, room - sum(least)) / (sum(wants) or 1)
-    given = [min(widths[n], round(low + share * wants[n])) for n, low in enumerate(least)]
+    given, spare = [], max(0.0, room - sum(least))
+    for low, width in zip(least, [min(widths[0], _FAIR_LABELS), *widths[1:]], strict=False):
+        given.append(min(width, low + spare))
+        spare -= given[-1] - low
     given[0] = room - sum(given[1:])
     return tuple(map(PlacedColumn, chart.columns, accumulate(given, initial=0.0), given))
 
@@ -53,7 +57,8 @@ class TableArtist(Artist):
         painter, page, colours = self.painter, self.page, self.colours
         for number, (column, left, width) in enumerate(page.columns):
             heading = QRectF(left, AXIS_HEIGHT / 2, width, AXIS_HEIGHT / 2)
-            self._cell(heading.adjusted(0 if number else 7, 0, 0, 0), number, column.title, False)
+            title = column.short_title or column.title
+            self._cell(heading.adjusted(0 if number else 7, 0, 0, 0), number, title, False)
             if number:
                 self.line(left, heading.top(), left, page.body.bottom(), colours.grid)
         painter.setClipRect(QRectF(0, AXIS_HEIGHT, page.width, page.body.height()))
