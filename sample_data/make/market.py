@@ -9,7 +9,7 @@ from .capacitated import spread_out
 from .towns import CREDIT, POSITION, as_clients, towns
 
 _CHAINS = (  # name, Status, stores, square metres
-    ("Our store", "existing", 5, (8000, 10000, 12000)),
+    ("Store", "existing", 5, (8000, 10000, 12000)),
     ("Rival A", "competitor", 10, (14000, 18000, 22000)),
     ("Rival B", "competitor", 14, (4000, 6000, 8000)),
 )
@@ -22,7 +22,7 @@ def furniture_stores() -> tuple[Case, str]:
 
     def stores(rows: pd.DataFrame, name: str, status: str, area: object) -> pd.DataFrame:
         edge_of_town = (rows[POSITION] + random.normal(0, 0.04, (len(rows), 2))).round(4)
-        edge_of_town.insert(0, "Site", (rows["Name"] + f", {name}") if name else rows["Name"])
+        edge_of_town.insert(0, "Site", (f"{name} " + rows["Name"]).str.strip())
         return edge_of_town.assign(Status=status, Attractiveness=area)
 
     sites = [
