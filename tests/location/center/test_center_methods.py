@@ -10,6 +10,7 @@ import planner_app as planner
 from planner_app.core.control import Control
 from planner_app.core.solving import judge, solve
 from planner_app.location.center.methods import distance_cache, single_stage
+from planner_app.location.center.methods.auto import full_cover
 from planner_app.location.center.methods.auto.annealing import Annealer
 from planner_app.location.center.methods.baselines.starts import starting_orders
 from planner_app.location.center.methods.covering.bitsets import packed
@@ -159,3 +160,19 @@ def test_a_stopped_run_keeps_the_plan_it_started_from(method):
     options = {"gap": 0, "preprocess": True, "strengthen": True, "formulation": "nPCR2"}
     outcome = checked.problem.method(method).load().run(checked.instance, options, control)
     assert judge(checked, outcome, method).objective == solved.objective
+
+
+@settings(max_examples=6)
+@given(SEEDS)
+def test_covering_all_clients_keeps_the_rules_and_a_true_bound(seed):
+    checked = center_case(seed, [3], clients=20, sites=8)
+    assume(checked.instance and (best := exhaustive(checked.instance)) is not None)
+    full_cover.warm_up()
+    searches = StageSearches(checked.instance, Control(threads=1))
+    single_stage.start(searches)
+    assume(np.isfinite(first := searches.objective))
+    with searches.control.phase(0.2) as phase:
+        full_cover.solve_on_all_clients(searches, 0.05, phase)
+    result = judge(checked, searches.outcome(None), "auto")
+    assert result.status == "feasible"
+    assert searches.bound <= best <= result.objective <= first

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import planner_app as planner
+from benchmarks.median import invented
 from planner_app.core.control import Control
 from planner_app.core.solving import solve
 from planner_app.files.reading import read_plan_tables
@@ -105,3 +106,10 @@ def test_it_is_refused_where_other_places_have_no_distance():
     links = {"Client": list("abc"), "Site": "a", "Distance": 1}
     case = case_of(settings={"Open": 1} | ANYWHERE, Clients=TRIANGLE, Links=links)
     assert "cannot go anywhere" in messages(case)
+
+
+def test_many_sites_beat_the_best_plan_on_the_clients():
+    case = planner.Case("median", {"Clients": invented(80, 1)["Clients"]}, {"Open": 12})
+    listed = planner.solve(case).objective
+    free = planner.solve(case.with_settings(ANYWHERE), options={"gap": 0.02}, threads=1)
+    assert 0.9 * listed < free.bound <= free.objective < listed

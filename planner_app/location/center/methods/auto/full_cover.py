@@ -36,7 +36,8 @@ def solve_on_all_clients(searches: StageSearches, gap: float, control: Control) 
     incumbent = Incumbent(search.order, search.value, gap, bound=search.bound)
     incumbent.on_plan = lambda opened, _: searches.offer(opened)
     incumbent.on_bound = search.prove
-    case = _FullCover(searches, *map(np.concatenate, zip(*batches, strict=True)), incumbent)
+    client, site, distance = map(np.concatenate, zip(*batches, strict=True))
+    case = _FullCover(searches, client, site, distance, incumbent)
     with control.phase() as team:
         looking = [case.search(team, seed) for seed in search_seeds(team)]
         work_until(incumbent, case.bound(team), looking, team)

@@ -71,7 +71,7 @@ def _assign(arcs: Arcs, solution: Solution, client: int, site: int) -> None:
 
 
 @inner_kernel
-def _fill(arcs: Arcs, solution: Solution, site: int, takes_others: bool) -> int:
+def _fill(arcs: Arcs, solution: Solution, site: int, takes_others: np.bool_) -> int:
     """Give a site the clients without one that fit, passing over a few. With `takes_others`, give
     it those of other sites instead, and return how many such donors there are."""
     count, first, size = 0, arcs.site_start[site], arcs.site_start[site + 1] - arcs.site_start[site]

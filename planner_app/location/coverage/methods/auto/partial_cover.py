@@ -2,6 +2,7 @@
 at a time, until that fails. The multipliers of any round bound the number of sites."""
 
 from bisect import bisect_left
+from functools import partial
 
 import numpy as np
 
@@ -38,9 +39,7 @@ def fewest_for_share(
     while True:
         trial = Incumbent(np.sort(start), left_out(start), whole=whole, cost_limit=limit)
         if trial.cost >= limit and not control.stopped:
-            multipliers = select(
-                arcs, rules, trial, control, multipliers, lambda t=trial: t.cost < limit
-            )
+            multipliers = select(arcs, rules, trial, control, multipliers, partial(_will_do, trial))
             best.prove(_count_bound(arcs, rules, multipliers, limit))
         if trial.cost >= limit:
             break
@@ -57,6 +56,10 @@ def fewest_for_share(
         with control.phase(_POLISH_SECONDS) as phase:
             select(arcs, rules, fullest, phase, multipliers)
         best.plan = fullest.plan
+
+
+def _will_do(trial: Incumbent[np.ndarray]) -> bool:
+    return trial.cost < trial.cost_limit
 
 
 def _most_needed_first(arcs: Arcs, opened: np.ndarray) -> np.ndarray:

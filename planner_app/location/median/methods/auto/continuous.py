@@ -23,7 +23,7 @@ from ...free_sites import FreeSites
 from ...instance import Instance
 from ..feasibility import within_max_distance
 from .cell_bound import CellBound
-from .discrete import solve_discrete
+from .discrete import first_plan, solve_discrete
 from .location_allocation import FINE, ROUGH, Weber
 from .surface import Surface
 
@@ -59,6 +59,7 @@ class _Solver:
 
     def solve(self) -> Outcome[Any]:
         control, weber = self.control, self.weber
+        self._take(self._points_of(first_plan(self.instance, None, control.seed)))
         starts = [self._discrete_start()]
         if isinstance(earlier := control.start_from, FreeSites):
             xy = earlier.territory.coordinates.sites[np.setdiff1d(earlier.opened, self.kept)]
@@ -90,9 +91,11 @@ class _Solver:
         if self._clients_are_candidates:
             # Moving each site to one of its clients at most doubles a trip.
             self.least_radius = reach.bound / 2 * (1 - ROUGH) - self.territory.distances.rounded
-        return self.surface.points(
-            self.territory.coordinates.sites[np.setdiff1d(opened, self.kept)]
-        )
+        return self._points_of(opened)
+
+    def _points_of(self, opened: np.ndarray) -> np.ndarray:
+        free = np.setdiff1d(opened, self.kept)
+        return self.surface.points(self.territory.coordinates.sites[free])
 
     @property
     def _clients_are_candidates(self) -> bool:

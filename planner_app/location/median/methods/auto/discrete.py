@@ -40,7 +40,7 @@ def solve_discrete(
     instance: Instance, gap: float, control: Control, earlier: np.ndarray | None
 ) -> Outcome[np.ndarray]:
     """The best choice among the territory's sites, starting from an `earlier` one if given."""
-    start = _first_plan(instance, earlier, control.seed)
+    start = first_plan(instance, earlier, control.seed)
     if instance.max_distance < math.inf:
         reach = within_max_distance(instance, start, control)
         if reach.opened is None or reach.radius > instance.max_distance:
@@ -52,9 +52,10 @@ def solve_discrete(
     return solver.outcome()
 
 
-def _first_plan(instance: Instance, earlier: np.ndarray | None, seed: int) -> np.ndarray:
+def first_plan(instance: Instance, earlier: np.ndarray | None, seed: int) -> np.ndarray:
     """The earlier plan, filled up with sites drawn by the demand around them."""
-    territory, pull = instance.territory, np.ones(len(instance.territory.sites))
+    territory = instance.territory
+    pull: np.ndarray = np.ones(len(territory.sites))
     if territory.distances.from_coordinates:
         sample = np.arange(0, len(territory.clients), 1 + len(territory.clients) // _SAMPLE)
         nearest = aggregation.nearest_sites(territory, sample)
