@@ -33,7 +33,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
 
 def _figures(instance: Instance, plan: Plan, finish: np.ndarray, end: float) -> Iterator[Figure]:
     if not np.isnan(instance.baseline_finish).all():
-        slip = round(end - float(np.nanmax(instance.baseline_finish)), 6)
+        slip = round(end - float(np.nanmax(instance.baseline_finish)), 2)
         yield Figure("Slip", slip, instance.calendar.unit, "lower")
     now = float(np.fmax(instance.progress.status, 0))
     away = sum(

@@ -134,4 +134,4 @@ class Timeline:
         calendar, start = self.instance.calendar, float(self.start[activity])
         if not self.is_milestone[activity]:
             return calendar.period_text(start, float(self.finish[activity]))
-        return calendar.moment_text(start, self._clocks[0][activity] < calendar.clock(start))
+        return calendar.moment_text(start, bool(self._clocks[0][activity] < calendar.clock(start)))

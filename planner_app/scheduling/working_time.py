@@ -135,7 +135,7 @@ class Calendar:
 
     def moment_at(self, clock: float, finish: bool = False) -> datetime:
         seconds = round(clock * 3600)
-        seconds -= finish and seconds % 86_400 == 0  # midnight would name the next day
+        seconds -= bool(finish and seconds % 86_400 == 0)  # midnight would name the next day
         last = (_LAST_DATE - self.first_day).days * 86_400
         midnight = datetime.combine(self.first_day, datetime.min.time())
         return midnight + timedelta(seconds=min(seconds, last))
