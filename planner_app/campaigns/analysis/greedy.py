@@ -16,7 +16,7 @@ def gain_over_greedy(result: Result) -> str:
     greedy = evaluate(result.instance, greedy_plan(result))
     gain = (result.objective or 0.0) - greedy.objective
     text = f"Taking the most profitable offers first would give {number_text(greedy.objective)}"
-    if missed := sum(usage.missed > 0 for usage in greedy.usages):
+    if missed := sum(usage.penalty > 0 for usage in greedy.usages):
         penalty = sum(usage.penalty for usage in greedy.usages)
         text += f", missing {counted(missed, 'target')} at {number_text(penalty)} in penalties"
     if not greedy.feasible:

@@ -95,6 +95,7 @@ def _lists(result: Result, by: By, columns: Sequence[str], group: str) -> dict[s
     campaigns = pd.Categorical(instance.calendar.campaigns.cells).take(picks.activity)
     key = pd.Series(campaigns) if by == "campaign" else contacts[by.capitalize()]
     wanted = contacts["Group"] == group
+    added["Expected profit"] = contacts["Expected profit"].round(6)
     return {
         cell_text(name): rows.sort_values(["Day", "Expected profit"], ascending=[True, False])
         for name, rows in contacts.assign(**added)[wanted].groupby(key[wanted], observed=True)

@@ -17,7 +17,7 @@ from ...core.cures import ChooseSource
 from ...core.messages import Findings
 from ...core.text import cell_text, counted, listed, slug, suggestion
 from ..arrays import frozen, grouped
-from ..tables import ACTIVITIES, ELIGIBILITY, SCORES
+from ..tables import ACTIVITIES, ELIGIBILITY, HISTORY, SCORES
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def read_offers(tables: Tables, findings: Findings) -> Offers:
         scored = scores["Customer"].cat.categories
         customers = customers.append(scored[~values.among(scored, customers)])
         owner = values.positions(scores["Customer"], customers)
-        parts += _scored_offers(scores, owner, activities, findings)
+        parts += _scored_offers(tables, owner, findings)
     if not findings.failed and not any(len(part.customer) for part in parts):
         findings.error(
             "There are no offers. Add a table Eligibility with the columns Customer, Activity, "
@@ -146,9 +146,9 @@ def _tell_blank_margins(lacking: np.ndarray, findings: Findings) -> None:
     findings.each(lacking, lambda _: text, ACTIVITIES.name, "Margin")
 
 
-def _scored_offers(
-    scores: pd.DataFrame, owner: np.ndarray, activities: pd.DataFrame, findings: Findings
-) -> Iterator[_Part]:
+def _scored_offers(tables: Tables, owner: np.ndarray, findings: Findings) -> Iterator[_Part]:
+    scores, activities, history = (tables[t.name] for t in (SCORES, ACTIVITIES, HISTORY))
+    past = {slug(name) for c in ("Campaign", "Sent as") for name in history[c].cat.categories}
     headings = [str(heading) for heading in scores.columns if heading != "Customer"]
     sources = score_columns(activities, headings)
     names = [*activities["Activity"], *filter(None, activities["Campaign"])]
@@ -157,8 +157,11 @@ def _scored_offers(
             text = f'The column "{heading}" is not used: it names no activity or campaign.'
             if heading in names:
                 text = f'The column "{heading}" is not used: its activities have their own.'
-            hint = "" if heading in names else suggestion(heading, names)
-            findings.unused(text + hint, SCORES.name, column=heading, quiet=heading in names)
+            elif slug(heading) in past:
+                text = f'The column "{heading}" is not used: only History knows that campaign.'
+            quiet = heading in names or slug(heading) in past
+            hint = "" if quiet else suggestion(heading, names)
+            findings.unused(text + hint, SCORES.name, column=heading, quiet=quiet)
     read = {h: _probabilities(scores[h], findings) for h in headings if h in sources}
     findings.used(f"Response probabilities for {listed(read, most=20)}.", SCORES.name)
     margins, costs = activities["Margin"].to_numpy(), activities["Cost"].to_numpy()

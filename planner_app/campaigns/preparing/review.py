@@ -67,7 +67,8 @@ def _check_scope(
         "Campaigns": _unknown(rule.campaigns, "campaign", names),
     }
     text = "".join(slips.values())
-    if not rule.covers(known[0]).any():
+    # An exclusion stands ready for a channel that has no activity just now.
+    if not rule.covers(known[0]).any() and (text or isinstance(rule, Constraint)):
         text = f"{label} matches no activity.{text or ' Check its days and lists.'}"
     if text:
         usual = "Start day" if isinstance(rule, Constraint) else "Channels"
