@@ -25,9 +25,11 @@ def _gain(capacity: np.ndarray, load: np.ndarray, added: np.ndarray) -> np.ndarr
     return added * (2 - (2 * load + added) / capacity)
 
 
-def place_clients(instance: Instance, opened: np.ndarray, site_of: np.ndarray) -> np.ndarray:
-    """Clients that have no open site go, largest first, where they do most good and there is room.
-    One that fits nowhere is left without."""
+def place_clients(
+    instance: Instance, opened: np.ndarray, site_of: np.ndarray, sparing: bool = False
+) -> np.ndarray:
+    """Clients that have no open site go, largest first, where there is room and they do most good,
+    or if `sparing` where they bring least. One that fits nowhere is left without."""
     site_of = np.where(np.isin(site_of, opened), site_of, -1)
     waiting = np.flatnonzero(site_of < 0)
     if not len(opened) or not len(waiting):
@@ -39,7 +41,8 @@ def place_clients(instance: Instance, opened: np.ndarray, site_of: np.ndarray) -
         for client, added in zip(block, instance.loads(block[:, None], opened), strict=True):
             fits = np.flatnonzero(load + added <= FULL * capacity)
             if len(fits):
-                best = fits[_gain(capacity[fits], load[fits], added[fits]).argmax()]
+                merit = -added[fits] if sparing else _gain(capacity[fits], load[fits], added[fits])
+                best = fits[merit.argmax()]
                 site_of[client] = opened[best]
                 load[best] += added[best]
     return site_of
@@ -59,7 +62,9 @@ def make_room(instance: Instance, opened: np.ndarray, site_of: np.ndarray) -> np
         load = site_loads(instance, trial, instance.loads(np.arange(len(trial)), trial))
         if (load <= FULL * capacity).all():
             return trial
-    return site_of
+    # The farthest sites cannot take everyone.
+    trial = place_clients(instance, opened, np.full(len(site_of), -1), sparing=True)
+    return trial if (trial >= 0).all() else site_of
 
 
 def attract_clients(instance: Instance, site_of: np.ndarray, site: int) -> np.ndarray:

@@ -224,6 +224,11 @@ def test_room_is_made_by_sending_clients_where_they_bring_least():
     assert make_room(instance, np.arange(2), np.array([0, 1, -1])).tolist() == [1, 0, 0]
 
 
+def test_room_is_made_even_if_the_site_where_all_bring_least_is_too_small():
+    instance = prepared(linked([[1, 0.5, 0.4]] * 4, 10, [1, 10, 8], 3)).instance
+    assert make_room(instance, np.arange(3), np.full(4, -1)).tolist() == [2, 2, 1, 1]
+
+
 def test_lists_are_lengthened_when_far_sites_have_no_room(monkeypatch):
     monkeypatch.setattr("planner_app.location.balanced.methods.auto.usual_depth", lambda _: 1)
     clients = {"Client": list("abc"), "X": [0, 0, 0.1], "Y": 0, "Demand": [10, 10, 10.5]}
