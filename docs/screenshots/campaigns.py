@@ -9,6 +9,7 @@ def main() -> None:
     with Camera("campaigns-bank") as camera:
         editor, document = camera.editor, camera.document
         camera.solve()
+        camera.workspace.activity.set_wanted(False)
         camera.shoot("campaigns-calendar")
 
         camera.show_tab("Limits")

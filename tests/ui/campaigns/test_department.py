@@ -1,13 +1,17 @@
 """A department's own files and rules, worked with mouse and keyboard."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
+from planner_app.campaigns.invented_bank import generate_bank
+from planner_app.campaigns.rules import NO_RULE
 from planner_app.ui.editors.campaigns import activity_edits
 from planner_app.ui.editors.campaigns.condition import ConditionDialog
+from planner_app.ui.editors.campaigns.outline import Outline
 from planner_app.ui.importing.dialog import ImportDialog
 from planner_app.ui.widgets import dialogs
 from planner_app.ui.widgets.question import Question
@@ -74,7 +78,9 @@ def window(open_window, settle, solve, monkeypatch, tmp_path):
     return window
 
 
-def test_four_files_become_lists_that_honour_consent(window, settle, solve, save_as, tmp_path):
+def test_four_files_become_lists_that_honour_consent(
+    window, settle, solve, save_as, monkeypatch, tmp_path
+):
     page = turn_to(window, "Exclusions")
     press(page, "Add exclusion")
     dialog = window.findChild(ConditionDialog)
@@ -88,7 +94,11 @@ def test_four_files_become_lists_that_honour_consent(window, settle, solve, save
     press(dialog, "OK")
     assert page.list.entries[-1].scope == "No contact where SEGMENT is Senior"
     settle(window.document)
-    assert window.editor.state.broken_rules
+    export = next(a for a in window.menus.export_menu.actions() if "Contact lists" in a.text())
+    questions = []
+    monkeypatch.setattr(dialogs, "confirm", lambda _, question, *rest: questions.append(question))
+    export.trigger()
+    assert questions == ["This plan breaks a hard rule. Export the contact lists all the same?"]
     solve(window)
 
     def choose():
@@ -99,7 +109,7 @@ def test_four_files_become_lists_that_honour_consent(window, settle, solve, save
 
     save_as(tmp_path / "lists")
     QTimer.singleShot(0, choose)
-    next(a for a in window.menus.export_menu.actions() if "Contact lists" in a.text()).trigger()
+    export.trigger()
     settle()
     lists = {p.stem: pd.read_csv(p, dtype=str) for p in (tmp_path / "lists").iterdir()}
     shown = {n: rows[["Customer", "HOUSEHOLD_ID"]].to_numpy().tolist() for n, rows in lists.items()}
@@ -182,3 +192,14 @@ def test_rolling_into_a_window_and_taking_tomorrows_scores(
     solve(window)
     assert document.result.objective == pytest.approx(0.5 * 45 - 0.02)
     assert len(document.case.tables["Exclusions"]) == 2
+
+
+def test_cards_conflict_exactly_where_some_of_their_days_do(open_document):
+    document = open_document(generate_bank(200, 2))
+    instance, outline = document.instance, Outline.of(document.case)
+    starts, by_slot = instance.first_slot[:-1], instance.conflicts != NO_RULE
+    expected = np.logical_or.reduceat(np.logical_or.reduceat(by_slot, starts), starts, axis=1)
+    np.fill_diagonal(expected, False)
+    assert expected.any() and (expected == (outline.conflicts != NO_RULE)).all()
+    for row, rivals in enumerate(expected):
+        assert list(outline.conflicts_of(row)) == np.flatnonzero(rivals).tolist()

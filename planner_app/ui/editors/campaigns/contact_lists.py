@@ -51,10 +51,13 @@ class ListsDialog(QDialog):
             contents += " Control groups get files of their own."
         self.ok = button("Export…", self.accept, "primary")
         self.ok.setDefault(True)
-        picking = [label("Add these columns of Customers", "section"), self.columns] if own else []
-        buttons = row(None, button("Cancel", self.reject), self.ok)
-        parts = row(self.by, self.format), label(contents, "muted", wrap=True), 4, *picking
-        self.setLayout(column(*parts, 4, buttons, margin=16))
+        layout = column(row(self.by, self.format), label(contents, "muted", wrap=True), margin=16)
+        if own:
+            layout.addLayout(
+                column(4, label("Add these columns of Customers", "section"), self.columns)
+            )
+        layout.addLayout(row(None, button("Cancel", self.reject), self.ok))
+        self.setLayout(layout)
 
     def ask(self) -> ListOptions | None:
         self.exec()

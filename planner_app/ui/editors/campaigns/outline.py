@@ -132,7 +132,7 @@ class Outline:
         own = [self.send_days[row] if days is None else days]
         until = _shortest_gaps(own, self.send_days)[0]
         since = _shortest_gaps(self.send_days, own)[:, 0]
-        found = {}
+        found: dict[int, ConflictRule] = {}
         for rule in reversed(self.conflict_rules.values()):
             first, second = rule.first(self.calendar), rule.second(self.calendar)
             later = first[row] & second & (until <= rule.lag)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QListWidget, QListWidgetItem
 
 from ....core.text import listed
-from ...widgets.basics import column, label
+from ...widgets.basics import column, frame, label
 
 MOST_SHOWN = 500
 
@@ -83,8 +83,8 @@ class TickBox(QComboBox):
         self.list, self._rest = TickList("Values"), label(role="muted")
         self.popup = _Popup(self, Qt.WindowType.Popup)
         self.popup.setAttribute(Qt.WidgetAttribute.WA_NoMouseReplay)  # or closing would reopen it
-        self.popup.setProperty("role", "card")
-        self.popup.setLayout(column(self.search, self.list, self._rest, margin=6, spacing=4))
+        contents = column(self.search, self.list, self._rest, margin=6, spacing=4)
+        self.popup.setLayout(column(frame("card", contents)))
         self.search.textChanged.connect(self._fill)
         self.list.changed.connect(self._show_ticked)
 

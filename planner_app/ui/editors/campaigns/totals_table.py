@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...widgets.frame_table import FrameTable
 
-_LETTERS_IN_A_LINE = 11
+_LETTERS_IN_A_LINE = 12, 8  # the second if the first makes the table too wide
 
 
 class TotalsTable(FrameTable):
@@ -16,14 +16,19 @@ class TotalsTable(FrameTable):
 
     def show_totals(self, totals: pd.DataFrame) -> None:
         """The first column names the rows."""
+        for letters in _LETTERS_IN_A_LINE:
+            self._show_wrapped(totals, letters)
+            if self.view.horizontalHeader().length() <= self.view.viewport().width():
+                break
+
+    def _show_wrapped(self, totals: pd.DataFrame, letters: int) -> None:
         lines = {
-            name: textwrap.wrap(name, _LETTERS_IN_A_LINE, break_long_words=False)
-            for name in totals.columns
+            name: textwrap.wrap(name, letters, break_long_words=False) for name in totals.columns
         }
         self.show_frame(totals.rename(columns=lambda name: "\n".join(lines[name])))
         width, rows = self.view.fontMetrics().horizontalAdvance, min(self.model.rowCount(), 200)
         for place, heading in enumerate(lines.values()):
             cells = (width(self.model.text(line, place)) + 20 for line in range(rows))
             self.view.setColumnWidth(
-                place, max(int(1.1 * max(map(width, heading))) + 20, 0, *cells)
+                place, max(int(1.1 * max(map(width, heading))) + 18, 0, *cells)
             )

@@ -12,8 +12,10 @@ class WeekdayPicker(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.days = [QToolButton(text=name[:2], checkable=True) for name in WEEKDAYS]
+        self.days = [QToolButton() for _ in WEEKDAYS]
         for switch, name in zip(self.days, WEEKDAYS, strict=True):
+            switch.setText(name[:2])
+            switch.setCheckable(True)
             switch.setAccessibleName(name)
             switch.setToolTip(f"Whether it may be sent on a {name}")
             switch.setFixedWidth(35)

@@ -101,8 +101,8 @@ class WhyNotPage(QFrame):
 
     def _show_totals(self, totals: pd.DataFrame) -> None:
         shown = totals[["Activity", *(name for name in totals.columns[1:] if totals[name].any())]]
-        self.totals.show_totals(shown)
         self.stack.setCurrentWidget(self.totals)
+        self.totals.show_totals(shown)
         self.note.setText("Below: each activity's offers, by what kept them out.")
 
 

@@ -18,7 +18,7 @@ _CARD_HEIGHT, _LOAD_HEIGHT = 32, 28
 _LEAST_LABEL, _MOST_LABEL = 128, 280  # the least has room for a card's figures
 _GAP, _LANE_PADDING, _MARGIN = 3, 5, 12
 _LEAST_CARD_WIDTH, _LEAST_DAYS = 4, 7
-_LETTER_WIDTH = 11
+_LETTER_WIDTH, _GRIP = 11, 4
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class CalendarLayout:
     def is_on_end(self, row: int, point: QPointF) -> bool:
         """Whether a drag from here would stretch the card rather than move it."""
         card = self.cards[row]
-        return -min(6, card.width() / 4) <= point.x() - card.right() <= 3
+        return card.width() >= 4 * _GRIP and abs(point.x() - card.right()) <= _GRIP
 
     def lane_at(self, y: float) -> Lane | None:
         return next((lane for lane in self.lanes if lane.top <= y < lane.bottom), None)

@@ -51,9 +51,9 @@ class LimitSentence(Sentence):
         third = row(
             *(label("from"), self.line("Start day", 92, "the start")),
             *(label("to"), self.line("End day", 92, "the end")),
-            *(label("called"), self.line("Name", 150, "(optional)")),
+            *(label("called"), self.line("Name", 140, "(optional)")),
             *(self.tick("Hard", "Must be met"), self._otherwise),
-            *(self.line("Penalty", 84, "automatic"), None),
+            *(self.line("Penalty", 92, "automatic"), None),
         )
         self.setLayout(column(first, second, third, margin=(14, 8), spacing=6))
 
