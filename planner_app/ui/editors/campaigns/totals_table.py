@@ -3,6 +3,7 @@
 import textwrap
 
 import pandas as pd
+from PySide6.QtGui import QFontMetrics
 
 from ...widgets.frame_table import FrameTable
 
@@ -26,9 +27,10 @@ class TotalsTable(FrameTable):
             name: textwrap.wrap(name, letters, break_long_words=False) for name in totals.columns
         }
         self.show_frame(totals.rename(columns=lambda name: "\n".join(lines[name])))
+        bold = self.view.font()
+        bold.setBold(True)
         width, rows = self.view.fontMetrics().horizontalAdvance, min(self.model.rowCount(), 200)
         for place, heading in enumerate(lines.values()):
             cells = (width(self.model.text(line, place)) + 20 for line in range(rows))
-            self.view.setColumnWidth(
-                place, max(int(1.1 * max(map(width, heading))) + 18, 0, *cells)
-            )
+            widest = max(map(QFontMetrics(bold).horizontalAdvance, heading)) + 19
+            self.view.setColumnWidth(place, max([widest, *cells]))

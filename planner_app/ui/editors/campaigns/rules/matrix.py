@@ -14,7 +14,7 @@ from ....widgets.painting import RIGHT, small_font
 from ..campaign_state import CampaignState
 from ..outline import Outline
 
-_CAPTION_HEIGHT, _MARGIN, _NAME_WIDTH = 26, 10, 96
+_CAPTION_HEIGHT, _MARGIN, _NAME_WIDTH = 26, 10, 132
 _NAMED_CELL = 10  # pixels
 
 
@@ -24,7 +24,7 @@ class ConflictMatrix(QWidget):
         self.state = state
         self._outline: Outline | None = None
         self.setMouseTracking(True)
-        self.setFixedWidth(380)
+        self.setFixedWidth(400)
         self.setAccessibleName("Conflict matrix")
         state.watch(self.refresh)
 
