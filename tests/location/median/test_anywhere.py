@@ -4,7 +4,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
@@ -44,8 +44,10 @@ def best_of_all_partitions(xy, demand, count, geographic):
     return min(sum(costs[part] for part in partition) for partition in partitions)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.integers(0, 10**6), st.sampled_from([1e-6, 1e7, "near", "far"]), st.integers(1, 2))
+@example(1, "near", 2)
+@example(2, "far", 2)
 def test_plan_and_bound_match_exhaustive_search(seed, size, count):
     random, geographic = np.random.default_rng(seed), isinstance(size, str)
     xy = random.uniform(0, {"near": 1, "far": 50}.get(size, size), (5, 2))

@@ -69,6 +69,7 @@ class CellBound:
             last_in = best.reduced_cost[best.chosen].max() if count == self._count else 0.0
             penalty = best.reduced_cost.reshape(-1, len(_CORNERS)).min(axis=1) - last_in
             hopeful = shrink * (best.bound + np.maximum(penalty, 0)) - self._slack < cutoff
+            hopeful &= np.diff(arcs.site_start[:: len(_CORNERS)]) > 0  # or it is of use to nobody
             refines = len(arcs.cost) < _MOST_ARCS and best.bound < target * (1 - 1e-7)
             if refines:
                 self._quarter(penalty, hopeful)
