@@ -206,7 +206,7 @@ def test_a_comparison_names_what_differs_in_inputs_figures_and_plan(tmp_path):
         "Clients: 2 rows changed, 1 row added and 1 row removed.",
     )
     assert ["Clients", "a", "Demand", "1", "4"] in comparison.inputs.changes.to_numpy().tolist()
-    assert comparison.plan.summary[0] == "Open: 1 row added."
+    assert comparison.plan.summary[0] == "Open: 1 row changed and 1 row added."  # a has moved
     assert comparison.figures["Change"][0] == pytest.approx(6 - 8.7)
     write_comparison(comparison, [first, second], tmp_path / "both.xlsx", Control())
     sheet = openpyxl.load_workbook(tmp_path / "both.xlsx")["Input changes"]
