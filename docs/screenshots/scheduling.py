@@ -21,7 +21,7 @@ FIT_OUT = [
     (1, "Build", None, "4", ""),
     (2, "Strip out", 4, "", "Bob", "2027-03-11", "2027-03-16"),
     (2, "Partitions", 7, "6", "Bob", "2027-03-17"),
-    (2, "Wiring", 6, "7 SS+4", "Cem"),
+    (2, "Wiring", 8, "6", "Cem", "2027-03-17"),
     (2, "Ceilings", 4, "7; 8", "Bob"),
     (2, "Paint", 4, "9", "Dana"),
     (1, "Move in", None, "", ""),
@@ -35,9 +35,11 @@ FIT_OUT = [
 
 def write_fit_out(path: Path) -> None:
     columns = ["Outline level", "Name", "Duration", "Predecessors", "Resources"]
-    activities = pd.DataFrame(FIT_OUT, columns=[*columns, "Actual start", "Actual finish"])
+    columns += ["Actual start", "Actual finish"]
+    activities = pd.DataFrame([dict(zip(columns, row, strict=False)) for row in FIT_OUT])
     activities = activities.assign(Activity=activities.index + 1, **{"May pause": "yes"})
-    activities["Remaining"] = activities["Name"].map({"Partitions": 4, "Order furniture": 2})
+    remaining = {"Partitions": 4, "Wiring": 5, "Order furniture": 2}
+    activities["Remaining"] = activities["Name"].map(remaining)
     case = planner.Case("scheduling", {"Activities": activities}, {"Start date": "2027-03-01"})
     write_ms_project(planner.solve(case), path)
 
@@ -73,7 +75,7 @@ with TemporaryDirectory() as folder, Camera("scheduling") as camera:
     camera.solve()
     commands = camera.editor.gantt_page.commands
     commands.absence.trigger()
-    answer(camera, {"Who": "Cem", "From": "2027-03-25", "To": "2027-03-29"})
+    answer(camera, {"Who": "Cem", "From": "2027-03-24", "To": "2027-03-26"})
     commands.replan.trigger()
     answer(camera, {"Status date": "2027-03-22"})
     camera.shoot("scheduling-replan")

@@ -142,3 +142,11 @@ def test_a_study_across_sites_comes_back_as_it_went_out(tmp_path):
     for array in ("duration", "needs", "capacity", "earliest", "deadline"):
         assert np.array_equal(getattr(new, array), getattr(old, array))
     assert any("sites became one" in remark.text for remark in case.remarks)
+
+
+def test_work_under_way_with_no_status_date_resumes_where_it_stopped(tmp_path):
+    begun = {"Actual start": "2027-03-03", "Remaining": 4}
+    case = projects.project([("A", 7, "", begun)], settings={"Start date": "2027-03-01"})
+    planner.solve(case).export(tmp_path / "out.xml")
+    again = planner.solve(planner.load(tmp_path / "out.xml"))
+    assert (again.objective, again.instance.progress.remaining[0]) == (9, 4)

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ...links import Link
+from ...periods import work_ends
 from ...working_time import TOLERANCE
 from .activities import baseline_of
 from .draft import Draft
@@ -194,10 +195,19 @@ class TaskWriter:
         if i in self.moved or draft.is_edited(i, *PROGRESS):
             remove(task, "Stop", "Resume")
             if text(task, "ActualStart") and not text(task, "ActualFinish") and not is_summary:
-                stop, resume = self.insight.start[i], self.insight.plan.start[i]
-                stop = min(resume, stop + length * instance.progress.fraction[i])
+                stop, resume = self._stop_and_resume(i, length)
                 at = draft.calendar.moment
                 fill(task, Stop=max(start, at(stop, True)), Resume=at(resume))
+
+    def _stop_and_resume(self, i: int, length: float) -> tuple[float, float]:
+        """Where the work that is done ends, and where the rest goes on. With no status date or
+        interruption, the plan has a task under way run on from its actual start."""
+        start, resume = float(self.insight.start[i]), float(self.insight.plan.start[i])
+        done = length * float(self.instance.progress.fraction[i])
+        if resume > max(start, 0) + TOLERANCE or self.instance.progress.status > start:
+            return min(resume, start + done), resume
+        stop = work_ends(start, done, self.insight.pauses(i))
+        return stop, max(stop, resume)
 
     def _write_progress(self, i: int, task: Element, length: float) -> None:
         progress, elapsed = self.instance.progress, bool(self.instance.elapsed[i])

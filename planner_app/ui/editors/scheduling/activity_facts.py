@@ -36,10 +36,10 @@ def _standing(insight: Insight, activity: int) -> str:
         parts.append(f"{progress.fraction[activity]:.0%} done, {left} left")
     elif progress.fraction[activity] > 0:
         parts.append(f"{progress.fraction[activity]:.0%} done")
-    if not np.isnan(slip := insight.slip[activity]):
+    if not np.isnan(slip := round(insight.slip[activity], 2)):
         late = f"{span(abs(slip))} {'behind' if slip > 0 else 'ahead of'} the baseline"
         parts.append(late if slip else "as in the baseline")
-    if (spare := insight.total_float[activity]) > 0:
+    if (spare := round(insight.total_float[activity], 2)) > 0:
         parts.append(f"{span(spare)} of float")
     return "; ".join(parts)
 

@@ -10,12 +10,14 @@ from ....core.schema import Field, Kind
 from ....core.text import cell_text
 from ....core.values import convert_one
 from ....scheduling.analysis.insight import Insight
+from ....scheduling.durations import read_spans
 from ....scheduling.periods import within
 from ....scheduling.working_time import TOLERANCE, Calendar
 from . import gantt_columns as columns
 from .activity_table import ACTIVITIES, ungrouped
 from .project import Project
 
+_DURATION = Field(columns.DURATION, Kind.NUMBER, "", minimum=0)
 _DONE = Field(columns.DONE, Kind.NUMBER, "", minimum=0, maximum=100)
 
 
@@ -53,6 +55,11 @@ class CellEdit:
         if title == columns.NAME:
             self._set({"Name": "" if text == self.table.names[self.row] else text})
         elif title == columns.DURATION:
+            if (
+                not read_spans(text.rstrip("? "))
+                and convert_one(ungrouped(text), _DURATION) is None
+            ):
+                raise ValueError("Duration cannot be blank. Enter 0 for a milestone.")
             self._set({"Duration": ungrouped(text)})
         elif title == columns.PEOPLE:
             self.project.resource_tables.set_people(self.row, text)
@@ -102,14 +109,17 @@ class CellEdit:
         work = (
             time - start - sum(min(b, time) - max(a, start) for a, b in within(away, start, time))
         )
-        work -= sum(end - begin for begin, end in instance.splits.get(i, ()))
-        if instance.elapsed[i]:
+        is_started = instance.progress.started[i]
+        # The bar also holds splits, and perhaps work that is done.
+        stated = instance.progress.remaining if is_started else instance.stated.duration
+        work -= instance.duration[i] - stated[i]
+        if instance.stated.elapsed[i]:
             hours = self.calendar.clock(time, True) - instance.start_clock(i, start)
             work = hours / self.calendar.elapsed_hours(1)
         if work < TOLERANCE:
             when = self.calendar.moment_text(start)
             raise ValueError(f"That leaves no time for its work from {when}. Enter a later Finish.")
-        self._set({"Remaining" if instance.progress.started[i] else "Duration": round(work, 9)})
+        self._set({"Remaining" if is_started else "Duration": round(work, 9)})
 
     def _set_done(self, fraction: float) -> None:
         """Work counts as having begun, and ended, when it was planned to, or by the status date."""

@@ -99,12 +99,12 @@ class HolidayQuestion(Question):
         calendar, insight = project.activities.calendar, project.insight
         end = calendar.moment(insight.makespan).date() if insight else calendar.first_day
         fields = [
-            Field("Country", Kind.CHOICE, "Whose holidays count.", choices=tuple(codes)),
+            Field("Country", Kind.CHOICE, "Whose holidays count.", choices=("", *codes)),
             Field("Region", Kind.TEXT, "Adds its own holidays.", choices=(_WHOLE_COUNTRY,)),
             Field("Until", Kind.DATE, "The last day to fill in."),
         ]
         home = QLocale.territoryToCode(QLocale.system().territory())
-        country = next((name for name, code in codes.items() if code == home), next(iter(codes)))
+        country = next((name for name, code in codes.items() if code == home), "")
         values = {"Country": country, "Until": (end + timedelta(366)).replace(month=12, day=31)}
         text = "The days join the table Holidays, where you can change them."
         super().__init__(parent, "Add public holidays", text, fields, values, self._add)
@@ -117,7 +117,8 @@ class HolidayQuestion(Question):
         return picker
 
     def _list_regions(self, country: str) -> None:
-        self._regions, picker = regions(self._codes[country]), self._picker("Region")
+        self._regions = regions(self._codes[country]) if country else {}
+        picker = self._picker("Region")
         picker.clear()
         picker.addItems([_WHOLE_COUNTRY, *sorted(self._regions)])
         picker.setEnabled(bool(self._regions))

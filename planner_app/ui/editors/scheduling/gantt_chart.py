@@ -23,7 +23,8 @@ from .gantt_columns import called_for, gantt_columns
 Grouping = Literal["activity", "site", "unit"]
 
 ALL_UNITS = "All units"
-_MOST_IDLE_UNITS = 30
+_MOST_IDLE_UNITS = 30  # a larger pool's would only be empty rows
+_NEAR_DAYS = 15
 
 
 @dataclass(frozen=True)
@@ -154,12 +155,17 @@ def _by_unit(insight: Insight) -> tuple[list[Row], list[Span], list[Span]]:
 
 
 def _absences(insight: Insight, rows: list[Row]) -> Iterator[Span]:
-    """On a unit's row its own, and on an activity's row those of its units."""
+    """On a unit's row its own, and on an activity's row those of its units that lie near it."""
     instance, horizon = insight.instance, 2 * insight.makespan + 1
+    near = _NEAR_DAYS / instance.calendar.days_in(instance.calendar.unit)
     away = {unit: within(periods, 0, horizon) for unit, periods in instance.away.items()}
     for index, row in enumerate(rows if away else ()):
         units = [row.unit] if row.unit else insight.plan.units[row.activity] * (row.activity >= 0)
-        for start, end in merged(period for unit in units for period in away.get(unit, ())):
+        periods = merged(period for unit in units for period in away.get(unit, ()))
+        if periods and not row.unit:
+            first, last = insight.start[row.activity], insight.finish[row.activity]
+            periods = within(periods, first - near, last + near)
+        for start, end in periods:
             yield index, start, end, row.activity
 
 

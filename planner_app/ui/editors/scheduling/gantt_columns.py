@@ -26,7 +26,7 @@ def called_for(insight: Insight) -> set[str]:
 
 
 def gantt_columns(insight: Insight, titles: Collection[str]) -> list[Column]:
-    """Works out dates and floats now, so that painting need not."""
+    """Every cell is worked out now, so that painting need not."""
     cells, labels = _Cells(insight), insight.instance.labels
     unit = insight.instance.calendar.unit.title()
     columns = (
@@ -35,11 +35,13 @@ def gantt_columns(insight: Insight, titles: Collection[str]) -> list[Column]:
         Column(FINISH, partial(cells.time, True), partial(cells.typed_time, True)),
         Column(PEOPLE, insight.people, cells.typed_people, is_wordy=True),
         Column(DONE, cells.done, cells.typed_done),
-        Column(SLIP, cells.slip, is_alarming=lambda activity: insight.slip[activity] > 0),
+        Column(SLIP, cells.slip, is_alarming=cells.is_late),
         Column(FLOAT, cells.spare),
     )
     name = Column(NAME, labels.__getitem__, labels.__getitem__, is_wordy=True)
-    return [name, *(column for column in columns if column.title in titles)]
+    chosen = [column for column in columns if column.title in titles]
+    texts = ([column.shown(activity) for activity in range(len(labels))] for column in chosen)
+    return [name, *(c._replace(shown=t.__getitem__) for c, t in zip(chosen, texts, strict=True))]
 
 
 def _number(value: float) -> str:
@@ -98,9 +100,11 @@ class _Cells:
         is_planned = not self._is_phase[activity] and not np.isnan(self.insight.start[activity])
         return self.done(activity) if is_planned else None
 
+    def is_late(self, activity: int) -> bool:
+        return bool(round(self.insight.slip[activity], 2) > 0)
+
     def slip(self, activity: int) -> str:
-        slip = self.insight.slip[activity]
-        return "+" * bool(slip > 0) + _number(slip)
+        return "+" * self.is_late(activity) + _number(self.insight.slip[activity])
 
     def spare(self, activity: int) -> str:
         is_over = self.instance.progress.fraction[activity] == 1

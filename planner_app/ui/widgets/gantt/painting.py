@@ -16,6 +16,7 @@ from .table import TableArtist
 _PALE = 0.55  # bars that have nothing to do with the selected one
 _NARROW = 12  # pixels, below which a bar among hundreds is a plain rectangle, to paint quickly
 _MOST_ARROWS = 250  # in view; beyond that they would hide the bars
+_FEW_ARROWS = 30  # the same, where the bars are only a few pixels long
 
 
 class GanttPainter(Artist):
@@ -100,7 +101,8 @@ class GanttPainter(Artist):
             and arrow.needed >= first
             and arrow.leaves <= last
         ]
-        for arrow in seen if len(seen) <= _MOST_ARROWS else ():
+        is_legible = len(seen) <= (_MOST_ARROWS if self._are_bars_wide() else _FEW_ARROWS)
+        for arrow in seen if is_legible else ():
             if not arrow.is_critical:
                 self._arrow(arrow, faded(self.colours.faint, 0.55 if own else 0.9))
         for arrow in seen:
@@ -108,6 +110,10 @@ class GanttPainter(Artist):
                 self._arrow(arrow, QColor(self.colours.bad))
         for arrow in own:
             self._arrow(arrow, QColor(self.colours.text))
+
+    def _are_bars_wide(self) -> bool:
+        bars = self.page.chart.bars
+        return not len(bars.row) or (bars.end - bars.start).mean() * self.page.scale >= _NARROW / 2
 
     def _arrow(self, arrow: Arrow, colour: QColor) -> None:
         """Out of one bar, along its row for as long as the transport takes, and into the other."""

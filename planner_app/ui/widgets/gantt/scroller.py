@@ -12,12 +12,11 @@ from ..tools import ZOOM_STEP
 from .axis import round_step
 from .chart import AXIS_HEIGHT, MARGIN, GanttChart, Page, Span, frame_height
 from .painting import GanttPainter
-from .table import fair_widths, natural_widths, placed_columns
+from .table import natural_widths, placed_columns, usual_width
 
 _ROW_HEIGHTS = 20, 34
 _MOST_ZOOM = 2_000
 _EXPORT_BARS_WIDTH = 1_100
-_USUAL_SHARE, _MOST_SHARE = 0.4, 0.62  # of the width, for the table
 _LEAST_PART = 120  # pixels, of the table and of the bars
 
 
@@ -40,8 +39,7 @@ class GanttScroller(Canvas):
     def page(self) -> Page:
         chart, width, height = self.chart, self.viewport().width(), self.viewport().height()
         assert chart
-        fair = min(sum(fair_widths(chart, self._widths)), _MOST_SHARE * width)
-        table: float = round(min(sum(self._widths), max(fair, _USUAL_SHARE * width)))
+        table = usual_width(chart, self._widths, width)
         if self.table_width and chart.one_row_each:
             table = max(_LEAST_PART, min(self.table_width, width - _LEAST_PART))
         rows = (height - frame_height(chart)) // max(1, len(chart.rows))

@@ -11,8 +11,8 @@ from .artist import Artist
 from .chart import AXIS_HEIGHT, GanttChart, PlacedColumn, Row
 
 _PADDING = 5
-_LEAST_LABELS, _FAIR_LABELS, _MOST_LABELS = 120, 205, 380
-_LEAST_WORDS, _MOST_WORDS = 84, 220
+_LEAST_LABELS, _MOST_LABELS, _MOST_WORDS = 120, 380, 220
+_FAIR, _TIGHT = (215, 104), (165, 64)  # pixels for the labels, and for other words
 _MEASURED = 20  # of a column's longest texts
 
 
@@ -30,22 +30,28 @@ def natural_widths(chart: GanttChart, metrics: QFontMetrics) -> list[float]:
     return [float(round(width)) for width in widths]
 
 
-def fair_widths(chart: GanttChart, widths: list[float]) -> list[float]:
-    """With words cut to where they can still be told apart."""
+def cut_widths(chart: GanttChart, widths: list[float], labels: int, words: int) -> list[float]:
+    """With the labels, and the other wordy columns, no wider than this."""
     wordy = (column.is_wordy for column in chart.columns[1:])
-    rest = (min(w, _LEAST_WORDS) if cut else w for w, cut in zip(widths[1:], wordy, strict=True))
-    return [min(widths[0], _FAIR_LABELS), *rest]
+    rest = (min(w, words) if cut else w for w, cut in zip(widths[1:], wordy, strict=True))
+    return [min(widths[0], labels), *rest]
+
+
+def usual_width(chart: GanttChart, widths: list[float], whole: float) -> float:
+    """The table's part of the `whole` width, until the user drags its edge."""
+    fair, tight = (sum(cut_widths(chart, widths, *most)) for most in (_FAIR, _TIGHT))
+    wanted = max(0.4 * whole, min(fair, 0.62 * whole), min(tight, 0.75 * whole))
+    return round(min(sum(widths), wanted))
 
 
 def placed_columns(chart: GanttChart, widths: list[float], room: float) -> tuple[PlacedColumn, ...]:
     """Where room is short, words give way first, and then the last columns go."""
     if not chart.columns:
         return ()
-    least = fair_widths(chart, widths)
-    least[0] = min(least[0], _FAIR_LABELS - 45)
+    least = cut_widths(chart, widths, *_TIGHT)
     least = least[: max(1, sum(end <= room for end in accumulate(least)))]
     given, spare = [], max(0.0, room - sum(least))
-    for low, width in zip(least, [min(widths[0], _FAIR_LABELS), *widths[1:]], strict=False):
+    for low, width in zip(least, [min(widths[0], _FAIR[0]), *widths[1:]], strict=False):
         given.append(min(width, low + spare))
         spare -= given[-1] - low
     given[0] = room - sum(given[1:])

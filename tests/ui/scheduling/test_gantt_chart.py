@@ -97,6 +97,10 @@ def test_the_table_beside_the_bars_is_typed_into(solved, settle):
     enter(1, "Done", "40%")
     assert document.instance.progress.remaining.tolist() == [0, 6, 5]
     assert gantt.chart.done_until[:2].tolist() == [5, 9]
+    enter(1, "Finish", "22 Mar")
+    assert document.instance.progress.remaining[1] == 7
+    enter(2, "Duration", "long")
+    assert 'Duration is "long"' in gantt.notice.text()
     enter(2, "Duration", "3,000")
     assert document.instance.duration[2] == 3000
 
