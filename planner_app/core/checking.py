@@ -1,6 +1,5 @@
 """Holding a case to its declarations: names, types, ranges, keys and references."""
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,12 +11,12 @@ import pandas as pd
 
 from . import values
 from .case import Case, Origin, Tables
-from .cures import ChooseSource, UseColumn
+from .cures import ChooseSource, SetSetting, UseColumn
+from .keys import check_key
 from .messages import Findings, Message
 from .schema import SETTINGS, Field, Kind, Table, Written, find
 from .text import cell_text, listed, slug, suggestion
 
-_BATCH_ROWS = 1 << 16
 _LONG_COLUMN_ROWS = 1_000_000
 _BLANKS = {
     Kind.TEXT: ("", "str"),
@@ -38,7 +37,8 @@ def check_case(
     """
     checked = replace(case, tables={}, origins={}, kept=dict(case.kept))
     findings = Findings(checked.locate)
-    for remark in case.remarks:
+    checked.remarks = tuple(remark for remark in case.remarks if not _is_outdated(remark, case))
+    for remark in checked.remarks:
         findings.add(remark)
     checked.settings = check_settings(case.settings, settings, findings)
     given = _match_tables(case, tables, findings)
@@ -66,6 +66,12 @@ def check_case(
         _match_letter_case(table, tables, checked.tables, findings)
         _check_references(table, checked.tables, findings)
     return checked, findings
+
+
+def _is_outdated(remark: Message, case: Case) -> bool:
+    """Whether it offers a value for a setting that the user has filled in since."""
+    offer = remark.cure if remark.part == "not used" else None
+    return isinstance(offer, SetSetting) and bool(cell_text(case.settings.get(offer.name)))
 
 
 def empty_table(table: Table) -> pd.DataFrame:
@@ -237,7 +243,7 @@ def _check_table(
             findings.unused(text, table.name, column=alike, cure=cure_now)
     checked = pd.DataFrame(columns | {name: frame[name] for name in extra}, copy=False)
     if table.key and len(checked):
-        _check_key(checked, origin, table, findings)
+        check_key(checked, origin, table, findings)
     return checked
 
 
@@ -274,51 +280,6 @@ def _check_column(given: pd.Series, field: Field, table: Table, findings: Findin
         )
         findings.warning(text, table.name, column=field.name)
     return values.as_names(given) if unreadable.any() else column
-
-
-def _check_key(
-    frame: pd.DataFrame, origin: Origin | None, table: Table, findings: Findings
-) -> None:
-    def row_keys() -> np.ndarray:
-        keys = np.zeros(len(frame), np.int64)
-        for name in table.key:
-            column = frame[name].astype("category")
-            keys *= len(column.cat.categories) + 1
-            keys += column.array.codes
-        return keys
-
-    if _are_distinct([frame[name].astype("category") for name in table.key]):
-        return
-    # Sorting in place proves a large table clean with far less memory than hashing would.
-    ordered = row_keys()
-    ordered.sort()
-    if not (ordered[1:] == ordered[:-1]).any():
-        return
-    keys = row_keys()
-    needed = [name for name in table.key if table[name].required and not table[name].blank_allowed]
-    complete = frame[needed].notna().all(axis="columns").to_numpy()
-
-    def describe(row: int) -> str:
-        first = int(np.argmax(keys == keys[row]))
-        what = listed(f'{name} "{cell_text(frame[name].iloc[row])}"' for name in table.key)
-        number = origin.row_number(first) if origin else first + 1
-        return f"This row is a duplicate of row {number}: both have {what}. Remove one of them."
-
-    findings.each(pd.Index(keys).duplicated() & complete, describe, table.name, table.key[0])
-
-
-def _are_distinct(columns: list[pd.Series]) -> bool:
-    """Ticks off each row in a table of all possible keys, where that is small. False if unsure."""
-    sizes, rows = [len(column.cat.categories) + 1 for column in columns], len(columns[0])
-    if math.prod(sizes) > 8 * rows:
-        return False
-    seen = np.zeros(math.prod(sizes), bool)
-    for start in range(0, rows, _BATCH_ROWS):
-        keys = np.zeros(1, np.int64)
-        for column, size in zip(columns, sizes, strict=True):
-            keys = keys * size + column.array.codes[start : start + _BATCH_ROWS] + 1
-        seen[keys] = True
-    return np.count_nonzero(seen) == rows
 
 
 def _match_letter_case(

@@ -1,28 +1,25 @@
-"""One scenario: its inputs, its plan, and what is selected. Every view watches a document."""
+"""One scenario: its inputs and its plan. Every view watches a document."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
 from PySide6.QtCore import QTimer, Signal
 
 from ...core.case import Case, Tables
 from ...core.control import Control
 from ...core.messages import Message
-from ...core.result import Evaluation, Result, caveats_among
+from ...core.result import Result, caveats_among
 from ...core.solving import Prepared, prepare
 from ...files.mappings.mapping import Provenance
 from ...files.projects.scenarios import FIRST_NAME, SavedPlan, Scenario
-from .drafts import Edit, SetCells
-from .editing import EditableCase
 from .held_plan import BY_HAND, HeldPlan
 from .history import Change
 from .inputs import Inputs, new_revision
 from .jobs import Job
 from .search import Search, SolveRequest
+from .viewing import ViewedCase
 
 _COPIED = (
     *("name", "accepted", "provenance", "set_aside", "request", "inputs", "result", "solved"),
@@ -30,16 +27,7 @@ _COPIED = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Selection:
-    """Rows of an input table or of one of `result.tables`. `by` is whoever selected them."""
-
-    table: str = ""
-    rows: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
-    by: object = None
-
-
-class Document(EditableCase):
+class Document(ViewedCase):
     """After every edit the case is checked in the background, and the plan is carried over to the
     new inputs and evaluated again. A picture draws `instance` and `plan` whenever it hears
     `changed`, and edits through the methods here and in `EditableCase`.
@@ -56,12 +44,6 @@ class Document(EditableCase):
     result_changed = Signal()
     state_changed = Signal()  # `checking`, `solving` or `out_of_date`
     messages_changed = Signal()
-    preview_changed = Signal()
-    selection_changed = Signal()
-    cell_requested = Signal(str, object, object)  # see `reveal`
-    problem_requested = Signal(str)  # by its name, for the same tables
-    table_file_requested = Signal(str, bool)  # for this table, and whether to add to its rows
-    units_changed = Signal()
     job_added = Signal(object)
     stop_requested = Signal()
 
@@ -71,7 +53,6 @@ class Document(EditableCase):
         self.provenance: Provenance | None = None
         self.may_search: Callable[[], bool] = lambda: True  # if not, see `start_waiting_search`
         self.replans: Callable[[], bool] = lambda: False  # even from a plan that breaks rules
-        self.fact: tuple[str, str] | None = None  # a headline in words: its caption and its text
         self.about = ""  # what a sample is about
         self.set_aside = Case("", {})  # from related problems that had these tables before
         self.accepted = prepared.case.accepted  # no input, so that a plan stays up to date
@@ -82,9 +63,6 @@ class Document(EditableCase):
         self.previous: Result | None = None
         self.compared: Result | None = None
         self.compared_name = ""
-        self.preview: Evaluation | None = None
-        self.selection = Selection()
-        self.units: Mapping[str, str] = {}  # by setting, or by column of a plan table
         self.notices: list[Message] = []
         self.request = SolveRequest()
         self.search = Search(self)
@@ -102,7 +80,6 @@ class Document(EditableCase):
         self._check_soon.timeout.connect(self._start_check)
         self.check_job.failed.connect(self._check_failed)
         self.edited.connect(self._inputs_edited)
-        self.table_changed.connect(self._forget_moved_rows)
         self.search.improved.connect(self._show)
         self.search.finished.connect(self._search_finished)
         self.search.job.failed.connect(self.tell)
@@ -292,31 +269,6 @@ class Document(EditableCase):
         self.job_added.emit(job)
         return job
 
-    def select(self, table: str = "", rows: ArrayLike = (), by: object = None) -> None:
-        chosen = np.asarray(rows, np.int64)
-        if table != self.selection.table or not np.array_equal(chosen, self.selection.rows):
-            self.selection = Selection(table, chosen, by)
-            self.selection_changed.emit()
-
-    def reveal(self, table: str, row: int | None = None, column: str | None = None) -> None:
-        """Bring a table's tab to the front, at a cell."""
-        self.cell_requested.emit(table, row, column)
-
-    def show_units(self, units: Mapping[str, str]) -> None:
-        if units != self.units:
-            self.units = units
-            self.units_changed.emit()
-
-    def show_fact(self, fact: tuple[str, str] | None) -> None:
-        if fact != self.fact:
-            self.fact = fact
-            self.preview_changed.emit()
-
-    def show_preview(self, evaluation: Evaluation | None) -> None:
-        """Headline figures for a plan in mid-drag. The next result, or None, ends it."""
-        self.preview = evaluation
-        self.preview_changed.emit()
-
     def compare_with(self, other: Result | None, name: str = "another plan") -> None:
         self.compared, self.compared_name = other, name
         self._show(self.result)
@@ -364,10 +316,6 @@ class Document(EditableCase):
     def _inputs_edited(self) -> None:
         self.search.stop()
         self._check_again()
-
-    def _forget_moved_rows(self, table: str, edit: Edit | None) -> None:
-        if table == self.selection.table and not isinstance(edit, SetCells):
-            self.select()
 
     def _accept(self, keys: frozenset[str]) -> Change:
         back, self.accepted = partial(self._accept, self.accepted), keys
