@@ -271,6 +271,10 @@ def _summed(case: Case, findings: Findings) -> tuple[Case, np.ndarray]:
         return unchanged
     stems = names[firsts].str.replace(_NUMBERED, "", regex=True)
     frame = clients.take(firsts).reset_index(drop=True)
+    if (names.str.replace(_NUMBERED, "", regex=True) != stems[group]).any():
+        # The rows are orders or customers, and the first one's name is not that of the place.
+        address = pd.Index((frame["Postcode"] + " " + frame["Town"]).str.strip())
+        stems = stems.where((address == "") | stems.isin(case.tables["Sites"]["Site"]), address)
     frame["Client"] = as_names(pd.Series(stems.where(~stems.duplicated(keep=False), names[firsts])))
     frame["Demand"] = np.bincount(group, CLIENTS.filled(clients, "Demand"))
     text = f"{counted(len(clients), 'row')} summed into {counted(len(firsts), 'client')} by place."

@@ -52,9 +52,14 @@ def _restate(table: str, key: str, written: Written) -> pd.DataFrame:
     return restate_places(written, table, key)
 
 
-def _keeps_sites(case: Case) -> bool:
+def _is_set(name: str, case: Case) -> bool:
+    return case.settings.get(name) is not None
+
+
+def _adds_to_a_network(case: Case) -> bool:
     sites = case.tables.get("Sites", {})
-    return "Status" in sites and bool(sites["Status"].isin((EXISTING, COMPETITOR, MUST_OPEN)).any())
+    has_network = "Status" in sites and bool(sites["Status"].isin((EXISTING, COMPETITOR)).any())
+    return has_network or _is_set("New sites", case)
 
 
 CLIENTS = Table(
@@ -261,7 +266,7 @@ NEW_SITES = Field(
     False,
     minimum=0,
     advanced=True,
-    wanted_if=_keeps_sites,
+    wanted_if=_adds_to_a_network,
 )
 
 # A problem that has Open declares both, and reads them with `candidates.open_count`.
@@ -273,6 +278,7 @@ MAX_DISTANCE = limit_field(
     required=False,
     placeholder="no limit",
     advanced=True,
+    wanted_if=partial(_is_set, "Max distance"),
 )
 
 CANDIDATES = Field(
@@ -284,7 +290,7 @@ CANDIDATES = Field(
     choices=(ONLY_SITES, SITES_AND_CLIENTS, ANYWHERE),
     placeholder=ONLY_SITES,
     advanced=True,
-    wanted_if=_keeps_sites,
+    wanted_if=partial(_is_set, "Candidates"),
 )
 
 TERRITORY_SETTINGS = (CANDIDATES, *TRAVEL_SETTINGS, *PLACING_SETTINGS)

@@ -19,7 +19,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     total = float(demand @ distance[reached])
     word = territory.distances.word
     figures = (
-        Figure(f"Demand × {word}", total, "", "lower"),
+        Figure(f"Demand × {word}", total, territory.unit, "lower"),
         Figure(f"Average {word}", total / (demand.sum() or 1), territory.unit, "lower"),
         Figure(f"Longest {word}", distance[reached].max(initial=0), territory.unit, "lower"),
         Figure("Open sites", len(opened)),

@@ -15,7 +15,7 @@ def evaluate(instance: Instance, opened: np.ndarray) -> Evaluation:
     total = float(demand @ away)
     word = territory.distances.word
     figures = (
-        Figure(f"Demand × {word}", total, "", "higher"),
+        Figure(f"Demand × {word}", total, territory.unit, "higher"),
         Figure(f"Average {word}", total / (demand.sum() or 1), territory.unit, "higher"),
         Figure("Nearest client", away.min() if len(away) else 0, territory.unit, "higher"),
         Figure("Open sites", len(opened)),

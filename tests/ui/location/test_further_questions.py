@@ -1,9 +1,12 @@
 """Existing sites, sites anywhere, shares and capacities, as they are asked for on the map."""
 
+from functools import partial
+
 import pandas as pd
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from planner_app.core.curing import cured
 from tests.location.territories import case_of
 from tests.ui.location.cases import CLIENTS, SITES, open_sites
 from tests.ui.location.mouse import (
@@ -36,7 +39,7 @@ def test_my_sites_come_from_a_file_and_the_plan_is_set_beside_them(open_map, set
     document.solve()
     settle(document)
     assert (open_sites(document), document.caveats) == (["old", "d"], [])
-    assert editor.side.today.sites.item(0).text().endswith("Takes 7 from old")
+    assert editor.side.today.sites.toPlainText().endswith("Takes 7 from old")
     editor.side.today.switch.click()
     assert (editor.picture.scene.opened.tolist(), editor.state.editable) == ([0], False)
     editor.side.today.switch.click()
@@ -52,6 +55,15 @@ def test_my_sites_come_from_a_file_and_the_plan_is_set_beside_them(open_map, set
     settle(document)
     assert (document.case.settings["New sites"], document.result.status) == (2, "feasible")
     assert document.case.tables["Sites"]["Status"].tolist()[-1] == "competitor"
+
+
+def test_a_first_list_of_sites_is_said_to_replace_the_candidates(open_map, settle):
+    document = open_map(case_of(settings={"Open": 2}, Clients=CLIENTS)).document
+    document.replace_table("Sites", pd.DataFrame(STORE))
+    settle(document)
+    document.revise(partial(cured, cure=document.notices[-1].cure), "Keep them")
+    settle(document)
+    assert document.instance.territory.rules.existing.tolist() == [True] + [False] * 4
 
 
 def test_the_curve_counts_new_sites_from_none(solved, settle):

@@ -60,6 +60,12 @@ def test_a_summed_client_stands_for_all_its_rows(open_map):
     assert editor.state.selected.clients.tolist() == [0, 2]
 
 
+def test_summed_orders_are_named_after_their_place(open_map):
+    orders = {"Client": ["1", "2", "3"], "X": [0, 5, 0], "Y": 0, "Town": ["Aa", "Bb", "Aa"]}
+    editor = open_map(case_of(settings={"Open": 1, "Sum by place": True}, Clients=orders))
+    assert editor.picture.content.client_names.tolist() == ["Aa", "Bb"]
+
+
 def test_postcodes_are_downloaded_only_once_agreed(open_map, settle, server, monkeypatch):
     monkeypatch.setattr(download, "GEONAMES", server.source)
     agreed, failures = iter([False, True, True]), []

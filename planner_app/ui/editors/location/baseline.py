@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.text import listed, number_text
+from ....core.text import number_text
 from ....location.baseline import NOBODY, compare_with_today
 from ....location.territory import Territory
 from .overlays import Reach
@@ -23,13 +23,12 @@ class Baseline:
     new_sites: dict[int, list[str]]  # what each adds, and whom it takes from
 
 
-def takes_line(sources: Iterable[tuple[str, float]]) -> list[str]:
+def takes_lines(sources: Iterable[tuple[str, float]]) -> list[str]:
     """For the demand that a site takes from others, by their names; nothing if it takes none."""
     largest = sorted((pair for pair in sources if pair[1] > 0), key=lambda pair: -pair[1])
-    named = [f"{number_text(demand)} from {name}" for name, demand in largest[:_MOST_SOURCES]]
-    if rest := largest[_MOST_SOURCES:]:
-        named.append(f"{number_text(sum(demand for _, demand in rest))} from others")
-    return [f"Takes {listed(named)}"] if named else []
+    if len(rest := largest[_MOST_SOURCES:]) > 1:
+        largest[_MOST_SOURCES:] = [(f"{len(rest):,} others", sum(demand for _, demand in rest))]
+    return [f"Takes {number_text(demand)} from {name}" for name, demand in largest]
 
 
 def nearest_site_baseline(
@@ -46,14 +45,15 @@ def nearest_site_baseline(
         taken = transfers[(transfers["Site"] == row["Site"]) & (transfers["Taken from"] != NOBODY)]
         lines = [f"Newly serves {number_text(row['Newly served'])}"] * bool(row["Newly served"])
         if radius is None:
-            lines.append(f"Demand × {word} {signed_text(row[f'Change in demand × {word}'])}")
-        lines += takes_line(zip(taken["Taken from"], taken["Demand"], strict=True))
+            change = row[f"Change in demand × {word}"] / (territory.demand.sum() or 1)
+            lines.append(f"Overall average {signed_text(change)} {territory.unit}".strip())
+        lines += takes_lines(zip(taken["Taken from"], taken["Demand"], strict=True))
         new_sites[int(territory.sites.get_indexer([row["Site"]])[0])] = lines
     figures = [
         (label, today, planned)
         for label, today, planned, _ in compared.figures.itertuples(index=False)
-        if label != ("Demand served" if radius is None else f"Demand × {word}")
-        or (radius is None and not np.isclose(today, planned))
+        if label != f"Demand × {word}"
+        and (label != "Demand served" or radius is not None or not np.isclose(today, planned))
     ]
     overlays = [] if radius is None else [Reach.within(territory, existing, radius)]
     today = Scene(existing, compared.today, overlays, unserved_name=scene.unserved_name)

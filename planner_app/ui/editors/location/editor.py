@@ -120,7 +120,8 @@ class MapEditor(Editor):
             return
         lines = facts.about_places(picture, self.view, state.selected)
         if len(sites := state.selected.sites) == 1 and state.baseline and picture.instance:
-            lines += state.baseline.new_sites.get(int(sites[0]), [])[-1:]
+            adds = state.baseline.new_sites.get(int(sites[0]), [])
+            lines += [line for line in adds if line not in lines]
         regions = selection.rows[selection.rows < len(picture.territory.shapes)]
         if selection.table == "Regions" and len(regions) == 1 and state.up_to_date:
             lines = facts.about_region(picture, int(regions[0]))

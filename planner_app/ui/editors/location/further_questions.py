@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QMenu
 
-from ....core.messages import InputError
+from ....core.cures import SetCells
+from ....core.messages import InputError, Message
 from ....core.schema import Field, Kind, find
 from ....core.text import counted
 from ....location.roads.tables import BY_TIME
@@ -18,6 +19,7 @@ from ....location.tables import (
     CANDIDATES,
     COMPETITOR,
     EXISTING,
+    MAY_OPEN,
     NEW_SITES,
 )
 from ...widgets.question import Question
@@ -25,6 +27,12 @@ from . import edits
 from .map_state import MapState
 
 _IN_A_FILE = "in a file, to choose next"
+
+
+class _AwaitedFile(NamedTuple):
+    status: str  # of the sites in it
+    answers: dict[str, Any]
+    rows_before: int
 
 
 class FurtherQuestions(QObject):
@@ -35,9 +43,9 @@ class FurtherQuestions(QObject):
         self.state, self.document = state, state.document
         self.menu = QMenu("Ask a further question", state.canvas)
         self.menu.aboutToShow.connect(self._fill)
-        # While a file of sites is awaited: their Status, the answers so far, and the rows before.
-        self._awaited: tuple[str, dict[str, Any], int] | None = None
-        self.document.checked.connect(self._take_sites_from_file)
+        self._awaited: _AwaitedFile | None = None
+        self._had_sites = len(self.document.case.tables["Sites"]) > 0
+        self.document.checked.connect(self._notice_new_sites)
         self._fill()
 
     def _field(self, name: str) -> Field | None:
@@ -162,7 +170,7 @@ class FurtherQuestions(QObject):
         def use(values: dict[str, Any]) -> None:
             source = sources.get(values.pop(name))
             if source is None:
-                self._awaited = status, values, len(listed)
+                self._awaited = _AwaitedFile(status, values, len(listed))
                 ask = partial(document.table_file_requested.emit, "Sites", bool(len(listed)))
                 QTimer.singleShot(0, self, ask)  # once this dialog has closed
                 return
@@ -187,8 +195,19 @@ class FurtherQuestions(QObject):
             start[NEW_SITES.name] = document.case.settings[NEW_SITES.name]
         Question(self.state.canvas, title, text, fields, {**start, **(answers or {})}, use)
 
-    def _take_sites_from_file(self) -> None:
-        """The question is asked again, since the rows might have come some other way."""
-        awaited, self._awaited = self._awaited, None
-        if awaited and len(added := np.arange(awaited[2], len(self.document.case.tables["Sites"]))):
-            self._ask_for_sites(*awaited[:2], added)
+    def _notice_new_sites(self) -> None:
+        """After an awaited file the question is asked again, since the rows might have come some
+        other way. A first list of sites that nobody asked for may well be today's."""
+        document, case = self.document, self.document.case
+        sites, had_sites, awaited = case.tables["Sites"], self._had_sites, self._awaited
+        self._had_sites, self._awaited = len(sites) > 0, None
+        if awaited and len(sites) > awaited.rows_before:
+            added = np.arange(awaited.rows_before, len(sites))
+            self._ask_for_sites(awaited.status, awaited.answers, added)
+        elif not had_sites and 0 < len(sites) < len(case.tables["Clients"]):
+            if case.settings[CANDIDATES.name] or not sites["Status"].isin(("", MAY_OPEN)).all():
+                return
+            rows = tuple(range(len(sites)))
+            cure = SetCells("They are my existing sites", "Sites", "Status", rows, EXISTING)
+            text = "The rows of Sites are now the only candidates, in place of the clients."
+            document.tell([*document.notices, Message(text, "note", "Sites", cure=cure)])

@@ -95,6 +95,7 @@ def compose(
         opened=opened,
         pair_client=service.client,
         pair_site=service.site,
+        least_radius=0 if scene.client_levels is None else 4,
         hollow=hollow,
         levels=scene.levels if scene.has_gauges else None,
         badges=scene.badges,

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QComboBox, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QWidget
 
 from ....core.text import counted, listed
 from ....location.geometry.coordinates import GEOGRAPHIC
@@ -15,7 +15,6 @@ from ...widgets.map.content import Marks
 from .gestures import Gestures
 from .map_state import MapState
 from .postcode_offer import PostcodeOffer
-from .today_panel import wrapping_list
 
 _MOST_LISTED = 300  # the rest move up as these are settled
 
@@ -31,7 +30,10 @@ class ReviewPanel(QWidget):
         self._held = False
         self.postcodes = PostcodeOffer(state)
         self.summary, self.why = label(role="muted", wrap=True), label(wrap=True)
-        self.list, self.choices = wrapping_list("Places to check"), QComboBox()
+        self.list, self.choices = QListWidget(), QComboBox()
+        self.list.setMinimumHeight(40)
+        self.list.setAccessibleName("Places to check")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.choices.setAccessibleName("Where it could be")
         self.choices.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon

@@ -162,8 +162,8 @@ class RoadLayer(QObject):
                     ]
 
         def show(_: None = None) -> None:
-            rings = (known.get(key) for key in keys.values())
-            self.canvas.show_reach([Outlines(some, reach.colour) for some in rings if some])
+            rings = [ring for key in keys.values() for ring in known.get(key, ())]
+            self.canvas.show_reach([Outlines(rings, reach.colour, merged=True)] if rings else [])
 
         show()
         if not all(key in known for key in keys.values()):
@@ -195,7 +195,7 @@ class RoadLayer(QObject):
             assert reach
             roads = drawing.reach(distances, sites[0], reach.radius, control).roads
             starts, ends, _ = _segments(stage, roads.points, roads.starts)
-            return [Strokes(starts, ends, "accent", joined=True)]
+            return [Strokes(starts, ends, "accent", width=1.2, joined=True)]
 
         def show(trips: list[Strokes]) -> None:
             self.canvas.trips = trips

@@ -8,7 +8,7 @@ from .map_state import MapState
 from .review_panel import ReviewPanel
 from .today_panel import TodayPanel
 
-_WIDTH = 270
+_WIDTH = 290
 
 
 class SidePanel(QTabWidget):

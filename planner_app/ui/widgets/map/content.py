@@ -61,6 +61,7 @@ class Strokes:
     ends: np.ndarray
     colour: str
     arrows: bool = False
+    width: float = 2.2
     joined: bool = False  # the pieces of a route or of a network, so that none may be left out
 
 
@@ -100,6 +101,7 @@ class Content:
     opened: np.ndarray
     pair_client: np.ndarray
     pair_site: np.ndarray
+    least_radius: float = 0  # of a client's dot, where its colour must be read
     hollow: np.ndarray | None = None  # by client
     levels: np.ndarray | None = None
     badges: Mapping[int, str] = field(default_factory=dict)

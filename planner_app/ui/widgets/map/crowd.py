@@ -100,7 +100,8 @@ class Crowd:
             _paint_lines(painter, viewport, area, content, palette)
         seen = viewport.touching(area, dots.world)
         pixels, ink = viewport.to_pixels(dots.world[seen]), content.client_ink[dots.client[seen]]
-        radius, hollow = dots.radius[seen], np.zeros(len(seen), bool)
+        radius = np.maximum(dots.radius[seen], content.least_radius)
+        hollow = np.zeros(len(seen), bool)
         if content.hollow is not None:
             hollow = content.hollow[dots.client[seen]]
         shapes: dict[Shape, np.ndarray] = {"dot": ~hollow, "hollow": hollow}

@@ -84,8 +84,8 @@ def _draw_symbol(painter: QPainter, key: Key, at: QPointF, colours: theme.Colour
             draw_shape(painter, "site", at, rim, colours.text, paper)
             draw_shape(painter, "site", at, 4.5, colour, paper)
         case "existing":
-            draw_shape(painter, "block", at, 6.5, colours.text, paper)
-            draw_shape(painter, "block", at, 4.5, colour, paper)
+            draw_shape(painter, "block", at, 8, colours.text, paper)
+            draw_shape(painter, "block", at, 5.5, colour, paper)
         case "competitor":
             draw_shape(painter, "triangle", at, 7, colours.text, paper)
         case "badge":

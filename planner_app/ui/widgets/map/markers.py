@@ -75,7 +75,7 @@ def paint_highlights(
         elif len(starts) > 2 * _MOST_MARKS:
             draw_lines(painter, starts, ends, hairline(colour))
         else:
-            draw_lines(painter, starts, ends, pen(colour, 2.2))
+            draw_lines(painter, starts, ends, pen(colour, item.width))
 
 
 def _draw_arrows(

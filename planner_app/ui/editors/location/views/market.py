@@ -6,7 +6,7 @@ from .....core.text import number_text
 from .....location.market.instance import Instance
 from .....location.market.shares import shares_of
 from .....location.plans import single_service
-from ..baseline import MOST_EXPLAINED, Baseline, takes_line
+from ..baseline import MOST_EXPLAINED, Baseline, takes_lines
 from ..scene import Scene
 from ..view import ProblemView
 from ..wording import effect_text
@@ -32,17 +32,18 @@ class View(ProblemView):
         if not len(existing := np.flatnonzero(territory.rules.existing)):
             return None
         shares, today = shares_of(instance, plan), self.scene(instance, existing)
-        won = np.array([today.client_levels, shares.ours]) @ territory.demand
+        before, after = np.array([today.client_levels, shares.ours]) @ territory.demand
+        percent = 100 / (territory.demand.sum() or 1)
         figures = [
             ("Open sites", len(existing), len(plan)),
-            ("Demand won", *won),
-            ("Market share (%)", *(100 * won / (territory.demand.sum() or 1))),
+            ("Demand won", before, after),
+            ("Market share (%)", before * percent, after * percent),
         ]
         new_sites = {
             int(site := shares.new[row]): [
-                f"Wins {number_text(shares.from_competitors[site])} from competitors and "
-                f"{number_text(shares.from_our_sites[site])} from our own sites",
-                *takes_line(zip(territory.sites[shares.old], shares.taken[row], strict=True)),
+                f"From competitors {number_text(shares.from_competitors[site])}",
+                f"From our existing sites {number_text(shares.from_our_sites[site])}",
+                *takes_lines(zip(territory.sites[shares.old], shares.taken[row], strict=True)),
             ]
             for row in np.argsort(-shares.won[shares.new])[:MOST_EXPLAINED]
         }

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .....core.text import number_text
+from .....core.text import amount_text
 from .....location.capacitated.analysis import edits
 from .....location.capacitated.plan import Plan
 from .....location.tradeoff.analysis.changes import changes
@@ -144,7 +144,8 @@ class View(ProblemView):
         lines = capacitated.client_lines(instance, shown, client)
         if instance.bottleneck and lines:
             own = shown.part(shown.client == client)
-            lines.append(f"Time {number_text(instance.times(own.client, own.site).max())}")
+            longest = instance.times(own.client, own.site).max()
+            lines.append(f"Time {amount_text(longest, instance.second_unit)}")
         return lines
 
     def why_locked(self) -> str:
