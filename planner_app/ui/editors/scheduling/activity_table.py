@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....core.messages import Findings
 from ....core.text import cell_text
 from ....core.values import as_typed
 from ....scheduling import tables
@@ -18,6 +19,7 @@ from ....scheduling.analysis.insight import Insight
 from ....scheduling.durations import unit_named
 from ....scheduling.links import Link, Names, link_text, read_links, route
 from ....scheduling.phases import Phases
+from ....scheduling.preparing.outline import links_of_activities
 from ....scheduling.working_time import TOLERANCE, Calendar
 from ...state.document import Document
 
@@ -81,6 +83,12 @@ class ActivityTable:
     def links(self) -> list[Link]:
         return [item for items in self._items for item in items if isinstance(item, Link)]
 
+    @cached_property
+    def binding_links(self) -> tuple[Link, ...]:
+        """With those of phases passed down to their activities."""
+        not_begun = np.full(len(self.names), np.nan)
+        return links_of_activities(self.links, self.phases, not_begun, self.names, Findings())
+
     def cell(self, row: int, column: str) -> str:
         return cell_text(self.frame[column].iloc[row])
 
@@ -130,7 +138,7 @@ class ActivityTable:
         return self.document.insert_rows(ACTIVITIES, [row], text=f"Add activity {name}")[0]
 
     def loop_closed_by(self, before: int, after: int) -> list[int]:
-        return route(len(self.names), self.links, after, before)
+        return route(len(self.names), [*self.links, *self.binding_links], after, before)
 
     def link(self, before: int, after: int) -> None:
         if all(link[:2] != (before, after) for link in self.links):

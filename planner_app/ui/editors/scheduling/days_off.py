@@ -95,7 +95,8 @@ def ask_for_holidays(project: Project, parent: QWidget) -> None:
 
 class HolidayQuestion(Question):
     def __init__(self, project: Project, parent: QWidget, codes: dict[str, str]) -> None:
-        self._project, self._codes, self._regions = project, codes, {}
+        self._project, self._codes = project, codes
+        self._regions: dict[str, str] = {}
         calendar, insight = project.activities.calendar, project.insight
         end = calendar.moment(insight.makespan).date() if insight else calendar.first_day
         fields = [

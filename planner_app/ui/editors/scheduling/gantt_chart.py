@@ -94,7 +94,8 @@ def _by_activity(insight: Insight, folded: Collection[str]) -> tuple[list[Row], 
     instance, phases = insight.instance, insight.instance.phases
     is_folded = np.array([name in folded for name in instance.names], bool)
     is_shut = phases.passed_down(is_folded, np.logical_or)
-    rows, bars = [], []
+    rows: list[Row] = []
+    bars = []
     for i in phases.order:
         if phases.level[i] == 1 or not is_shut[phases.parent[i]]:
             name, label, depth = instance.names[i], instance.labels[i], int(phases.level[i]) - 1

@@ -107,5 +107,8 @@ class _Cells:
         return "+" * self.is_late(activity) + _number(self.insight.slip[activity])
 
     def spare(self, activity: int) -> str:
-        is_over = self.instance.progress.fraction[activity] == 1
-        return "" if is_over else _number(self._floats[activity])
+        """Work that has begun is held to its dates, so that a 0 would wrongly read as critical."""
+        progress, spare = self.instance.progress, self._floats[activity]
+        has_begun = progress.started[activity] or progress.fraction[activity] > 0
+        is_held = has_begun and not spare and not self.insight.critical[activity]
+        return "" if is_held else _number(spare)

@@ -1,16 +1,24 @@
 """The table of activities as a network."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ....core.messages import Findings
 from ....scheduling.analysis.insight import Insight
 from ....scheduling.links import critical_path, find_loop
-from ....scheduling.preparing.outline import links_of_activities
 from ....scheduling.working_time import TOLERANCE
 from ...widgets.canvas import NOTHING
-from ...widgets.network.layout import Layout
+from ...widgets.network.layout import Layout, lay_out
 from ...widgets.network.painting import NetworkChart
 from .activity_table import ActivityTable
+
+
+def network_layout(activities: ActivityTable) -> Layout:
+    """The links of phases place their activities too, though they are drawn only once."""
+    links = activities.links
+    passed_down = sorted(set(activities.binding_links) - set(links), key=lambda link: link[:2])
+    layout = lay_out(len(activities.names), [*links, *passed_down])
+    return replace(layout, routes=layout.routes[: len(links)])
 
 
 def network_chart(
@@ -19,8 +27,7 @@ def network_chart(
     """With a plan over several sites, each box shows its own."""
     links, phases = activities.links, activities.phases
     duration = np.where(phases.is_summary, 0, activities.duration).tolist()
-    not_begun = np.full(len(duration), np.nan)
-    binding = links_of_activities(links, phases, not_begun, activities.names, Findings())
+    binding = activities.binding_links
     early, slack = critical_path(duration, binding)
     meaningful = bool(links) and not find_loop(len(duration), binding)
     is_tight = (np.array(slack) < TOLERANCE) & ~phases.is_summary & meaningful
@@ -40,7 +47,7 @@ def network_chart(
         code = [activities.names[row]] * (activities.names[row] != activities.labels[row])
         span = activities.calendar.span_text(duration[row]) if duration[row] else "milestone"
         if phases.is_summary[row]:
-            span = f"phase of {len(phases.leaves[row])}"
+            span = f"phase, {activities.calendar.span_text(length[row])}"
         place = [insight.instance.sites[sites[row]]] if insight and sites[row] != NOTHING else []
         return " · ".join([*code, span, *place])
 

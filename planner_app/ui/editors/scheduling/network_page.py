@@ -15,7 +15,7 @@ from ...widgets.network.painting import NetworkChart
 from ...widgets.network.view import Network
 from ...widgets.tools import local_action, passing_menu, tool_bar, zoom_buttons
 from .activity_table import ACTIVITIES, ungrouped
-from .network_chart import network_chart
+from .network_chart import network_chart, network_layout
 from .page import Page
 from .project import Project
 from .titled_drawing import titled
@@ -59,10 +59,9 @@ class NetworkPage(Page):
 
     def refresh(self) -> None:
         activities, insight = self.project.activities, self.project.insight
-        if (
-            shape := (len(activities.names), [link[:2] for link in activities.links])
-        ) != self._shape:
-            self._shape, self._layout = shape, lay_out(len(activities.names), activities.links)
+        shape = activities.phases.parent.tolist(), [link[:2] for link in activities.links]
+        if shape != self._shape:
+            self._shape, self._layout = shape, network_layout(activities)
         errors = () if self.document.checking else self.document.errors
         faulty = {m.row for m in errors if m.table == ACTIVITIES and m.row is not None}
         self.show_empty(not activities.names)

@@ -83,8 +83,8 @@ class GanttPainter(Artist):
         for row, start, end, _ in self._without_narrow(page.in_view(page.chart.trips), True):
             if start < end:
                 self.under_way(page.bar(row, start, end).adjusted(0, 2, 0, -2))
-        for row, start, end, _ in page.in_view(page.chart.shadows):
-            area = page.bar(row, start, end)
+        for row, start, end, activity in page.in_view(page.chart.shadows):
+            area = page.bar(row, start, end, activity)
             shadow = QRectF(area.left(), area.bottom() + 1, area.width(), 3)
             self.painter.fillRect(shadow, QColor(self.colours.faint))
 
@@ -121,6 +121,10 @@ class GanttPainter(Artist):
         origin, target = (page.bar(rows[end], 0, 1) for end in arrow[:2])
         y, leaves, arrives = origin.center().y(), page.x(arrow.leaves), page.x(arrow.arrives)
         needed = page.x(arrow.needed)
+        if page.chart.lean[arrow.after]:
+            diamond = page.bar(rows[arrow.after], arrow.needed, arrow.needed, arrow.after)
+            is_far = diamond.left() > arrives + 12
+            needed = diamond.left() if is_far else diamond.center().x() - 3
         if origin.top() == target.top():
             corners, head = [(needed, y)], QPointF(5, 0)
         elif needed > arrives + 12 and arrow.kind[1] == "S":

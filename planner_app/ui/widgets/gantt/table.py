@@ -3,7 +3,7 @@
 from itertools import accumulate
 
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QFontMetrics
+from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from ..canvas import NOTHING
 from ..painting import RIGHT, arrow_head, pen, small_font, write
@@ -95,7 +95,9 @@ class TableArtist(Artist):
         if row.activity != NOTHING and page.chart.is_phase[row.activity]:
             towards = QPointF(7, 0) if row.is_folded else QPointF(0, 7)
             middle = QPointF(left - 10, top + page.row_height / 2)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             arrow_head(painter, middle + towards / 2, towards, self.colours.muted)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             painter.setFont(small_font(font, bold=True, pixels=12))
         area = QRectF(left, top, right - left - _PADDING, page.row_height)
         write(painter, area, row.label, self.colours.text)
