@@ -1,6 +1,6 @@
 """How fast the real window's map pans and follows a drag: python -m benchmarks.map
 
-The baseline is a frame painted afresh, without the sheets that a pan only shifts.
+The baseline is a frame painted afresh, without the cached layers that a pan only shifts.
 """
 
 import time
