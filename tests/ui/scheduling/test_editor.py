@@ -179,6 +179,8 @@ def test_a_large_plan_is_drawn_in_every_grouping(open_window, settle):
         assert len(page.gantt.chart.bars.row) == bars
         assert page.gantt.viewport().rect().contains(bar(page.gantt, activity))
         assert not page.grab().isNull()
+    settle(document)
+    assert window.editor.panel.facts.text().startswith("Time ")
 
 
 def test_the_layout_runs_left_to_right_without_overlaps():

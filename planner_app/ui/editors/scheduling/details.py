@@ -7,14 +7,16 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from ....core.schema import Field, Kind
 from ....core.values import convert_one
+from ....scheduling.analysis.insight import Insight
 from ....scheduling.links import LINK_KINDS
 from ....scheduling.tables import ACTIVITIES
+from ...state.jobs import Job
 from ...widgets.basics import button, column, label
 from ...widgets.canvas import NOTHING
 from ...widgets.form import Form
 from .activity_facts import facts
 from .activity_table import ungrouped
-from .project import Project
+from .project import WORKED_OUT_AT_ONCE, Project
 
 # With what a blank means.
 _EDITED = {
@@ -35,6 +37,16 @@ _LAG = Field("Lag", Kind.NUMBER, "A wait, or if negative an overlap.", False, de
 _MOST_HOLDS = 4
 
 
+def _why_no_sooner(insight: Insight, activity: int) -> str:
+    start = insight.plan.start[activity]
+    if np.isnan(start) or insight.instance.phases.is_summary[activity]:
+        return ""
+    reasons = [hold.text for hold in insight.holds(activity)[:_MOST_HOLDS]]
+    free = "Nothing: it could start sooner." if start else "Nothing: it starts with the project."
+    critical = ["It is critical: any delay moves the end."] * bool(insight.critical[activity])
+    return "\n".join((reasons or [free]) + critical)
+
+
 class Details(QWidget):
     def __init__(self, project: Project) -> None:
         super().__init__()
@@ -50,6 +62,9 @@ class Details(QWidget):
         )
         self.link_form = Form([_KIND, _LAG])
         self._editing, self._records_progress = NOTHING, False
+        self._describing, self._described = Job(self, queued=True), NOTHING
+        self._analysed: Insight | None = None
+        self._describing.failed.connect(project.document.tell)
         parts = self.title, self.facts, self._holds_title, self.holds, self._choices
         self.setLayout(column(*parts, self.form, self.link_form, spacing=5))
         self.form.edited.connect(self._edit_activity)
@@ -78,8 +93,9 @@ class Details(QWidget):
             self.form.show_values({name: activities.cell(row, name) for name in _FIELDS})
             self.form.show_only(self._called_for(row))
             self.form.show_faults(project.document.faults_in(ACTIVITIES.name, row))
-            lines = facts(insight, activity) if insight and activity != NOTHING else []
-            holds = self._explain(activity) if lines else ""
+            lines = []
+            if insight and activity != NOTHING:
+                lines, holds = self._describe(insight, activity)
             self._offer_moves(row)
         self.facts.setText("\n".join(lines))
         self.holds.setText(holds)
@@ -89,6 +105,21 @@ class Details(QWidget):
         self.holds.setVisible(bool(holds))
         self.form.setVisible(row != NOTHING and not link)
         self.link_form.setVisible(bool(link))
+
+    def _describe(self, insight: Insight, activity: int) -> tuple[list[str], str]:
+        """Its facts and what holds it back. While a large plan is analysed, the old words stay."""
+        was_same, self._described = self._described == activity, activity
+        if insight is self._analysed or insight.instance.count <= WORKED_OUT_AT_ONCE:
+            return facts(insight, activity), _why_no_sooner(insight, activity)
+
+        def show(_: object) -> None:
+            self._analysed = insight
+            self.refresh()
+
+        self._describing.start(
+            lambda control: (facts(insight, activity), _why_no_sooner(insight, activity)), show
+        )
+        return (self.facts.text().splitlines(), self.holds.text()) if was_same else ([], "")
 
     def _called_for(self, row: int) -> set[str]:
         """A field with a fault in it stays, so that it can be mended."""
@@ -108,19 +139,6 @@ class Details(QWidget):
         self._records_progress = True
         self.refresh()
         self.form.boxes["Actual start"].setFocus()
-
-    def _explain(self, activity: int) -> str:
-        insight = self.project.insight
-        assert insight
-        start = insight.plan.start[activity]
-        if np.isnan(start) or insight.instance.phases.is_summary[activity]:
-            return ""
-        reasons = [hold.text for hold in insight.holds(activity)[:_MOST_HOLDS]]
-        free = (
-            "Nothing: it could start sooner." if start else "Nothing: it starts with the project."
-        )
-        critical = ["It is critical: any delay moves the end."] * bool(insight.critical[activity])
-        return "\n".join((reasons or [free]) + critical)
 
     def _offer_moves(self, row: int) -> None:
         project = self.project

@@ -36,10 +36,9 @@ from .commands import Commands
 from .gantt_chart import ALL_UNITS, ChartChoices, Grouping, gantt_chart
 from .gantt_columns import OPTIONAL
 from .page import Page
-from .project import Project
+from .project import WORKED_OUT_AT_ONCE, Project
 from .titled_drawing import titled
 
-_DRAWN_AT_ONCE = 150  # activities; a larger chart is prepared in the background
 _HINTS = {
     "activity": "Drag a bar, or edit a cell.",
     "site": "Drag a bar to another site.",
@@ -182,7 +181,7 @@ class GanttPage(Page):
             self.load.addItems(resources)
         self.groupings["unit"].setEnabled(len(resources) > 1)
         make = self._chart_maker()
-        if make and insight and insight.instance.count > _DRAWN_AT_ONCE:
+        if make and insight and insight.instance.count > WORKED_OUT_AT_ONCE:
             self._preparing.start(lambda control: make(), partial(self._show, insight))
         else:
             self._preparing.cancel()

@@ -19,6 +19,8 @@ from ...widgets.canvas import NOTHING
 from .activity_table import ACTIVITIES, ActivityTable, texts
 from .resource_tables import ResourceTables
 
+WORKED_OUT_AT_ONCE = 150  # activities; a larger plan is analysed and drawn in the background
+
 
 class Project(QObject):
     changed = Signal()  # the tables, the check or the plan

@@ -159,7 +159,8 @@ class GanttPainter(Artist):
                 arrow_head(painter, QPointF(page.x(due), area.bottom()), QPointF(0, 9), colours.bad)
         painter.setBrush(Qt.BrushStyle.NoBrush)
 
-    def _outline(self, activity: int) -> QPen:
+    def _outline(self, activity: int, plain: QColor | None) -> QPen:
+        """A sliver keeps its own colour, `plain`, or the outline would leave nothing of it."""
         chart, colours = self.page.chart, self.colours
         if chart.broken[activity]:
             return pen(colours.text, 2, Qt.PenStyle.DotLine)
@@ -167,7 +168,7 @@ class GanttPainter(Artist):
             return pen(colours.text, 2.5)
         if chart.critical[activity] and len(chart.sites) > 1:
             return pen(colours.bad, 2)
-        return pen(colours.surface, 0.5)
+        return pen(plain or colours.surface, 0.5)
 
     def _bar(self, span: Span, area: QRectF) -> None:
         """In pieces, if it pauses."""
@@ -181,7 +182,7 @@ class GanttPainter(Artist):
         edges = [start, *(edge for pause in pauses for edge in pause), end]
         pieces = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
         for begin, until in pieces or [(start, end)]:
-            painter.setPen(self._outline(activity))
+            painter.setPen(self._outline(activity, fill if area.width() < 4 else None))
             painter.setBrush(QColor(colours.text) if done >= end == start else fill)
             self.shape(page.bar(row, begin, until, activity), start == end)
             if done > begin:
