@@ -66,6 +66,8 @@ def write_notices(runtime: Path, path: Path) -> None:
 def compile_ahead(runtime: Path, work: Path, problems: list[str]) -> None:
     """Modules and kernels, by the bundle's own Python: their code is for it and for Windows."""
     cache = pinned_folder(work, "kernels").relative_to(work)
+    packages, bytecode = runtime / contents.PACKAGES, pinned_folder(work, "bytecode")
+    copy_bytecode(bytecode, packages)
     shutil.copy(HERE / "compile_ahead.py", work)
     # Paths are relative, so that they mean the same under wine.
     command = [runtime / "python.exe", "compile_ahead.py", cache, *problems]
@@ -74,6 +76,14 @@ def compile_ahead(runtime: Path, work: Path, problems: list[str]) -> None:
     else:
         (wine := Wine(work)).prepare(work / "for-wine")
         say(wine.require(*command).strip())
+    copy_bytecode(packages, bytecode)
+
+
+def copy_bytecode(source: Path, target: Path) -> None:
+    """That of the libraries, which is the same in every build with these pins."""
+    for folder in source.rglob("__pycache__"):
+        if (inside := folder.relative_to(source)).parts[0] != "planner_app":
+            shutil.copytree(folder, target / inside, dirs_exist_ok=True)
 
 
 def build_launchers(bundle: Path, work: Path) -> None:

@@ -3,12 +3,12 @@
 Kernels go through CACHE, so that the next build compiles only those that have changed.
 """
 
-import compileall
 import os
+import py_compile
 import shutil
 import sys
+from importlib.util import cache_from_source
 from pathlib import Path
-from py_compile import PycInvalidationMode
 
 from planner_app.core.shipped import PACKAGE
 
@@ -16,9 +16,11 @@ from planner_app.core.shipped import PACKAGE
 def compile_modules() -> None:
     """Python cannot do this itself in a read-only folder, and it is slow at the first start."""
     # Unchecked, because zips and installers do not keep the sources' exact times.
-    options = {"invalidation_mode": PycInvalidationMode.UNCHECKED_HASH, "force": True, "quiet": 1}
-    if not compileall.compile_dir(PACKAGE.parent, ddir=PACKAGE.parent.name, **options):
-        sys.exit("A module could not be compiled.")
+    unchecked = py_compile.PycInvalidationMode.UNCHECKED_HASH
+    for source in PACKAGE.parent.rglob("*.py"):
+        if source.is_relative_to(PACKAGE) or not Path(cache_from_source(source)).exists():
+            name = str(source.relative_to(PACKAGE.parent))
+            py_compile.compile(source, dfile=name, doraise=True, invalidation_mode=unchecked)
 
 
 def compile_kernels(cache: Path, problems: list[str]) -> None:
