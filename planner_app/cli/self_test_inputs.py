@@ -4,6 +4,7 @@ Each `try_` raises, or says what it found. Its files are invented, and written i
 """
 
 import math
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -40,12 +41,14 @@ def try_road_map(scratch: Path) -> str:
 
     side = 1 / _KM_PER_DEGREE
     corners = [(0, 0), (0, side), (side, side), (side, 0)]
-    with osmium.SimpleWriter(str(path := scratch / "Łódź.osm.pbf")) as writer:
+    # By a plain name, since on Windows osmium cannot by itself open a path with accents.
+    with chdir(scratch), osmium.SimpleWriter("map.osm.pbf") as writer:
         for number, corner in enumerate(corners, 1):
             writer.add_node(osmium.osm.mutable.Node(id=number, location=corner))
         writer.add_way(
             osmium.osm.mutable.Way(id=1, nodes=[1, 2, 3, 4], tags={"highway": "primary"})
         )
+    path = (scratch / "map.osm.pbf").rename(scratch / "Łódź.osm.pbf")
     clients = pd.DataFrame({"Client": ["A", "B"], "Longitude": [0, side], "Latitude": 0})
     settings = {"Open": 1, "Road map": str(path), "Measure": "distance"}
     return _require_trip(
