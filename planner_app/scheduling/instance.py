@@ -26,7 +26,14 @@ def build(case: Case, findings: Findings) -> Instance:
     activities = case.tables["Activities"]
     instance = _whole_project(case, findings)
     resume = read_times(activities["Resume"], instance.calendar, findings)
-    report_other_columns(activities, findings)
+    report_other_columns(activities, instance, findings)
+    resources = case.tables["Resources"]
+    if (resources["UID"] == "").any() and not instance.stated.needs.any():
+        text = (
+            "No activity needs any of these, so they hold nothing up. Name them in the column "
+            "Resources of Activities, or in Requirements."
+        )
+        findings.outside(text, "Resources")
     findings.raise_errors()
     if instance.calendar.start is None and instance.has_elapsed_time:
         text = "Elapsed time depends on the weekday, so time 0 counts as a Monday. Set Start date."

@@ -19,6 +19,10 @@ LINK_KINDS = {
     "SF": "start to finish",
 }
 
+# What planners put into a cell for "nothing".
+NOTHING = ("-", "--", "–", "—", "?", "n/a", "none", "tbd", "tbc", "keine", "unassigned")
+AND = r"\s+(?:and|und|et)\s+|\s*[&\n]\s*"
+
 _MOST_LOOPS = 5
 # What Microsoft Project calls them in German, French and Spanish.
 _FOREIGN_KINDS = {"EA": "FS", "AA": "SS", "EE": "FF", "AE": "SF", "FD": "FS", "DD": "SS"}
@@ -63,7 +67,14 @@ def read_links(cell: str, after: int, known: Names, calendar: Calendar) -> list[
     """The links in a Predecessors cell. An item that names no known activity stays text."""
     if whole := _read_link(cell.strip(), after, known, calendar):
         return [whole]
-    return [_read_link(item, after, known, calendar) or item for item in split_list(cell)]
+    links: list[Link | str] = []
+    for item in split_list(cell):
+        if link := _read_link(item, after, known, calendar):
+            links.append(link)
+        elif item.casefold() not in NOTHING:
+            parts = [_read_link(part, after, known, calendar) for part in re.split(AND, item)]
+            links += filter(None, parts) if all(parts) else [item]
+    return links
 
 
 def _read_link(text: str, after: int, known: Names, calendar: Calendar) -> Link | None:

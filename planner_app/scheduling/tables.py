@@ -5,7 +5,12 @@ from typing import Any
 from ..core.case import Case
 from ..core.schema import Field, Kind, Table
 from .durations import TIME_UNITS
-from .preparing.written_forms import restate_activities, restate_transport
+from .preparing.written_forms import (
+    restate_absences,
+    restate_activities,
+    restate_transport,
+    restate_units,
+)
 
 _MOST_UNITS = 100_000
 _LONGEST = 10_000_000
@@ -139,6 +144,7 @@ REQUIREMENTS = Table(
         ),
     ),
     key=("Activity", "Resource"),
+    restate=restate_units,
     strict=True,
     required=False,
 )
@@ -160,6 +166,7 @@ RESOURCES = Table(
         _extra("UID", Kind.TEXT, "Its unique ID in Microsoft Project, kept for the export."),
     ),
     required=False,
+    restate=restate_units,
     strict=True,
 )
 
@@ -195,6 +202,7 @@ ABSENCES = Table(
     ),
     required=False,
     aliases=("Leave",),
+    restate=restate_absences,
     advanced=True,
     strict=True,
 )

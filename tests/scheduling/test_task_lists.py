@@ -137,3 +137,80 @@ def test_the_account_names_what_could_change_the_answer(case, words):
 )
 def test_faults_of_live_projects_are_named(case, words):
     assert [words in error.text for error in errors_of(case)] == [True]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "length"),
+    [
+        ("Ann", "Ann & Bob", 6),
+        ("Cy and Ann", "Ann\nBob", 6),
+        ("Ann 50%", "Ann: 50 %", 3),
+        ("Ann 60%", "Ann 50%", 6),
+        ("2x Fitter", "Fitter", 6),
+        ("-", "-", 3),
+        ("TBD", "TBD", 3),
+        ("Crane 1", "Crane 2", 3),
+        ("NA", "NA", 6),
+    ],
+)
+def test_people_are_read_however_they_are_listed(first, second, length):
+    case = listed(Activity=["A", "B"], Duration=3, Resources=[first, second])
+    assert (planner.solve(case, threads=1).objective, warnings_of(case)) == (length, [])
+
+
+def test_a_name_with_an_ampersand_stays_whole():
+    case = listed(Activity=["A", "B"], Duration=3, Resources=["R&D", "R&D, Ann"])
+    assert instance_of(case).resources == ("R&D", "Ann")
+
+
+@pytest.mark.parametrize(
+    ("columns", "words", "cured_length"),
+    [
+        ({"Resources": ["Tower crane", "tower-cranes"]}, "look alike", None),
+        ({"Resources": ["Ann", "Ann/Bob"]}, "together", None),
+        ({"Successors": ["B+1", None]}, "Predecessors lacks", 7),
+        ({"Predecessors": ["", "A"], "Status": ["Done", "Open"]}, "planned in full", 6),
+        ({"Activity": ["1", "1.1"]}, "numbered like a phase", None),
+    ],
+)
+def test_what_would_be_passed_over_is_told(columns, words, cured_length):
+    case = listed(**{"Activity": ["A", "B"], "Duration": 3} | columns)
+    (told,) = warnings_of(case)
+    assert words in told.text
+    if cured_length:
+        mended = cured(prepare(PROBLEM, case).case, told.cure)
+        assert planner.solve(mended, threads=1).objective == cured_length
+        assert not any(words in message.text for message in warnings_of(mended))
+
+
+@pytest.mark.parametrize(
+    ("columns", "length"),
+    [
+        ({"Predecessors": ["none", "-", "A and B"]}, 5),
+        ({"Predecessors": ["", "A", ""], "Successors": ["B", "", ""]}, 3),
+        ({"Earliest start (weeks)": [2, None, None]}, 11),
+        ({"Actual start": "NA", "Deadline": ["NA", 9, "NA"]}, 3),
+        ({"Duration": ["½ day", "1 1/2 days", "1/4 wk"], "Predecessors": ["", "A", "B"]}, 3.25),
+        (
+            {
+                "Activity": ["1", "1.1", "2"],
+                "Duration": [None, 2, 3],
+                "Predecessors": [None, None, 1],
+            },
+            5,
+        ),
+    ],
+)
+def test_other_written_forms(columns, length):
+    case = listed(**{"Activity": ["A", "B", "C"], "Duration": [1, 2, 3]} | columns)
+    result = planner.solve(case, threads=1)
+    assert (result.objective, warnings_of(case)) == (length, [])
+    assert planner.solve(result.case, threads=1).objective == length
+
+
+def test_units_in_per_cent_and_resources_that_nobody_needs():
+    resources = pd.DataFrame({"Resource": ["Ann"], "Units (%)": [100]})
+    idle = listed(Activity=["A", "B"], Duration=3).with_table("Resources", resources)
+    assert "No activity needs" in warnings_of(idle)[0].text
+    busy = listed(Activity=["A", "B"], Duration=3, Resources="Ann")
+    assert planner.solve(busy.with_table("Resources", resources), threads=1).objective == 6

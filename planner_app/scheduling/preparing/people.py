@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -10,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ...core.messages import Findings
-from ...core.text import cell_text, listed, split_list, suggestion
+from ...core.text import cell_text, listed, slug, split_list, suggestion
 from ..durations import NUMBER
-from ..links import Names
+from ..links import AND, NOTHING, Names
 from ..periods import Period
 from ..project import FOR_GOOD_DAYS, MOBILE, Absence, Unit
 from ..tables import REQUIREMENTS
@@ -20,6 +21,12 @@ from ..working_time import Calendar, week_named
 from .calendars import read_times
 
 _ITEM = re.compile(rf"(.+?)\s*[\[(]\s*({NUMBER})\s*(%?)\s*[\])]")
+_OTHER_ITEMS = (
+    (re.compile(rf"^(.+?)[\s:@-]+({NUMBER})\s*%$"), r"\1[\2%]"),
+    (re.compile(r"^(\d+) ?[x×] (.+)$"), r"\2[\1]"),
+    (re.compile(r"^(.+?) [x×] ?(\d+)$"), r"\1[\2]"),
+)
+_JOINED = re.compile(rf"{AND}|\s*[+/]\s*")
 _BRACKETED_COMMA = re.compile(r"(?<=\d),(?=\d+\s*%?\s*[\])])")
 
 
@@ -36,24 +43,29 @@ def read_assignments(
     listed_there, known = list(homes), Names(list(homes))
     new: dict[str, str] = {}
     assignments = []
-    for row, cell in enumerate(cells.tolist()):
-        cell = _BRACKETED_COMMA.sub(".", cell)
-        is_one = known.find(_item(cell, known)[0]) is not None
-        for item in [cell] if is_one else split_list(cell):
-            name, units = _item(item, known)
-            if (at := known.find(name)) is not None:
-                assignments.append(Assignment(row, listed_there[at], units))
-            elif re.search(r"[\[\]]", name) or (units or 0) > (REQUIREMENTS["Units"].maximum or 0):
-                text = f'Resources has "{item}". Write Ann, Ann[50%] or Fitter[2].'
-                findings.error(text, "Activities", row, "Resources")
-            else:
-                if name.casefold() not in new and listed_there:
-                    text = f'"{name}" is not in Resources, so it counts as one more resource.'
-                    hint = suggestion(name, listed_there) or " Add it there."
-                    findings.assumed(text + hint, "Activities", row, "Resources")
-                name = new.setdefault(name.casefold(), name)
-                homes[name] = max(homes.get(name, [MOBILE]), [MOBILE] * math.ceil(units or 1))
-                assignments.append(Assignment(row, name, units))
+    spellings: dict[str, str] = {}
+    for row, item in _listed_items(cells, known, findings):
+        name, units = _item(item, known)
+        if (at := known.find(name)) is not None:
+            assignments.append(Assignment(row, listed_there[at], units))
+        elif re.search(r"[\[\]]", name) or (units or 0) > (REQUIREMENTS["Units"].maximum or 0):
+            text = f'Resources has "{item}". Write Ann, Ann[50%] or Fitter[2].'
+            findings.error(text, "Activities", row, "Resources")
+        elif name.casefold() not in NOTHING:
+            if name.casefold() not in new and listed_there:
+                text = f'"{name}" is not in Resources, so it counts as one more resource.'
+                hint = suggestion(name, listed_there) or " Add it there."
+                findings.assumed(text + hint, "Activities", row, "Resources")
+            elif name.casefold() not in new and (twin := spellings.get(_stem(name))):
+                text = (
+                    f'"{twin}" and "{name}" look alike, but count as different. If they are one '
+                    "resource, spell them alike, with any number as in Fitter[2]."
+                )
+                findings.alike(text, "Activities", row, "Resources")
+            name = new.setdefault(name.casefold(), name)
+            spellings.setdefault(_stem(name), name)
+            homes[name] = max(homes.get(name, [MOBILE]), [MOBILE] * math.ceil(units or 1))
+            assignments.append(Assignment(row, name, units))
     if new and not listed_there:
         text = f"There is just enough of {listed(new.values())} for the largest single need."
         findings.assumed(
@@ -62,8 +74,43 @@ def read_assignments(
     return assignments
 
 
+def _listed_items(cells: pd.Series, known: Names, findings: Findings) -> list[tuple[int, str]]:
+    """With their rows. `Ann & Bob` is two where either turns up elsewhere too; `R&D` is one."""
+
+    def is_one(text: str) -> bool:
+        return known.find(_item(text, known)[0]) is not None or text.casefold() in NOTHING
+
+    items = []
+    for row, cell in enumerate(cells.tolist()):
+        cell = _BRACKETED_COMMA.sub(".", cell)
+        lines = [cell] if is_one(cell) else cell.splitlines()
+        items += [
+            (row, i) for line in lines for i in ([line] if is_one(line) else split_list(line))
+        ]
+    parts = {i: [i] if is_one(i) else list(filter(None, _JOINED.split(i))) for _, i in items}
+    names = {i: {_item(part, known)[0].casefold() for part in own} for i, own in parts.items()}
+    uses = Counter(name for own in names.values() for name in own)
+    for item, own in names.items():
+        if not any(uses[name] > 1 or known.find(name) is not None for name in own):
+            parts[item] = [item]
+    if either := next(((row, i) for row, i in items if "/" in i and len(parts[i]) > 1), None):
+        text = f'"{either[1]}" counts as needing {listed(parts[either[1]])} together.'
+        advice = "If any one will do, make them one resource with several units."
+        findings.assumed(f"{text} {advice}", "Activities", either[0], "Resources")
+    return [(row, part) for row, item in items for part in parts[item]]
+
+
+def _stem(name: str) -> str:
+    """The same for `Tower crane`, `tower-crane` and `2 tower cranes`."""
+    bare = re.sub(r"^\d+\s+|(?<![\d.])0+(?=\d)", "", name)
+    return slug(re.sub(r"(?<=\d)\W+(?=\d)", "to", bare)).removesuffix("s")
+
+
 def _item(text: str, known: Names) -> tuple[str, float | None]:
-    if known.find(text) is not None or not (found := _ITEM.fullmatch(text)):
+    if known.find(text) is not None:
+        return text, None
+    others = (form.sub(usual, text) for form, usual in _OTHER_ITEMS if form.fullmatch(text))
+    if not (found := _ITEM.fullmatch(text) or _ITEM.fullmatch(next(others, ""))):
         return text, None
     return found[1], float(found[2]) / (100 if found[3] else 1)
 

@@ -5,17 +5,20 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...core.cures import UseColumn
+from ...core.cures import SetCells, Several, UseColumn
 from ...core.messages import Findings
-from ...core.text import slug, split_list
+from ...core.text import cell_text, counted, slug, split_list
 from ..durations import read_spans
-from ..links import Link
+from ..links import Link, Names, link_text, read_links
 from ..periods import Period
+from ..project import Instance
 from ..tables import ACTIVITIES
 from ..working_time import Calendar
 
 # Columns of other planning tools that hold their results, or nothing that a plan could heed.
 _HARMLESS = re.compile(r"cost|budget|colou?r|slack|float|critical|indicator|successor|^status$")
+_DONE = re.compile(r"done|completed?|finished|closed|erledigt|fertig|abgeschlossen|terminé")
+_BEGUN = re.compile(r"inprogress|started|ongoing|underway|wip|inarbeit|encours|cancell?ed")
 _DATED = {"start": "Earliest start", "finish": "Deadline", "end": "Deadline"}
 
 
@@ -74,7 +77,7 @@ def with_percent_lags(
     return tuple(resolved)
 
 
-def report_other_columns(activities: pd.DataFrame, findings: Findings) -> None:
+def report_other_columns(activities: pd.DataFrame, instance: Instance, findings: Findings) -> None:
     """Those that task lists often have. Any other that is not known gets the usual warning."""
     spoken_of = {message.column for message in findings.messages if message.table == "Activities"}
     for name in activities.columns[len(ACTIVITIES.columns) :]:
@@ -87,3 +90,53 @@ def report_other_columns(activities: pd.DataFrame, findings: Findings) -> None:
             findings.unused(f"{text} {advice}", "Activities", column=name, cure=cure)
         elif _HARMLESS.search(slug(name)):
             findings.unused(f'"{name}" is not used.', "Activities", column=name, quiet=True)
+            if slug(name) == "status":
+                _report_status(activities[name], instance, findings)
+            elif "successor" in slug(name):
+                _report_successors(activities, name, instance, findings)
+
+
+def _report_status(cells: pd.Series, instance: Instance, findings: Findings) -> None:
+    """Rows that it calls done or begun, though no progress is recorded for them."""
+    progress, words = instance.progress, [slug(cell_text(cell)) for cell in cells.tolist()]
+    is_new = ~(progress.started | progress.finished | instance.phases.is_summary)
+    is_new &= ~(progress.remaining < instance.stated.duration) & ~(progress.fraction > 0)
+    rows = [row for row in np.flatnonzero(is_new).tolist() if _DONE.fullmatch(words[row])]
+    cure = SetCells("Count as done", "Activities", "Remaining", tuple(rows), 0) if rows else None
+    rows += [row for row in np.flatnonzero(is_new).tolist() if _BEGUN.fullmatch(words[row])]
+    if rows:
+        text = (
+            f'"{cells.name}" is not used, so work that it calls "{cells.iloc[rows[0]]}" is planned '
+            f"in full, in {counted(len(rows), 'row')}. Fill in Percent complete or Actual finish."
+        )
+        findings.unused(text, "Activities", rows[0], str(cells.name), cure)
+
+
+def _report_successors(
+    activities: pd.DataFrame, column: str, instance: Instance, findings: Findings
+) -> None:
+    """Links that only this column has. In an export they repeat those of Predecessors."""
+    known, calendar = Names(instance.names, instance.labels), instance.calendar
+    linked = {link[:2] for link in instance.stated.links}
+    lacking = [
+        link._replace(before=row, after=link.before)
+        for row, cell in enumerate(activities[column].tolist())
+        for link in read_links(cell_text(cell), row, known, calendar)
+        if isinstance(link, Link) and (row, link.before) not in linked
+    ]
+    if not lacking:
+        return
+    cells: dict[int, list[str]] = {}
+    for link in lacking:
+        own = cells.setdefault(link.after, split_list(activities["Predecessors"][link.after]))
+        own.append(link_text(link, instance.names, calendar.unit))
+    cures = (
+        SetCells("", "Activities", "Predecessors", (row,), "; ".join(own))
+        for row, own in cells.items()
+    )
+    text = (
+        f'"{column}" has {counted(len(lacking), "link")}, starting here, that Predecessors lacks. '
+        "Only Predecessors counts."
+    )
+    cure = Several("Add to Predecessors", tuple(cures))
+    findings.unused(text, "Activities", lacking[0].before, column, cure)
