@@ -174,4 +174,5 @@ def build(case: Case, findings: Findings) -> Instance:
     account.of_history(history, calendar, rules, conflicts, findings)
     account.of_activities(tables, instance.slots, slot_activity, rules, findings)
     account.of_own_columns(tables, columns, findings)
+    account.of_customer_values(people, columns, rules, findings)
     return instance

@@ -83,17 +83,32 @@ def _parts(instance: Instance, rule: Constraint) -> Iterator[tuple[str, np.ndarr
         yield "", inside
         return
     day, planned = np.append(slots.day, kinds.day), np.arange(len(inside)) < len(slots)
-    values = [("", inside)]
-    if attribute := EACH_LABEL.get(slug(rule.each)):
-        labels: Labels = getattr(slots, attribute)
-        past: Labels = getattr(kinds, attribute)
-        values = [(n, inside & np.append(labels.having(n), past.having(n))) for n in labels.names]
+    values = [(name, inside & mask) for name, mask in _values(instance, rule)]
     span = max(rule.start, slots.day.min()), min(rule.end, slots.day.max())
     for value, mask in values:
         for period, in_period, days in _periods(instance, rule, day, mask, span):
             for window, part in _windows(instance, rule, day, in_period, days):
                 if (part & planned).any():
                     yield ", ".join(filter(None, (value, window or period))), part
+
+
+def _values(instance: Instance, rule: Constraint) -> Iterator[tuple[str, np.ndarray | bool]]:
+    """Of the label that Each names. Contacts with no Campaign share one value, as blanks do in a
+    column of Customers."""
+    if not (attribute := EACH_LABEL.get(slug(rule.each))):
+        yield "", True
+        return
+    labels: Labels = getattr(instance.slots, attribute)
+    past: Labels = getattr(instance.history.kinds, attribute)
+    masks = {name: np.append(labels.having(name), past.having(name)) for name in labels.names}
+    if attribute == "campaigns" and "" in instance.campaign:
+        named = Labels(instance.campaign, False)
+        loose = [masks.pop(name) for name in labels.names if not named.having(name).any()]
+        sent_as = zip(past.cells, instance.history.kinds.activities.cells, strict=True)
+        blank = [False] * len(labels.cells)
+        blank += [cell in ("", own) and not named.having(cell).any() for cell, own in sent_as]
+        masks[BLANK] = np.any([blank, *loose], axis=0)
+    yield from masks.items()
 
 
 Span = tuple[float, float]

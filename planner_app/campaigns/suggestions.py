@@ -19,11 +19,16 @@ from .conditions import NO, YES, Comparison, People, are_flags, write_condition
 
 _REFUSAL = (
     r"opt(ed)?out|donot|dont|^dn[cem]|dnc$|no(contact|call|e?mail|sms|marketing)|suppress|unsub"
-    r"|blacklist|blocklist|blocked|deceased|robinson|^tps|^mps"
+    r"|blacklist|blocklist|blocked|deceased|robinson|^tps|^mps|sperr|widerspruch|abgemeldet|stoppub"
 )
 _CONSENT = (
     r"opt(ed)?in|consent|permi(ssion|t)|allow|agree|subscribed|contactable|mailable|^okto|ok$"
+    r"|einwillig|zustimm|erlaub"
 )
+# Those that leave no doubt, whatever the column holds.
+_PLAINLY_CONSENT = r"opt(ed)?(in|out)|consent|unsub|donot|^dnc|suppress|sperr|einwillig|widerspruch"
+_YES = (*YES, "x", "t", "j", "ja", "wahr", "oui", "si", "sí")
+_NO = (*NO, "f", "nein", "falsch", "non", "nee")
 # In this order, so that "email" is not taken for "mail".
 _CHANNELS = (
     "email|newsletter",
@@ -37,9 +42,10 @@ _CHANNELS = (
 def suggested_exclusions(tables: Tables) -> list[Message]:
     """For each column of Customers that looks like consent or its refusal, and is in no rule."""
     people = People(tables["Customers"])
-    conditions = [
-        slug(cell) for name in ("Activities", "Exclusions") for cell in tables[name]["Customers"]
-    ]
+    rules = tables["Constraints"]
+    bans = rules["Customers"][rules["Bound"] == 0]
+    given = (*tables["Activities"]["Customers"], *tables["Exclusions"]["Customers"], *bans)
+    conditions = list(map(slug, given))
     cells = tables["Activities"]["Channel"].dropna()
     channels = list(dict.fromkeys(name for cell in cells for name in split_list(cell, (cell,))))
     return [
@@ -48,6 +54,10 @@ def suggested_exclusions(tables: Tables) -> list[Message]:
         if not any(slug(heading) in condition for condition in conditions)
         for message in _exclusion(heading, people, channels)
     ]
+
+
+def is_about_consent(heading: str) -> bool:
+    return bool(re.search(_PLAINLY_CONSENT, slug(heading)))
 
 
 def _medium(name: str) -> str | None:
@@ -59,16 +69,19 @@ def _exclusion(heading: str, people: People, channels: list[str]) -> Iterator[Me
     if not (refuses or re.search(_CONSENT, slug(heading))):
         return
     answers = people.column(heading).cat.categories
-    if not (len(answers) and are_flags(answers)):
+    if not (0 < len(answers) < 30 and answers.str.lower().isin(_YES + _NO).all()):
         return
-    yes = next((answer for answer in answers if answer.lower() in YES), None)
-    yes = yes or YES[NO.index(answers[0].lower())].capitalize()
+    yeses = {answer.lower(): answer for answer in answers[::-1] if answer.lower() in _YES}
+    usual = dict(zip(NO, YES, strict=True)).get(answers[0].lower(), "yes").capitalize()
+    spellings = tuple(yeses.values())[::-1] or (usual,)
+    spellings = spellings[:1] if are_flags(answers) else spellings
+    yes = listed(spellings, "or")
     medium = _medium(heading)
     meant = [c for c in channels if slug(c) in slug(heading) and medium in (None, _medium(c))]
     meant += [c for c in channels if medium and _medium(c) == medium and c not in meant]
     if medium and not meant:
         return
-    condition = write_condition([Comparison(heading, "=" if refuses else "<>", (yes,))])
+    condition = write_condition([Comparison(heading, "=" if refuses else "<>", spellings)])
     cells = ("Customers", condition), ("Channels", "; ".join(meant)), ("Name", heading)
     what = f"No contact by {listed(meant, 'or')}" if meant else "No contact"
     text = f"{what} for customers whose {heading} is {'' if refuses else 'not '}{yes}"

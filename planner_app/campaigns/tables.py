@@ -1,8 +1,10 @@
 """The tables of a campaign case and of its plan."""
 
 from enum import StrEnum
+from functools import partial
 
 from ..core.schema import Field, Kind, Table
+from .preparing.written_forms import restate
 from .suggestions import suggested_budgets, suggested_exclusions
 
 ALL = "ALL"
@@ -133,6 +135,7 @@ ACTIVITIES = Table(
     ),
     key=("Activity",),
     aliases=("table1",),
+    restate=partial(restate, "Activities"),
     offers=suggested_budgets,
     strict=True,
 )
@@ -169,6 +172,7 @@ ELIGIBILITY = Table(
     key=("Customer", "Activity"),
     required=False,
     aliases=("table2", "Offers"),
+    restate=partial(restate, "Eligibility"),
     strict=True,
 )
 
@@ -272,6 +276,7 @@ CONSTRAINTS = Table(
     ),
     may_be_empty=True,
     aliases=("table3",),
+    restate=partial(restate, "Constraints"),
     strict=True,
 )
 
@@ -297,6 +302,7 @@ CONFLICT_RULES = Table(
     ),
     may_be_empty=True,
     aliases=("table4",),
+    restate=partial(restate, "Conflict rules"),
     strict=True,
 )
 

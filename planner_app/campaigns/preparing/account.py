@@ -1,16 +1,21 @@
 """The lines of a plan's account that only campaigns know: what falls outside the rules."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...core.case import Tables
-from ...core.cures import Respell
+from ...core.cures import Respell, SetCells
+from ...core.lookalikes import report_lookalikes
 from ...core.messages import Findings
+from ...core.schema import Field, Kind, Table
 from ...core.text import counted, listed, slug, suggestion
+from ...core.values import as_names
+from ..conditions import SIGNS, People, are_flags
 from ..rules import ConflictRule, Constraint, Contacts, is_all
-from ..suggestions import suggested_budgets, suggested_exclusions
+from ..suggestions import is_about_consent, suggested_budgets, suggested_exclusions
 from ..tables import (
     ACTIVITIES,
     CONFLICT_RULES,
@@ -26,6 +31,7 @@ from .history import History
 from .offers import score_columns
 
 _MOST_TOLD = 5
+_UNKNOWN = ("", "0", "na", "none", "null", "unknown", "unbekannt")  # as slugs
 _ROW_LABELS = ("index", "no", "nr", "row", "id", "unnamed0", "activityname", "campaignname")
 
 
@@ -79,7 +85,15 @@ def of_history(
             # A survey or a reminder has no product, but every contact has a channel.
             is_usual = what == "product" and not blank.all()
             findings.outside(text, HISTORY.name, row, column, quiet=is_usual)
+    nameless = np.array([not cell for cell in history.kinds.campaigns.cells])
     for rule in rules:
+        passed_over = nameless & replace(rule, campaigns="").covers(history.kinds)
+        if passed_over.any() and not is_all(rule.campaigns):
+            count = counted(int(passed_over[history.kind].sum()), "contact")
+            text = f"Campaign is blank for {count}, starting here. {rule.label} passes over these."
+            findings.outside(
+                text, HISTORY.name, int(history.example[passed_over].min()), "Campaign"
+            )
         if rule.type is Type.BUDGET or rule.type.counts_sales:
             column = "Spent" if rule.type is Type.BUDGET else "Expected sales"
             amounts = history.spent if rule.type is Type.BUDGET else history.sales
@@ -114,6 +128,12 @@ def of_activities(
         lacking = np.flatnonzero(~known & pd.isna(np.array(sources)))
         tell(lacking, "Scores has no column for these, so nobody gets them", "Activity")
 
+    by_campaign = [rule for rule in constraints if slug(rule.each) == "campaign"]
+    loose = np.unique(slot_activity[~escaping(by_campaign)])
+    if len(loose := loose[frame["Campaign"].to_numpy()[loose] == ""]) > 1:
+        what = "These have no Campaign, so they count as one in a limit for each Campaign"
+        tell(loose, what, "Campaign")
+
     budgets = [rule for rule in constraints if rule.type is Type.BUDGET]
     limits = [r for r in constraints if not (r.type.is_minimum or r.type.per_customer)]
     unpaid = escaping(budgets) & (frame["Cost"].to_numpy()[slot_activity] > 0)
@@ -140,6 +160,12 @@ def of_own_columns(tables: Tables, used: Sequence[str], findings: Findings) -> N
     for idea in (*suggested_exclusions(tables), *suggested_budgets(tables)):
         text = f'No rule uses the column "{idea.column}". Should this hold? {idea.text}.'
         findings.unused(text, idea.table, column=idea.column, cure=idea.cure)
+    spoken_of = [*used, *(str(m.column) for m in findings.messages if m.table == CUSTOMERS.name)]
+    for heading, cells in tables[CUSTOMERS.name].items():
+        is_open = is_about_consent(str(heading)) and not any(map(is_about_consent, spoken_of))
+        if is_open and cells.count() and not are_flags(as_names(cells).cat.categories):
+            text = f'No rule uses the column "{heading}". If it bars contacts, add an exclusion.'
+            findings.unused(text, CUSTOMERS.name, column=str(heading))
     for heading in tables[ACTIVITIES.name].columns:
         told = any(m.table == ACTIVITIES.name and m.column == heading for m in findings.messages)
         has_budgets = (tables[CONSTRAINTS.name]["Campaigns"] != "").any()
@@ -151,3 +177,30 @@ def of_own_columns(tables: Tables, used: Sequence[str], findings: Findings) -> N
             if slug(heading) in _ROW_LABELS:
                 text = f'The column "{heading}" only labels the rows.'
                 findings.unused(text, table.name, column=heading, quiet=True)
+
+
+def of_customer_values(
+    people: People, used: Sequence[str], constraints: Sequence[Constraint], findings: Findings
+) -> None:
+    """In the columns that rules look at: values that look alike, and a household called n/a."""
+    repeated = {slug(rule.each_column) for rule in constraints}
+    pooled = {slug(rule.each_column) for rule in constraints if rule.pools}
+    columns = {
+        name: people.column(name)
+        for name in used
+        if name != "Customer" and (slug(name) in repeated or people.signs(name) != SIGNS)
+    }
+    fields = tuple(Field(name, Kind.NAME, "", any_case=True) for name in columns)
+    declared = Table(CUSTOMERS.name, "", fields)
+    report_lookalikes([declared], {declared.name: pd.DataFrame(columns)}, findings)
+    for name in (name for name in columns if slug(name) in pooled):
+        texts = columns[name].cat.categories
+        bare = texts.str.lower().str.replace(r"[-/.?#() ]", "", regex=True)
+        for value in texts[bare.isin(_UNKNOWN)]:
+            if len(rows := np.flatnonzero(columns[name] == value)) > 1:
+                text = (
+                    f'{counted(len(rows), "customer")} have "{value}" in {name}, so they count as '
+                    "one in a contact limit. If it means that there is none, clear the cells."
+                )
+                cure = SetCells("Clear them", declared.name, name, tuple(rows.tolist()), None)
+                findings.assumed(text, declared.name, int(rows[0]), name, cure)

@@ -45,6 +45,12 @@ def check_conditions(
             for doubt in people.doubts(condition):
                 findings.warning(doubt, table, row, "Customers")
     for rule in constraints:
+        if rule.each and not rule.each_column and slug(rule.each) in map(slug, people.columns):
+            text = (
+                f"Each goes by the contact's {rule.each}, not by the column of that name in "
+                "Customers. Rename that column if you mean it."
+            )
+            findings.assumed(text, CONSTRAINTS.name, rule.row, "Each")
         try:
             if slug(rule.each_column) not in ("", "customer"):
                 used.append(people.heading(rule.each))

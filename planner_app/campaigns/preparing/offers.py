@@ -18,6 +18,9 @@ from ...core.messages import Findings
 from ...core.text import cell_text, counted, listed, slug, suggestion
 from ..arrays import frozen, grouped
 from ..tables import ACTIVITIES, ELIGIBILITY, HISTORY, SCORES
+from .written_forms import as_fractions
+
+_NO_SCORE = ("NA", "N/A", "n/a", "NULL", "null", "NaN", ".", "-")  # as R, SQL and SAS write it
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,6 +179,10 @@ def _scored_offers(tables: Tables, owner: np.ndarray, findings: Findings) -> Ite
 
 def _probabilities(given: pd.Series, findings: Findings) -> np.ndarray:
     field = replace(ELIGIBILITY["Response probability"], name=str(given.name))
+    if given.dtype.kind not in "fiu":
+        given = values.as_names(given).rename(field.name)
+        given = given.mask(given.isin(_NO_SCORE))
+    given = as_fractions(given, field.name, SCORES.name, findings)
     column, unreadable = values.convert(given, field)
 
     def describe(row: int) -> str:
