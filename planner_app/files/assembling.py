@@ -20,7 +20,7 @@ from .faults import refusal
 from .formats.grid import Source
 from .formats.headings import find_header
 from .formats.sources import ELSEWHERE, sources_in
-from .leftovers import hidden_rows
+from .leftovers import hidden_columns, hidden_rows
 from .mappings.mapping import FILTER, ImportMapping, TableMapping, says_yes, table_name
 from .parsing.columns import Column
 from .parsing.gathering import Gathered, decide, finish, gather, kept_rows
@@ -104,6 +104,7 @@ class Assembly:
             filled = [str(name) for name, column in frame.items() if column.notna().any()]
             remarks += mapped.remarks(table, filled)
         hidden = hidden_rows(table.name, origin, len(frame), found.grid.marks)
+        hidden += hidden_columns(table, origin, frame, found.grid.marks)
         if table.name not in case.tables:
             case.tables[table.name], case.origins[table.name] = frame, origin
             return remarks + hidden

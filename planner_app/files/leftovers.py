@@ -1,21 +1,26 @@
 """What the files hold and the case does not: lines for the account of a plan."""
 
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ..core.case import Origin
+from ..core.case import Origin, column_letter
+from ..core.checking import declared_names
 from ..core.cures import LeaveOutRows
 from ..core.messages import Message
 from ..core.problem import Problem
 from ..core.schema import SETTINGS_TABLE, Table, find
-from ..core.text import counted, listed, suggestion
+from ..core.text import counted, listed, slug, suggestion
 from .formats.grid import Marks, Source
-from .mappings.vocabulary import words
+from .mappings.vocabulary import OTHER_TITLES, words
 
 Problems = Sequence[Problem[Any, Any]]
+
+_LINKS = "dependenc|preceden|predecessor|successor|relationship"
 
 
 def unread_sources(
@@ -41,6 +46,10 @@ def _unread(name: str, place: str, problem: Problem[Any, Any], problems: Problem
         text += f"{listed(readers, most=4)}."
     elif near := next((table for table in problem.tables if _is_near(name, table)), None):
         text = f"This was not read. Rename it if it is the table {near.name}."
+    elif meant := next((table for table in problem.tables if _is_about(name, table)), None):
+        text = f"This was not read. If it should count, it belongs in the table {meant.name}."
+    elif re.search(_LINKS, slug(name)) and find("Predecessors", problem.tables[0].columns):
+        text = "This was not read. If these links should count, put them in Predecessors."
     else:
         return Message("This was not read.", "note", place=place, part="not used")
     return Message(text, "warning", place=place, part="not used")
@@ -51,6 +60,27 @@ def _is_near(name: str, table: Table) -> bool:
     given = set(words(name))
     has_name = any(set(words(known)) <= given for known in (table.name, *table.aliases))
     return has_name or bool(suggestion(name, [table.name]))
+
+
+def _is_about(name: str, table: Table) -> bool:
+    return table.name in OTHER_TITLES and bool(re.search(OTHER_TITLES[table.name], slug(name)))
+
+
+def hidden_columns(
+    table: Table, origin: Origin, frame: pd.DataFrame, marks: Marks
+) -> list[Message]:
+    """Those that count. It is usual to hide a column that one relies on, so this is no warning."""
+    declared = declared_names(list(frame.columns), table)
+    return [
+        Message(
+            f"The column {name} is hidden in the sheet, but it counts.",
+            "note",
+            place=f"{origin.sheet}, column {column_letter(at)}",
+            part="used",
+        )
+        for name, at in origin.columns.items()
+        if at in marks.hidden_columns and name in declared and frame[name].notna().any(axis=None)
+    ]
 
 
 def hidden_rows(table: str, origin: Origin, rows: int, marks: Marks) -> list[Message]:

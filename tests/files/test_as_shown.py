@@ -228,3 +228,29 @@ def test_a_sheet_is_refused_as_soon_as_its_start_shows_it_too_large(tmp_path, mo
     with pytest.raises(planner.InputError, match="Planner reads up to 3,000"):
         read_case(path, all_problems(), control)
     assert control.progress.fraction < 0.2
+
+
+@pytest.mark.parametrize("is_usual", [True, False])
+def test_formats_give_units_and_the_last_zero_of_a_name(tmp_path, is_usual):
+    def dress(sheet):
+        for cell, code in {"A2": "0.00", "A3": "0.00", "B2": '0" h"', "B3": r"0.0\ \w\k"}.items():
+            sheet[cell].number_format = code
+        sheet.column_dimensions["C"].hidden = True
+
+    rows = [["Activity", "Duration", "Predecessors"], [1.1, 16], [1.11, 1, "1.10"], [2, 3]]
+    path = book(tmp_path, "Activities", rows, dress)
+    with pytest.MonkeyPatch.context() as patch:
+        if not is_usual:
+            patch.setattr(xlsx_survey, "_look_closely", lambda *a: setattr(a[2], "vouches", False))
+        case = planner.load(path)
+    activities = case.tables["Activities"]
+    assert activities["Activity"].tolist() == ["1.10", "1.11", "2"]
+    assert activities["Duration"].tolist() == [2, 5, 3]
+    assert any("Predecessors is hidden" in remark.text for remark in case.remarks)
+
+
+@pytest.mark.parametrize(("title", "told"), [("Time off", 1), ("Dependencies", 1), ("Notes", 0)])
+def test_an_unread_sheet_is_a_warning_if_its_title_says_that_it_should_count(tmp_path, title, told):
+    tasks = [["Activity", "Duration"], ["A", 1]]
+    path = book(tmp_path, "Activities", tasks, **{title: [["Who", "When"], ["Ann", 2]]})
+    assert len(warnings(planner.load(path).remarks)) == told

@@ -10,6 +10,10 @@ _TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|.', re.DOTALL)
 _AT_MOST = re.compile(r"\[<(=?)(\d+)\]")
 _DIGITS = ("0", "#")
 _BARE_LITERALS = " -+/():"
+_WITH_WORD = re.compile(r'(?:[#0,.]+|General)((?:"[^"]*"|\\.| )+)')
+_UNITS = re.compile(
+    r"min(ute)?s?|h|hrs?|hours?|std|d|days?|tage?|wks?|weeks?|months?|km|m|mi|miles?|ft"
+)
 
 
 class Shown(NamedTuple):
@@ -65,6 +69,19 @@ def name_format(code: str) -> Callable[[int], str] | None:
         return "".join(reversed(shown)).strip()
 
     return show
+
+
+@cache
+def unit_shown(code: str) -> str:
+    """The unit of time or length in a format such as `0.0 "h"`."""
+    found = _WITH_WORD.fullmatch(code.partition(";")[0])
+    word = re.sub(r'["\\ .]', "", found[1]).lower() if found else ""
+    return word if _UNITS.fullmatch(word) else ""
+
+
+def decimals_shown(code: str) -> int:
+    """Of a format such as `0.00`, which shows the name 1.10 for the number 1.1."""
+    return len(code) - 2 if re.fullmatch(r"0\.00+", code) else 0
 
 
 def clock_text(span: time | timedelta) -> str:

@@ -45,6 +45,10 @@ class Marks:
     subtotals: Collection[int] = ()  # with a SUBTOTAL formula
     groups: Mapping[int, int] = field(default_factory=dict)  # how deep in the sheet's outline
     indents: Callable[[int], Mapping[int, int]] = lambda column: {}
+    # Of a column's numbers: the unit that their format shows after them, and its decimal places.
+    units: Callable[[int], Mapping[int, str]] = lambda column: {}
+    decimals: Callable[[int], Mapping[int, int]] = lambda column: {}
+    hidden_columns: Collection[int] = ()  # from 0
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,15 @@ from ...core.control import Control
 from ...core.messages import Cancelled
 from .grid import Grid, Marks, Row, Sheet, full_batches, sheet_grid, with_merges_filled
 from .limits import check_sheet_size
-from .xlsx_survey import Styles, Survey, indents_in, read_styles, survey, write_compacted
+from .xlsx_survey import (
+    Styles,
+    Survey,
+    hidden_columns_in,
+    read_styles,
+    survey,
+    traits_in,
+    write_compacted,
+)
 
 _GLANCE_BYTES = 1 << 18
 
@@ -68,10 +76,11 @@ def _open_sheet(
         step = partial(control.step, f"Reading {name}")
         found, source = survey(package, part, name, styles(), control), path
         check_sheet_size(name, found.cells)
+        hidden_columns = hidden_columns_in(package, part)
         if not found.vouches:
             from .xlsx_unusual import open_unusual
 
-            return open_unusual(path, name, part, styles(), control)
+            return open_unusual(path, name, part, styles(), hidden_columns, control)
         rows: Sequence[int] = range(found.last_row)
         columns: Sequence[int] = range(found.last_column + 1)
         if found.is_sparse:
@@ -88,8 +97,15 @@ def _open_sheet(
     def filled_rows() -> Iterator[Row]:
         return with_merges_filled(_corrected(_stored_rows(sheet, moved), found), merges)
 
-    indents = partial(indents_in, path, part, styles())
-    marks = Marks(found.hidden, found.subtotals, found.groups, indents)
+    marks = Marks(
+        found.hidden,
+        found.subtotals,
+        found.groups,
+        partial(traits_in, path, part, styles().indents, False),
+        partial(traits_in, path, part, styles().units, True),
+        partial(traits_in, path, part, styles().decimals, True),
+        hidden_columns,
+    )
     grid = sheet_grid(name, filled_rows, found.last_row, marks)
     seen = grid.top[-1][0] if grid.top else 0
     last_mended = max((*found.corrections, *(last for _, last, _ in merges)), default=0)

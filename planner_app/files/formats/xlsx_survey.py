@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -24,7 +24,7 @@ from defusedxml import ElementTree
 from ...core.case import column_letter
 from ...core.control import Control
 from ...core.values import SPREADSHEET_ERRORS, UNCALCULATED
-from .cell_formats import as_shown, name_format
+from .cell_formats import as_shown, decimals_shown, name_format, unit_shown
 from .limits import check_sheet_size
 from .reading_ahead import ahead
 
@@ -33,8 +33,10 @@ TRUE = ("1", "true")
 _BLOCK_BYTES = 1 << 19
 _TELLING_BYTES = 1 << 27  # so much of a sheet shows how many cells the whole has
 _SMALL_AREA = 1_000_000
+_MOST_COLUMNS = 16_384
 
 Step = Callable[[float], None]
+Trait = TypeVar("Trait")
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Styles:
     count: int
     # Programs that write formulas without calculating them store 0 and ask for a recalculation.
     zero_is_placeholder: bool
+    units: Mapping[bytes, str] = field(default_factory=dict)
+    decimals: Mapping[bytes, int] = field(default_factory=dict)
 
 
 @dataclass
@@ -110,13 +114,19 @@ def read_styles(package: zipfile.ZipFile) -> Styles:
         return Styles({}, {}, 0, is_stale)
     root = ElementTree.fromstring(package.read("xl/styles.xml"))
     codes = {f.get("numFmtId"): f.get("formatCode", "") for f in root.iterfind("{*}numFmts/*")}
-    styles, formats, indents = root.findall("{*}cellXfs/{*}xf"), {}, {}
+    codes["2"] = "0.00"  # built in
+    styles = root.findall("{*}cellXfs/{*}xf")
+    formats, indents, units, decimals = {}, {}, {}, {}
     for at, style in enumerate(styles):
         if name_format(code := codes.get(style.get("numFmtId"), "")):
             formats[b"%d" % at] = code
+        if unit := unit_shown(code):
+            units[b"%d" % at] = unit
+        if places := decimals_shown(code):
+            decimals[b"%d" % at] = places
         if (alignment := style.find("{*}alignment[@indent]")) is not None:
             indents[b"%d" % at] = int(alignment.get("indent"))
-    return Styles(formats, indents, len(styles), is_stale)
+    return Styles(formats, indents, len(styles), is_stale, units, decimals)
 
 
 def survey(
@@ -207,16 +217,31 @@ def _correction(cell: re.Match[bytes], styles: Styles) -> object:
     return as_shown(float(value), code) if code else None
 
 
-def indents_in(path: Path, part: str, styles: Styles, column: int) -> dict[int, int]:
-    """By row."""
-    found = {}
+def traits_in(
+    path: Path, part: str, by_style: Mapping[bytes, Trait], of_numbers: bool, column: int
+) -> dict[int, Trait]:
+    """By row, for the column's cells, or only its numbers, that have one of these styles."""
+    found, signs = {}, [b' s="%b"' % style for style in by_style]
     with zipfile.ZipFile(path) as package:
-        for prefix, block in _whole_rows(package, part, lambda _: None) if styles.indents else ():
-            for cell in _patterns(prefix).cell.finditer(block):
+        for prefix, block in _whole_rows(package, part, lambda _: None) if by_style else ():
+            for cell in (
+                _patterns(prefix).cell.finditer(block) if any(s in block for s in signs) else ()
+            ):
                 if _column(cell[1]) == column:
-                    style = _attribute(cell[0].partition(b">")[0], b"s")
-                    found[int(cell[2])] = styles.indents.get(style, 0)
+                    tag = cell[0].partition(b">")[0]
+                    is_wanted = not of_numbers or _attribute(tag, b"t") in (b"", b"n")
+                    if is_wanted and (style := _attribute(tag, b"s")) in by_style:
+                        found[int(cell[2])] = by_style[style]
     return found
+
+
+def hidden_columns_in(package: zipfile.ZipFile, part: str) -> set[int]:
+    with package.open(part) as stream:
+        head = stream.read(_BLOCK_BYTES).partition(b"sheetData")[0]
+    tags = re.findall(rb'<(?:\w+:)?col [^>]*hidden="[1t][^>]*>', head)
+    ends = [(_attribute(tag, b"min"), _attribute(tag, b"max")) for tag in tags]
+    spans = [(int(a), int(b)) for a, b in ends if a.isdigit() and b.isdigit()]
+    return {at for first, last in spans for at in range(first - 1, min(last, _MOST_COLUMNS))}
 
 
 def _whole_rows(package: zipfile.ZipFile, part: str, step: Step) -> Iterator[tuple[bytes, bytes]]:

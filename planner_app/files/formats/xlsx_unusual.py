@@ -14,15 +14,18 @@ from openpyxl.utils import range_boundaries
 
 from ...core.control import Control
 from ...core.values import UNCALCULATED
-from .cell_formats import as_shown
+from .cell_formats import as_shown, decimals_shown, unit_shown
 from .grid import Grid, Marks, Row, sheet_grid, with_merges_filled
 from .xlsx_survey import TRUE, Styles
 
 
-def open_unusual(path: Path, name: str, part: str, styles: Styles, control: Control) -> Grid:
+def open_unusual(
+    path: Path, name: str, part: str, styles: Styles, hidden_columns: set[int], control: Control
+) -> Grid:
     rows: list[Row] = []
     subtotals = set()
     indents: dict[int, dict[int, int]] = defaultdict(dict)
+    codes: dict[int, dict[int, str]] = defaultdict(dict)
     with _cells(path, name, True) as stored, _cells(path, name, False) as written:
         for number, both in enumerate(zip(stored, written, strict=True), 1):
             control.step(f"Reading {name}")
@@ -34,11 +37,21 @@ def open_unusual(path: Path, name: str, part: str, styles: Styles, control: Cont
                     subtotals.add(number)
                 if (value := _value(cell, source.data_type == "f", styles)) is not None:
                     cells[at] = value
+                if cell.has_style and isinstance(value, float):
+                    codes[at][number] = cell.number_format
                 if cell.has_style and cell.alignment.indent:
                     indents[at][number] = int(cell.alignment.indent)
             rows += [(number, cells)] * bool(cells)
     hidden, groups, merges = _row_marks(path, part)
-    marks = Marks(hidden, subtotals, groups, indents.__getitem__)
+    marks = Marks(
+        hidden,
+        subtotals,
+        groups,
+        indents.__getitem__,
+        lambda at: {row: unit for row, code in codes[at].items() if (unit := unit_shown(code))},
+        lambda at: {row: n for row, code in codes[at].items() if (n := decimals_shown(code))},
+        hidden_columns,
+    )
     return sheet_grid(name, lambda: with_merges_filled(rows, merges), len(rows), marks)
 
 

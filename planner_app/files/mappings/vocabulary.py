@@ -68,6 +68,17 @@ _PHRASES = {
     "Deadline": ("due",),
     "Control share": ("holdout",),
 }
+# What else a sheet may be called that was meant to count as a table, as parts of its slug.
+OTHER_TITLES = {
+    "Absences": "absen|vacation|timeoff|daysoff|^pto|leave$|availab|urlaub|abwesen|congé",
+    "Holidays": "holiday|feiertag|nonworking|shutdown",
+    "Requirements": "assignment(?!s$)|allocation|staffing",
+    "Resources": "^(team|staff|people|crews?|equipment|ressourcen)$",
+    "Transport": "travel|transfer",
+    "Exclusions": "donot|^dnc|opt(ed)?out|suppress|unsub|bl[ao]cklist|consent|sperr|exclu",
+    "History": "(past|previous|prior|recent)contact|contactlog|histor",
+    "Constraints": "^(budgets?|capacit(y|ies)|caps|rules)$|contactpolic",
+}
 # Words that rule a heading out. A margin is earned by a sale, and a profit by a contact.
 _BARRED = {
     "Expected profit": {"margin", "marge", "sale", "unit", "revenue", "lifetime"},

@@ -23,6 +23,7 @@ from ..conventions import HOW_TO_SET, Conventions
 from ..formats.grid import Batch, Grid
 from ..formats.headings import Header
 from .columns import Column, DateColumn, NameColumn, NumberColumn, as_text, column_for, finished
+from .dressing import as_dressed
 from .outline import OUTLINE_LEVEL, leading_spaces, outline_levels
 from .totals import has_total_column, total_rows
 
@@ -43,6 +44,7 @@ class Gathered:
     table: str | None = None
     is_matrix: bool = False
     spaces: dict[int, list[np.ndarray]] = field(default_factory=dict)  # before names, by column
+    fields: dict[str, Field] = field(default_factory=dict)  # by the names that stand for one
 
     @property
     def rows(self) -> int:
@@ -85,6 +87,8 @@ def gather(
     gathered = Gathered(
         grid, header, columns, table=table.name if table else None, is_matrix=is_matrix
     )
+    if table and not is_matrix:
+        gathered.fields = {name: table[proper] for name, proper in declared.items()}
     if table and find(OUTLINE_LEVEL, table.columns) and OUTLINE_LEVEL not in declared.values():
         gathered.spaces = {at: [] for n, at in named if declared.get(n) in (*table.key, "Name")}
     seen, rows = {*header.headings, *(at for _, at in named)}, 0
@@ -229,6 +233,11 @@ def finish(
     remarks += _leave_out_totals(gathered, frame, numbers, is_data)
     if not is_data.all():
         frame, numbers = kept_rows(frame, is_data), numbers[is_data]
+    for place, (name, at) in enumerate(zip(names, places, strict=True)):
+        if declared := gathered.fields.get(name):
+            plain = frame.iloc[:, place]
+            if (shown := as_dressed(plain, declared, at, numbers, grid.marks)) is not plain:
+                frame.isetitem(place, shown)
     spaces = {at: np.concatenate(parts)[is_data] for at, parts in gathered.spaces.items() if parts}
     if spaces and (levels := outline_levels(spaces, numbers, grid.marks)) is not None:
         frame[OUTLINE_LEVEL] = levels
