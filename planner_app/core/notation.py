@@ -97,6 +97,11 @@ def read_numbers(texts: pa.Array) -> Readings:
     return Readings(point, comma)
 
 
+def is_in_percent(heading: str) -> bool:
+    """As `Response (%)` and `score_pct` say that they are."""
+    return bool(re.search(r"%|(?<![a-z])(pct|percent)(?![a-z])", heading.lower()))
+
+
 def _numbers_with(texts: pa.Array, mark: str, group: str, scale: pa.Array = None) -> np.ndarray:
     plain = rf"(\d+[{mark}]?\d*|[{mark}]\d+){_EXPONENT}"
     grouped = rf"([1-9]\d\d?|[1-9]|[1-9]\d?([{group}]\d\d)+)([{group}]\d{{3}})+([{mark}]\d*)?"

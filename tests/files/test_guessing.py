@@ -219,3 +219,40 @@ def test_a_gis_file_is_a_table_by_its_name_or_the_clients_when_alone(tmp_path, f
     assert case.tables["Sites"][["Site", "Latitude"]].to_numpy().tolist() == [["Aa", 47.4]]
     alone = planner.load(tmp_path / "shops.geojson", "median", settings={"Open": 1})
     assert alone.tables["Clients"]["Client"].tolist() == ["Aa"]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ["N°", "Nom de la tâche", "Durée", "Prédécesseurs", "Noms ressources"],
+        ["Id", "Nombre de tarea", "Duración", "Predecesoras", "Nombres de los recursos"],
+        ["Ref", "Job", "Est. hours", "Must follow", "Owner"],
+    ],
+)
+def test_a_task_list_in_other_words(tmp_path, headings):
+    rows = [
+        headings,
+        [1, "Dig", 3, None, "Ann"],
+        [2, "Pour", 2, 1, "Bob"],
+        [3, "Seal", 2, 2, "Ann"],
+    ]
+    mapping = guessed(write_book(tmp_path / "list.xlsx", {"Sheet1": rows}))[1]
+    names = "Activity", "Name", "Duration", "Predecessors", "Resources"
+    assert columns(mapping) == {"Activities": ("Sheet1", dict(zip(names, headings, strict=True)))}
+
+
+def test_compound_headings_and_scores_in_per_cent(tmp_path):
+    calendar = [
+        ["Kampagne", "Startdatum", "Enddatum", "Kanal", "Kosten pro Kontakt", "Deckungsbeitrag"],
+        ["GOLD", "14.01.2027", "15.01.2027", "Telefon", 1, 100],
+        ["SPAR", "14.01.2027", "20.01.2027", "E-Mail", 1, 50],
+    ]
+    scores = [
+        ["Kundennummer", "Kampagne", "score_pct"],
+        [1, "GOLD", 5],
+        [1, "SPAR", 8],
+        [2, "GOLD", 11],
+    ]
+    files, mapping = guessed(write_book(tmp_path / "a.xlsx", {"Plan": calendar, "Werte": scores}))
+    assert mapping.tables["Activities"].columns["Last day"] == "Enddatum"
+    assert planner.solve(files.read(mapping, Control())).objective == pytest.approx(17)

@@ -87,7 +87,7 @@ def test_a_matrix_is_known_by_its_headings(tmp_path):
     files, mapping = guessed(write_book(tmp_path / "export.xlsx", tables))
     preview = files.preview(mapping, Control())
     assert preview.case.tables["Links"]["Distance"].tolist() == [1, 2, 3, 4]
-    assert str(preview.messages[-1]).startswith("Prices: This is not used.")
+    assert any(str(m).startswith("Prices: This is not used.") for m in preview.messages)
 
 
 def test_tomorrows_files_are_read_as_todays_were(tmp_path):
@@ -146,4 +146,4 @@ def test_a_preview_of_a_part_checks_only_cells(tmp_path, monkeypatch):
     monkeypatch.setattr("planner_app.files.importing.PREVIEW_ROWS", 10)
     files, mapping = guessed(write_files(tmp_path, areas_and_stores(areas=80)))
     preview = files.preview(mapping, Control())
-    assert not preview.complete and len(errors(preview.messages)) == 1
+    assert not preview.complete and not errors(preview.messages)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core import values
 from ...core.messages import Findings
+from ...core.notation import is_in_percent
 from ...core.schema import Field, Kind, Written
 from ...core.text import cell_text
 
@@ -19,7 +20,6 @@ _DAYS_IN = {
     r"h|hrs?|hours?|std|stunden?|heures?": 1 / 24,
 }
 _MONTHS = re.compile(r"\b(months?|monaten?|mois|years?)\b")
-_PERCENT = re.compile(r"%|\b(pct|percent)\b")
 _PER_THOUSAND = re.compile(r"\bcpm\b|(per|pro|/) ?(1[,.' ]?000|thousand|mille)\b")
 _CURRENCY = r"(?:[€$£]|eur\b|usd\b|gbp\b|chf\b)"
 _SCALE = re.compile(
@@ -51,7 +51,7 @@ def restate(table: str, written: Written) -> pd.DataFrame:
 
 def as_fractions(cells: pd.Series, heading: str, table: str, findings: Findings) -> pd.Series:
     """Under a heading with %, 5 is 0.05. But a cell that shows 5 % holds 0.05 already."""
-    if not _PERCENT.search(_words(heading)):
+    if not is_in_percent(heading):
         return cells
     numbers, unreadable = values.convert(cells, _NUMBER)
     column = str(cells.name)
@@ -99,7 +99,7 @@ def _in_money(cells: pd.Series, heading: str, table: str, findings: Findings) ->
         numbers, unreadable = values.convert(cells, _NUMBER)
         findings.used("Cost was given for a thousand contacts.", table, column=column)
         return cells if unreadable.any() else numbers / 1000
-    if _PERCENT.search(words):
+    if is_in_percent(heading):
         text = f'The heading "{heading}" says per cent, but {column} counts as an amount.'
         findings.assumed(f"{text} Enter amounts.", table, column=column)
     elif _SCALE.search(words):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.control import Control
-from ...core.notation import read_dates, read_numbers
+from ...core.notation import is_in_percent, read_dates, read_numbers
 from ...core.schema import Field, Kind, Table
 from ...core.values import among, as_names, convert, flat_text, out_of_range
 from ..conventions import Conventions
@@ -92,7 +92,8 @@ class ColumnProfile:
         if field.kind in (Kind.NUMBER, Kind.WHOLE):
             if not (self._is_measured if with_units else self.is_numeric):
                 return False
-            wild = out_of_range(pd.Series(self.numbers), field)
+            in_percent = field.maximum == 1 and is_in_percent(self.heading)
+            wild = out_of_range(pd.Series(self.numbers / (100 if in_percent else 1)), field)
             wild |= np.abs(self.numbers) > _DEGREES.get(field.name, np.inf)
             return wild.mean() <= 0.3
         if field.kind in (Kind.DATE, Kind.DAY):

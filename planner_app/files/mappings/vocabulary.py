@@ -15,10 +15,11 @@ client: customer user tract zip zipcode postcode postal plz town city destinatio
 clients: order delivery deliveries shipment demand population
 site: store facility location depot warehouse branch branches candidate plant origin standort shop
   outlet filiale filialen competitor rival competition
-customer: client cust account subscriber member contact kunde party
+customer: client cust account subscriber member contact kunde kunden party cliente
 activity: task action job step mailing wave aktivität vorgang vorgangsname aufgabe campaign offer
-activities: calendar
-history: log past
+  kampagne campagne tâche tarea
+activities: calendar kampagnen
+history: log past historie historique
 demand: population pop weight volume orders inhabitants residents quantity qty tonnes bedarf
   einwohner menge nachfrage habitants pallets deliveries shipments
 latitude: lat breite breitengrad
@@ -30,20 +31,21 @@ postcode: zip zipcode postal plz npa
 distance: dist km miles metres meters length entfernung
 length: distance dist km miles
 time: minutes min mins duration hours zeit fahrzeit drivetime traveltime seconds
-cost: price expense spend kosten
+cost: price expense spend kosten coût coste
 capacity: cap throughput kapazität
 attractiveness: sqm sqft floorspace floor size
 fixed: opening setup rent
-duration: days hours weeks effort length dauer dur estimate
+duration: days hours weeks effort length dauer dur estimate durée duración durata duur
 predecessors: predecessor pred depends dependencies dependency after prerequisites vorgänger
-resource: role team crew equipment skill ressource
+  prédécesseurs predecesoras predecessori follow follows
+resource: role team crew equipment skill ressource person employee mitarbeiter recurso
 units: quantity qty count headcount number capacity available
-day: date datum sent send tag
-start: from begin von
-end: to until bis
-last: end until to
-channel: medium media kanal
-products: product produkt
+day: date datum sent send tag launch fecha
+start: from begin von anfang début
+end: to until bis ende fin close
+last: end until to ende fin close
+channel: medium media kanal canal
+products: product produkt produit producto
 profit: value gain gewinn
 probability: propensity prob likelihood rate score
 bound: limit value amount max
@@ -58,15 +60,41 @@ links: distance matrix od network routes times
 # Whole headings that mean a column, though they share no word with its name.
 _PHRASES = {
     "Margin": ("profit per sale", "value per sale", "unit profit", "marge", "deckungsbeitrag"),
-    "Resources": ("assigned to", "assignee", "owner", "who", "responsible", "ressourcennamen"),
-    "Percent complete": ("progress", "percent done", "percent abgeschlossen"),
-    "Name": ("task", "activity", "job", "vorgang", "vorgangsname", "aufgabe"),
+    "Resources": (
+        "assigned to",
+        "assignee",
+        "owner",
+        "who",
+        "responsible",
+        "ressourcennamen",
+        "noms ressources",
+        "nombres de los recursos",
+        "verantwortlich",
+    ),
+    "Percent complete": (
+        "progress",
+        "percent done",
+        "percent abgeschlossen",
+        "percent achevé",
+        "percent completado",
+    ),
+    "Name": (
+        "task",
+        "activity",
+        "job",
+        "vorgang",
+        "vorgangsname",
+        "aufgabe",
+        "nom de la tâche",
+        "nombre de tarea",
+    ),
     "Parent": ("parent task", "parent id"),
     "Predecessors": ("blocked by", "waits for"),
     "Outline level": ("level", "indent", "gliederungsebene"),
     "Earliest start": ("not before", "start no earlier than"),
     "Deadline": ("due",),
     "Control share": ("holdout",),
+    "Campaign": ("kampagne", "campagne", "campaña"),
 }
 # What else a sheet may be called that was meant to count as a table, as parts of its slug.
 OTHER_TITLES = {
@@ -108,7 +136,7 @@ RELATED = {
         line.split(": ") for line in _RELATED.strip().replace("\n ", "").splitlines()
     )
 }
-CODE_WORDS = frozenset(("id", "no", "nr", "number", "code", "key", "ref"))
+CODE_WORDS = frozenset(("id", "no", "nr", "n", "number", "nummer", "code", "key", "ref"))
 NAMING_WORDS = CODE_WORDS | {"name", "labels"}
 
 # The ways to say where a place is. Coordinates come first, and one pair of them is enough.
@@ -143,7 +171,8 @@ def standing(title: str, among_others: bool = False) -> str:
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
-    """`DestinationName`, `rc_lat` and `POP2000` are two words each."""
+    """`DestinationName`, `rc_lat`, `POP2000` and `Kundennummer` are two words each."""
+    text = re.sub(r"(?<=[^\W\d_]{3})(?=(nummer|datum|historie|plan|liste)\b)", " ", text)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("%", " percent ")
     return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.replace("#", " no ").casefold()))
 

@@ -168,7 +168,7 @@ def read_absences(
             text = f"From and To are the same point in time, so {name} is never away. Raise To."
             findings.unused(text, "Absences", row, "To")
         else:
-            if np.isnan(end) and not rows["Weekdays"][row]:
+            if pd.isna(rows["To"][row]) and not rows["Weekdays"][row]:
                 text = f"To is blank, so {name} is away for good. For one day, repeat From in To."
                 findings.assumed(text, "Absences", row, "To")
             period = float(np.fmax(begin, 0)), float(for_good if np.isnan(end) else end)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core import values
 from ...core.messages import Findings
+from ...core.notation import is_in_percent
 from ...core.schema import Field, Kind, Written
 from ...core.text import cell_text, listed, split_list
 from ..durations import NUMBER, TIME_UNITS, Span, heading_unit, read_spans
@@ -67,7 +68,7 @@ def restate_absences(written: Written) -> pd.DataFrame:
 
 def restate_units(written: Written) -> pd.DataFrame:
     """Under `Units (%)`, 50 is half a unit."""
-    if "%" not in written.headings.get("Units", ""):
+    if not is_in_percent(written.headings.get("Units", "")):
         return written.frame
     units, unreadable = values.convert(written.frame["Units"], _ANY_NUMBER)
     if unreadable.any():
