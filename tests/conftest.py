@@ -1,12 +1,20 @@
+import gc
 import os
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
+from hypothesis.internal.constants_ast import Constants
 
 from planner_app.core import compiling
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+gc.set_threshold(50_000)  # compiling makes millions of objects, and collecting them took a fifth
 compiling.available_cores = lambda: 1  # the other core has tests of its own to run
+
+# Hypothesis would draw on the constants of whichever modules are loaded, so that the examples would
+# change with every edit and with the order of the tests.
+providers._get_local_constants = Constants
 
 settings.register_profile(
     "quick",

@@ -138,7 +138,7 @@ class _Account:
 
 def _blanks(column: pd.Series) -> np.ndarray:
     is_text = isinstance(column.dtype, pd.StringDtype)
-    return values.is_blank(column.fillna("") if is_text else column)
+    return values.is_blank(column) | (is_text and column.array.isna())
 
 
 def _is_remark(heading: str) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,9 @@ def check_case(
             checked.tables[table.name] = empty_table(table)
             continue
         name = given[table.name]
+        if _is_left_empty(case.tables[name], table) and name not in case.origins:
+            checked.tables[table.name] = empty_table(table)
+            continue
         frame, origin, headings = _rename_columns(case.tables[name], case.origins.get(name), table)
         if origin:
             checked.origins[table.name] = origin
@@ -74,7 +77,17 @@ def _is_outdated(remark: Message, case: Case) -> bool:
     return isinstance(offer, SetSetting) and bool(cell_text(case.settings.get(offer.name)))
 
 
+def _is_left_empty(frame: pd.DataFrame, table: Table) -> bool:
+    may_be = table.may_be_empty or not table.required
+    return may_be and not len(frame) and list(frame) == [column.name for column in table.columns]
+
+
 def empty_table(table: Table) -> pd.DataFrame:
+    return _empty_table(table).copy(deep=False)
+
+
+@lru_cache(256)  # most tables of most cases are empty, and every edit is followed by a check
+def _empty_table(table: Table) -> pd.DataFrame:
     return pd.DataFrame({column.name: blank_column(column, 0) for column in table.columns})
 
 
@@ -175,7 +188,11 @@ def _rename_columns(
         headings |= origin.headings
         columns = {names.get(heading, heading): at for heading, at in origin.columns.items()}
         origin = replace(origin, columns=columns, headings={})
-    return frame.rename(columns=names).reset_index(drop=True), origin, headings
+    return (
+        frame.set_axis([names[h] for h in frame.columns], axis="columns").reset_index(drop=True),
+        origin,
+        headings,
+    )
 
 
 def _restated(
@@ -289,7 +306,7 @@ def _match_letter_case(
     keys = {t.key[0]: (t.name, t.key[0]) for t in declared if len(t.key) == 1 and t is not table}
     for field in table.columns:
         target, column = field.refers_to or keys.get(field.name) or ("", "")
-        if field.kind is not Kind.NAME or target not in tables:
+        if field.kind is not Kind.NAME or target not in tables or not len(tables[table.name]):
             continue
         names = tables[table.name][field.name]
         known = values.as_names(tables[target][column]).cat.categories
@@ -311,7 +328,7 @@ def _match_letter_case(
 
 def _check_references(table: Table, tables: Tables, findings: Findings) -> None:
     for field in table.columns:
-        if field.refers_to and field.refers_to[0] in tables:
+        if field.refers_to and field.refers_to[0] in tables and len(tables[table.name]):
             target, column = field.refers_to
             names = [tables[target][n].dropna().astype("str") for n in (column, field.or_in) if n]
             known = pd.Index(pd.concat(names).unique())

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Sized
 from datetime import date, datetime, time
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,12 @@ _TOO_MANY_TO_COMPARE = 5_000
 
 def slug(name: object) -> str:
     """`Target products`, `target_products` and `TargetProducts` share one slug."""
-    return re.sub(r"[\W_]+", "", str(name)).casefold()
+    return _slug(str(name))
+
+
+@lru_cache(4096)
+def _slug(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name).casefold()
 
 
 def file_stem(name: str) -> str:

@@ -6,6 +6,7 @@ Text is parsed once per distinct value, in Arrow, so that large columns stay com
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ SPREADSHEET_ERRORS = (
     *("#SPILL!", "#CALC!", "#GETTING_DATA"),
 )
 
+_FAULTS = pa.array((UNCALCULATED, *SPREADSHEET_ERRORS), pa.large_string())
 _UNSEEN = " \x00\x1a\u200b\ufeff"
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "non", "faux"), False)
@@ -46,6 +48,8 @@ def as_names(column: pd.Series) -> pd.Series:
     is_coded = isinstance(column.dtype, pd.CategoricalDtype)
     if is_coded:
         codes, distinct = column.array.codes, column.cat.categories
+        if distinct.empty and distinct.dtype == "str":
+            return column
     else:
         # Python holds True equal to 1, so mixed cells become text before they are compared.
         codes, distinct = pd.factorize(column.map(cell_text) if column.dtype == object else column)
@@ -89,10 +93,15 @@ def convert(column: pd.Series, field: Field) -> tuple[pd.Series, np.ndarray]:
     if field.kind in (Kind.DATE, Kind.DAY) and column.dtype.kind == "M":
         return column.dt.tz_localize(None).astype("datetime64[s]"), np.zeros(len(column), bool)
 
+    if field.kind is Kind.FLAG and isinstance(column.dtype, pd.BooleanDtype):
+        return column.reset_index(drop=True), np.zeros(len(column), bool)
+    if field.kind in (Kind.TEXT, Kind.CHOICE) and column.dtype == "str" and is_blank(column).all():
+        return column.reset_index(drop=True), np.zeros(len(column), bool)
+
     names = as_names(column)
     texts, codes = names.cat.categories, names.array.codes
     if field.kind in (Kind.NAME, Kind.TEXT):
-        faulty = texts.isin((UNCALCULATED, *SPREADSHEET_ERRORS))
+        faulty = pc.is_in(flat_text(texts), _FAULTS).to_numpy(zero_copy_only=False)
         values = names if field.kind is Kind.NAME else names.astype("str").fillna("")
     else:
         parsed = _PARSERS[field.kind](texts, field)
@@ -105,16 +114,23 @@ def convert(column: pd.Series, field: Field) -> tuple[pd.Series, np.ndarray]:
 
 def is_blank(column: pd.Series) -> np.ndarray:
     """Which cells of a converted column are empty."""
-    return (column == "" if isinstance(column.dtype, pd.StringDtype) else column.isna()).to_numpy()
+    cells = column.array
+    return np.asarray(cells == "" if isinstance(cells.dtype, pd.StringDtype) else cells.isna())
 
 
 def convert_one(value: object, field: Field) -> Any:
     """One setting or option as a plain Python value; None if blank. Raises ValueError."""
-    column, unreadable = convert(pd.Series([cell_text(value)], dtype="str"), field)
+    text = cell_text(value)
+    return _read_one(text, field) if text else None
+
+
+@lru_cache(1024)  # every check reads the same settings again
+def _read_one(text: str, field: Field) -> Any:
+    column, unreadable = convert(pd.Series([text], dtype="str"), field)
     if unreadable[0] and field.parse:
-        return field.parse(cell_text(value))
+        return field.parse(text)
     if unreadable[0]:
-        raise ValueError(why_unreadable(cell_text(value), field))
+        raise ValueError(why_unreadable(text, field))
     if is_blank(column)[0]:
         return None
     if out_of_range(column, field)[0]:
@@ -126,7 +142,11 @@ def as_typed(text: str, field: Field) -> str:
     """For what is typed into the window, which itself shows three thousand as 3,000. In a file
     that could be three."""
     is_grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+", text.strip())
-    return text.replace(",", "") if is_grouped and field.kind in (Kind.NUMBER, Kind.WHOLE) else text
+    return (
+        text.replace(",", "")
+        if is_grouped and field.kind in (Kind.NUMBER, Kind.WHOLE, Kind.DAY)
+        else text
+    )
 
 
 def is_date_serial(number: float) -> bool:
