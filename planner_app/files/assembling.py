@@ -20,7 +20,7 @@ from .faults import refusal
 from .formats.grid import Source
 from .formats.headings import find_header
 from .formats.sources import ELSEWHERE, sources_in
-from .leftovers import hidden_columns, hidden_rows
+from .leftovers import hidden_columns, hidden_rows, unlike_units
 from .mappings.mapping import FILTER, ImportMapping, TableMapping, says_yes, table_name
 from .parsing.columns import Column
 from .parsing.gathering import Gathered, decide, finish, gather, kept_rows
@@ -88,6 +88,7 @@ class Assembly:
         case.settings |= {name: finish_setting(cell, seconds) for name, cell in cells.items()}
         for key in list(gathered):
             remarks += self._add(case, key, lists[key], gathered.pop(key), seconds)
+        remarks += unlike_units(case, tables)
         case.remarks = (*dict.fromkeys((*case.remarks, *remarks)),)
         return case
 

@@ -150,6 +150,11 @@ def _advised(message: Message) -> Message:
         missing = f"The column {cure.column}" if cure.column else "This table"
         advice = "Choose the one that holds it, or import now and fill it in afterwards."
         return replace(message, text=f"{missing} is missing. {advice}")
+    if isinstance(cure, ChooseSource) and not cure.column:
+        text = (
+            f"This is not used. If it is the table {cure.table}, choose it as that table's source."
+        )
+        return replace(message, text=text)
     if message.is_quiet and message.table is None:
         text = "This is not used. If it holds a table, choose it as that table's source."
         return replace(message, text=text, severity="warning")

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.case import Origin, column_letter
+from ..core.case import Case, Origin, column_letter
 from ..core.checking import declared_names
-from ..core.cures import LeaveOutRows
+from ..core.cures import ChooseSource, LeaveOutRows
 from ..core.messages import Message
 from ..core.problem import Problem
 from ..core.schema import SETTINGS_TABLE, Table, find
@@ -46,6 +46,8 @@ def _unread(name: str, place: str, problem: Problem[Any, Any], problems: Problem
         text += f"{listed(readers, most=4)}."
     elif near := next((table for table in problem.tables if _is_near(name, table)), None):
         text = f"This was not read. Rename it if it is the table {near.name}."
+        cure = ChooseSource("Choose its sheet", near.name)
+        return Message(text, "warning", place=place, part="not used", cure=cure)
     elif meant := next((table for table in problem.tables if _is_about(name, table)), None):
         text = f"This was not read. If it should count, it belongs in the table {meant.name}."
     elif re.search(_LINKS, slug(name)) and find("Predecessors", problem.tables[0].columns):
@@ -81,6 +83,24 @@ def hidden_columns(
         for name, at in origin.columns.items()
         if at in marks.hidden_columns and name in declared and frame[name].notna().any(axis=None)
     ]
+
+
+def unlike_units(case: Case, tables: Sequence[Table]) -> list[Message]:
+    """Amounts that are set against each other, under headings such as (kg) and (t)."""
+    stated: dict[str, tuple[str, str, str]] = {}  # by column: its unit, heading and sheet
+    for table in tables:
+        if origin := case.origins.get(table.name):
+            for given, name in declared_names(list(origin.columns), table).items():
+                heading = origin.headings.get(name, given)
+                if unit := re.search(r"[(\[](.*[^\W\d].*)[)\]]$", heading):
+                    stated[name] = slug(unit[1]), heading, origin.sheet
+    if not stated.keys() >= {"Demand", "Capacity"}:
+        return []
+    (one, demand, _), (other, capacity, sheet) = stated["Demand"], stated["Capacity"]
+    if one.startswith(other) or other.startswith(one):
+        return []
+    text = f'"{demand}" and "{capacity}" count as one unit. If they differ, convert one of them.'
+    return [Message(text, "warning", place=sheet, part="assumed")]
 
 
 def hidden_rows(table: str, origin: Origin, rows: int, marks: Marks) -> list[Message]:

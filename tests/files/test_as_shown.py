@@ -254,3 +254,12 @@ def test_an_unread_sheet_is_a_warning_if_its_title_says_that_it_should_count(tmp
     tasks = [["Activity", "Duration"], ["A", 1]]
     path = book(tmp_path, "Activities", tasks, **{title: [["Who", "When"], ["Ann", 2]]})
     assert len(warnings(planner.load(path).remarks)) == told
+
+
+def test_a_row_of_averages_and_unlike_units_are_told(tmp_path):
+    clients = [["Client", "X", "Y", "Demand (kg)"], *PLACES[1:], ["Average", 13.3, 0, 11.7]]
+    path = book(
+        tmp_path, "Clients", clients, Sites=[["Site", "X", "Y", "Capacity (t)"], ["S", 0, 0, 1]]
+    )
+    average, units = warnings(planner.load(path).remarks)
+    assert (average.place, "count as one unit" in units.text) == ("Clients, row 5", True)

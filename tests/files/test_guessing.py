@@ -256,3 +256,29 @@ def test_compound_headings_and_scores_in_per_cent(tmp_path):
     files, mapping = guessed(write_book(tmp_path / "a.xlsx", {"Plan": calendar, "Werte": scores}))
     assert mapping.tables["Activities"].columns["Last day"] == "Enddatum"
     assert planner.solve(files.read(mapping, Control())).objective == pytest.approx(17)
+
+
+def test_files_are_known_by_their_names_and_by_an_id_that_recurs(tmp_path):
+    ids = [f"{n:04}" for n in range(11, 19)]
+    calendar = [
+        ["Campaign code", "Channel", "Drop date", "Unit cost", "NPV per sale"],
+        ["CC-EM", "Email", "14/01/2027", 1, 120],
+        ["LN-CALL", "Phone", "15/01/2027", 4, 400],
+    ]
+    people = [["KNR No", "Branch", "Deceased"], *([n, "Hull", "N"] for n in ids)]
+    log = [["KNR No", "Contacted on", "Channel", "Product"]]
+    log += [[n, "14-Dec-26", "Email", "Loan"] for n in ids[:3] * 2]
+    scores = [["KNR", "CC-EM", "LN-CALL"], *([n, 0.1, 0.02] for n in ids)]
+    folder = write_files(tmp_path, {"sent": log, "wk1": scores})
+    write_book(folder / "calendar.xlsx", {"Sheet1": calendar})
+    write_book(folder / "customers.xlsx", {"Sheet1": people})
+    files, mapping = guessed(folder)
+    found = columns(mapping)
+    assert {name: own.get("Customer") for name, (_, own) in found.items()} == {
+        "Activities": None,
+        "History": "KNR No",
+        "Scores": "KNR",
+        "Customers": "KNR No",
+    }
+    assert found["Activities"][1]["Margin"] == "NPV per sale"
+    assert files.read(mapping, Control()).origins["Customers"].sheet == "customers.xlsx: Sheet1"

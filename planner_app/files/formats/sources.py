@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ...core.control import Control
 from ...core.messages import InputError
@@ -13,7 +14,7 @@ from ...core.text import slug
 from ..faults import plain_faults
 from .delimited import delimited_source
 from .gis import GIS_SUFFIXES, gis_sources
-from .grid import Source
+from .grid import Grid, Source
 from .parquet import open_parquet
 from .workbook import WORKBOOK_SUFFIXES, workbook_sources
 
@@ -87,9 +88,18 @@ def sources_to_import(paths: Sequence[Path], control: Control) -> list[Source]:
 
 def distinctly_named(sources: Sequence[Source]) -> list[Source]:
     uses = Counter(source.name for source in sources)
-    return [
-        s if uses[s.name] == 1 else replace(s, name=f"{s.path.name}: {s.name}") for s in sources
-    ]
+    return [s if uses[s.name] == 1 else _with_file_name(s) for s in sources]
+
+
+def _with_file_name(source: Source) -> Source:
+    """In messages too."""
+    name = f"{source.path.name}: {source.name}"
+
+    def open_named(*how: Any) -> Grid:
+        grid = source.open(*how)
+        return replace(grid, label=name) if grid.label == source.name else grid
+
+    return replace(source, name=name, open=open_named)
 
 
 def inputs_of_report(sheets: Sequence[Source]) -> list[Source]:

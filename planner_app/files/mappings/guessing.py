@@ -63,7 +63,7 @@ def _give_status(lists: Sequence[Match]) -> None:
     """To lists of sites that have none, by their titles."""
     for match in lists:
         declared = find(STATUS, match.table.columns)
-        status = standing(match.profile.source.name, len(lists) > 1)
+        status = standing(match.profile.title, len(lists) > 1)
         if declared and STATUS not in match.columns and status != declared.default:
             match.fixed = {STATUS: status} if status in declared.choices else {}
 
@@ -98,7 +98,7 @@ class _Guesser:
         for profile in self._free(found):
             likely = [self._match(t, profile, found) for t in tables if t.name not in found]
             likely = [match for match in likely if match.score > 0]
-            named = find(profile.source.name, tables)
+            named = find(profile.title, tables)
             # Sheets called Scores or Customers come in many shapes.
             is_bound = named and (not named.open_ended or any(m.table is named for m in likely))
             matches += [match for match in likely if match.table is named or not is_bound]
@@ -111,9 +111,9 @@ class _Guesser:
         """Today's stores, competitors and candidates may each have a list of their own."""
         lists = [first]
         for profile in self._free(found):
-            match, name = self._match(first.table, profile, found), profile.source.name
+            match, name = self._match(first.table, profile, found), profile.title
             rivals = (self._match(t, profile, found) for t in tables if t is not first.table)
-            is_other_kind = standing(name, True) != standing(first.profile.source.name, True)
+            is_other_kind = standing(name, True) != standing(first.profile.title, True)
             is_placed = any(set(way) <= match.columns.keys() for way in POSITIONS)
             if is_other_kind and is_placed and all(match.title > r.title for r in rivals):
                 lists.append(match)

@@ -77,8 +77,8 @@ class Matcher:
         self, table: Table, profile: Profile, found: Found, used: Sequence[ColumnProfile] = ()
     ) -> Match:
         """`found` are the tables matched so far, and `used` the columns that they have taken."""
-        is_named = find(profile.source.name, [table]) is not None
-        title = 3.0 if is_named else likeness(profile.source.name, (table.name, *table.aliases))
+        is_named = find(profile.title, [table]) is not None
+        title = 3.0 if is_named else likeness(profile.title, (table.name, *table.aliases))
         match = Match(table, profile, title, title)
         if table.reshape and self._is_matrix(match, found):
             match.score += 2
@@ -133,6 +133,8 @@ class Matcher:
             return score + 0.4 * column.is_dates
         if declared.kind is Kind.TEXT:
             return score + 0.11 * (not column.is_numeric and not declared.blank_allowed)
+        if not named and CODE_WORDS.intersection(words(column.heading)[1:]):
+            return 0.0  # CIF No is no amount
         return score + 0.11 + 0.1 * (declared.maximum == 1)
 
     def _as_name(
@@ -147,6 +149,8 @@ class Matcher:
         key = key_for(declared, found)
         shared = self._share_in(column, key.columns[declared.name]) if key else 0.0
         if match.table.key != (declared.name,):
+            if not key and declared.required and is_naming and not declared.refers_to:
+                return score + _RECURS * self._is_listed_elsewhere(match.profile, column, found)
             is_stray = key and key.profile.complete and shared < 0.3
             return score + _RECURS * (shared >= _MOSTLY) - 0.4 * bool(is_stray)
         if not column.is_unique:
@@ -154,13 +158,31 @@ class Matcher:
                 return 0.2 * is_proper * (match.title > 1)
             return score * (is_proper or column.variety > 0.3) * bool(named)
         if match.table.open_ended:
-            return score + 0.15 + _RECURS * (shared >= 0.3) if named or shared >= 0.3 else 0.0
+            namesakes = (
+                m.columns[declared.name] for m in found.values() if declared.name in m.columns
+            )
+            shared = max([shared, *(self._share_in(other, column) for other in namesakes)])
+            if named or shared >= 0.3:
+                return score + 0.15 + _RECURS * (shared >= 0.3)
+            # The columns of Scores, or a title, are enough to tell; the key then stands first.
+            is_told = match.title > 0.5 or (match.table.name == SCORES and bool(found))
+            return _SURE * (is_told and column is match.profile.columns[0] and not is_amount)
         recurs = self._is_referred_to(match.profile, column)
         is_a_key = any(m.columns.get(n) is column for m in found.values() for n in m.table.key)
         if column.is_numeric and not (named or is_naming or recurs or is_a_key):
             return 0.0
         is_bare = bool(said) and said <= CODE_WORDS and not named
         return score + 0.15 + 0.5 * is_bare + 0.03 * bool(said & CODE_WORDS) + _RECURS * recurs
+
+    def _is_listed_elsewhere(self, profile: Profile, column: ColumnProfile, found: Found) -> bool:
+        """Whether a source that has no table yet opens with a list of the column's names."""
+        taken = [profile, *(match.profile for match in found.values())]
+        return any(
+            other.columns[0].is_unique
+            and self._share_in(column, other.columns[0]) >= (_MOSTLY if other.complete else 0.1)
+            for other in self._profiles
+            if other not in taken and other.columns
+        )
 
     def _find_reference(self, profile: Profile, column: ColumnProfile) -> float:
         """1 if links or another source repeat the column's names; less for what may be chance."""
@@ -197,7 +219,7 @@ class Matcher:
             known.field(side.heading),
             [f for f in table.columns if f.kind in _AMOUNTS],
         )
-        said = f"{profile.source.name} {side.heading}"
+        said = f"{profile.title} {side.heading}"
         if on_top == [table.key[0]]:
             match.corner = table.key[1]
         elif corner not in measures and fit(
@@ -268,6 +290,9 @@ def _is_likely(match: Match, sure: list[str]) -> bool:
     if not (required or is_placed or set(table.key) & set(sure) or match.title > 0.5):
         return False
     firm = len(set(required) & set(sure))
+    is_optional = table.may_be_empty or not table.required
+    if is_optional and lacking and firm < len(required) - len(lacking) and match.title <= 0.5:
+        return False
     is_enough = len(sure) >= least and firm >= len(required) // 2
     return is_enough and len(sure) >= 0.6 * len(required) and len(lacking) <= len(required) // 3
 

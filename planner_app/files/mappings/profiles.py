@@ -23,6 +23,7 @@ _MOST_CHOICES = 20
 _MOST_COLUMNS = 200
 _DEGREES = {"Latitude": 90, "Longitude": 180}
 _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?[^\W\d]{1,9}\.?\??|\d+:\d\d(:\d\d)?|.*\d ?[°º].*")
+_UNNAMED = re.compile(r"(?i)(.*: )?((sheet|tabelle|feuil|hoja|foglio|blad) ?1?|data|export)")
 _LINK_KIND = re.compile(r"(?i)(?<=\d) ?(fs|ss|ff|sf|ea|aa|ee|ae)\b.*|[+ ].*")
 
 
@@ -118,6 +119,12 @@ class Profile:
     columns: tuple[ColumnProfile, ...]
     rows: int
     complete: bool
+
+    @property
+    def title(self) -> str:
+        """A first sheet that was never named goes by the name of its workbook."""
+        name = self.source.name
+        return self.source.path.stem if _UNNAMED.fullmatch(name) else name
 
     @property
     def headings(self) -> list[str]:

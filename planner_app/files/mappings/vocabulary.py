@@ -15,7 +15,7 @@ client: customer user tract zip zipcode postcode postal plz town city destinatio
 clients: order delivery deliveries shipment demand population
 site: store facility location depot warehouse branch branches candidate plant origin standort shop
   outlet filiale filialen competitor rival competition
-customer: client cust account subscriber member contact kunde kunden party cliente
+customer: client cust account subscriber member contact kunde kunden party cliente cif
 activity: task action job step mailing wave aktivität vorgang vorgangsname aufgabe campaign offer
   kampagne campagne tâche tarea
 activities: calendar kampagnen
@@ -59,7 +59,14 @@ links: distance matrix od network routes times
 """
 # Whole headings that mean a column, though they share no word with its name.
 _PHRASES = {
-    "Margin": ("profit per sale", "value per sale", "unit profit", "marge", "deckungsbeitrag"),
+    "Margin": (
+        *(
+            f"{worth} per {sale}"
+            for worth in ("profit", "value", "npv", "contribution")
+            for sale in ("sale", "response", "conversion")
+        ),
+        *("npv", "unit profit", "marge", "deckungsbeitrag"),
+    ),
     "Resources": (
         "assigned to",
         "assignee",

@@ -13,7 +13,8 @@ _WORD = (
     r"(?:(?:grand|sub|sous)[- ]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt|"
     r"(?:gesamt|teil)?ergebnis|(?:sub)?totale|(?:sub|eind)?totaal"
 )
-_LABEL = rf"^(?:{_WORD})(?:[ :].*)?$|[ (](?:{_WORD})[:)]?$"
+_MEAN = "average|mean|durchschnitt|mittelwert|moyenne"
+_LABEL = rf"^(?:{_MEAN}):?$|^(?:{_WORD})(?:[ :].*)?$|[ (](?:{_WORD})[:)]?$"
 _PLAINLY = re.compile(rf"(?:.* )?(?:{_WORD}):?", re.IGNORECASE)
 _GRAND = re.compile(r"grand total|gesamtergebnis|total g[ée]n[ée]ral|eindtotaal", re.IGNORECASE)
 _LABEL_COLUMNS = 3
@@ -62,7 +63,7 @@ def _judged(
         )
         if adds or row in subtotals or _GRAND.fullmatch(label):
             found.certain.append(row)
-        elif _PLAINLY.fullmatch(label):
+        elif _PLAINLY.fullmatch(label) or (filled and re.fullmatch(f"(?i)({_MEAN}):?", label)):
             found.possible.append(row)
     return found
 
