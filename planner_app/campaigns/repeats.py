@@ -107,7 +107,7 @@ def _values(instance: Instance, rule: Constraint) -> Iterator[tuple[str, np.ndar
         sent_as = zip(past.cells, instance.history.kinds.activities.cells, strict=True)
         blank = [False] * len(labels.cells)
         blank += [cell in ("", own) and not named.having(cell).any() for cell, own in sent_as]
-        masks[BLANK] = np.any([blank, *loose], axis=0)
+        masks[BLANK] = np.any([np.array(blank), *loose], axis=0)
     yield from masks.items()
 
 

@@ -145,6 +145,11 @@ def _tell_no_margin(
 
 
 def _tell_blank_margins(lacking: np.ndarray, findings: Findings) -> None:
+    if lacking.all() and len(lacking) > 1:
+        text = "The column Margin is missing or empty. Enter what one sale of each activity earns."
+        cure = ChooseSource("Choose its column", ACTIVITIES.name, "Margin")
+        findings.error(text, ACTIVITIES.name, column="Margin", cure=cure)
+        return
     text = "Margin is blank. Enter what one sale earns, so that profit can be worked out."
     findings.each(lacking, lambda _: text, ACTIVITIES.name, "Margin")
 
