@@ -4,8 +4,9 @@ from itertools import combinations
 
 import numpy as np
 
+from ..core.cures import Cure, SetCells
 from ..core.messages import MOST_ALIKE, Findings
-from ..core.text import listed
+from ..core.text import counted, listed
 from .project import Instance
 from .working_time import TOLERANCE
 
@@ -23,23 +24,36 @@ def report_clashes(instance: Instance, findings: Findings) -> None:
         "Fixed start",
     )
     finish = instance.soonest_finish
-    findings.each(
-        finish > instance.deadline + TOLERANCE,
-        lambda row: _missed_deadline(instance, row, finish[row]),
-        "Activities",
-        "Deadline",
-    )
+    late = np.flatnonzero(finish > instance.deadline + TOLERANCE).tolist()
+    for row in late[:MOST_ALIKE]:
+        text = _missed_deadline(instance, row, finish[row])
+        findings.error(text, "Activities", row, "Deadline", without_deadlines(instance, [row]))
+    if rest := late[MOST_ALIKE:]:
+        text = f"More deadlines are impossible: {counted(len(rest), 'row')}, starting here."
+        findings.error(text, "Activities", rest[0], "Deadline", without_deadlines(instance, rest))
     never = instance.for_good
     gone = {absence.resource for absence in instance.absences if absence.end == never}
     for row in np.flatnonzero(finish > never)[:1].tolist():
         if who := [instance.resources[k] for k in gone.intersection(instance.all_needed(row))]:
-            text = f"{instance.names[row]} cannot be done before {listed(who)} is away for good."
+            text = f"{instance.titles[row]} cannot be done before {listed(who)} is away for good."
             findings.error(
                 f"{text} Fill in To in Absences, or change who does it.", "Activities", row
             )
     clashes = _overloads(instance) or _pins_too_far_apart(instance)
     for row, text in list(clashes.items())[:MOST_ALIKE]:
         findings.error(f"{text} Move or remove a Fixed start.", "Activities", row, "Fixed start")
+
+
+def without_deadlines(instance: Instance, activities: list[int]) -> Cure | None:
+    """Clears the deadlines that bind these, which may be those of their phases."""
+    stated, leaves, bound = instance.stated.deadline, instance.phases.leaves, set(activities)
+    rows = tuple(
+        row
+        for row in np.flatnonzero(np.isfinite(stated)).tolist()
+        if any(stated[row] <= instance.deadline[i] for i in bound.intersection(leaves[row]))
+    )
+    label = "Remove the deadline" + "s" * (len(rows) > 1)
+    return SetCells(label, "Activities", "Deadline", rows, None) if rows else None
 
 
 def shortfall(instance: Instance, activity: int, site: int) -> str:
@@ -58,7 +72,7 @@ def _fits_no_site(instance: Instance, activity: int) -> str:
         for site in np.flatnonzero(instance.allowed[activity])[:5]
     ]
     return (
-        f"{instance.names[activity]} fits no site. {' '.join(reasons)} Add units, make some "
+        f"{instance.titles[activity]} fits no site. {' '.join(reasons)} Add units, make some "
         "mobile, or lower the requirement."
     )
 
@@ -75,10 +89,10 @@ def why_not_sooner(instance: Instance, activity: int) -> str:
         chain.insert(0, link.before)
         if instance.pinned[link.before]:
             break
-    first, when = instance.names[chain[0]], instance.calendar.moment_text(starts[chain[0]])
+    first, when = instance.titles[chain[0]], instance.calendar.moment_text(starts[chain[0]])
     if len(chain) == 1:
         return instance.why_released(activity)
-    text = f"it waits for {' → '.join(instance.names[before] for before in chain[:-1])}"
+    text = f"it waits for {' → '.join(instance.titles[before] for before in chain[:-1])}"
     if instance.progress.started[chain[0]]:
         return f"{text}, and {first} has started"
     if instance.pinned[chain[0]]:
@@ -89,7 +103,7 @@ def why_not_sooner(instance: Instance, activity: int) -> str:
 def _early_pin(instance: Instance, activity: int) -> str:
     moment = instance.calendar.moment_text
     return (
-        f"{instance.names[activity]} is pinned to {moment(instance.fixed_start[activity])} but "
+        f"{instance.titles[activity]} is pinned to {moment(instance.fixed_start[activity])} but "
         f"cannot start before {moment(instance.heads[activity].min())}: "
         f"{_with_absences(instance, activity, why_not_sooner(instance, activity))}. Move or remove "
         "its Fixed start."
@@ -123,10 +137,10 @@ def _missed_deadline(instance: Instance, activity: int, finish: float) -> str:
     elif finish > duration:
         reason += f" and {why_not_sooner(instance, activity)}"
     reason = _with_absences(instance, activity, reason)
+    deadline = moment(instance.deadline[activity], True)
     return (
-        f"The deadline of {instance.names[activity]}, {moment(instance.deadline[activity], True)}, "
-        f"is impossible. It cannot finish before {moment(finish, True)}: {reason}. Move the "
-        "deadline or shorten the work."
+        f"The deadline of {instance.titles[activity]}, {deadline}, is impossible. It cannot finish "
+        f"before {moment(finish, True)}: {reason}. Move the deadline or shorten the work."
     )
 
 
@@ -140,7 +154,7 @@ def _overloads(instance: Instance) -> dict[int, str]:
         for k in np.flatnonzero(load > instance.supply + TOLERANCE)[:1]:
             users = running[instance.needs[running, k] > 0]
             found[int(users[-1])] = (
-                f"The pins of {listed(instance.names[user] for user in users)} clash: at "
+                f"The pins of {listed(instance.titles[user] for user in users)} clash: at "
                 f"{instance.calendar.moment_text(time)} they need {load[k]:g} units of "
                 f"{instance.resources[k]}, and the project has {instance.supply[k]:g}."
             )
@@ -167,7 +181,7 @@ def _pins_too_far_apart(instance: Instance) -> dict[int, str]:
         short = short[np.outer(instance.possible[a], instance.possible[b])]
         if short.any(axis=1).all():
             found[b] = (
-                f"The pins of {instance.names[a]} and {instance.names[b]} clash: both need "
+                f"The pins of {instance.titles[a]} and {instance.titles[b]} clash: both need "
                 f"{instance.resources[short.sum(axis=0).argmax()]}, and too few units can be at "
                 "their sites in time."
             )

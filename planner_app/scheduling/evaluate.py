@@ -57,7 +57,7 @@ def _figures(instance: Instance, plan: Plan, finish: np.ndarray, end: float) -> 
 
 def _times(instance: Instance, plan: Plan, finish: np.ndarray) -> Iterator[Fault]:
     moment, progress = instance.calendar.moment_text, instance.progress
-    for i, (name, start) in enumerate(zip(instance.names, plan.start.tolist(), strict=True)):
+    for i, (name, start) in enumerate(zip(instance.titles, plan.start.tolist(), strict=True)):
         if instance.phases.is_summary[i]:
             continue
         if np.isnan(start):
@@ -88,14 +88,14 @@ def _links(instance: Instance, plan: Plan, finish: np.ndarray) -> Iterator[Fault
         ready = instance.ready(link, ends["S"][before], ends["F"][before]) + transport
         if (early := ready - ends[kind[1]][after]) > TOLERANCE:
             text = (
-                f"{instance.names[after]} is {instance.calendar.span_text(early)} too early for "
-                f"its {LINK_KINDS[kind]} link from {instance.names[before]}"
+                f"{instance.titles[after]} is {instance.calendar.span_text(early)} too early for "
+                f"its {LINK_KINDS[kind]} link from {instance.titles[before]}"
             )
             yield after, "Predecessors", text + (", counting transport." if transport else ".")
 
 
 def _units(instance: Instance, plan: Plan, finish: np.ndarray) -> Iterator[Fault]:
-    names, given = instance.names, np.zeros_like(instance.units_needed)
+    names, given = instance.titles, np.zeros_like(instance.units_needed)
     np.add.at(given, (plan.uses[:, 0], plan.uses[:, 1]), 1)
     for i, k in np.argwhere(given != instance.units_needed):
         text = f"{names[i]} needs {instance.needs[i, k]:g} of {instance.resources[k]}"
@@ -118,7 +118,7 @@ def _one_unit(
     times: list[tuple[float, float]],
 ) -> Iterator[Fault]:
     """It is at one site at a time, and the shares of it never add up to more than its size."""
-    names, site, transport = instance.names, plan.site, instance.transport
+    names, site, transport = instance.titles, plan.site, instance.transport
     home, name, size = (
         instance.homes[unit[0]][unit[1]],
         instance.unit_name(*unit),
@@ -155,7 +155,7 @@ def _one_unit(
 
 def _absences(instance: Instance, plan: Plan, finish: np.ndarray) -> Iterator[Fault]:
     for i, unit in too_late(instance, plan):
-        yield i, "Activity", f"{instance.names[i]} uses {instance.unit_name(*unit)}, who has left."
+        yield i, "Activity", f"{instance.titles[i]} uses {instance.unit_name(*unit)}, who has left."
     for unit, periods in instance.away.items():
         for i in plan.users.get(unit, ()):
             start = plan.start[i]
@@ -163,5 +163,5 @@ def _absences(instance: Instance, plan: Plan, finish: np.ndarray) -> Iterator[Fa
             end = start + 2 * TOLERANCE if instance.may_pause[i] else finish[i]
             if finish[i] > start + TOLERANCE and (clashes := within(periods, start, end)):
                 away = instance.calendar.period_text(*clashes[0])
-                text = f"{instance.names[i]} uses {instance.unit_name(*unit)}, who is away"
+                text = f"{instance.titles[i]} uses {instance.unit_name(*unit)}, who is away"
                 yield i, "Activity", f"{text} then: {away}."

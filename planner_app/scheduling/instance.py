@@ -27,6 +27,18 @@ def build(case: Case, findings: Findings) -> Instance:
     instance = _whole_project(case, findings)
     resume = read_times(activities["Resume"], instance.calendar, findings)
     report_other_columns(activities, instance, findings)
+    findings.raise_errors()
+    _report_idle_tables(case, instance, findings)
+    if instance.calendar.start is None and instance.has_elapsed_time:
+        text = "Elapsed time depends on the weekday, so time 0 counts as a Monday. Set Start date."
+        findings.assumed(text, SETTINGS, column="Start date")
+    instance = with_progress(instance, resume, findings)
+    report_clashes(instance, findings)
+    return instance
+
+
+def _report_idle_tables(case: Case, instance: Instance, findings: Findings) -> None:
+    """Resources that came from Microsoft Project may well be idle."""
     resources = case.tables["Resources"]
     if (resources["UID"] == "").any() and not instance.stated.needs.any():
         text = (
@@ -34,13 +46,12 @@ def build(case: Case, findings: Findings) -> Instance:
             "Resources of Activities, or in Requirements."
         )
         findings.outside(text, "Resources")
-    findings.raise_errors()
-    if instance.calendar.start is None and instance.has_elapsed_time:
-        text = "Elapsed time depends on the weekday, so time 0 counts as a Monday. Set Start date."
-        findings.assumed(text, SETTINGS, column="Start date")
-    instance = with_progress(instance, resume, findings)
-    report_clashes(instance, findings)
-    return instance
+    if len(instance.sites) > 1 and instance.allowed.all() and not instance.fixed_units.any():
+        text = (
+            "No activity and no unit is tied to a site, so all work can run at one and nothing "
+            "travels. Fill in Sites for activities or their phases."
+        )
+        findings.outside(text, "Activities", column="Sites")
 
 
 def _whole_project(case: Case, findings: Findings) -> Instance:

@@ -159,6 +159,14 @@ class Instance:
         return np.array([(homes == MOBILE).sum() for homes in self.homes], np.int64)
 
     @cached_property
+    def titles(self) -> tuple[str, ...]:
+        """For messages. A mere number says little, so it follows the longer name."""
+        return tuple(
+            f"{label} ({name})" if name.replace(".", "").isdecimal() and label != name else name
+            for name, label in zip(self.names, self.labels, strict=True)
+        )
+
+    @cached_property
     def fixed_units(self) -> np.ndarray:
         """Site by resource."""
         counts = [np.bincount(homes[homes >= 0], minlength=len(self.sites)) for homes in self.homes]

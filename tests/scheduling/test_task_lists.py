@@ -214,3 +214,17 @@ def test_units_in_per_cent_and_resources_that_nobody_needs():
     assert "No activity needs" in warnings_of(idle)[0].text
     busy = listed(Activity=["A", "B"], Duration=3, Resources="Ann")
     assert planner.solve(busy.with_table("Resources", resources), threads=1).objective == 6
+
+
+def test_a_phases_impossible_deadline_names_the_task_and_can_be_removed():
+    case = listed(
+        ID=[1, 2], Name=["Shell", "Dig"], Duration=[None, 3], Parent=[None, 1], Deadline=[2, None]
+    )
+    (fault,) = errors_of(case)
+    assert "The deadline of Dig (2)" in fault.text
+    assert planner.solve(cured(prepare(PROBLEM, case).case, fault.cure), threads=1).objective == 3
+
+
+def test_sites_that_nothing_is_tied_to_are_told():
+    (told,) = warnings_of(project([("A", 1, "")], transport=[("X", "Y", 2)]))
+    assert "nothing travels" in told.text

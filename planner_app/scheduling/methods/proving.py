@@ -8,6 +8,7 @@ import numpy as np
 from ...core.control import Control
 from ...core.messages import Message
 from ...core.text import listed
+from ..clashes import without_deadlines
 from .constraint_model import Answer, ConstraintModel, Detail, model_size
 from .model import Model, model_of
 from .pace import spend
@@ -84,7 +85,7 @@ def explain_infeasible(model: Model, control: Control) -> Message:
                 )
     kinds = np.select([instance.progress.started, instance.pinned], ["progress", "pin"], "deadline")
     kinds[instance.progress.started & ~instance.pinned] = "deadline"
-    limits = [f"the {kinds[i]} of {instance.names[i]}" for i in needed]
+    limits = [f"the {kinds[i]} of {instance.titles[i]}" for i in needed]
     scarce = "units and transport times" if len(instance.sites) > 1 else "units"
     scarce = scarce.replace("units", "units and their absences") if instance.absences else scarce
     return Message(
@@ -93,4 +94,5 @@ def explain_infeasible(model: Model, control: Control) -> Message:
         table="Activities",
         row=needed[0],
         column="Fixed start" if instance.pinned[needed[0]] else "Deadline",
+        cure=without_deadlines(instance, needed),
     )

@@ -72,7 +72,7 @@ def _completed(instance: Instance, findings: Findings) -> Progress:
 
     def assume(rows: np.ndarray, column: str, text: str) -> None:
         if rows.any():
-            names = listed((instance.names[row] for row in np.flatnonzero(rows)), most=5)
+            names = listed((instance.titles[row] for row in np.flatnonzero(rows)), most=5)
             findings.assumed(text.format(names), "Activities", int(rows.argmax()), column)
 
     for i in np.flatnonzero(progress.finished & ~progress.started).tolist():
@@ -182,7 +182,7 @@ def _without_past_links(rest: Instance, whole: Instance, findings: Findings) -> 
         if progress.started[after] and not time <= fixed_start[after]:
             fixed_start[after] = np.nan  # its finish has to wait, so its rest may
     if loose := sorted({link.after for link in rest.links if manual[link.after]}):
-        names = listed((rest.names[row] for row in loose), most=5)
+        names = listed((rest.titles[row] for row in loose), most=5)
         text = f"Manual dates hold against links, so predecessors may end too late for {names}."
         findings.unused(text, "Activities", loose[0], "Manual")
     earliest[manual] = np.fmax(fixed_start, np.fmax(progress.status, 0))[manual]

@@ -56,7 +56,7 @@ def with_what_stands(instance: Instance, findings: Findings) -> Instance:
             needs[i, diary.lacking] = 0
         told[_OVERLOADS].append(i)
     for text, rows in told.items():
-        names = listed((instance.names[row] for row in rows), most=5)
+        names = listed((instance.titles[row] for row in rows), most=5)
         column = "Actual start" if progress.started[rows[0]] else "Fixed start"
         findings.assumed(text.format(names), "Activities", rows[0], column)
     return replace(instance, fixed_start=fixed_start)

@@ -39,7 +39,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
     for activity, unit in too_late(instance, outcome.plan):
         text = (
             f"{instance.unit_name(*unit)} is away for good before all the work is done, such as "
-            f"{instance.names[activity]}. Fill in To in Absences, or give some work to others."
+            f"{instance.titles[activity]}. Fill in To in Absences, or give some work to others."
         )
         is_proven = (outcome.bound or 0) > instance.for_good
         return Outcome(None, infeasible=is_proven, messages=(Message(text, table="Absences"),))
