@@ -177,7 +177,7 @@ def test_a_send_window_takes_its_plan_scores_and_budget_along(window, settle):
 def test_rolling_into_a_window_and_taking_tomorrows_scores(
     window, settle, solve, monkeypatch, tmp_path
 ):
-    document, (_, new_scores, roll) = window.document, window.editor.actions()
+    document, (_, roll, new_scores) = window.document, window.editor.actions()
     roll.trigger()
     question = window.findChild(Question)
     pick(question.form.boxes["Carried out until"], "8 Jan 2027")
@@ -192,6 +192,36 @@ def test_rolling_into_a_window_and_taking_tomorrows_scores(
     solve(window)
     assert document.result.objective == pytest.approx(0.5 * 45 - 0.02)
     assert len(document.case.tables["Exclusions"]) == 2
+
+
+def test_new_scores_first_record_the_contacts_that_went_out(
+    window, settle, qtbot, monkeypatch, tmp_path
+):
+    document = window.document
+    (path := tmp_path / "tomorrow.csv").write_text("Customer,SAVE\n001,0.5\n002,0.9\n")
+    monkeypatch.setattr(dialogs, "choose_file", lambda *_: path)
+    window.editor.actions()[2].trigger()
+    question = window.findChild(Question)
+    pick(question.form.boxes["Carried out until"], "8 Jan 2027")
+    press(question, "OK")
+    qtbot.waitUntil(lambda: len(document.case.tables["Scores"]) == 2, timeout=60_000)
+    settle(document)
+    assert len(document.case.tables["History"]) == 4
+
+    window.editor.actions()[1].trigger()  # the plan is no longer the one that went out
+    assert not any(question.isVisible() for question in window.findChildren(Question))
+
+
+def test_a_control_share_is_typed_and_shown_as_a_percentage(window, settle):
+    document, box = window.document, window.editor.panel.form.boxes["Control share"]
+    document.select("Activities", [0])
+    for typed, share, shown in ("1", 0.01, "1%"), ("0.25", 0.25, "25%"):
+        box.selectAll()
+        QTest.keyClicks(box, typed)
+        QTest.keyClick(box, KEY.Key_Return)
+        settle(document)
+        assert (document.instance.control_share[0], box.text()) == (share, shown)
+    assert "25% are held out" in window.editor.panel.summary.text()
 
 
 def test_cards_conflict_exactly_where_some_of_their_days_do(open_document):

@@ -102,7 +102,7 @@ def test_a_limit_is_picked_where_it_stands_and_its_curve_exported(window, qtbot,
 
 def test_rolling_forward_is_one_undo_step(window, settle):
     document = window.document
-    window.editor.actions()[-1].trigger()
+    window.editor.actions()[1].trigger()
     question = window.findChild(Question)
     question.form.show_values({"Carried out until": "day 4"})
     question.accept()

@@ -83,7 +83,9 @@ def write_lists(result: Result, options: ListOptions, folder: Path, control: Con
         format=options.format,
         anyway=True,
     )
-    return [f"The folder holds {counted(len(files), 'list')}.", *notes]
+    groups = sum(path.name.startswith("control_") for path in files)
+    held_out = f", and {counted(groups, 'control group')} not to be contacted" * bool(groups)
+    return [f"The folder holds {counted(len(files) - groups, 'list')}{held_out}.", *notes]
 
 
 def _choice(name: str, wordings: dict[str, str], current: str) -> QComboBox:

@@ -1,5 +1,6 @@
 """The panel under Solve: the selected activity or limit, or what the plan gains."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
@@ -28,10 +29,11 @@ _FIELDS = {
     "Target products": "",
     "Cost": "",
     "Margin": "",
-    "Control share": "none",
+    "Control share": "none, or 10%",
     "Day": "",
     "Last day": "the same",
 }
+_SHARE = "Control share"
 _MOST_BREACHES = 5
 
 
@@ -77,7 +79,7 @@ class Details(QWidget):
             self.title.setText(rule.label)
             self.summary.setText(f"{limit_words(state, rule)}.")
         elif broken := state.broken_rules:
-            more = [f"And {len(broken) - _MOST_BREACHES:,} more."] * (len(broken) > _MOST_BREACHES)
+            more = ["The messages list more."] * (len(broken) > _MOST_BREACHES)
             self.title.setText("What this plan breaks")
             self.summary.setText("\n\n".join(broken[:_MOST_BREACHES] + more))
         else:
@@ -112,11 +114,12 @@ class Details(QWidget):
         weekdays, condition = cell_text(cells["Weekdays"]), cell_text(cells["Customers"])
         uses_margin = len(tables[SCORES.name]) or tables[ACTIVITIES.name]["Margin"].count()
         self.form.show_only(_FIELDS.keys() - (() if uses_margin else {"Margin"}))
-        self.form.show_values(cells)
+        self.form.show_values(cells | {_SHARE: _percentage(cells[_SHARE])})
         self.weekdays.show_value(weekdays)
         self.weekdays.setVisible(bool(state.outline.has_window[row] or weekdays))
         self.audience.show_value(condition)
-        self.audience_title.setText(f"Audience: {head_count(state.people, condition) or 'unknown'}")
+        count = condition and f": {head_count(state.people, condition) or 'unknown'}"
+        self.audience_title.setText(f"Audience{count}")
         for part in self.audience_title, self.audience:
             part.setVisible(bool(len(state.people) or condition))
         self.form.show_faults(state.document.faults_in(ACTIVITIES.name, row))
@@ -142,9 +145,11 @@ class Details(QWidget):
         if not (eligible := int(instance.audience[at])):
             return "Its audience and the exclusions leave nobody to get it."
         if total := activity_totals(self.state.result).get(name):
+            share = instance.control_share[at]
+            held_out = f" Of these, {_percentage(share)} are held out." if share else ""
             return (
                 f"Goes to {total.contacts:,} of {counted(eligible, 'eligible customer')}, for an "
-                f"expected profit of {number_text(total.profit)}."
+                f"expected profit of {number_text(total.profit)}.{held_out}"
             )
         return f"{counted(eligible, 'eligible customer')}."
 
@@ -153,4 +158,12 @@ class Details(QWidget):
             activity_edits.rename(self.state, self._row, text)
             self.refresh()  # the old name comes back if the new one is refused
         elif self._row is not None:
-            activity_edits.change(self.state, self._row, {name: text})
+            # Nobody holds out everyone, so 1 and more are percentages.
+            is_percentage = name == _SHARE and re.fullmatch(r"[1-9]\d?(\.\d+)?", text)
+            activity_edits.change(
+                self.state, self._row, {name: f"{text}%" if is_percentage else text}
+            )
+
+
+def _percentage(share: object) -> str:
+    return f"{100 * share:g}%" if isinstance(share, float) and share > 0 else cell_text(share)

@@ -2,28 +2,19 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
-import numpy as np
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from ....campaigns.rules import day_numbers, day_value
-from ....campaigns.tables import ASSIGNMENTS, ELIGIBILITY, HISTORY, SCORES
-from ....campaigns.wording import day_text
-from ....core.case import Case
-from ....core.messages import Message
-from ....core.schema import Field, Kind
-from ....core.text import cell_text, counted
 from ...widgets.basics import action
-from ...widgets.question import Question
 from ..base import Editor, ExportChoice, Extras, Writer
 from ..pictures import picture_exports
 from .calendar.page import CalendarPage
-from .campaign_state import CampaignState, analysis
+from .campaign_state import CampaignState
 from .contact_lists import ListOptions, ListsDialog, write_lists
 from .details import Details
 from .results import ResultsPage
+from .rolling import Rolling
 from .rules.conflicts import ConflictsPage
 from .rules.exclusions import ExclusionsPage
 from .rules.limits import LimitsPage
@@ -43,9 +34,9 @@ class CampaignEditor(Editor):
         yield
         self.why_not, self.panel = WhyNotPage(state), Details(state)
         self._list_options = ListOptions()
-        self._new_scores = action(self, "Replace the scores from a file…", self._ask_for_scores)
-        self._rolling = self.document.new_job()
-        self._roll = action(self, "Roll forward…", self._ask_to_roll)
+        rolling = self._rolling = Rolling(state, self.calendar)
+        self._roll = action(self, "Roll forward…", rolling.ask_to_roll)
+        self._new_scores = action(self, "Replace the scores from a file…", rolling.ask_for_scores)
         self.limits.what_if_requested.connect(self._show_what_if)
         state.watch(self._refresh)
 
@@ -65,7 +56,7 @@ class CampaignEditor(Editor):
 
     def actions(self) -> list[QAction]:
         add = action(self, "Add activity", self._add_activity, icon="add")
-        return [add, self._new_scores, self._roll]
+        return [add, self._roll, self._new_scores]
 
     def exports(self) -> list[ExportChoice]:
         lists = ExportChoice(
@@ -82,17 +73,8 @@ class CampaignEditor(Editor):
         sheets = self.results.sheets() + self.what_if.sheets()
         return lambda control: sheets
 
-    def roll_forward(self, last_day: float) -> None:
-        if result := self.state.settled:
-            until = cell_text(day_value(last_day, result.instance.dated))
-            self._rolling.start(
-                lambda control: analysis(result, control).roll_forward(result, until),
-                partial(self._rolled, result.case, last_day),
-                "Rolling forward",
-            )
-
     def _refresh(self) -> None:
-        self._roll.setEnabled(self.state.settled is not None)
+        self._roll.setEnabled(self.document.held is not None and not self.document.solving)
 
     def _add_activity(self) -> None:
         self.picture_requested.emit(self.calendar)
@@ -111,46 +93,3 @@ class CampaignEditor(Editor):
     def _list_writer(self) -> Writer:
         assert self.document.result is not None
         return partial(write_lists, self.document.result, self._list_options)
-
-    def _ask_for_scores(self) -> None:
-        tables = self.document.case.tables
-        are_listed = len(tables[ELIGIBILITY.name]) and not len(tables[SCORES.name])
-        self.document.table_file_requested.emit((ELIGIBILITY if are_listed else SCORES).name, False)
-
-    def _ask_to_roll(self) -> None:
-        instance = self.document.instance
-        days = {day_text(day, instance.dated): day for day in np.unique(instance.slots.day)[:-1]}
-        if not days:
-            self.document.tell(
-                Message("All activities are on one day: nothing would remain.", "note")
-            )
-            return
-        explanation = (
-            "Contacts up to and including this day move into History. Finished activities go, "
-            "open ones start on their next day, and budgets and targets allow for what was used. "
-            "You can undo this."
-        )
-        until = Field("Carried out until", Kind.CHOICE, "The last day done.", choices=tuple(days))
-
-        def roll(entered: dict[str, Any]) -> None:
-            self.roll_forward(days[entered[until.name]])
-
-        Question(self.calendar.window(), "Roll forward", explanation, [until], {}, roll)
-
-    def _rolled(self, before: Case, last_day: float, after: Case) -> None:
-        result = self.state.settled
-        if result is None or result.case is not before:
-            return
-        contacts = result.tables[ASSIGNMENTS.name]
-        ahead = contacts[day_numbers(contacts["Day"]) > last_day]
-        with self.document.step("Roll forward"):
-            for name, frame in after.tables.items():
-                if frame is not before.tables[name]:
-                    self.document.replace_table(name, frame)
-            self.document.set_plan_tables({ASSIGNMENTS.name: ahead}, "Keep the rest of the plan")
-        moved = counted(
-            len(after.tables[HISTORY.name]) - len(before.tables[HISTORY.name]), "contact"
-        )
-        self.document.tell(
-            Message(f"{moved} moved into History. Solve to plan the rest afresh.", "note")
-        )

@@ -97,8 +97,10 @@ def _paint_axis(painter: QPainter, view: QRectF, layout: CalendarLayout, font: Q
         cell, name = layout.spanning(lower, day, day), WEEKDAYS[weekday]
         if left <= cell.left() and cell.right() <= view.right():
             painter.setPen(colours.faint if weekday >= _SATURDAY else colours.muted)
-            text = name[:3] if cell.width() >= 30 else name[0]
-            painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, text)
+            if cell.width() >= 30:  # in line with its date
+                painter.drawText(cell.translated(2, 0), LEFT, name[:3])
+            else:
+                painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, name[0])
 
 
 def _paint_lane_names(

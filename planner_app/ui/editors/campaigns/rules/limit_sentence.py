@@ -63,6 +63,7 @@ class LimitSentence(Sentence):
         self._offer_each(kind, cell_text(cells["Each"]))
         super().show_row(cells)
         self._after_bound.setText(_WORDING[kind][1])
+        self._to.setText("among" if kind.per_customer else "to")
         self.period.setCurrentIndex(self.period.findData(every or _ROLLING * bool(within)))
         for part in self.blanks["Within"], self._days:
             part.setVisible(bool(within))
@@ -77,7 +78,7 @@ class LimitSentence(Sentence):
         names = {
             slug(name): name for name in (*map(str.title, EACH_LABEL), *self.state.people.columns)
         }
-        wordings = {"": "all together"}
+        wordings = {"": "one by one" if kind.per_customer else "all together"}
         for key, name in (names | ({slug(current): current} if current else {})).items():
             pools = kind.per_customer and key not in (*EACH_LABEL, "customer")
             wordings[name] = f"{'shared by' if pools else 'for each'} {name}"

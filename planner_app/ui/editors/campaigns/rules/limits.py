@@ -9,7 +9,7 @@ from PySide6.QtCore import Signal
 from .....campaigns import results
 from .....campaigns.evaluate import Usage
 from .....campaigns.rules import Constraint
-from .....campaigns.tables import CONSTRAINTS, Type
+from .....campaigns.tables import CONSTRAINTS, HISTORY, Type
 from .....campaigns.wording import constraint_sentence
 from .....core.result import Result
 from .....core.text import cell_text, counted, listed, number_text
@@ -127,7 +127,11 @@ class LimitsPage(RulePage):
         )
         activities = f"{count:,} of {counted(len(outline.names), 'activity', 'activities')}"
         customers = rule.customers and head_count(self.state.people, rule.customers)
-        return f"Counts {listed(filter(None, [activities, customers]))}."
+        has_past = len(self.state.document.case.tables[HISTORY.name])
+        past = (
+            "past contacts" if has_past and (rule.type.per_customer or rule.counts_history) else ""
+        )
+        return f"Counts {listed(filter(None, [activities, customers, past]))}."
 
     def add_rule(self) -> None:
         """Blanks mean all, so that no activity escapes it by being added or moved."""
