@@ -49,11 +49,15 @@ def _spacing(world: np.ndarray, scale: float) -> float:
 def _client_dots(content: Content, scale: float) -> Dots:
     world, demand = content.clients, content.demand
     if len(world) <= MANY:
-        client = np.argsort(-demand, kind="stable")
-        smallest = np.clip(_spacing(world, scale) / 14, 1.6, 3.2)
-        if np.ptp(demand) == 0:
-            return Dots(client, world[client], np.full(len(world), 1.3 * smallest))
-        size = np.sqrt(demand[client] / demand.max())
+        # Clients at one position, such as a postcode's orders, are one dot with all their demand.
+        _, firsts, place = np.unique(world @ (1, 1j), return_index=True, return_inverse=True)
+        total = np.bincount(place, demand)
+        order = np.lexsort((firsts, -total))
+        client = firsts[order]
+        smallest = np.clip(_spacing(world[client], scale) / 14, 1.6, 3.2)
+        if np.ptp(total) == 0:
+            return Dots(client, world[client], np.full(len(client), 1.3 * smallest))
+        size = np.sqrt(total[order] / total.max())
         radius = smallest * (0.8 + size * min(3.2, 0.7 / size.mean()))
         return Dots(client, world[client], radius)
     cell = _cells(world, scale)

@@ -23,6 +23,9 @@ def paint_sites(painter: QPainter, viewport: Viewport, content: Content, colours
     sites = content.opened[viewport.touching(viewport.area, content.sites[content.opened])]
     pixels, radius = viewport.to_pixels(content.sites[sites]), site_radius(len(sites))
     rivals, paper = viewport.to_pixels(content.sites[content.competitor]), colours.surface
+    if 0 < len(sites) <= _MOST_DETAILED:  # one that a site of ours would hide looks out above it
+        hidden = np.abs(rivals[:, None] - pixels).max(axis=2).min(axis=1) < radius
+        rivals[hidden, 1] -= 2 * radius
     draw_shapes(
         painter, "triangle", rivals, site_radius(len(rivals)) + 1, 0, (colours.text,), paper
     )

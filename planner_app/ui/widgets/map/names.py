@@ -67,10 +67,12 @@ class Names:
     def _paint_towns(self, towns: Iterable[Named], places_are_named: bool) -> None:
         """Near places that have names of their own, a town's would pass for one of theirs."""
         self._use(self._colours.muted, 10, italic=True)
+        clear = _CLEAR_OF_PLACES if places_are_named else 2
         for name, x, y in towns:
-            box = self._centred(name, x, y)
-            if not self.space.dots_under(box, _CLEAR_OF_PLACES if places_are_named else 2):
-                self._put(name, [box], margin=_TOWN_MARGIN)
+            boxes = [self._centred(name, x, y)]
+            boxes += [] if places_are_named else self._beside(name, x, y, 8)
+            free = (box for box in boxes if not self.space.dots_under(box, clear))
+            self._put(name, free, margin=_TOWN_MARGIN)
 
     def _few_places(self) -> list[tuple[Named, int]]:
         """The clients and the candidates in view with their radii, or none if they are many."""
