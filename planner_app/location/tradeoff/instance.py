@@ -26,10 +26,12 @@ class Instance(capacitated.Instance):
     @property
     def second_unit(self) -> str:
         links = self.territory.links
-        by_distance = links is None or not {"Time", "Cost"} & set(links.values)
-        if self.bottleneck and self.territory.distances.column == "Time":
+        given = {} if links is None else links.values
+        if not self.bottleneck:
+            return ""
+        if self.territory.distances.column == "Time" or not {"Time", "Cost"} & set(given):
             return self.territory.unit
-        return self.territory.unit if self.bottleneck and by_distance else ""
+        return "min" if "Time" in given and not np.isnan(given["Time"]).any() else ""
 
     def times(self, clients: ArrayLike, sites: ArrayLike) -> np.ndarray:
         """Each pair's Time, else its Cost in Links, else its distance."""
