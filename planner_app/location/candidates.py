@@ -7,13 +7,15 @@ import pandas as pd
 
 from ..core.case import Case
 from ..core.checking import check_case, field_for
-from ..core.cures import SetSetting, SwitchProblem
+from ..core.cures import Cure, SetSetting, Several, SwitchProblem
 from ..core.messages import Findings
 from ..core.schema import SETTINGS, Field, Kind
-from ..core.text import cell_text, counted, listed, split_list
+from ..core.text import cell_text, counted, listed, number_text, split_list
 from ..core.values import as_names, is_blank, name_index
 from .geometry.coordinates import GEOGRAPHIC, PLANAR
+from .locating import is_measured_by_name
 from .rules import SiteRules
+from .statuses import as_existing
 from .tables import (
     ANYWHERE,
     CANDIDATES,
@@ -21,6 +23,7 @@ from .tables import (
     COMPETITOR,
     EXISTING,
     MUST_OPEN,
+    NEW_ATTRACTIVENESS,
     NEW_SITES,
     ONLY_SITES,
     SITES,
@@ -29,6 +32,7 @@ from .tables import (
 
 _ADMIT_CLIENTS = SetSetting("Let clients be candidates", CANDIDATES.name, SITES_AND_CLIENTS)
 _OWN_COLUMNS = {field.name for field in CLIENTS.columns}
+_CLIENTS_PER_STORE = 10  # with so many for each row of Sites, that may list today's stores
 
 
 def site_rows(case: Case, findings: Findings) -> tuple[pd.DataFrame, str]:
@@ -106,6 +110,12 @@ def tell_of_sites(case: Case, sites: pd.DataFrame, rules: SiteRules, findings: F
     for field in SITES.columns[1:] if len(sites) > listed_sites else ():
         if field.name not in _OWN_COLUMNS:
             _tell_of_site_column(case, sites[field.name][listed_sites:], field, findings)
+    if case.settings.get(NEW_ATTRACTIVENESS.name) is not None and len(sites) == listed_sites:
+        text = (
+            f"{NEW_ATTRACTIVENESS.name} is not used, since no client's place is a candidate. Fill "
+            "in Attractiveness in Sites."
+        )
+        findings.unused(text, SETTINGS, column=NEW_ATTRACTIVENESS.name)
 
 
 def _tell_of_site_column(case: Case, cells: pd.Series, field: Field, findings: Findings) -> None:
@@ -121,14 +131,19 @@ def _tell_of_site_column(case: Case, cells: pd.Series, field: Field, findings: F
         cure = SwitchProblem("Switch problem", (field.read_by or ("",))[0])
         text += f" It counts in {listed(field.read_by or ())}."
         findings.unused(text, "Clients", column=heading, cure=cure)
-    elif not blank.all():
+    elif not blank.all() and heading in case.tables["Clients"]:
         findings.used(f"{field.name} holds for the site at each client.", "Clients", column=heading)
     differs = not blank.all() or listed_cells.notna().any()
     if is_read and field.kind is Kind.NUMBER and blank.any() and differs:
-        text = (
-            f"{field.name} counts as {meaning} at {counted(int(blank.sum()), 'client')} as a site."
-        )
-        findings.assumed(text, "Clients", column=heading)
+        text = f"A new site at a client's place has no {field.name}, so it counts as {meaning}."
+        usual = listed_cells.median() if listed_cells.notna().any() else cells.median()
+        offer = None
+        if field.name == "Attractiveness" and usual != field.default:
+            text += f" That of a typical site is {number_text(usual)}."
+            offer = SetSetting(
+                f"Give new sites {number_text(usual)}", NEW_ATTRACTIVENESS.name, usual
+            )
+        findings.assumed(text, "Clients", column=heading, cure=offer)
 
 
 def _clients_as_sites(case: Case, findings: Findings) -> pd.DataFrame:
@@ -142,7 +157,8 @@ def _clients_as_sites(case: Case, findings: Findings) -> pd.DataFrame:
     for message in found.messages:
         if not message.is_quiet and message.column not in _OWN_COLUMNS:
             findings.add(replace(message, place=""))
-    return checked.tables["Clients"]
+    sites, pull = checked.tables["Clients"], case.settings.get(NEW_ATTRACTIVENESS.name)
+    return sites if pull is None else sites.fillna({"Attractiveness": pull})
 
 
 def _not_listed(clients: pd.DataFrame, sites: pd.DataFrame, case: Case) -> pd.DataFrame:
@@ -151,8 +167,7 @@ def _not_listed(clients: pd.DataFrame, sites: pd.DataFrame, case: Case) -> pd.Da
     namesake = name_index(sites["Site"]).get_indexer(names)
     columns = [*PLANAR, *GEOGRAPHIC]
     offset = clients[columns].to_numpy(float) - sites[columns].to_numpy(float)[namesake]
-    by_name = len(case.tables["Links"]) or len(case.tables["Roads"])
-    apart = (namesake >= 0) & (np.abs(offset) > 0).any(axis=1) & (not by_name)
+    apart = (namesake >= 0) & (np.abs(offset) > 0).any(axis=1) & (not is_measured_by_name(case))
     renamed = clients.assign(Site=names.where(~apart, names + " (client)"))
     return renamed[((namesake < 0) | apart) & ~renamed["Site"].isin(sites["Site"]).to_numpy()]
 
@@ -165,7 +180,7 @@ def open_count(
     count, new = case.settings.get("Open"), case.settings.get(NEW_SITES.name)
     if new is None:
         if count is not None:
-            rules.check_count(count, findings, at_most)
+            _check_count(case, count, rules, findings, at_most)
         return count
     total = rules.forced_count + new
     if count is not None and str(count) != str(total):
@@ -176,6 +191,12 @@ def open_count(
             column="Open",
             cure=SetSetting("Clear Sites to open", "Open", None),
         )
+    if not rules.forced_count and new and _has_few_sites(case) and (cure := as_existing(case)):
+        text = (
+            "New sites is set, but no site exists or must open, so all are chosen afresh from "
+            f"Sites. Give today's sites the Status {EXISTING}."
+        )
+        findings.assumed(text, "Sites", column="Status", cure=cure)
     _check_new_sites(new, rules, findings, at_most)
     return total
 
@@ -188,9 +209,32 @@ def required_count(
     if count is None:
         other = " Or enter New sites, to add to those that must open." * bool(rules.forced_count)
         text = f"Sites to open is not set. Enter a whole number of at least 1 for Open.{other}"
-        findings.error(text, SETTINGS, column="Open")
+        findings.error(text, SETTINGS, column="Open", cure=as_existing(case))
         findings.raise_errors()
     return count or 0
+
+
+def _has_few_sites(case: Case) -> bool:
+    return len(case.tables["Sites"]) * _CLIENTS_PER_STORE <= len(case.tables["Clients"])
+
+
+def _check_count(
+    case: Case, count: int, rules: SiteRules, findings: Findings, at_most: bool
+) -> None:
+    """Whoever lists three stores and asks for three sites may well mean three more."""
+    listed_sites, marking = len(rules.sites), as_existing(case)
+    cure: Cure | None = None
+    if marking and count >= listed_sites and not is_measured_by_name(case):
+        new = count - listed_sites or count
+        asking = SetSetting("", "Open", None), SetSetting("", NEW_SITES.name, new)
+        cure = Several(f"Keep them and add {new:,}", (marking, *asking))
+    rules.check_count(count, findings, at_most, cure)
+    if cure and count == listed_sites and _has_few_sites(case) and not at_most:
+        text = (
+            f"Sites lists only {counted(count, 'site')}, so there is nothing to choose. If that is "
+            f"today's network, give it the Status {EXISTING} and enter New sites."
+        )
+        findings.assumed(text, SETTINGS, column="Open", cure=cure)
 
 
 def _check_new_sites(new: int, rules: SiteRules, findings: Findings, at_most: bool) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..core.case import Case
 from ..core.cures import SetSetting, UseColumn
-from ..core.messages import Findings
+from ..core.messages import Findings, Message
 from ..core.schema import SETTINGS
 from ..core.text import counted, number_text
 from ..core.values import as_names, name_index
@@ -56,7 +56,8 @@ def locate(case: Case, findings: Findings) -> Located:
     case, rows = _without_unplaced(case, placed)
     for table in rows:
         findings.renumber(table, rows[table])
-    case, group = _summed(case, findings)
+    towns = review.by_row("Clients", "Place")[rows["Clients"]] if review else None
+    case, group = _summed(case, towns, findings)
     client_of_row = np.full(len(placed["Clients"]), -1)
     client_of_row[rows["Clients"]] = group
     rows["Clients"] = rows["Clients"][np.unique(group, return_index=True)[1]]
@@ -241,12 +242,13 @@ def _without_unplaced(
     return case, rows
 
 
-def _summed(case: Case, findings: Findings) -> tuple[Case, np.ndarray]:
-    """The case, and which of its clients each row has become."""
+def _summed(case: Case, towns: np.ndarray | None, findings: Findings) -> tuple[Case, np.ndarray]:
+    """The case, and which of its clients each row has become. Where rows are placed by address,
+    `towns` has the one that each postcode names."""
     clients, wanted = case.tables["Clients"], case.settings["Sum by place"]
     unchanged, names = (case, np.arange(len(clients))), name_index(clients["Client"])
     numbered = names.str.contains(_NUMBERED)
-    if is_measured_by_name(case) or not (wanted or numbered.any()):
+    if is_measured_by_name(case) or not (wanted or numbered.any() or towns is not None):
         if wanted:
             text = "Sum by place is not used, since Links or Roads names each client."
             findings.unused(text, SETTINGS, column="Sum by place")
@@ -268,12 +270,22 @@ def _summed(case: Case, findings: Findings) -> tuple[Case, np.ndarray]:
                 "Client",
                 cure=_SUM,
             )
+        elif len(clients) >= 2 * len(firsts):
+            text = (
+                f"{counted(len(clients), 'row')} share {counted(len(firsts), 'place')}. Summed by "
+                "place they solve faster, and a new site is named after its place."
+            )
+            findings.add(Message(text, "note", "Clients", cure=_SUM))
         return unchanged
     stems = names[firsts].str.replace(_NUMBERED, "", regex=True)
     frame = clients.take(firsts).reset_index(drop=True)
-    if (names.str.replace(_NUMBERED, "", regex=True) != stems[group]).any():
-        # The rows are orders or customers, and the first one's name is not that of the place.
-        address = pd.Index((frame["Postcode"] + " " + frame["Town"]).str.strip())
+    differ = (names.str.replace(_NUMBERED, "", regex=True) != stems[group]).any()
+    if differ or (stems == frame["Postcode"]).all():
+        # An order's or a customer's name, or a bare postcode, does not say where the place is.
+        town = frame["Town"]
+        if towns is not None:
+            town = town.mask(town == "", pd.Series(towns[firsts], dtype="str").fillna(""))
+        address = pd.Index((frame["Postcode"] + " " + town).str.strip())
         stems = stems.where((address == "") | stems.isin(case.tables["Sites"]["Site"]), address)
     frame["Client"] = as_names(pd.Series(stems.where(~stems.duplicated(keep=False), names[firsts])))
     frame["Demand"] = np.bincount(group, CLIENTS.filled(clients, "Demand"))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..core.cures import Cure
 from ..core.messages import Findings, Message
 from ..core.schema import SETTINGS
 from ..core.text import counted, listed
@@ -197,7 +198,9 @@ class SiteRules:
         elif self.most_open == 0:
             findings.error("No region allows an open site. Raise a Max open.", "Regions")
 
-    def check_count(self, count: int, findings: Findings, at_most: bool = False) -> None:
+    def check_count(
+        self, count: int, findings: Findings, at_most: bool = False, cure: Cure | None = None
+    ) -> None:
         """Report a number of open sites that the rules cannot meet."""
         forced, total, usable = self.forced_count, len(self.sites), len(self.allowed)
         if forced > count:
@@ -216,4 +219,4 @@ class SiteRules:
             why = f"only {usable:,} of the {total:,} sites are not closed. Lower Open, or free some"
         else:
             why = f"the regions allow only {self.most_open:,}. Lower Open, or raise a Max open"
-        findings.error(f"Open is {count:,}, but {why}.", SETTINGS, column="Open")
+        findings.error(f"Open is {count:,}, but {why}.", SETTINGS, column="Open", cure=cure)

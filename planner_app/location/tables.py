@@ -293,6 +293,17 @@ CANDIDATES = Field(
     wanted_if=partial(_is_set, "Candidates"),
 )
 
+NEW_ATTRACTIVENESS = Field(
+    "New site attractiveness",
+    Kind.NUMBER,
+    "Of a site at a client's place, on the scale of Attractiveness in Sites.",
+    False,
+    minimum=0,
+    placeholder="1",
+    advanced=True,
+    wanted_if=partial(_is_set, "New site attractiveness"),
+)
+
 TERRITORY_SETTINGS = (CANDIDATES, *TRAVEL_SETTINGS, *PLACING_SETTINGS)
 
 OPEN = Table(

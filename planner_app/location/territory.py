@@ -22,6 +22,7 @@ from .places.plausibility import check_for_degrees, check_for_strays
 from .places.review import Review
 from .roads.measuring import Places, read_distances
 from .rules import SiteRules
+from .statuses import tell_of_status_columns
 from .tables import CLIENTS, CLOSED, COMPETITOR, EXISTING, LINK_MEASURES, MUST_OPEN, REGIONS, SITES
 
 
@@ -121,6 +122,7 @@ def build_territory(
     Candidates.
     """
     check_candidates(case, findings, anywhere)
+    tell_of_status_columns(case, findings)
     located = locate(case, findings)
     case, clients = located.case, located.case.tables["Clients"]
     sites, site_table = site_rows(case, findings)

@@ -95,3 +95,46 @@ def test_without_a_number_of_sites_the_candidates_are_not_lost_silently():
     assert "D" in prepared(covering).instance.territory.sites
     costed = case_of("capacitated", {}, Clients=CLIENTS, Sites=STORES)
     assert "no new site can open" in messages(costed, "warning")
+
+
+def after_cure(case, words):
+    checked = prepared(case)
+    return prepared(cured(checked.case, next(m.cure for m in checked.messages if words in m.text)))
+
+
+@pytest.mark.parametrize(
+    ("settings", "words", "total"),
+    [
+        ({"Open": 2}, "nothing to choose", 4),
+        ({"Open": 5}, "only 2 sites", 5),
+        ({"New sites": 1}, "chosen afresh", 3),
+    ],
+)
+def test_stores_without_a_status_are_offered_as_todays(settings, words, total):
+    stores = {"Site": ["North", "South"], "X": [3, 15], "Y": 1}
+    case = case_of(settings=settings, Clients={"X": range(20), "Y": 0}, Sites=stores)
+    instance = after_cure(case, words).require_valid().instance
+    assert instance.territory.rules.existing.sum() == 2
+    assert instance.count == total
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "rule"),
+    [
+        ("Available", ["yes", "no", None], "closed"),
+        ("Unavailable", [0, 1, 0], "closed"),
+        ("Existing store", [None, "x", None], "existing"),
+    ],
+)
+def test_a_column_of_yes_and_no_is_offered_as_the_status(heading, cells, rule):
+    case = case_of(Clients=CLIENTS, Sites={"X": [1, 2, 3], "Y": 0, heading: cells})
+    rules = after_cure(case, "only Status says").require_valid().instance.territory.rules
+    assert getattr(rules, rule).tolist() == [False, True, False]
+
+
+def test_new_sites_are_offered_a_typical_attractiveness():
+    stores = {**STORES, "Attractiveness": [600, 1000]}
+    case = case_of("market", {"New sites": 1}, Clients=CLIENTS, Sites=stores)
+    checked = after_cure(case, "typical site is 800")
+    assert checked.instance.territory.attractiveness.tolist() == [600, 1000, 800, 800, 800, 800]
+    assert not messages(checked.case, "warning")

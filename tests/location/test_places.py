@@ -73,6 +73,13 @@ def test_orders_at_one_place_can_be_summed():
     assert dict(zip(summed.clients, summed.demand, strict=True)) == {"Leeds": 6, "York": 3}
 
 
+def test_orders_by_postcode_are_offered_to_be_summed_under_their_towns(postcode_file):
+    orders = {"Client": list("abcd"), "Postcode": ["80331", "20095"] * 2}
+    checked = prepared(placed({"Postcode file": str(postcode_file)}, Clients=orders))
+    summed = territory_of(cured(checked.case, cure_of(checked, "4 rows share 2 places")))
+    assert summed.clients.tolist() == ["80331 München", "20095 Hamburg"]
+
+
 def test_towns_are_found_however_they_are_written():
     rows = [
         ("Muenchen", "", "Deutschland", 48.1),

@@ -33,7 +33,8 @@ class Choice(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Placing:
     """`addresses` has a row for each distinct address, with the columns of ADDRESS as written, the
-    country's ISO Code (NaN if unknown), its POSITION, its Status, and what it was placed By."""
+    country's ISO Code (NaN if unknown), its POSITION, its Status, what it was placed By, and
+    the first Place that its postcode names."""
 
     addresses: pd.DataFrame
     postcodes: Postcodes
@@ -121,6 +122,8 @@ def place(rows: pd.DataFrame, case: Case, findings: Findings) -> tuple[Placing, 
     table[POSITION] = by_code.where(coded, by_town, axis=0)
     table["Status"] = np.select([~(coded | named), doubtful], [UNPLACED, DOUBTFUL], FOUND)
     table["By"] = np.select([coded, named], ["Postcode", "Town"], "")
+    names = postcodes.found.drop_duplicates("Address").set_index("Address")["Names"]
+    table["Place"] = names.str.replace(r"\|.*", "", regex=True).reindex(table.index)
     return Placing(table, postcodes, towns), address_of
 
 

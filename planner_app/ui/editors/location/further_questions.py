@@ -9,17 +9,16 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QMenu
 
-from ....core.cures import SetCells
 from ....core.messages import InputError, Message
 from ....core.schema import Field, Kind, find
 from ....core.text import counted
 from ....location.roads.tables import BY_TIME
+from ....location.statuses import as_existing
 from ....location.tables import (
     ANYWHERE,
     CANDIDATES,
     COMPETITOR,
     EXISTING,
-    MAY_OPEN,
     NEW_SITES,
 )
 from ...widgets.question import Question
@@ -203,11 +202,8 @@ class FurtherQuestions(QObject):
         self._had_sites, self._awaited = len(sites) > 0, None
         if awaited and len(sites) > awaited.rows_before:
             added = np.arange(awaited.rows_before, len(sites))
-            self._ask_for_sites(awaited.status, awaited.answers, added)
-        elif not had_sites and 0 < len(sites) < len(case.tables["Clients"]):
-            if case.settings[CANDIDATES.name] or not sites["Status"].isin(("", MAY_OPEN)).all():
-                return
-            rows = tuple(range(len(sites)))
-            cure = SetCells("They are my existing sites", "Sites", "Status", rows, EXISTING)
+            if awaited.answers or (sites["Status"].iloc[added] != awaited.status).any():
+                self._ask_for_sites(awaited.status, awaited.answers, added)
+        elif not (had_sites or case.settings[CANDIDATES.name]) and (cure := as_existing(case)):
             text = "The rows of Sites are now the only candidates, in place of the clients."
             document.tell([*document.notices, Message(text, "note", "Sites", cure=cure)])

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QTabWidget
 
+from ....location.places.placing import UNPLACED
 from ...widgets.basics import action
 from .gestures import Gestures
 from .map_state import MapState
@@ -28,7 +29,10 @@ class SidePanel(QTabWidget):
 
     def _refresh(self) -> None:
         called_for = self.review.has_work, self.state.baseline is not None
-        for index, shown in reversed(list(enumerate(called_for))):
+        # Of two that are new, the last comes to the front. Rows left out on purpose can wait.
+        in_doubt = any(query.status != UNPLACED for query in self.state.queries)
+        for index in (1, 0) if in_doubt else (0, 1):
+            shown = called_for[index]
             is_news = shown and not self.isTabVisible(index)
             self.setTabVisible(index, shown)
             if is_news or (shown and not all(called_for)):
