@@ -63,7 +63,8 @@ def verdict_of(document: Document) -> tuple[str, str]:
         # Named, since a point of a trade-off is far from the best in one aim on purpose.
         aim = result.evaluation.figures[0].label if result.evaluation and result.gap else ""
         measure = f" ({aim.lower()})" if aim and result.status == "feasible" else ""
-        text = f"Edited by hand  ·  {qualified(result.quality + measure, caveats)}"
+        quality = result.quality + measure if result.gap is not None else "Meets all hard rules"
+        text = f"Edited by hand  ·  {qualified(quality, caveats)}"
         return text, "warning" if caveats else "muted"
     if caveats:
         return qualified(result.quality, caveats), "warning"

@@ -283,6 +283,10 @@ class Document(ViewedCase):
         held = HeldPlan(self.inputs.revision, self.prepared, tables=tables)
         self.history.make(text, partial(self._hold, held))
 
+    def forget_baseline(self) -> None:
+        """For a step such as rolling forward, across which the figures cannot be compared."""
+        self.solved = self.previous = None
+
     def solve(self) -> None:
         """Solve as `request` says, from the current plan, as soon as the inputs are checked."""
         if self.solving:

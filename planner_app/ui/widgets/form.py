@@ -117,7 +117,7 @@ class Form(QWidget):
                 box.setCurrentText(text)
             elif box.text() != text and not (box.hasFocus() and box.isModified()):
                 box.setText(text)
-                box.setCursorPosition(0)
+                box.setCursorPosition(len(text) * bool(self.fields[name].file_types))
             self._shown[name] = text
 
     def show_faults(self, faults: Mapping[str, str]) -> None:
