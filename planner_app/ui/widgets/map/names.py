@@ -71,8 +71,8 @@ class Names:
         for name, x, y in towns:
             boxes = [self._centred(name, x, y)]
             boxes += [] if places_are_named else self._beside(name, x, y, 8)
-            free = (box for box in boxes if not self.space.dots_under(box, clear))
-            self._put(name, free, margin=_TOWN_MARGIN)
+            if free := [box for box in boxes if not self.space.dots_under(box, clear)]:
+                self._put(name, free, margin=_TOWN_MARGIN)
 
     def _few_places(self) -> list[tuple[Named, int]]:
         """The clients and the candidates in view with their radii, or none if they are many."""
