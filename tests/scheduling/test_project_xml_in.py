@@ -76,7 +76,15 @@ KINDS = {
     "leave within its duration": (
         [calendar(2, exception(2, 2)), task(1, 32, days=(1, 4)), *ANN],
         (1, 4),
-        "less the pauses",
+        "is away: T1 (1) from 4 days to 3 days",
+    ),
+    "dates set without the leave": (
+        [
+            *(calendar(2, exception(2, 2)), task(1, 32, days=(1, 4))),
+            *(ANN[0], assignment(1, 1, Work="PT32H0M0S")),
+        ],
+        (1, 5),
+        "to Fri 5 Mar 2027: it does no work while Ann is away",
     ),
     "joins later": ([task(1, 8), person(1, "Ann", available(10)), ANN[1]], (10, 10), ""),
     "has left": (

@@ -12,6 +12,7 @@ from datetime import datetime, timedelta
 from functools import cache
 from xml.etree.ElementTree import Element
 
+from ....core.text import listed
 from ...periods import Period, Periods, first_opening, merged, within, work_ends
 from ...working_time import Calendar
 from .activities import Activity, Predecessor, is_external
@@ -235,10 +236,14 @@ class Matching:
                 for begin, end in gaps
             ]
         elif (why := self._why_other_length(activity, spare > 0)) and work + spare > 0:
+            was, now = (
+                self.calendar.span_text(round(activity.duration + s, 2)) for s in (0, spare)
+            )
             activity.duration += spare
             self._resized.add(task)
             activity.remaining = None if activity.remaining is None else work + spare
-            self.remarks.warn(f"Duration is the time that Project's dates span, {why}", task.title)
+            what = f"Duration is the time that Project's dates span, {why}"
+            self.remarks.warn(what, f"{task.title} from {was} to {now}")
 
     def _gaps(self, task: Task, free: Periods) -> list[Period]:
         stop, resume = (moment(task.element, tag) for tag in ("Stop", "Resume"))
@@ -251,12 +256,23 @@ class Matching:
         if self._has_other_hours(activity):
             return "in place of a calendar of its own"
         if within(self._away(activity), *self.spans[activity]):
-            return "less the pauses while one of its people is away"
+            is_stale = not is_longer and self._ignores_leave(activity)
+            return "" if is_stale else "less the pauses while one of its people is away"
         if _is_manual(activity.task):
             return "for a manually scheduled task"
         is_uneven = any(self._works_part_of(activity, person) for person in assigned)
         has_breaks = is_longer and (is_uneven or activity.task.uid in self.work)
         return "with its breaks and delays" if has_breaks else ""
+
+    def _ignores_leave(self, activity: Activity) -> bool:
+        """Whether somebody has more work than their time between its dates. Then the dates were
+        set without the leave, and to keep them would drop work."""
+        for element, person, units in self.people.assignments[activity.task]:
+            present = without([self.spans[activity]], merged(self.absences[person]))
+            work = minutes(element, "Work") / (60 * self.calendar.hours_per_day * units)
+            if work > sum(end - begin for begin, end in present) + self.minute:
+                return True
+        return False
 
     def _worked(self, activity: Activity, start: float, work: float) -> float:
         return work_ends(start, work, self._away(activity))
@@ -316,7 +332,8 @@ class Matching:
         if self._has_other_hours(activity):
             return "the project's calendar replaces that of the task or its people"
         if self._away(activity):
-            return "it does no work while one of its people is away"
+            away = (person.name for person in self._assigned(activity) if self.absences[person])
+            return f"it does no work while {listed(away, 'or')} is away"
         return "the file's date does not follow from its links, duration and calendar"
 
 

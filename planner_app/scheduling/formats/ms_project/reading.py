@@ -138,4 +138,5 @@ def _note_the_rest(
     noted = f"ExtendedAttribute[FieldID='{field_named(project, SITE_FIELD)}']/Value"
     if len(sites := {text(task.element, noted) for task in activities} - {""}) > 1:
         for site in sorted(sites):
-            remarks.note("The file has no transport times, so these sites became one", site)
+            what = "The file has no transport times, so nothing travels and these sites became one"
+            remarks.warn(what, site)
