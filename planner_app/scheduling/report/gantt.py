@@ -207,6 +207,10 @@ class Charts:
         parts = [f"{calendar.span_text(round(length, 2))} of working time."]
         if calendar.start is not None:
             parts.insert(0, f"{period_of(self.insight)}:")
+        if not np.isnan(baseline := self.instance.baseline_finish).all():
+            slip = round(length - float(np.nanmax(baseline)), 2)
+            late = f"{calendar.span_text(abs(slip))} {'behind' if slip > 0 else 'ahead of'}"
+            parts.append(f"It ends {late if slip else 'as in'} the baseline.")
         parts.append(f"A column is {self.grid.step}.")
         if has_critical:
             parts.append("Names in red are critical.")
