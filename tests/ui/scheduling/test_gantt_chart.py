@@ -79,6 +79,12 @@ def test_the_table_beside_the_bars_is_typed_into(solved, settle):
         type_in(text)
         settle(document)
 
+    def shown():
+        return [title for title, choice in page.columns.items() if choice.isChecked()]
+
+    assert (len(gantt.page().columns), shown()) == (1, [])
+    QTest.mouseClick(page.more, LEFT)
+    assert shown() == ["Duration", "Start", "Finish", "People"]
     enter(2, "Start", "4 Mar")
     assert column_of(document, "Activities", "Earliest start") == ["", "", "2027-03-04"]
     enter(2, "Start", "2027-03-02")
@@ -158,6 +164,8 @@ def test_a_replan_after_drawn_leave_shows_what_slipped(solved, settle):
     settle(document)
     assert cells(gantt, "Done") == ["100%", "20%", ""]
     assert cells(gantt, "Slip") == ["0", "+2", "0"]
+    titles = [placed.column.title for placed in gantt.page().columns]
+    assert titles == ["Activity", "Start", "Finish", "Done", "Slip"]
     assert (gantt.chart.pauses, gantt.chart.dates["Status date"]) == ({1: [(7, 9)]}, 6)
     assert document.fact == ("Finish", "Tue 16 Mar 2027")
     drag(gantt, bar(gantt, 2), bar(gantt, 2) + QPoint(round(gantt.page().scale), 0))
@@ -172,6 +180,19 @@ def test_a_replan_after_drawn_leave_shows_what_slipped(solved, settle):
     settle(document)
     assert not document.instance.progress.is_live
     assert np.isnan(document.instance.baseline_finish).all()
+
+
+def test_unfinished_work_in_the_past_is_pointed_out(open_window, settle):
+    begun = [("Dig", 5, "", {"Actual start": "2020-03-02"})]
+    window = open_window(project(begun, settings={"Start date": "2020-03-02"}))
+    window.document.solve()
+    settle(window.document)
+    page = show(window, window.editor.gantt_page)
+    assert "overdue" in page.hint.text()
+    page.commands.replan.trigger()
+    answer(window, {})
+    settle(window.document)
+    assert page.hint.text().startswith("Drag")
 
 
 def test_public_holidays_are_filled_in_by_country(open_window, settle):

@@ -18,7 +18,7 @@ from ....scheduling.working_time import TOLERANCE
 from ...widgets.gantt.artist import TODAY
 from ...widgets.gantt.chart import Arrow, GanttChart, Load, Row, Span, Spans
 from .activity_facts import description
-from .gantt_columns import called_for, gantt_columns
+from .gantt_columns import gantt_columns
 
 Grouping = Literal["activity", "site", "unit"]
 
@@ -51,9 +51,6 @@ def gantt_chart(
     else:
         rows, bars = _by_activity(insight, choices.folded) if by_activity else _by_site(insight)
     baseline = _baseline(insight, bars) if choices.shows_baseline else []
-    titles = {
-        t for t, on in (dict.fromkeys(called_for(insight), True) | choices.columns).items() if on
-    }
     pauses = _pauses(insight)
     lean, milestone_days = _milestones(insight)
     return GanttChart(
@@ -65,7 +62,7 @@ def gantt_chart(
         shadows=_spans(baseline or _shadows(insight, bars, other)),
         shadow_title="Baseline" if baseline else other_title,
         absences=_spans(list(_absences(insight, rows))),
-        columns=gantt_columns(insight, titles) if by_activity else [],
+        columns=gantt_columns(insight, choices.columns) if by_activity else [],
         dates=_dates(insight),
         arrows=[] if choices.grouping == "unit" else _arrows(insight, {bar[3] for bar in bars}),
         load=_load(insight, choices.resource) if instance.resources else None,
@@ -211,7 +208,11 @@ def _dates(insight: Insight) -> dict[str, float]:
     dates = {}
     if calendar.start is not None:
         dates[TODAY] = calendar.time(datetime(today.year, today.month, today.day))
-    return dates if np.isnan(status) else dates | {"Status date": status}
+    if np.isnan(status):
+        return dates
+    return {title: time for title, time in dates.items() if time != status} | {
+        "Status date": status
+    }
 
 
 def _baseline(insight: Insight, bars: list[Span]) -> list[Span]:

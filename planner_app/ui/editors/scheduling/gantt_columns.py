@@ -1,6 +1,6 @@
 """The columns of the table beside the bars."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from datetime import datetime
 from functools import partial
 
@@ -16,7 +16,7 @@ DONE, SLIP, FLOAT = "Done", "Slip", "Float"
 OPTIONAL = DURATION, START, FINISH, PEOPLE, DONE, SLIP, FLOAT
 
 
-def called_for(insight: Insight) -> set[str]:
+def _filled(insight: Insight) -> set[str]:
     """The columns that this project has something to show in."""
     instance = insight.instance
     has_baseline = not np.isnan(insight.slip).all()
@@ -25,8 +25,17 @@ def called_for(insight: Insight) -> set[str]:
     return {title for title in OPTIONAL if wanted.get(title, True)}
 
 
-def gantt_columns(insight: Insight, titles: Collection[str]) -> list[Column]:
-    """Every cell is worked out now, so that painting need not."""
+def _called_for(insight: Insight) -> set[str]:
+    """Those worth the room that they take from the bars. A plain project has none."""
+    instance = insight.instance
+    if instance.progress.is_live or not np.isnan(insight.slip).all():
+        return {START, FINISH, DONE, SLIP}
+    return {DURATION, START, FINISH} if instance.phases.is_summary.any() else set()
+
+
+def gantt_columns(insight: Insight, choices: Mapping[str, bool]) -> list[Column]:
+    """`choices` are those switched on or off by hand. Every cell is worked out now, so that
+    painting need not."""
     cells, labels = _Cells(insight), insight.instance.labels
     unit = insight.instance.calendar.unit.title()
     columns = (
@@ -39,7 +48,12 @@ def gantt_columns(insight: Insight, titles: Collection[str]) -> list[Column]:
         Column(FLOAT, cells.spare),
     )
     name = Column(NAME, labels.__getitem__, labels.__getitem__, is_wordy=True)
-    chosen = [column for column in columns if column.title in titles]
+    filled, called_for = _filled(insight), _called_for(insight)
+    chosen = [
+        column._replace(is_spare=column.title not in {*called_for, *choices})
+        for column in columns
+        if choices.get(column.title, column.title in filled)
+    ]
     texts = ([column.shown(activity) for activity in range(len(labels))] for column in chosen)
     return [name, *(c._replace(shown=t.__getitem__) for c, t in zip(chosen, texts, strict=True))]
 

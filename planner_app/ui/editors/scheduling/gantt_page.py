@@ -38,12 +38,14 @@ from .gantt_columns import OPTIONAL
 from .page import Page
 from .project import WORKED_OUT_AT_ONCE, Project
 from .titled_drawing import titled
+from .tracking import is_overdue
 
 _HINTS = {
     "activity": "Drag a bar, or edit a cell.",
     "site": "Drag a bar to another site.",
     "unit": "Drag over free time to add an absence.",
 }
+_OVERDUE = "Work is overdue: replan in Track."
 
 
 def _menu_button(title: str, menu: QMenu) -> QToolButton:
@@ -90,6 +92,9 @@ class GanttPage(Page):
         self.load = QComboBox(self.gantt.viewport())
         self.load.setAccessibleName("Resource whose load is shown")
         self.load.setToolTip("The resource whose load is shown under the chart")
+        self.more = button("", self.gantt.toggle_spare_columns, "link")
+        self.more.setParent(self.gantt.viewport())
+        self.more.setStyleSheet("padding: 0 4px; min-height: 0; font-size: 12px")
         self.hint = ElidedLabel(role="muted")
         self._shifts = [tool_button(does, False) for does in self.commands.phasing[1::-1]]
         choices = row(*map(tool_button, self.groupings.values()), spacing=0)
@@ -106,6 +111,7 @@ class GanttPage(Page):
         self.gantt.range_selected.connect(self._select_up_to)
         self.gantt.cell_edited.connect(self._edit_cell)
         self.gantt.laid_out.connect(self._place_load)
+        self.gantt.laid_out.connect(self._offer_columns)
         self.gantt.customContextMenuRequested.connect(self._open_menu)
         self._preparing.failed.connect(self.document.tell)
         project.refused.connect(self._name_clash)
@@ -133,7 +139,9 @@ class GanttPage(Page):
         self.gantt.viewport().update()
 
     def _toggle_column(self, title: str) -> None:
-        self._column_choices[title] = self.columns[title].isChecked()
+        """Spare columns that were dragged into view stay."""
+        ticked = {name: True for name, choice in self.columns.items() if choice.isChecked()}
+        self._column_choices |= ticked | {title: title in ticked}
         self.gantt.table_width = None
         self.invalidate()
 
@@ -196,11 +204,18 @@ class GanttPage(Page):
         self._show_selection()
         self._show_state()
 
-    def _offer_choices(self, chart: GanttChart | None) -> None:
-        shown = [column.title for column in chart.columns] if chart else []
+    def _offer_columns(self) -> None:
+        chart = self.gantt.chart
+        self.more.setText("Fewer columns" if self.gantt.shows_spare_columns else "More columns")
+        self.more.setGeometry(8, 2, self.more.sizeHint().width(), 18)
+        self.more.setVisible(bool(chart and any(column.is_spare for column in chart.columns)))
+        shown = [column.title for column in chart.columns if not column.is_spare] if chart else []
+        shown += [placed.column.title for placed in self.gantt.page().columns] if chart else []
         for title, choice in self.columns.items():
             choice.setVisible(bool(shown))
             choice.setChecked(title in shown)
+
+    def _offer_choices(self, chart: GanttChart | None) -> None:
         self._baseline.setVisible(self.commands.clear_baseline.isVisible())
         parts: list[QAction | QToolButton] = [*self._folding, *self._shifts]
         for part in parts:
@@ -210,7 +225,8 @@ class GanttPage(Page):
         self.gantt.editable = self.project.is_movable
         self._add.setVisible(not self.project.activities.names)
         self.empty.say(*self._why_empty())
-        self.hint.setText(_HINTS[self.grouping] if self.gantt.editable else "")
+        hint = _OVERDUE if self._drawn and is_overdue(self._drawn) else _HINTS[self.grouping]
+        self.hint.setText(hint if self.gantt.editable else "")
         self._show_pin()
 
     def _why_empty(self) -> tuple[str, str]:
@@ -220,6 +236,8 @@ class GanttPage(Page):
             return "Looking for a first plan", ""
         if self.document.errors:
             return "The project has errors", "The messages below say what to mend."
+        if (result := self.document.result) and result.plan is None:
+            return "No plan was found", "The messages below say what stands in the way."
         return "No plan yet", "Press Solve. Then drag bars to try other times and sites."
 
     def _show_pin(self) -> None:
@@ -257,7 +275,8 @@ class GanttPage(Page):
         self.gantt.selected = activity
         rows = self.project.selected_rows if self.project.is_movable else ()
         self.gantt.also_selected = frozenset(rows)
-        self.gantt.holders = frozenset(hold.by for hold in holds if hold.by is not None)
+        inside = insight.instance.phases.leaves[activity] if insight and activity != NOTHING else ()
+        self.gantt.holders = frozenset([*inside, *(h.by for h in holds if h.by is not None)])
         self.gantt.viewport().update()
 
     def _follow_selection(self) -> None:

@@ -1,11 +1,12 @@
 """The table of activities as a network."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from ....scheduling.analysis.insight import Insight
-from ....scheduling.links import critical_path, find_loop
+from ....scheduling.links import Link, critical_path, find_loop
 from ....scheduling.working_time import TOLERANCE
 from ...widgets.canvas import NOTHING
 from ...widgets.network.layout import Layout, lay_out
@@ -17,8 +18,18 @@ def network_layout(activities: ActivityTable) -> Layout:
     """The links of phases place their activities too, though they are drawn only once."""
     links = activities.links
     passed_down = sorted(set(activities.binding_links) - set(links), key=lambda link: link[:2])
-    layout = lay_out(len(activities.names), [*links, *passed_down])
+    layout = lay_out(len(activities.names), [*links, *passed_down, *_beside_first_work(activities)])
     return replace(layout, routes=layout.routes[: len(links)])
+
+
+def _beside_first_work(activities: ActivityTable) -> list[Link]:
+    """Unseen links that put a phase with none of its own next to its first activity."""
+    linked, phases = {end for link in activities.links for end in link[:2]}, activities.phases
+    led: dict[int, list[int]] = defaultdict(list)
+    for phase in np.flatnonzero(phases.is_summary).tolist():
+        if phase not in linked:
+            led[phases.leaves[phase][0]].append(phase)
+    return [Link(k.before, phase) for k in activities.binding_links for phase in led[k.after]]
 
 
 def network_chart(

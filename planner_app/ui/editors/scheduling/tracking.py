@@ -30,6 +30,15 @@ def has_baseline(project: Project) -> bool:
     return bool(project.activities.frame[list(_BASELINE)].notna().any(axis=None))
 
 
+def is_overdue(insight: Insight) -> bool:
+    """Whether a project under way has no status date, and so plans to finish work in the past."""
+    progress, calendar = insight.instance.progress, insight.instance.calendar
+    if calendar.start is None or not progress.started.any() or not np.isnan(progress.status):
+        return False
+    today = calendar.time(datetime.combine(date.today(), datetime.min.time()))
+    return bool((insight.finish[progress.fraction < 1] < today).any())
+
+
 def set_baseline(project: Project) -> None:
     if project.is_movable and project.insight:
         project.activities.set_columns(baseline(project.insight), "Set the baseline")

@@ -48,6 +48,12 @@ def axis_ticks(calendar: Calendar, first: float, last: float, scale: float) -> t
     return _periods(days, "year", "%Y"), _periods(days, "month", "%b") if day_width >= 1.4 else []
 
 
+def wordings(label: str) -> list[str]:
+    """A tick's label, and for a month ever shorter ones."""
+    month = re.fullmatch(r"(\D{3})\D* (\d{4})", label)
+    return [label, f"{month[1]} {month[2]}", month[1]] if month else [label]
+
+
 def week_starts(calendar: Calendar, first: float, last: float, scale: float) -> list[float]:
     """None if the project has no dates, or if they would lie too close to tell apart."""
     week_width = scale * calendar.days_in("weeks") / calendar.days_in(calendar.unit)

@@ -49,6 +49,7 @@ class Column(NamedTuple):
     is_wordy: bool = False  # so it is set to the left, and gives way where room is short
     is_alarming: Callable[[int], bool] = lambda activity: False
     short_title: str = ""  # for the heading
+    is_spare: bool = False  # shown only in an export, or once the table is dragged wider
 
 
 class PlacedColumn(NamedTuple):

@@ -12,7 +12,7 @@ from ..tools import ZOOM_STEP
 from .axis import round_step
 from .chart import AXIS_HEIGHT, MARGIN, GanttChart, Page, Span, frame_height
 from .painting import GanttPainter
-from .table import natural_widths, placed_columns, usual_width
+from .table import natural_widths, placed_columns, usual_width, width_for_all
 
 _ROW_HEIGHTS = 20, 34
 _MOST_ZOOM = 2_000
@@ -47,6 +47,16 @@ class GanttScroller(Canvas):
         row_height, at = int(np.clip(rows, *_ROW_HEIGHTS)), self.offset
         columns = placed_columns(chart, self._widths, table)
         return Page(chart, width, height, table, row_height, scale, at.x(), at.y(), columns)
+
+    @property
+    def shows_spare_columns(self) -> bool:
+        return bool(self.chart) and any(placed.column.is_spare for placed in self.page().columns)
+
+    def toggle_spare_columns(self) -> None:
+        if self.chart:
+            wide = width_for_all(self.chart, self._widths)
+            self.table_width = None if self.shows_spare_columns else wide
+            self.lay_out()
 
     def drawing(self) -> Drawing:
         """The whole chart, in light colours."""

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter
 from ....scheduling.working_time import time_text
 from ..painting import arrow_head, faded, pen, write
 from .artist import DASHED, Artist
-from .axis import axis_ticks, week_starts
+from .axis import axis_ticks, week_starts, wordings
 from .chart import AXIS_HEIGHT, LEGEND_HEIGHT, LOAD_HEIGHT
 
 
@@ -23,12 +23,15 @@ class SurroundArtist(Artist):
             for (_, text), x, following in zip(ticks, edges, edges[1:], strict=False):
                 if following < left:
                     continue
-                self.line(x, top + 3, x, bottom, colours.grid if top else colours.border)
+                rule = colours.grid if top else colours.border
+                self.line(x, top + 3, x, top + middle, rule)
+                self.line(x, AXIS_HEIGHT, x, bottom, rule)
                 # The upper label stays in view while its period does.
                 x = x if top else max(x, left)
                 room = min(following, page.width) - x - 3
-                if painter.fontMetrics().horizontalAdvance(text) < room:
-                    write(painter, QRectF(x + 3, top, 300, middle), text, colour)
+                advance = painter.fontMetrics().horizontalAdvance
+                if fitting := [words for words in wordings(text) if advance(words) < room]:
+                    write(painter, QRectF(x + 3, top, 300, middle), fitting[0], colour)
         weeks = week_starts(*seen)
         among_days = len(lower) > 2 * len(weeks)
         for x in map(page.x, weeks):

@@ -1,5 +1,6 @@
 """The table beside the bars: how wide its columns are, and painting it."""
 
+from bisect import insort
 from itertools import accumulate
 
 from PySide6.QtCore import QPointF, QRectF
@@ -12,7 +13,7 @@ from .chart import AXIS_HEIGHT, GanttChart, PlacedColumn, Row
 
 _PADDING = 5
 _LEAST_LABELS, _MOST_LABELS, _MOST_WORDS = 120, 380, 220
-_FAIR, _TIGHT = (215, 104), (165, 64)  # pixels for the labels, and for other words
+_FAIR, _TIGHT = (300, 130), (165, 64)  # pixels for the labels, and for other words
 _MEASURED = 20  # of a column's longest texts
 
 
@@ -30,32 +31,49 @@ def natural_widths(chart: GanttChart, metrics: QFontMetrics) -> list[float]:
     return [float(round(width)) for width in widths]
 
 
-def cut_widths(chart: GanttChart, widths: list[float], labels: int, words: int) -> list[float]:
+def _cut(chart: GanttChart, widths: list[float], labels: int, words: int) -> list[float]:
     """With the labels, and the other wordy columns, no wider than this."""
     wordy = (column.is_wordy for column in chart.columns[1:])
     rest = (min(w, words) if cut else w for w, cut in zip(widths[1:], wordy, strict=True))
     return [min(widths[0], labels), *rest]
 
 
+def _always_shown(chart: GanttChart) -> list[int]:
+    return [0, *(n for n, column in enumerate(chart.columns) if n and not column.is_spare)]
+
+
 def usual_width(chart: GanttChart, widths: list[float], whole: float) -> float:
     """The table's part of the `whole` width, until the user drags its edge."""
-    fair, tight = (sum(cut_widths(chart, widths, *most)) for most in (_FAIR, _TIGHT))
-    wanted = max(0.4 * whole, min(fair, 0.62 * whole), min(tight, 0.75 * whole))
-    return round(min(sum(widths), wanted))
+    full, fair, tight = (
+        sum(cut[n] for n in _always_shown(chart))
+        for cut in (widths, _cut(chart, widths, *_FAIR), _cut(chart, widths, *_TIGHT))
+    )
+    return round(min(full, max(0.4 * whole, min(fair, 0.6 * whole), min(tight, 0.75 * whole))))
+
+
+def width_for_all(chart: GanttChart, widths: list[float]) -> float:
+    """With the spare columns too."""
+    return sum(_cut(chart, widths, *_FAIR))
 
 
 def placed_columns(chart: GanttChart, widths: list[float], room: float) -> tuple[PlacedColumn, ...]:
-    """Where room is short, words give way first, and then the last columns go."""
+    """Spare columns come in once the others have their fair width. Where room is short, words give
+    way first, and then the last columns go."""
     if not chart.columns:
         return ()
-    least = cut_widths(chart, widths, *_TIGHT)
-    least = least[: max(1, sum(end <= room for end in accumulate(least)))]
-    given, spare = [], max(0.0, room - sum(least))
-    for low, width in zip(least, [min(widths[0], _FAIR[0]), *widths[1:]], strict=False):
-        given.append(min(width, low + spare))
-        spare -= given[-1] - low
+    shown, fair = _always_shown(chart), _cut(chart, widths, *_FAIR)
+    for n in range(len(widths)):
+        if n not in shown and sum(fair[m] for m in (*shown, n)) <= room:
+            insort(shown, n)
+    least = _cut(chart, widths, *_TIGHT)
+    shown = shown[: max(1, sum(end <= room for end in accumulate(least[n] for n in shown)))]
+    given, left = [], max(0.0, room - sum(least[n] for n in shown))
+    for n in shown:
+        given.append(min(widths[n] if n else fair[0], least[n] + left))
+        left -= given[-1] - least[n]
     given[0] = room - sum(given[1:])
-    return tuple(map(PlacedColumn, chart.columns, accumulate(given, initial=0.0), given))
+    columns = (chart.columns[n] for n in shown)
+    return tuple(map(PlacedColumn, columns, accumulate(given, initial=0.0), given))
 
 
 class TableArtist(Artist):
