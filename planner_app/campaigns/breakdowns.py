@@ -8,10 +8,10 @@ from ..core.messages import InputError
 from ..core.result import Result
 from ..core.schema import Field, Kind
 from ..core.text import slug
-from .conditions import ConditionError
+from .conditions import BLANK, ConditionError
 from .instance import Instance
 from .plan import Picks, Plan
-from .repeats import BLANK, repeats_of
+from .repeats import repeats_of
 from .rules import EACH_LABEL, day_value, period_starts
 from .tables import Type
 from .wording import period_text

@@ -16,6 +16,7 @@ from ..core.schema import Field, Kind
 from ..core.text import counted, listed, slug, suggestion
 
 SIGNS = ("=", "<>", "<", "<=", ">", ">=")
+BLANK = "(blank)"  # as in Excel's filters: the one value that an empty cell equals
 YES, NO = ("y", "yes", "true", "1"), ("n", "no", "false", "0")
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -169,7 +170,7 @@ class People:
         if condition not in self._masks:
             mask = np.ones(len(self), bool)
             for test in self.parse(condition):
-                by_value = np.append(self._holds(test), test.sign == "<>")
+                by_value = np.append(self._holds(test), (test.sign == "<>") != _names_blank(test))
                 mask &= by_value[self.column(test.column).array.codes]
             self._masks[condition] = mask
         return self._masks[condition]
@@ -191,7 +192,7 @@ class People:
                         f'with a value such as "{column.iloc[odd.argmax()]}", who do not pass.'
                     )
                 continue
-            for value in test.values:
+            for value in _filled(test):
                 if not (_is_flag(value, texts) or _equal(value, texts).any()):
                     present = listed(texts[:9], most=8) if len(texts) < 9 else ""
                     hint = suggestion(value, texts) or (present and f" It holds {present}.")
@@ -204,7 +205,7 @@ class People:
         if test.sign in _ORDERS:
             return _ORDERS[test.sign](*self._ordered(test)).to_numpy()
         matches = np.zeros(len(texts), bool)
-        for value in test.values:
+        for value in _filled(test):
             equal = _equal(value, texts)
             if not equal.any() and (hint := _misspelt(value, texts)):
                 raise ConditionError(f'No customer has "{value}" in {test.column}.{hint}')
@@ -222,6 +223,14 @@ class People:
             f'{test.sign} compares numbers or dates, so "{test.values[0]}" cannot be compared with '
             f"{test.column}. Correct the value, or use = or <>."
         )
+
+
+def _filled(test: Comparison) -> list[str]:
+    return [value for value in test.values if value.lower() != BLANK]
+
+
+def _names_blank(test: Comparison) -> bool:
+    return len(_filled(test)) < len(test.values)
 
 
 def _read(texts: pd.Index, kind: Field) -> pd.Series:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..core.case import Tables
 from ..core.messages import Findings, Message
+from ..core.text import counted
 from ..core.values import names_from, positions
 from .instance import Instance
 from .rules import day_numbers, day_value
@@ -96,8 +97,10 @@ def read_plan(instance: Instance, tables: Tables, findings: Findings) -> Plan:
         )
 
     strays = Findings()
-    lacking = "are not a pair in Eligibility or Scores."
-    strays.each(offer < 0, lambda row: f"{pair(row)} {lacking}", "Plan")
+    if len(gone := np.flatnonzero(offer < 0).tolist()):
+        text = f"{pair(gone[0])} are not a pair in Eligibility or Scores."
+        more = f" So it is with {counted(len(gone) - 1, 'more contact')} of the plan."
+        strays.error(text + more * (len(gone) > 1), "Plan", gone[0])
     twice = pd.Index(offer).duplicated() & (offer >= 0)
     strays.each(twice, lambda row: f"{pair(row)} are listed twice.", "Plan")
     no_day = (offer >= 0) & (slot < 0)

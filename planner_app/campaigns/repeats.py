@@ -12,12 +12,11 @@ import pandas as pd
 
 from ..core.memory import require_memory
 from ..core.text import slug
+from .conditions import BLANK
 from .instance import Instance
 from .rules import EACH_LABEL, Constraint, Labels, period_starts
 from .tables import Type
 from .wording import day_text, period_text
-
-BLANK = "(blank)"
 
 
 @dataclass(frozen=True, eq=False)

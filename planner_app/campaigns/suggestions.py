@@ -37,6 +37,15 @@ _CHANNELS = (
     "mail|post|letter|^mps",
     "push",
 )
+_PHONE = "(mobile|cell|phone|tel|telephone|telefon|handy)(phone|no|number|nummer)?"
+# The headings under which a customer's address for each of those channels may stand.
+_ADDRESSES = dict(
+    zip(
+        _CHANNELS,
+        ("email(address|adresse)?", _PHONE, _PHONE, "street|strasse|(postal)?address(line)?1?"),
+        strict=False,
+    )
+)
 
 
 def suggested_exclusions(tables: Tables) -> list[Message]:
@@ -58,6 +67,13 @@ def suggested_exclusions(tables: Tables) -> list[Message]:
 
 def is_about_consent(heading: str) -> bool:
     return bool(re.search(_PLAINLY_CONSENT, slug(heading)))
+
+
+def address_columns(channel: str, people: People) -> list[str]:
+    """Those of Customers that say where this channel reaches someone."""
+    pattern = _ADDRESSES.get(_medium(channel) or "")
+    named = (name for name in people.columns if pattern and re.fullmatch(pattern, slug(name)))
+    return [name for name in named if not are_flags(people.column(name).cat.categories)]
 
 
 def _medium(name: str) -> str | None:

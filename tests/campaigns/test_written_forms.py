@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import planner_app as planner
+from planner_app.campaigns.analysis.lists import write_contact_lists
 
 CALENDAR = {"Activity": ["G", "H"], "Day": [1, 9], "Channel": "call", "Margin": 100}
 ONCE = {"Type": ["Maximum contact"], "Bound": 1}
@@ -83,3 +84,12 @@ def test_activities_with_no_campaign_share_a_limit_for_each_campaign():
     result, (warning,) = solved({"Constraints": ONCE | {"Each": "Campaign"}})
     assert result.objective == pytest.approx(58)
     assert "no Campaign" in warning
+
+
+def test_contacts_with_no_address_are_told_and_can_be_excluded(tmp_path):
+    people, notes = {"Customers": BOTH | {"Mobile": [None, "07700 900123"]}}, []
+    write_contact_lists(solved(people)[0], tmp_path, on_note=notes.append)
+    (note,) = notes
+    assert "no Mobile for 2 contacts by call" in note
+    result, warnings = solved(people | {"Exclusions": {"Customers": [note.rpartition(": ")[2]]}})
+    assert (result.objective, warnings) == (pytest.approx(68), [])

@@ -10,6 +10,8 @@ from ..plan import Plan
 from .greedy_kernels import take_greedily
 from .standing import standing_of
 
+_NO_DIFFERENCE = 0.0005  # it would show as 0.0 %
+
 
 def gain_over_greedy(result: Result) -> str:
     """The comparison, in a planner's words."""
@@ -21,6 +23,8 @@ def gain_over_greedy(result: Result) -> str:
         text += f", missing {counted(missed, 'target')} at {number_text(penalty)} in penalties"
     if not greedy.feasible:
         return f"{text}. It would break a hard rule."
+    if abs(gain) <= _NO_DIFFERENCE * abs(greedy.objective):
+        return f"{text}. This plan earns about the same."
     share = f" ({100 * abs(gain) / greedy.objective:.1f} %)" if greedy.objective > 0 else ""
     comparison = "more" if gain >= 0 else "less"
     return f"{text}. This plan earns {number_text(abs(gain))}{share} {comparison}."

@@ -1,6 +1,6 @@
 """Contact lists for the channels, and the control groups that are held out of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -17,8 +17,9 @@ from ...files.reports.csv_writing import write_csv
 from ...files.reports.excel_book import new_workbook
 from ...files.reports.excel_rows import fits_sheet
 from ...files.reports.excel_sheets import write_sheet
-from ..conditions import ConditionError
+from ..conditions import BLANK, Comparison, ConditionError, write_condition
 from ..plan import Picks
+from ..suggestions import address_columns
 from ..tables import ASSIGNMENTS, CONTACT, CONTROL
 
 By = Literal["activity", "channel", "campaign", "day"]
@@ -52,7 +53,8 @@ def write_contact_lists(
 ) -> list[Path]:
     """One file for each list, and one for each control group. Returns their paths.
 
-    `on_note` hears of a name that Excel would take for a formula, and of older lists in the folder.
+    `on_note` hears of a name that Excel would take for a formula, of contacts with no address,
+    and of older lists in the folder.
     Raises InputError if the plan breaks a hard rule, unless they are wanted `anyway`.
     """
     if result.evaluation and result.evaluation.broken and not anyway:
@@ -75,9 +77,27 @@ def write_contact_lists(
                 with new_workbook(path, control) as book:
                     write_sheet(book, Sheet(prefix.capitalize(), rows.reset_index(drop=True)))
             written.append(path)
-    if older := sorted(path.name for path in {*Path(folder).glob("contacts_*")} - {*written}):
+    for note in _lacking_addresses(result):
+        on_note(note)
+    present = {*Path(folder).glob("contacts_*"), *Path(folder).glob("control_*")}
+    if older := sorted(path.name for path in present - {*written}):
         on_note(f"The folder also holds {counted(len(older), 'older list')}: {listed(older)}.")
     return written
+
+
+def _lacking_addresses(result: Result) -> Iterator[str]:
+    instance, contacts = result.instance, result.tables[ASSIGNMENTS.name]
+    person = instance.person[Picks(instance, result.plan).customer]
+    for channel in dict.fromkeys(instance.calendar.channels.cells):
+        if not (columns := address_columns(channel, instance.people)):
+            continue
+        blank = write_condition([Comparison(name, "=", (BLANK,)) for name in columns])
+        sent = ((contacts["Channel"] == channel) & (contacts["Group"] == CONTACT)).to_numpy()
+        if count := int(np.append(instance.people.passes(blank), False)[person[sent]].sum()):
+            yield (
+                f"Customers has no {listed(columns, 'or')} for {counted(count, 'contact')} by "
+                f"{channel}. To leave them out, add an exclusion for that channel: {blank}"
+            )
 
 
 def _lists(result: Result, by: By, columns: Sequence[str], group: str) -> dict[str, pd.DataFrame]:
