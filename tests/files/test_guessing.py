@@ -282,3 +282,9 @@ def test_files_are_known_by_their_names_and_by_an_id_that_recurs(tmp_path):
     }
     assert found["Activities"][1]["Margin"] == "NPV per sale"
     assert files.read(mapping, Control()).origins["Customers"].sheet == "customers.xlsx: Sheet1"
+
+
+def test_a_workbooks_name_tells_the_status_of_its_only_sheet(tmp_path):
+    write_book(tmp_path / "our stores.xlsx", {"Stores": stores("Ours")})
+    write_book(tmp_path / "orders.xlsx", {"Orders": ORDERS})
+    assert guessed(tmp_path)[1].tables["Sites"].fixed == {"Status": "existing"}

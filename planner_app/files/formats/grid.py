@@ -76,6 +76,7 @@ class Source:
     path: Path
     open: Callable[[Sequence[Field], Conventions, Control], Grid]
     has_rows: Callable[[], bool] = lambda: True  # more than headings, as far as a glance tells
+    is_only_sheet: bool = False  # of its workbook, whose name then describes it too
 
 
 class Sheet(NamedTuple):

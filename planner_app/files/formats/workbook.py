@@ -47,7 +47,8 @@ def workbook_sources(path: Path, control: Control) -> list[Source]:
         return [delimited_source(path)]
     with _plain_faults(path):
         sheets = _sheets(path, start, control)
-    return [Source(n, path, partial(open_sheet, n), partial(has_rows, n)) for n in sheets]
+    is_alone = len(sheets) == 1
+    return [Source(n, path, partial(open_sheet, n), partial(has_rows, n), is_alone) for n in sheets]
 
 
 def _is_delimited(start: bytes) -> bool:

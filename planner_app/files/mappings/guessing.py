@@ -39,6 +39,9 @@ def guess_mapping(
 def guess_table(profile: Profile, table: Table, profiles: Sequence[Profile]) -> TableMapping:
     """For a source that the user has chosen for the table."""
     match = Matcher(profiles).match(table, profile, {})
+    if table.open_ended and table.key[0] not in match.columns:
+        distinct = (c for c in profile.columns if c.is_unique and not c.has_fractions)
+        match.columns |= dict(zip(table.key, distinct, strict=False))
     _give_status([match])
     return match.mapping()
 
@@ -59,11 +62,18 @@ def _signs(match: Match) -> list[str]:
     return [*match.columns, *match.fixed.values(), *statuses]
 
 
+def _caption(profile: Profile) -> str:
+    """`our stores.xlsx` says more than its one sheet, Stores."""
+    source = profile.source
+    is_named_by_file = source.is_only_sheet and not standing(profile.title)
+    return f"{source.path.stem} {profile.title}" if is_named_by_file else profile.title
+
+
 def _give_status(lists: Sequence[Match]) -> None:
     """To lists of sites that have none, by their titles."""
     for match in lists:
         declared = find(STATUS, match.table.columns)
-        status = standing(match.profile.title, len(lists) > 1)
+        status = standing(_caption(match.profile), len(lists) > 1)
         if declared and STATUS not in match.columns and status != declared.default:
             match.fixed = {STATUS: status} if status in declared.choices else {}
 
@@ -111,9 +121,9 @@ class _Guesser:
         """Today's stores, competitors and candidates may each have a list of their own."""
         lists = [first]
         for profile in self._free(found):
-            match, name = self._match(first.table, profile, found), profile.title
+            match, name = self._match(first.table, profile, found), _caption(profile)
             rivals = (self._match(t, profile, found) for t in tables if t is not first.table)
-            is_other_kind = standing(name, True) != standing(first.profile.title, True)
+            is_other_kind = standing(name, True) != standing(_caption(first.profile), True)
             is_placed = any(set(way) <= match.columns.keys() for way in POSITIONS)
             if is_other_kind and is_placed and all(match.title > r.title for r in rivals):
                 lists.append(match)
