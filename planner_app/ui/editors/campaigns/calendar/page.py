@@ -57,8 +57,8 @@ class CalendarPage(QFrame):
         if self.state.result and document.compared:
             return f"Cards show contacts, and what differs from {document.compared_name}."
         if self.state.result:
-            return "Cards show contacts and profit. Drag one to another day."
-        return "Click a card to see its conflicts, or drag it to another day."
+            return "Cards show contacts and profit. Drag to move one."
+        return "Click a card to edit it, or drag it to another day."
 
     def _add(self) -> None:
         activity_edits.add(self.state)
