@@ -50,7 +50,7 @@ def results_by(result: Result, by: str) -> pd.DataFrame:
         "Return": profit / cost.mask(cost == 0),
     }
     if result.instance.control_share.any():
-        columns["Of which held out"] = total(picks.held_out).astype(np.int64)
+        columns["Contacts held out"] = total(picks.held_out).astype(np.int64)
     return pd.DataFrame(columns)[contacts > 0].reset_index(drop=True)
 
 
