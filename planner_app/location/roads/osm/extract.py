@@ -1,5 +1,7 @@
 """Reading the ways that a car may use from an OpenStreetMap file."""
 
+import locale
+import sys
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
@@ -46,6 +48,8 @@ def read_ways(path: Path, control: Control) -> Ways:
 def _read(path: Path, control: Control) -> Ways:
     import osmium
 
+    if sys.platform == "win32":  # osmium hands the C library its paths in UTF-8
+        locale.setlocale(locale.LC_CTYPE, ".UTF-8")
     objects: Any = osmium.FileProcessor(str(path.absolute()), osmium.osm.NODE | osmium.osm.WAY)
     objects.with_locations()
     objects.with_filter(osmium.filter.KeyFilter("highway", "barrier", "route"))
