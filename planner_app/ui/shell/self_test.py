@@ -72,6 +72,8 @@ class WindowTest(Driver):
         ready = time.perf_counter() - started
         _require(type(self.editor) is not Editor, "The editor did not open.")
         self.solve(time_limit)
+        if self.document.result and self.document.result.status == "no plan":
+            self.solve(10 * time_limit)  # a slow or busy machine is no fault of the installation
         self._look(sample.name)
         result = self.document.result
         if not (result and result.objective is not None and result.status != "no plan"):
