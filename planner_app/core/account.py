@@ -118,7 +118,7 @@ class _Account:
     def _unknown(self, table: Table, extras: list[str]) -> None:
         others = []
         for name in extras:
-            field = field_for(name, table.columns)
+            field = field_for(name, table.columns) or self._namesake(table, name)
             if field and field.kind is not Kind.NAME and self.reads(table, field):
                 text = f'Two columns could be the {field.name}. "{name}" is the one left out.'
                 cure = UseColumn(f"Use {name} instead", table.name, name, field.name)
@@ -134,6 +134,18 @@ class _Account:
         if others:
             text = f"{listed(others, most=20)} {'is' if len(others) == 1 else 'are'} not used."
             self._findings.unused(text, table.name, quiet=True)
+
+    def _namesake(self, table: Table, heading: str) -> Field | None:
+        """The filled column of numbers that a heading such as `Demand 2027` is a version of."""
+        field = field_for(
+            re.sub(r"[\W_]*(\d{2,4}|(?i:new|old|forecast))$", "", heading), table.columns
+        )
+        is_number = field is not None and field.kind in _NUMERIC
+        return (
+            field
+            if field and is_number and self._case.tables[table.name][field.name].notna().any()
+            else None
+        )
 
 
 def _blanks(column: pd.Series) -> np.ndarray:

@@ -18,6 +18,10 @@ from .schema import SETTINGS, Field, Kind, Table, Written, find
 from .text import cell_text, listed, slug, suggestion
 
 _LONG_COLUMN_ROWS = 1_000_000
+_MULTIPLE = re.compile(
+    r"[(\[](in )?([kM] ?([€$£]|EUR|USD|GBP|CHF)|[€$£] ?[kMm]|T[€$]|TEUR|(?i:(\w{3} |[€$£] ?)?"
+    r"(thousands?|millions?|tsd|mio|['1]?,?000s?))\b[^)\]]*)[)\]]"
+)
 _BLANKS = {
     Kind.TEXT: ("", "str"),
     Kind.CHOICE: ("", "str"),
@@ -205,6 +209,14 @@ def _restated(
             findings.used(f'{name} is from the column "{heading}".', table.name, column=name)
     if table.restate and frame.columns.is_unique:
         frame = table.restate(Written(frame, headings, checked.settings, findings))
+    heeded = {m.column for m in findings.messages[before:] if m.part != "used"}
+    for name in (field.name for field in table.columns if field.kind is Kind.NUMBER):
+        if name not in heeded and _MULTIPLE.search(heading := headings.get(name, "")):
+            text = (
+                f'The column "{heading}" is taken as it stands, and not multiplied out. That is '
+                "right only if the amounts that it is added to or compared with are in that unit."
+            )
+            findings.assumed(text, table.name, column=name)
     said = [m for m in findings.messages[before:] if m not in checked.remarks]
     findings.messages[before:] = said
     checked.remarks += tuple(m for m in said if m.severity != "error")

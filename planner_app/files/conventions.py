@@ -42,7 +42,7 @@ ENCODING = Field(
 )
 READING_SETTINGS = (DECIMAL_MARK, DATE_ORDER, ENCODING)
 
-HOW_TO_SET = "under Settings"  # a table of the files, or a part of the import dialog
+HOW_TO_SET = "in the files' Settings table or when importing them"
 
 _SHORTHAND = {".": "point", ",": "comma", "dmy": "day first", "mdy": "month first"}
 

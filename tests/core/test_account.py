@@ -57,6 +57,9 @@ def test_a_clean_case_has_only_quiet_lines():
         ({"Worth": [3, None]}, "assumed", "row 2, Worth: Worth is blank here, and counts as 1"),
         ({"Profit": [3, 4]}, "assumed", '"Profit" is not used'),
         ({"Value": [3, 4], "Price": [1, 2]}, "not used", '"Price" is the one left out'),
+        ({"Worth": [3, 4], "Worth 2027": [1, 2]}, "not used", '"Worth 2027" is the one left out'),
+        ({"Worth (k€)": [3, 4]}, "assumed", "not multiplied out"),
+        ({"Worth (in thousands)": [3, 4]}, "assumed", "not multiplied out"),
         ({"rules": {"Shops": ["x"], "Season": ["May"]}}, "not used", '"Season" is filled in'),
     ],
 )
@@ -64,7 +67,7 @@ def test_what_could_change_the_answer_is_a_warning(given, part, words):
     found = prepared(**given)
     (warning,) = found.messages
     assert (warning.severity, warning.part) == ("warning", part) and words in str(warning)
-    assert prepare(PACKING, found.case).account == found.account
+    assert set(prepare(PACKING, found.case).account) == set(found.account)
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,8 @@ class MessageView(QTextBrowser):
 
     def _fill(self) -> None:
         colours, scrolled = theme.colours(), self.verticalScrollBar().value()
-        self._links, rows = [], []
+        self._links = []
+        rows: list[str] = []
         for title, lines in self.groups.items():
             if title:
                 style = f"color:{colours.muted}; font-weight:600; padding-top:{10 * bool(rows)}px"
