@@ -207,9 +207,10 @@ def _restated(
     for name, heading in headings.items():
         if slug(name) != slug(heading):
             findings.used(f'{name} is from the column "{heading}".', table.name, column=name)
+    renamed = len(findings.messages)
     if table.restate and frame.columns.is_unique:
         frame = table.restate(Written(frame, headings, checked.settings, findings))
-    heeded = {m.column for m in findings.messages[before:] if m.part != "used"}
+    heeded = {m.column for m in findings.messages[renamed:]}
     for name in (field.name for field in table.columns if field.kind is Kind.NUMBER):
         if name not in heeded and _MULTIPLE.search(heading := headings.get(name, "")):
             text = (
