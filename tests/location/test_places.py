@@ -265,3 +265,11 @@ def test_a_grid_keeps_to_the_land():
     latitudes = grid_in(channel, 10, geographic=True)[:, 1]
     assert latitudes.min() < 49.2 and latitudes.max() > 51.3
     assert not ((latitudes > 50) & (latitudes < 50.6)).any()
+
+
+def test_a_market_of_town_middles_is_offered_a_least_distance():
+    towns = {"Town": ["Leeds", "York"], "Country": "UK"}
+    checked = prepared(case_of("market", Clients=towns))
+    mended = prepared(cured(checked.case, cure_of(checked, "very middle")))
+    assert mended.instance.least_distance == 2
+    assert "very middle" not in messages(mended.case, "warning")

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.case import Case
+from ...core.cures import SetSetting
 from ...core.messages import Findings
 from ...core.schema import SETTINGS
 from ...core.text import amount_text, cell_text, counted, listed
 from ..candidates import required_count
+from ..locating import is_measured_by_name
 from ..roads.tables import read_limit
-from ..tables import COMPETITOR
+from ..tables import COMPETITOR, ONLY_SITES
 from ..territory import Territory, build_territory
 from .tables import DECAY, LEAST_DISTANCE
 
@@ -59,7 +61,27 @@ def build(case: Case, findings: Findings) -> Instance:
         column=DECAY.name,
     )
     _check_competitors(instance, findings)
+    if case.settings[LEAST_DISTANCE.name] == LEAST_DISTANCE.default and not is_measured_by_name(
+        case
+    ):
+        _check_shared_middles(territory, findings)
     return instance
+
+
+def _check_shared_middles(territory: Territory, findings: Findings) -> None:
+    """Clients and sites that are placed by one address are no distance apart."""
+    if territory.review is None:
+        return
+    clients, sites = (territory.review.address_of[table] >= 0 for table in ("Clients", "Sites"))
+    if clients.any() and (sites.any() or not len(sites) or territory.candidates != ONLY_SITES):
+        usual = "3 min" if territory.unit == "min" else "2 km"
+        findings.assumed(
+            "Clients stand at the very middle of their postcode or town, so a site there wins "
+            "nearly all of them. Set Least distance to a usual trip within one.",
+            SETTINGS,
+            column=LEAST_DISTANCE.name,
+            cure=SetSetting(f"Make it {usual}", LEAST_DISTANCE.name, usual),
+        )
 
 
 def _check_competitors(instance: Instance, findings: Findings) -> None:
