@@ -79,7 +79,9 @@ def read_map_travel(
         findings.raise_errors()
     _name_strays(trips, clients, places.clients, "Clients", findings)
     if places.site_table == "Sites":
-        _name_strays(trips, sites, places.sites, "Sites", findings)
+        # A client that is a candidate has been named already.
+        own = (places.site_as_client < 0) | (sites != clients[places.site_as_client])
+        _name_strays(trips, sites, places.sites, "Sites", findings, own)
     return MapTravel(road_map, mode, scale, trips, clients, sites)
 
 
@@ -140,7 +142,12 @@ def _extent(lon_lat: np.ndarray) -> str:
 
 
 def _name_strays(
-    trips: Trips, keys: np.ndarray, names: pd.Index, table: str, findings: Findings
+    trips: Trips,
+    keys: np.ndarray,
+    names: pd.Index,
+    table: str,
+    findings: Findings,
+    among: np.ndarray | bool = True,
 ) -> None:
     at = np.searchsorted(trips.places, keys)
     gap, cut_off = trips.gap[at], trips.cut_off[at]
@@ -149,7 +156,7 @@ def _name_strays(
         "cut off, on a road with no way for cars to and from the rest of the map": cut_off,
     }
     for fault, faulty in faults.items():
-        if not len(rows := np.flatnonzero(faulty)):
+        if not len(rows := np.flatnonzero(faulty & among)):
             continue
         rows = rows[np.argsort(-gap[rows], kind="stable")]
         named = listed((f'"{names[r]}" ({gap[r]:,.1f} km)' for r in rows), most=20)

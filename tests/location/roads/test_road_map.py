@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import osmium
+import pandas as pd
 import pytest
 import shapely
 from hypothesis import given, settings
@@ -159,6 +160,9 @@ def test_places_far_from_a_road_or_cut_off_are_named(on_map):
     said = messages(case, "warning")
     assert '"d" (3.0 km) is far from any road' in said
     assert re.search(r'"e" \(29.\d km\) is cut off', said)
+    store = pd.DataFrame({"Site": ["Old"], "Latitude": 0.0, "Longitude": 0.0, "Status": "existing"})
+    with_store = case.with_table("Sites", store).with_settings({"Open": 2})
+    assert messages(with_store, "warning").count('"d" (3.0 km)') == 1
     all_there = on_map([*RING, island], [(0, 30), (1, 30)])
     assert (distances_of(all_there).matrix()[0, 1], messages(all_there, "warning")) == (near(1), "")
 
