@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.text import number_text
 from ....location.baseline import NOBODY, compare_with_today
 from ....location.territory import Territory
 from .overlays import Reach
 from .scene import Scene
-from .wording import signed_text
+from .wording import demand_text, signed_text
 
 MOST_EXPLAINED = 30  # new sites; the report has them all
 _MOST_SOURCES = 3
@@ -28,7 +27,7 @@ def takes_lines(sources: Iterable[tuple[str, float]]) -> list[str]:
     largest = sorted((pair for pair in sources if pair[1] > 0), key=lambda pair: -pair[1])
     if len(rest := largest[_MOST_SOURCES:]) > 1:
         largest[_MOST_SOURCES:] = [(f"{len(rest):,} others", sum(demand for _, demand in rest))]
-    return [f"Takes {number_text(demand)} from {name}" for name, demand in largest]
+    return [f"Takes {demand_text(demand)} from {name}" for name, demand in largest]
 
 
 def nearest_site_baseline(
@@ -43,7 +42,7 @@ def nearest_site_baseline(
     new_sites = {}
     for row in new.nlargest(MOST_EXPLAINED, "Load").to_dict("records"):
         taken = transfers[(transfers["Site"] == row["Site"]) & (transfers["Taken from"] != NOBODY)]
-        lines = [f"Newly serves {number_text(row['Newly served'])}"] * bool(row["Newly served"])
+        lines = [f"Newly serves {demand_text(row['Newly served'])}"] * bool(row["Newly served"])
         if radius is None:
             change = row[f"Change in demand × {word}"] / (territory.demand.sum() or 1)
             lines.append(f"Overall average {signed_text(change)} {territory.unit}".strip())

@@ -15,6 +15,11 @@ def length_text(territory: Territory, distance: float) -> str:
     return amount_text(distance, territory.unit)
 
 
+def demand_text(demand: float) -> str:
+    """For a list, in which decimals would make a smaller amount look the larger."""
+    return number_text(round(demand) if demand >= 100 else demand)
+
+
 def units_of(territory: Territory, settings: Mapping[str, Any]) -> dict[str, str]:
     """By setting and by column of a plan's tables. A setting that names its own unit has none."""
     unit, distances = territory.unit, territory.distances

@@ -45,8 +45,8 @@ def draw_shape(
             corners = (QPointF(x, y) * radius for x, y in ((0, -1), (1, 0.75), (-1, 0.75)))
             painter.drawPolygon(QPolygonF([at + corner for corner in corners]))
         elif shape == "block":
-            corner = QPointF(radius, radius) * 0.9
-            painter.drawRoundedRect(QRectF(at - corner, at + corner), 2, 2)
+            corner = QPointF(radius - 0.5, radius - 0.5)
+            painter.drawRoundedRect(QRectF(at - corner, at + corner), radius / 3, radius / 3)
         else:
             painter.drawEllipse(at, radius, radius)
     else:

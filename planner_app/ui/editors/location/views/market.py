@@ -9,7 +9,7 @@ from .....location.plans import single_service
 from ..baseline import MOST_EXPLAINED, Baseline, takes_lines
 from ..scene import Scene
 from ..view import ProblemView
-from ..wording import effect_text
+from ..wording import demand_text, effect_text
 
 
 class View(ProblemView):
@@ -41,8 +41,8 @@ class View(ProblemView):
         ]
         new_sites = {
             int(site := shares.new[row]): [
-                f"From competitors {number_text(shares.from_competitors[site])}",
-                f"From our existing sites {number_text(shares.from_our_sites[site])}",
+                f"From competitors {demand_text(shares.from_competitors[site])}",
+                f"From our existing sites {demand_text(shares.from_our_sites[site])}",
                 *takes_lines(zip(territory.sites[shares.old], shares.taken[row], strict=True)),
             ]
             for row in np.argsort(-shares.won[shares.new])[:MOST_EXPLAINED]
