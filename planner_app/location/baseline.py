@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..core.text import amount_text
 from .plans import Service, nearest_service
 from .territory import Territory
 
@@ -66,6 +67,17 @@ def compare_with_today(
         _sites(territory, both, today, trips),
         _transfers(territory, trips),
     )
+
+
+def today_remarks(territory: Territory, opened: np.ndarray) -> list[str]:
+    """For a report's summary, if both networks serve the same demand."""
+    if (compared := compare_with_today(territory, opened)) is None:
+        return []
+    _, served, _, average, _ = compared.figures[["Today", "Plan"]].to_numpy()
+    if not np.isclose(*served) or np.isclose(*average):
+        return []
+    today, plan = (amount_text(value, territory.unit) for value in average)
+    return [f"The average {territory.distances.word} goes from {today} today to {plan}."]
 
 
 def _within(service: Service, radius: float | None) -> Service:

@@ -9,7 +9,8 @@ import pytest
 
 import planner_app as planner
 from planner_app.core.curing import cured
-from planner_app.location.baseline import compare_with_today
+from planner_app.location.baseline import compare_with_today, today_remarks
+from planner_app.location.formats.features import plan_layers
 from tests.location.territories import case_of, messages, prepared
 
 CLIENTS = {"Client": list("ABCD"), "X": [0, 10, 30, 100], "Y": 0, "Demand": [10, 20, 5, 8]}
@@ -138,3 +139,12 @@ def test_new_sites_are_offered_a_typical_attractiveness():
     checked = after_cure(case, "typical site is 800")
     assert checked.instance.territory.attractiveness.tolist() == [600, 1000, 800, 800, 800, 800]
     assert not messages(checked.case, "warning")
+
+
+def test_the_summary_and_the_gis_layer_show_what_is_new():
+    result = planner.solve(case_of(settings={"New sites": 1}, Clients=CLIENTS, Sites=STORES))
+    territory = result.instance.territory
+    assert "from 24.07 today to 6.40" in today_remarks(territory, result.plan)[0]
+    sites = plan_layers(territory, result.tables)[0]
+    assert sites.attributes["Site"].tolist() == ["Old", "Rival", "D"]
+    assert [point.x for point in sites.shapes] == [5, 99, 100]

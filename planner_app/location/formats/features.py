@@ -44,7 +44,9 @@ def _layers(territory: Territory, tables: Tables) -> Iterator[Layer]:
         statuses = np.select([rules.existing, rules.competitor], ["existing", "competitor"], "")
         sites["Status"] = statuses
     sites = sites.join(opened.drop(columns=list(sites), errors="ignore"), on="Site")
-    yield Layer("site", sites, shapely.points(at.sites))
+    # Beside a list of sites, a client's place is one only if it opens.
+    shown = (sites.index < len(territory.site_rows)) | sites["Open"].to_numpy()
+    yield Layer("site", sites[shown].reset_index(drop=True), shapely.points(at.sites[shown]))
 
     rows = rows[territory.sites.get_indexer(rows["Site"]) >= 0].reset_index(drop=True)
     largest_last = rows.sort_values("Share", kind="stable") if "Share" in rows else rows

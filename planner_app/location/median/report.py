@@ -6,6 +6,7 @@ from ...core.control import Control
 from ...core.report import Report
 from ...core.result import Result
 from ...core.text import number_text
+from ..baseline import today_remarks
 from ..plans import with_columns
 from ..report import territory_sheets
 from .free_sites import sites_of
@@ -14,7 +15,7 @@ from .free_sites import sites_of
 def report(result: Result, control: Control) -> Report:
     territory, sites = sites_of(result.instance, result.plan)
     opened, word = result.tables["Open"], territory.distances.word
-    remarks = []
+    remarks = today_remarks(territory, sites)
     if len(sites) > 1:
         site, distance = territory.distances.nearest_lists(2, sites)
         served = site[:, 0] >= 0
