@@ -7,10 +7,11 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
+from planner_app.campaigns.conditions import People, write_condition
 from planner_app.campaigns.invented_bank import generate_bank
 from planner_app.campaigns.rules import NO_RULE
 from planner_app.ui.editors.campaigns import activity_edits
-from planner_app.ui.editors.campaigns.condition import ConditionDialog
+from planner_app.ui.editors.campaigns.condition import ComparisonRow, ConditionDialog
 from planner_app.ui.editors.campaigns.outline import Outline
 from planner_app.ui.importing.dialog import ImportDialog
 from planner_app.ui.widgets import dialogs
@@ -210,6 +211,16 @@ def test_new_scores_first_record_the_contacts_that_went_out(
 
     window.editor.actions()[1].trigger()  # the plan is no longer the one that went out
     assert not any(question.isVisible() for question in window.findChildren(Question))
+
+
+def test_customers_with_an_empty_cell_can_be_chosen(qtbot):
+    people = People(pd.DataFrame({"Customer": ["a", "b", "c"], "Email": ["a@x", "", None]}))
+    qtbot.addWidget(line := ComparisonRow(people, print))
+    line.column.setCurrentText("Email")
+    line.values.showPopup()
+    assert line.values.list.item(0).text() == "(blank)  (2)"
+    QTest.keyClick(line.values.list, KEY.Key_Space)
+    assert people.count(write_condition([line.test])) == 2
 
 
 def test_a_control_share_is_typed_and_shown_as_a_percentage(window, settle):

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 
+import pandas as pd
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QPushButton, QWidget
 
 from ....campaigns.conditions import (
+    BLANK,
     Comparison,
     ConditionError,
     People,
@@ -106,7 +108,8 @@ class ComparisonRow(QWidget):
     def _offer_values(self) -> None:
         name = self.column.currentText()
         counts = self._people.value_counts(name)
-        self.values.offer(counts)
+        blanks = len(self._people) - counts.sum()
+        self.values.offer(pd.concat([pd.Series({BLANK: blanks}), counts]) if blanks else counts)
         self.threshold.clear()
         if len(counts) <= MOST_SHOWN:
             self.threshold.addItems(in_natural_order(counts.index))

@@ -13,7 +13,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ....campaigns.rules import day_numbers, day_value
-from ....campaigns.tables import ASSIGNMENTS, ELIGIBILITY, HISTORY, SCORES
+from ....campaigns.tables import ASSIGNMENTS, CONTACT, ELIGIBILITY, SCORES
 from ....campaigns.wording import day_text
 from ....core.case import Case
 from ....core.messages import Message
@@ -90,14 +90,17 @@ class Rolling:
         if result is None or result.case is not before:
             return
         contacts = result.tables[ASSIGNMENTS.name]
-        ahead = contacts[day_numbers(contacts["Day"]) > last_day]
+        is_ahead = day_numbers(contacts["Day"]) > last_day
+        document.forget_baseline()  # what was carried out is no loss
         with document.step("Roll forward"):
             for name, frame in after.tables.items():
                 if frame is not before.tables[name]:
                     document.replace_table(name, frame)
-            document.set_plan_tables({ASSIGNMENTS.name: ahead}, "Keep the rest of the plan")
+            document.set_plan_tables(
+                {ASSIGNMENTS.name: contacts[is_ahead]}, "Keep the rest of the plan"
+            )
         self._rest = document.held
-        moved = len(after.tables[HISTORY.name]) - len(before.tables[HISTORY.name])
+        moved = int((contacts["Group"][~is_ahead] == CONTACT).sum())
         text = f"{counted(moved, 'contact')} moved into History. Solve to plan the rest afresh."
         document.tell(Message(text, "note"))
         QTimer.singleShot(0, self._view, then)
