@@ -175,7 +175,7 @@ def test_a_send_window_takes_its_plan_scores_and_budget_along(window, settle):
     assert document.instance.constraints[0].covers(document.instance.calendar)[0]
 
 
-def test_rolling_into_a_window_and_taking_tomorrows_scores(
+def test_rolling_into_a_window_with_new_scores_and_a_control_share(
     window, settle, solve, monkeypatch, tmp_path
 ):
     document, (_, roll, new_scores) = window.document, window.editor.actions()
@@ -193,6 +193,16 @@ def test_rolling_into_a_window_and_taking_tomorrows_scores(
     solve(window)
     assert document.result.objective == pytest.approx(0.5 * 45 - 0.02)
     assert len(document.case.tables["Exclusions"]) == 2
+
+    box = window.editor.panel.form.boxes["Control share"]
+    document.select("Activities", [0])
+    for typed, share, shown in ("1", 0.01, "1%"), ("0.25", 0.25, "25%"):
+        box.selectAll()
+        QTest.keyClicks(box, typed)
+        QTest.keyClick(box, KEY.Key_Return)
+        settle(document)
+        assert (document.instance.control_share[0], box.text()) == (share, shown)
+    assert "25% are held out" in window.editor.panel.summary.text()
 
 
 def test_new_scores_first_record_the_contacts_that_went_out(
@@ -221,18 +231,6 @@ def test_customers_with_an_empty_cell_can_be_chosen(qtbot):
     assert line.values.list.item(0).text() == "(blank)  (2)"
     QTest.keyClick(line.values.list, KEY.Key_Space)
     assert people.count(write_condition([line.test])) == 2
-
-
-def test_a_control_share_is_typed_and_shown_as_a_percentage(window, settle):
-    document, box = window.document, window.editor.panel.form.boxes["Control share"]
-    document.select("Activities", [0])
-    for typed, share, shown in ("1", 0.01, "1%"), ("0.25", 0.25, "25%"):
-        box.selectAll()
-        QTest.keyClicks(box, typed)
-        QTest.keyClick(box, KEY.Key_Return)
-        settle(document)
-        assert (document.instance.control_share[0], box.text()) == (share, shown)
-    assert "25% are held out" in window.editor.panel.summary.text()
 
 
 def test_cards_conflict_exactly_where_some_of_their_days_do(open_document):
