@@ -188,11 +188,11 @@ def test_unfinished_work_in_the_past_is_pointed_out(open_window, settle):
     window.document.solve()
     settle(window.document)
     page = show(window, window.editor.gantt_page)
-    assert "overdue" in page.hint.text()
-    page.commands.replan.trigger()
+    assert page.overdue.isVisible()
+    QTest.mouseClick(page.overdue, LEFT)
     answer(window, {})
     settle(window.document)
-    assert page.hint.text().startswith("Drag")
+    assert not page.overdue.isVisible()
 
 
 def test_public_holidays_are_filled_in_by_country(open_window, settle):

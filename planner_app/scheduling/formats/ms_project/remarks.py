@@ -41,7 +41,7 @@ class Remarks:
             said[matters] += [f"{what}: {listed(names, most=len(names) if matters else 5)}."]
         warnings, notes = said.values()
         return (
+            *self.others,  # first, since they offer a cure
             *(Message(text, "warning", place=self._place, part="assumed") for text in warnings),
-            *self.others,
             *(Message(text, "note", place=self._place) for text in notes),
         )

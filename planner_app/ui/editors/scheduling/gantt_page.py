@@ -45,7 +45,6 @@ _HINTS = {
     "site": "Drag a bar to another site.",
     "unit": "Drag over free time to add an absence.",
 }
-_OVERDUE = "Work is overdue: replan in Track."
 
 
 def _menu_button(title: str, menu: QMenu) -> QToolButton:
@@ -95,11 +94,14 @@ class GanttPage(Page):
         self.more = button("", self.gantt.toggle_spare_columns, "link")
         self.more.setParent(self.gantt.viewport())
         self.more.setStyleSheet("padding: 0 4px; min-height: 0; font-size: 12px")
+        self.overdue = button("Overdue: replan…", self.commands.replan.trigger, "link")
+        self.overdue.setToolTip("This plan ends unfinished work before today.")
         self.hint = ElidedLabel(role="muted")
         self._shifts = [tool_button(does, False) for does in self.commands.phasing[1::-1]]
         choices = row(*map(tool_button, self.groupings.values()), spacing=0)
         zooms = zoom_buttons(self.gantt, self.gantt.zoom, self.gantt.fit)
-        tools = tool_bar(choices, 8, self._pin, *self._menus(), *self._shifts, self.hint, zooms)
+        commands = self._pin, *self._menus(), *self._shifts, self.overdue
+        tools = tool_bar(choices, 8, *commands, self.hint, zooms)
         self.fill(column(tools, self.gantt, spacing=0), self.empty)
         self.setFocusProxy(self.gantt)
 
@@ -225,8 +227,9 @@ class GanttPage(Page):
         self.gantt.editable = self.project.is_movable
         self._add.setVisible(not self.project.activities.names)
         self.empty.say(*self._why_empty())
-        hint = _OVERDUE if self._drawn and is_overdue(self._drawn) else _HINTS[self.grouping]
-        self.hint.setText(hint if self.gantt.editable else "")
+        is_late = bool(self.gantt.editable and self._drawn and is_overdue(self._drawn))
+        self.overdue.setVisible(is_late)
+        self.hint.setText(_HINTS[self.grouping] if self.gantt.editable and not is_late else "")
         self._show_pin()
 
     def _why_empty(self) -> tuple[str, str]:

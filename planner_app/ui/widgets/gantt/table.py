@@ -3,7 +3,7 @@
 from bisect import insort
 from itertools import accumulate
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from ..canvas import NOTHING
@@ -12,6 +12,7 @@ from .artist import Artist
 from .chart import AXIS_HEIGHT, GanttChart, PlacedColumn, Row
 
 _PADDING = 5
+_MIDDLE = Qt.TextElideMode.ElideMiddle
 _LEAST_LABELS, _MOST_LABELS, _MOST_WORDS = 120, 380, 220
 _FAIR, _TIGHT = (300, 130), (165, 64)  # pixels for the labels, and for other words
 _MEASURED = 20  # of a column's longest texts
@@ -118,7 +119,9 @@ class TableArtist(Artist):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             painter.setFont(small_font(font, bold=True, pixels=12))
         area = QRectF(left, top, right - left - _PADDING, page.row_height)
-        write(painter, area, row.label, self.colours.text)
+        # Like names differ at their ends: "Paint (north)", "Paint (south)".
+        label = painter.fontMetrics().elidedText(row.label, _MIDDLE, int(area.width()))
+        write(painter, area, label, self.colours.text)
         painter.setFont(font)
 
     def _cell(self, area: QRectF, number: int, text: str, is_alarming: bool) -> None:
