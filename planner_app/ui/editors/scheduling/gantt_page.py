@@ -100,8 +100,8 @@ class GanttPage(Page):
         self._shifts = [tool_button(does, False) for does in self.commands.phasing[1::-1]]
         choices = row(*map(tool_button, self.groupings.values()), spacing=0)
         zooms = zoom_buttons(self.gantt, self.gantt.zoom, self.gantt.fit)
-        commands = self._pin, *self._menus(), *self._shifts, self.overdue
-        tools = tool_bar(choices, 8, *commands, self.hint, zooms)
+        commands = *self._menus(), *self._shifts, self.overdue
+        tools = tool_bar(choices, 8, self._pin, *commands, self.hint, zooms)
         self.fill(column(tools, self.gantt, spacing=0), self.empty)
         self.setFocusProxy(self.gantt)
 
@@ -239,7 +239,8 @@ class GanttPage(Page):
             return "Looking for a first plan", ""
         if self.document.errors:
             return "The project has errors", "The messages below say what to mend."
-        if (result := self.document.result) and result.plan is None:
+        result = self.document.result
+        if result and result.plan is None and not self.document.out_of_date:
             return "No plan was found", "The messages below say what stands in the way."
         return "No plan yet", "Press Solve. Then drag bars to try other times and sites."
 
