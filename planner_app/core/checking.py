@@ -14,14 +14,11 @@ from .case import Case, Origin, Tables
 from .cures import ChooseSource, SetSetting, UseColumn
 from .keys import check_key
 from .messages import Findings, Message
+from .notation import states_a_scale
 from .schema import SETTINGS, Field, Kind, Table, Written, find
 from .text import cell_text, listed, slug, suggestion
 
 _LONG_COLUMN_ROWS = 1_000_000
-_MULTIPLE = re.compile(
-    r"[(\[](in )?([kM] ?([€$£]|EUR|USD|GBP|CHF)|[€$£] ?[kMm]|T[€$]|TEUR|(?i:(\w{3} |[€$£] ?)?"
-    r"(thousands?|millions?|tsd|mio|['1]?,?000s?))\b[^)\]]*)[)\]]"
-)
 _BLANKS = {
     Kind.TEXT: ("", "str"),
     Kind.CHOICE: ("", "str"),
@@ -212,10 +209,10 @@ def _restated(
         frame = table.restate(Written(frame, headings, checked.settings, findings))
     heeded = {m.column for m in findings.messages[renamed:]}
     for name in (field.name for field in table.columns if field.kind is Kind.NUMBER):
-        if name not in heeded and _MULTIPLE.search(heading := headings.get(name, "")):
+        if name not in heeded and states_a_scale(heading := headings.get(name, "")):
             text = (
-                f'The column "{heading}" is taken as it stands, and not multiplied out. That is '
-                "right only if the amounts that it is added to or compared with are in that unit."
+                f'The figures under "{heading}" count as they are written. Whatever they are added '
+                "to or compared with must be in that unit too."
             )
             findings.assumed(text, table.name, column=name)
     said = [m for m in findings.messages[before:] if m not in checked.remarks]

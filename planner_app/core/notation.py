@@ -24,6 +24,11 @@ _BARING = (
     (r"^\((.*)\)$|^(.*\d)-$", r"-\1\2"),  # as accountants write a loss
     (r"^([+-]) ", r"\1"),
 )
+_MONEY = r"(?:[€$£]|eur\b|usd\b|gbp\b|chf\b)"
+_SCALE = re.compile(
+    rf"\b(cents?|pence|thousands?|millions?|tsd|mio|000s?)\b|\b[kmt] ?{_MONEY}"
+    rf"|{_MONEY} ?[km]\b|[(\[]k[)\]]"
+)
 _SPACED_THOUSANDS = r"^[+-]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d*)?$"
 
 _MONTH_NAMES = (
@@ -100,6 +105,11 @@ def read_numbers(texts: pa.Array) -> Readings:
 def is_in_percent(heading: str) -> bool:
     """As `Response (%)` and `score_pct` say that they are."""
     return bool(re.search(r"%|(?<![a-z])(pct|percent)(?![a-z])", heading.lower()))
+
+
+def states_a_scale(heading: str) -> bool:
+    """As `Cost (k€)` does. It is not applied, since headings that state none may mean it too."""
+    return bool(_SCALE.search(heading.lower().replace("_", " ")))
 
 
 def _numbers_with(texts: pa.Array, mark: str, group: str, scale: pa.Array = None) -> np.ndarray:

@@ -58,8 +58,8 @@ def test_a_clean_case_has_only_quiet_lines():
         ({"Profit": [3, 4]}, "assumed", '"Profit" is not used'),
         ({"Value": [3, 4], "Price": [1, 2]}, "not used", '"Price" is the one left out'),
         ({"Worth": [3, 4], "Worth 2027": [1, 2]}, "not used", '"Worth 2027" is the one left out'),
-        ({"Worth (k€)": [3, 4]}, "assumed", "not multiplied out"),
-        ({"Worth (in thousands)": [3, 4]}, "assumed", "not multiplied out"),
+        ({"Worth (k€)": [3, 4]}, "assumed", "as they are written"),
+        ({"Worth (in thousands)": [3, 4]}, "assumed", "as they are written"),
         ({"rules": {"Shops": ["x"], "Season": ["May"]}}, "not used", '"Season" is filled in'),
     ],
 )

@@ -21,11 +21,6 @@ _DAYS_IN = {
 }
 _MONTHS = re.compile(r"\b(months?|monaten?|mois|years?)\b")
 _PER_THOUSAND = re.compile(r"\bcpm\b|(per|pro|/) ?(1[,.' ]?000|thousand|mille)\b")
-_CURRENCY = r"(?:[€$£]|eur\b|usd\b|gbp\b|chf\b)"
-_SCALE = re.compile(
-    rf"\b(cents?|pence|thousands?|millions?|tsd|mio|000s?)\b|\b[kmt] ?{_CURRENCY}"
-    rf"|{_CURRENCY} ?[km]\b|[(\[]k[)\]]"
-)
 _PERIODS = {"daily": "day", "weekly": "week", "monthly": "month"}
 
 
@@ -93,7 +88,6 @@ def _days_in(word: str) -> float | None:
 
 
 def _in_money(cells: pd.Series, heading: str, table: str, findings: Findings) -> pd.Series:
-    """Thousands and cents are not converted, since headings that state none may mean them too."""
     column, words = str(cells.name), _words(heading)
     if column == "Cost" and _PER_THOUSAND.search(words):
         numbers, unreadable = values.convert(cells, _NUMBER)
@@ -102,12 +96,6 @@ def _in_money(cells: pd.Series, heading: str, table: str, findings: Findings) ->
     if is_in_percent(heading):
         text = f'The heading "{heading}" says per cent, but {column} counts as an amount.'
         findings.assumed(f"{text} Enter amounts.", table, column=column)
-    elif _SCALE.search(words):
-        text = (
-            f'The figures under "{heading}" count as they are written. Costs, margins, profits '
-            "and budgets must all be in that one unit."
-        )
-        findings.assumed(text, table, column=column)
     return cells
 
 
