@@ -23,9 +23,6 @@ def paint_sites(painter: QPainter, viewport: Viewport, content: Content, colours
     sites = content.opened[viewport.touching(viewport.area, content.sites[content.opened])]
     pixels, radius = viewport.to_pixels(content.sites[sites]), site_radius(len(sites))
     rivals, paper = viewport.to_pixels(content.sites[content.competitor]), colours.surface
-    if 0 < len(sites) <= _MOST_DETAILED:  # one that a site of ours would hide looks out above it
-        hidden = np.abs(rivals[:, None] - pixels).max(axis=2).min(axis=1) < radius
-        rivals[hidden, 1] -= 2 * radius
     draw_shapes(
         painter, "triangle", rivals, site_radius(len(rivals)) + 1, 0, (colours.text,), paper
     )
@@ -35,6 +32,9 @@ def paint_sites(painter: QPainter, viewport: Viewport, content: Content, colours
     for shape, at in shapes.items():
         draw_shapes(painter, shape, pixels[at], rim[at], 0, (colours.text,), paper)
         draw_shapes(painter, shape, pixels[at], radius - 0.5, ink[at], inks(colours), paper)
+    if 0 < len(sites) <= _MOST_DETAILED:  # a competitor under a site of ours shows small on top
+        hidden = np.abs(rivals[:, None] - pixels).max(axis=2).min(axis=1) < radius
+        draw_shapes(painter, "triangle", rivals[hidden], 0.7 * radius, 0, (colours.text,), paper)
     if len(sites) > _MOST_DETAILED or (content.levels is None and not content.badges):
         return
     for site, (x, y), edge in zip(sites.tolist(), pixels.tolist(), rim, strict=True):
