@@ -33,7 +33,7 @@ def paint_sites(painter: QPainter, viewport: Viewport, content: Content, colours
         draw_shapes(painter, shape, pixels[at], rim[at], 0, (colours.text,), paper)
         draw_shapes(painter, shape, pixels[at], radius - 0.5, ink[at], inks(colours), paper)
     if 0 < len(sites) <= _MOST_DETAILED:  # a competitor under a site of ours shows small on top
-        hidden = np.abs(rivals[:, None] - pixels).max(axis=2).min(axis=1) < radius
+        hidden = np.abs(rivals[:, None] - pixels).max(axis=2).min(axis=1) < radius + 2
         draw_shapes(painter, "triangle", rivals[hidden], 0.7 * radius, 0, (colours.text,), paper)
     if len(sites) > _MOST_DETAILED or (content.levels is None and not content.badges):
         return
