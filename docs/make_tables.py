@@ -6,8 +6,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from planner_app.core.case import SETTINGS
 from planner_app.core.problem import Problem
-from planner_app.core.schema import SETTINGS, Field, Table
+from planner_app.core.schema import Field, Table
 from planner_app.core.text import cell_text, listed
 from planner_app.core.values import expectation
 from planner_app.files.conventions import READING_SETTINGS

@@ -11,8 +11,8 @@ import pandas as pd
 from .core import result, solving
 from .core.case import Case
 from .core.control import Control
+from .core.evaluation import Evaluation
 from .core.messages import InputError
-from .core.result import Evaluation
 from .core.schema import find
 from .files.exporting import export
 from .files.reading import read_case

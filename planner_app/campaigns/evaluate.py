@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.evaluation import Evaluation, Figure
 from ..core.messages import Message
-from ..core.result import Evaluation, Figure
 from ..core.text import counted, number_text
 from .instance import ALREADY_SENT, Instance
 from .plan import Picks, Plan

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ..core.evaluation import Evaluation
 from ..core.messages import InputError
-from ..core.result import Evaluation, Result
+from ..core.result import Result
 from ..core.text import counted, listed, number_text, slug
 from .evaluate import CampaignEvaluation, Usage, cases_of
 from .instance import Instance

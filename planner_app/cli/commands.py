@@ -9,9 +9,10 @@ from typing import Any
 
 from ..core import solving
 from ..core.control import Cancelled
+from ..core.evaluation import Evaluation
 from ..core.memory import OUT_OF_MEMORY
 from ..core.messages import InputError, Message
-from ..core.result import Evaluation, caveats_among
+from ..core.result import caveats_among
 from ..core.text import cell_text, counted
 from ..files.exporting import export
 from ..problems import all_problems, problem_named

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from . import values
-from .case import Case, Origin, Tables
+from .case import SETTINGS, Case, Origin, Tables
 from .cures import ChooseSource, SetSetting, UseColumn
 from .keys import check_key
 from .messages import Findings, Message
 from .notation import states_a_scale
-from .schema import SETTINGS, Field, Kind, Table, Written, find
+from .schema import Field, Kind, Table, Written, find
 from .text import cell_text, listed, slug, suggestion
 
 _LONG_COLUMN_ROWS = 1_000_000

@@ -9,7 +9,6 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .control import Cancelled as Cancelled
 from .control import Control
 from .cures import Cure
 

@@ -7,7 +7,6 @@ from typing import Any, Generic, Literal, TypeVar
 
 from .case import Case, Tables
 from .evaluation import Evaluation
-from .evaluation import Figure as Figure
 from .messages import Message
 from .problem import Problem
 from .text import counted

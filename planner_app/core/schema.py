@@ -10,8 +10,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from .case import SETTINGS as SETTINGS
-from .case import Case, Tables
+from .case import SETTINGS, Case, Tables
 from .messages import Findings, Message
 from .text import slug
 

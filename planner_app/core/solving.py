@@ -11,10 +11,11 @@ from .account import give_account
 from .case import Case
 from .checking import check_case, check_settings
 from .control import Control
+from .evaluation import Evaluation
 from .memory import OUT_OF_MEMORY, USE_AUTO
 from .messages import Findings, InputError, Message, renumbered
 from .problem import Method, Options, Problem
-from .result import PROVEN_GAP, Evaluation, Outcome, Result, Status, relative_gap
+from .result import PROVEN_GAP, Outcome, Result, Status, relative_gap
 from .schema import find
 from .text import listed
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.case import Case, Tables, column_letter
+from ..core.case import SETTINGS, Case, Tables, column_letter
 from ..core.checking import blank_column, check_case
 from ..core.control import Control
 from ..core.problem import Problem
 from ..core.report import Sheet
-from ..core.schema import SETTINGS, Field, Kind, Table, find
+from ..core.schema import Field, Kind, Table, find
 from ..core.shipped import shipped
 from ..core.text import cell_text
 from ..core.values import expectation, is_blank

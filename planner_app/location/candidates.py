@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..core.case import Case
+from ..core.case import SETTINGS, Case
 from ..core.checking import check_case, field_for
 from ..core.cures import Cure, SetSetting, Several, SwitchProblem
 from ..core.messages import Findings
-from ..core.schema import SETTINGS, Field, Kind
+from ..core.schema import Field, Kind
 from ..core.text import cell_text, counted, listed, number_text, split_list
 from ..core.values import as_names, is_blank, name_index
 from .geometry.coordinates import GEOGRAPHIC, PLANAR

@@ -9,10 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..core.case import Case
+from ..core.case import SETTINGS, Case
 from ..core.cures import SetSetting, UseColumn
 from ..core.messages import Findings, Message
-from ..core.schema import SETTINGS
 from ..core.text import counted, number_text
 from ..core.values import as_names, name_index
 from .geometry.coordinates import GEOGRAPHIC, PLANAR, read_coordinates

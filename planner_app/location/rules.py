@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..core.case import SETTINGS
 from ..core.cures import Cure
 from ..core.messages import Findings, Message
-from ..core.schema import SETTINGS
 from ..core.text import counted, listed
 
 if TYPE_CHECKING:  # it would load OR-Tools at every start

@@ -5,8 +5,8 @@ from itertools import chain, islice, pairwise
 
 import numpy as np
 
+from ..core.evaluation import Evaluation, Figure
 from ..core.messages import Message
-from ..core.result import Evaluation, Figure
 from .links import LINK_KINDS
 from .periods import within
 from .project import MOBILE, Instance, Unit

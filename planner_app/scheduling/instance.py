@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..core import values
-from ..core.case import Case
+from ..core.case import SETTINGS, Case
 from ..core.messages import Findings
-from ..core.schema import SETTINGS
 from .clashes import report_clashes
 from .links import read_predecessors
 from .phases import Phases

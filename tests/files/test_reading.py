@@ -8,8 +8,7 @@ import pytest
 import xlsxwriter
 
 import planner_app as planner
-from planner_app.core.control import Control
-from planner_app.core.messages import Cancelled
+from planner_app.core.control import Cancelled, Control
 from planner_app.files.formats import delimited, limits
 from planner_app.files.reading import read_case
 from planner_app.problems import all_problems

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...core.case import SETTINGS
 from ...core.control import Control
 from ...core.messages import InputError
-from ...core.schema import SETTINGS
 from ...core.text import slug
 from ..faults import plain_faults
 from .delimited import delimited_source

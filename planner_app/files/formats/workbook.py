@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from ...core.control import Control
-from ...core.messages import Cancelled, InputError
+from ...core.control import Cancelled, Control
+from ...core.messages import InputError
 from ...core.schema import Field
 from ..conventions import Conventions
 from ..faults import refusal

@@ -16,8 +16,7 @@ from typing import Any
 from defusedxml import ElementTree
 from python_calamine import CalamineWorkbook
 
-from ...core.control import Control
-from ...core.messages import Cancelled
+from ...core.control import Cancelled, Control
 from .grid import Grid, Marks, Row, Sheet, full_batches, sheet_grid, with_merges_filled
 from .limits import check_sheet_size
 from .xlsx_survey import (

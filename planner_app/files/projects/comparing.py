@@ -7,11 +7,11 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from ...core.case import Case, Tables
+from ...core.case import SETTINGS, Case, Tables
 from ...core.control import Control
 from ...core.problem import Problem
 from ...core.result import Result
-from ...core.schema import SETTINGS, Kind, Table
+from ...core.schema import Kind, Table
 from ...core.text import cell_text, counted, listed
 from ...core.values import as_names
 from .manifest import fingerprint

@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ...core.account import by_part
+from ...core.case import SETTINGS
 from ...core.control import Control
 from ...core.report import Gantt, Page, Picture, Report, Sheet
 from ...core.result import Result
-from ...core.schema import SETTINGS
 from ...core.text import cell_text
 from ..formats.sources import INPUT_PREFIX
 from .csv_writing import draft_csv

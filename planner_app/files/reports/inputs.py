@@ -5,10 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.case import Case, Tables
+from ...core.case import SETTINGS, Case, Tables
 from ...core.problem import Problem
 from ...core.report import Sheet
-from ...core.schema import SETTINGS
 from ...core.text import file_stem
 from ..formats.sources import ELSEWHERE
 

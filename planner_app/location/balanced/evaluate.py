@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...core.evaluation import Evaluation, Figure
 from ...core.messages import Findings, Message
-from ...core.result import Evaluation, Figure
 from ...core.text import number_text
 from .instance import Instance
 from .plan import Plan

@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.messages import Findings
-from ...core.schema import SETTINGS
 from ...core.text import counted, number_text
 from ..candidates import required_count
 from ..territory import Territory, build_territory

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.messages import Findings
-from ...core.schema import SETTINGS
 from ...core.text import amount_text, counted, listed, number_text
 from ..candidates import open_count
 from ..roads.tables import read_limit

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.evaluation import Evaluation, Figure
 from ...core.messages import Message
-from ...core.result import Evaluation, Figure
 from ..plans import unreached
 from .instance import Instance
 from .nesting import Plan

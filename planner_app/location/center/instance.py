@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.messages import Findings
-from ...core.schema import SETTINGS
 from ...core.text import split_list
 from ...core.values import convert_one
 from ..candidates import required_count

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...core.case import SETTINGS
+from ...core.evaluation import Evaluation, Figure
 from ...core.messages import Findings
-from ...core.result import Evaluation, Figure
-from ...core.schema import SETTINGS
 from ...core.text import number_text
 from ..search.outcomes import limit_text
 from .allocation import FULL, Allocation, Plan, allocation_of

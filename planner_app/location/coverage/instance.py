@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.cures import SetSetting
 from ...core.messages import Findings
-from ...core.schema import SETTINGS
 from ...core.text import counted
 from ..candidates import open_count
 from ..roads.tables import read_limit

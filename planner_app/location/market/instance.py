@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.cures import SetSetting
 from ...core.messages import Findings
-from ...core.schema import SETTINGS
 from ...core.text import amount_text, cell_text, counted, listed
 from ..candidates import required_count
 from ..locating import is_measured_by_name

@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.cures import SetSetting
 from ...core.messages import Findings
-from ...core.schema import SETTINGS
 from ..candidates import required_count
 from ..roads.tables import read_limit
 from ..tables import ANYWHERE, CANDIDATES, MAX_DISTANCE, SITES_AND_CLIENTS

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...core.evaluation import Evaluation, Figure
 from ...core.messages import Findings
-from ...core.result import Evaluation, Figure
 from ..plans import unreached
 from .instance import Instance
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.result import Evaluation, Figure
+from ...core.evaluation import Evaluation, Figure
 from ..plans import unreached
 from .instance import Instance
 

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.messages import Findings, InputError
-from ...core.schema import SETTINGS
 from .postcodes import COLUMNS, downloaded_file, find_postcodes, read_postcodes
 
 SETTING = "Postcode file"

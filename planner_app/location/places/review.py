@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ...core.case import SETTINGS
 from ...core.cures import Cure, SetCells, SetSetting, Several
 from ...core.messages import MOST_ALIKE, Findings
-from ...core.schema import SETTINGS
 from ...core.text import counted, listed
 from .gazetteer import country_name
 from .placing import DOUBTFUL, UNPLACED, Placing

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.case import SETTINGS
 from ...core.messages import Findings
-from ...core.schema import SETTINGS
 from ...core.text import slug
 
 if TYPE_CHECKING:

@@ -7,10 +7,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ...core.case import Case, Tables
+from ...core.case import SETTINGS, Case, Tables
 from ...core.control import Control
 from ...core.messages import Findings, InputError, Message
-from ...core.schema import SETTINGS
 from ...core.text import cell_text, counted, listed
 from .osm.car import OFF_ROAD_SPEED
 from .osm.graph import key_positions, position_keys

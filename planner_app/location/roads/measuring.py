@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.cures import SetSetting
 from ...core.messages import Findings
-from ...core.schema import SETTINGS
 from ...core.text import cell_text, counted
 from ..geometry.coordinates import check_complete
 from ..geometry.distances import Distances

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.cures import SetSetting
 from ...core.messages import Findings
-from ...core.schema import SETTINGS, Field, Kind, Table
+from ...core.schema import Field, Kind, Table
 from ..geometry.units import LENGTH, SPEED, TIME, Quantity, read_quantity
 from .restating import note_axis_unit as note_axis_unit
 from .restating import restate_links as restate_links

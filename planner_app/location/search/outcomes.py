@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.case import SETTINGS
 from ...core.messages import Message
 from ...core.result import Outcome
-from ...core.schema import SETTINGS
 from ...core.text import counted, listed
 from ..territory import Territory
 

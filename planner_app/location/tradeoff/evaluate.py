@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.evaluation import Evaluation, Figure
 from ...core.messages import MOST_ALIKE, Message
-from ...core.result import Evaluation, Figure
 from ..capacitated.evaluate import broken_rules, cost_parts
 from ..capacitated.plan import Plan
 from .instance import Instance

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.case import SETTINGS
 from ...core.cures import SetSetting
 from ...core.messages import Findings, InputError
-from ...core.schema import SETTINGS
 from ...core.text import cell_text, listed
 from ..durations import TIME_UNITS, unit_named
 from ..working_time import Calendar, Shifts, hour_named, hours_in, shifts_named, week_named

@@ -19,11 +19,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ...core.case import SETTINGS
 from ...core.control import Control
 from ...core.cures import ChooseSource, UseColumn
 from ...core.messages import InputError, Message
 from ...core.problem import Problem
-from ...core.schema import SETTINGS, Table
+from ...core.schema import Table
 from ...core.text import listed
 from ...files.conventions import ENCODING
 from ...files.importing import IMPORT_SUFFIXES, Import, Preview, begin_import

@@ -6,8 +6,9 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from ...core.case import SETTINGS
 from ...core.problem import Problem
-from ...core.schema import SETTINGS, Field, find
+from ...core.schema import Field, find
 from ...files.conventions import ENCODING, READING_SETTINGS
 from ...files.importing import Import, Preview
 from ...files.mappings.mapping import ImportMapping

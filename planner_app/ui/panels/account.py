@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtWidgets import QDialog, QWidget
 
 from ...core.account import by_part
+from ...core.case import SETTINGS
 from ...core.cures import SwitchProblem
 from ...core.curing import can_cure, cured
 from ...core.messages import Message
-from ...core.schema import SETTINGS
 from ...problems import problem_named
 from ..state.document import Document
 from ..widgets.basics import button, column, label, row

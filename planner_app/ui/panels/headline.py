@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QFrame, QWidget
 
-from ...core.result import CLOSE_GAP, Figure, qualified
+from ...core.evaluation import Figure
+from ...core.result import CLOSE_GAP, qualified
 from ...core.text import counted, number_text
 from ..state.document import Document
 from ..state.held_plan import BY_HAND

@@ -3,8 +3,9 @@
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
 
+from ...core.case import SETTINGS
 from ...core.messages import InputError, Message
-from ...core.schema import SETTINGS, Field, Kind
+from ...core.schema import Field, Kind
 from ...core.solving import check_options
 from ...core.values import convert_one
 from ..state.document import Document

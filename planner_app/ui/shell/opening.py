@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ...core.case import Case
+from ...core.case import SETTINGS, Case
 from ...core.checking import empty_table
 from ...core.control import Control
 from ...core.cures import ChooseSource
 from ...core.messages import InputError, Message
 from ...core.problem import Problem, Sample
 from ...core.result import Result
-from ...core.schema import SETTINGS, Field, Kind, find
+from ...core.schema import Field, Kind, find
 from ...core.solving import Prepared, prepare
 from ...core.text import listed, split_list
 from ...files.mappings.mapping import ImportMapping, Provenance

@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QWidget
 
+from ...core.case import SETTINGS
 from ...core.problem import Problem
-from ...core.schema import SETTINGS
 from ...problems import all_problems, editor_module
 from ..editors.base import Editor
 from ..panels.activity import Activity

@@ -14,8 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planner_app as planner
-from planner_app.core.control import Control
-from planner_app.core.messages import Cancelled
+from planner_app.core.control import Cancelled, Control
 from planner_app.core.solving import prepare
 from planner_app.files.projects.project import add_to_project
 from planner_app.files.projects.scenarios import Scenario

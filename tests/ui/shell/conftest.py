@@ -9,10 +9,11 @@ import pytest
 
 from planner_app.core.case import Case
 from planner_app.core.checking import check_known
+from planner_app.core.evaluation import Evaluation, Figure
 from planner_app.core.messages import Message
 from planner_app.core.problem import Method, Problem
 from planner_app.core.report import Report
-from planner_app.core.result import Evaluation, Figure, Outcome
+from planner_app.core.result import Outcome
 from planner_app.core.schema import Field, Kind, Table
 from planner_app.core.solving import prepare
 from planner_app.ui.state.document import Document

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.control import Control
-from ....core.messages import Cancelled
+from ....core.control import Cancelled, Control
 from ..instance import Instance
 from ..plan import Plan
 

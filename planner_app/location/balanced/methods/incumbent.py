@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ....core.case import SETTINGS
 from ....core.control import Control
 from ....core.messages import Message
 from ....core.result import Outcome
-from ....core.schema import SETTINGS
 from ....core.text import counted
 from ...search.incumbent import Incumbent
 from ..evaluate import evaluate

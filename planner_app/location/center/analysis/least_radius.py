@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ....core.case import SETTINGS
 from ....core.control import Control, Progress
 from ....core.cures import SetSetting
 from ....core.messages import Message
 from ....core.result import Outcome
-from ....core.schema import SETTINGS
 from ....core.text import counted
 from ...search.outcomes import limit_text, named_clients, out_of_reach, rounded_up
 from ...territory import Territory

@@ -16,8 +16,7 @@ from ....campaigns.plan import Plan
 from ....campaigns.results import totals_of
 from ....campaigns.rules import day_numbers
 from ....campaigns.tables import CUSTOMERS, ELIGIBILITY, HISTORY, SCORES
-from ....core.control import Control
-from ....core.messages import Cancelled
+from ....core.control import Cancelled, Control
 from ....core.result import Result
 from ...state.document import Document
 from .outline import Outline

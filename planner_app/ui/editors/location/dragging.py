@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ....core.evaluation import Evaluation
 from ....core.messages import InputError
-from ....core.result import Evaluation
 from ...widgets.map.content import Marks, Strokes
 from . import edits
 from .map_state import MapState

@@ -7,8 +7,9 @@ import numpy as np
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from ....core.case import SETTINGS
 from ....core.messages import Findings, InputError, Message
-from ....core.schema import SETTINGS, Field, Kind
+from ....core.schema import Field, Kind
 from ....core.text import counted
 from ....scheduling.analysis.editing import absence_row, new_holidays
 from ....scheduling.preparing.calendars import read_times

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from .....core.case import SETTINGS
 from .....core.control import Control
 from .....core.cures import SetSetting
 from .....core.messages import Message
 from .....core.result import Outcome
-from .....core.schema import SETTINGS
 from .....core.text import listed
 from ....search.outcomes import limit_text, named_clients, rounded_up
 from ....tables import MAX_DISTANCE

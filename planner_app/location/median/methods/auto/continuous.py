@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .....core.case import SETTINGS
 from .....core.control import Control
 from .....core.cures import SetSetting
 from .....core.messages import Message
 from .....core.result import Outcome
-from .....core.schema import SETTINGS
 from .....core.text import counted
 from ....geometry.metrics import StraightLines
 from ....search.incumbent import Incumbent
