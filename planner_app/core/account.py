@@ -75,6 +75,8 @@ class _Account:
                 continue
             is_left = (table.name, field.name) in self._left_out
             used += [field.name] * (not blank.all() and not is_left)
+            if field.counts_in and not blank.all():
+                blank = blank & field.counts_in(frame).to_numpy()
             if blank.any() and (table.name, field.name) not in self._told:
                 self._assumed(table, field, blank, extras)
         self._findings.used(

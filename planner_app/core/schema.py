@@ -51,6 +51,7 @@ class Field:
     # The problems that use the column, if not all that declare it. `Findings.used` overrules this.
     read_by: tuple[str, ...] | None = None
     plain_blank: bool = False  # a blank means just what a user would expect, so nothing is said
+    counts_in: Callable[[pd.DataFrame], pd.Series] | None = None  # the rows, if not all
     vocabulary: str = ""  # shared by columns that name the same things; a TEXT then holds a list
     any_case: bool = False  # the problem itself matches these names in any letter case
     # For a setting that `kind` cannot read, such as "30 min": the value to keep, or a ValueError.

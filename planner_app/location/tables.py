@@ -99,6 +99,11 @@ CLIENTS = Table(
     aliases=("Customers", "Demand points"),
 )
 
+
+def _not_competitors(sites: pd.DataFrame) -> pd.Series:
+    return sites["Status"] != COMPETITOR
+
+
 SITES = Table(
     "Sites",
     "The places where a facility may stand. Without this table every client is a site.",
@@ -119,6 +124,7 @@ SITES = Table(
             minimum=0,
             placeholder="unlimited",
             read_by=(*_COSTED, "balanced"),
+            counts_in=_not_competitors,
         ),
         Field(
             "Fixed cost",
@@ -128,6 +134,7 @@ SITES = Table(
             default=0.0,
             minimum=0,
             aliases=("Opening cost",),
+            counts_in=_not_competitors,
             read_by=_COSTED,
         ),
         Field("Region", Kind.NAME, "Its region. Blank: the one whose Shape holds it.", False),

@@ -62,9 +62,22 @@ def test_a_version_1_file_opens_for_good():
     assert clients["Client"].tolist() == ["007", "=1+1", "1234567890123456789"]
     assert len(judged(offers).tables["Assignments"]) == 6
     assert works.plan is None
+    assert base.edited is None and not (base.table_sources or base.case.kept or base.case.remarks)
     dated = planner.load(VERSION_1, scenario="works")
     assert dated.settings["Start date"] == pd.Timestamp("2027-03-01")
     assert dated.tables["Holidays"]["Date"].tolist() == [pd.Timestamp("2027-03-26")]
+
+
+def test_a_version_2_file_opens_for_good():
+    """Never write this one again either."""
+    base = read_project(VERSION_1.with_name("version-2.planner"), Control()).scenario()
+    result = judged(base)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(4.8))
+    assert "Clients, row 3: A hidden row is included." in map(str, result.account)
+    assert not result.caveats
+    assert base.case.kept["Notes"]["Minutes"].tolist() == [1.5, 2]
+    assert (base.case.folder.name, base.edited) == ("depots", {"Clients"})
+    assert base.table_sources["Clients"].paths[0].name == "june.csv"
 
 
 def test_a_newer_version_is_refused(tmp_path):

@@ -1,5 +1,6 @@
 """What a location plan says of the data that it rests on. The places' figures are invented."""
 
+import pandas as pd
 import pytest
 
 import planner_app as planner
@@ -85,3 +86,13 @@ def test_rows_without_names_are_solved_as_numbered_clients():
 def test_a_point_far_from_all_the_others_is_pointed_at(clients):
     _, warning = only_warning(case_of(Clients=clients))
     assert warning.row == 5 and "far from all the others" in warning.text
+
+
+def test_a_competitor_needs_no_capacity_or_cost():
+    clients = pd.DataFrame({"Client": ["a", "b"], "X": [0, 400], "Y": 0})
+    sites = pd.DataFrame({"Site": ["ours", "theirs"], "X": [0, 400], "Y": 0})
+    sites = sites.assign(
+        **{"Status": ["", "competitor"], "Capacity": [5, None], "Fixed cost": [1, None]}
+    )
+    case = planner.Case("capacitated", {"Clients": clients, "Sites": sites}, {})
+    assert not prepared(case).messages
