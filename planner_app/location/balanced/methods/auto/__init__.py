@@ -32,7 +32,11 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
 
 
 def warm_up() -> None:
-    run(tiny_instance(), {"gap": 0.5}, Control(threads=1))
+    instance, control = tiny_instance(), Control(threads=1)
+    incumbent = AssignmentIncumbent(instance, control, 0.5)
+    _solve(instance, incumbent, control)
+    bound = LagrangianBound(instance, *list_choices(instance, usual_depth(instance)), incumbent)
+    next(bound.climb(1, 1.0, control))  # the search ended before it needed one
     subgradient.warm_up()
 
 
