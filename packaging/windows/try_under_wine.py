@@ -50,6 +50,8 @@ def install(wine: Wine, installer: Path) -> Path:
 
 def first_solves(wine: Wine, folder: Path, samples: list[str]) -> None:
     """Prints the wait around a solve, from the command to its end, the first time and the next."""
+    idle = wine.start("cmd")  # keeps wine up, whose own start and end would be timed too
+    idle.stdout.readline()
     for sample in samples:
         waits = []
         for _ in range(2):
@@ -59,6 +61,8 @@ def first_solves(wine: Wine, folder: Path, samples: list[str]) -> None:
             summary = next(line for line in output.splitlines() if line.startswith("{"))
             waits.append(time.perf_counter() - started - json.loads(summary)["seconds"])
         say(f"{sample}: {waits[0]:.1f} s the first time, {waits[1]:.1f} s the next")
+    idle.stdin.close()
+    idle.wait()
 
 
 def self_test(wine: Wine, samples: list[str], results: Path) -> None:
@@ -129,7 +133,6 @@ def main() -> None:
             installed = set(folder.rglob("*"))
             run("chmod", "-R", "a-w", folder)
             try:
-                wine.require(folder / "bin" / "planner.exe", "--version")  # wine's own start
                 first_solves(wine, folder, chosen.samples or _SLOWEST_TO_LOAD)
                 self_test(wine, chosen.samples, chosen.built / "self-test")
             finally:
