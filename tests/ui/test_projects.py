@@ -218,7 +218,7 @@ def run(*_):
     print("solving", flush=True)
     time.sleep(600)
 
-Method.load = lambda _: types.SimpleNamespace(run=run)
+Method.load = lambda *_: types.SimpleNamespace(run=run)
 application = QGuiApplication([])
 session = Session([Document(prepare(problem_named("median"), depots()))], "Depots")
 Autosave(session)
