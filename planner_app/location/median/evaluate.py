@@ -1,4 +1,4 @@
-"""What a set of open sites is reduced_cost as a median plan."""
+"""What a set of open sites is worth as a median plan."""
 
 import numpy as np
 

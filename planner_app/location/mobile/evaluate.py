@@ -1,4 +1,4 @@
-"""What a set of moves is reduced_cost, and the rules it breaks."""
+"""What a set of moves is worth, and the rules it breaks."""
 
 import numpy as np
 

@@ -115,7 +115,7 @@ class _Solver:
             chosen = valid_choice(rules, np.argsort(reduced_cost), self.count)
             self.best.prove(float(territory.demand @ radius + reduced_cost[chosen].sum()))
         self._polish(1.0)
-        # With nothing else left to try, even a short go at the whole case is reduced_cost its time.
+        # With nothing else left to try, even a short go at the whole case is worth its time.
         if pairs <= _MOST_PAIRS and not self.best.settled:
             self.control.say("Improving the plan and its bound")
             self._solve(whole, self.control, radius)
