@@ -48,6 +48,7 @@ _WORKER_OF = {
         "scheduling",
         "capacitated",
         "tradeoff",
+        "balanced",
     ),
     "second": ("location", "test_account"),
 }
