@@ -11,6 +11,7 @@ from .problems import all_problems, sample_named
 def compile_all() -> None:
     """Fill the cache of kernels, so that no first solve, explanation or road map waits."""
     from .core.kernel_cache import mark_complete
+    from .files.formats import plain_rows
 
     gc.enable()  # a compiling process starts without it, which suits only a short job
     methods = [method for problem in all_problems() for method in problem.methods]
@@ -18,6 +19,7 @@ def compile_all() -> None:
         method.load()
     _explain_a_campaign_plan()
     _search_a_road()
+    plain_rows.warm_up()
     mark_complete()
 
 

@@ -1,5 +1,6 @@
 """The `planner` command."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -7,6 +8,8 @@ from typing import NoReturn
 
 from .arguments import parse
 from .status import BAD_INPUT, INTERRUPTED
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # importing and compiling make millions, and keep them
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,6 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if sys.stdout is None or sys.stderr is None:
         from .windowless import log_output
 
@@ -50,6 +54,7 @@ def run() -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
             stream.flush()
         os._exit(status)
+    gc.freeze()  # searching everything for garbage on the way out takes half a second
     sys.exit(status)
 
 

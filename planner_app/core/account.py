@@ -151,8 +151,8 @@ class _Account:
 
 
 def _blanks(column: pd.Series) -> np.ndarray:
-    is_text = isinstance(column.dtype, pd.StringDtype)
-    return values.is_blank(column) | (is_text and column.array.isna())
+    blank = values.is_blank(column)
+    return blank | column.array.isna() if isinstance(column.dtype, pd.StringDtype) else blank
 
 
 def _is_remark(heading: str) -> bool:

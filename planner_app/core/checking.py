@@ -281,6 +281,11 @@ def _misspelling(field: Field, extra: Sequence[str], table: Table) -> str | None
 
 def _check_column(given: pd.Series, field: Field, table: Table, findings: Findings) -> pd.Series:
     column, unreadable = values.convert(given, field)
+    has_unreadable = unreadable.any()
+
+    def readable(rows: np.ndarray) -> np.ndarray:
+        return rows & ~unreadable if has_unreadable else rows
+
     findings.each(
         unreadable,
         lambda row: values.why_unreadable(cell_text(given.iloc[row]), field),
@@ -291,11 +296,9 @@ def _check_column(given: pd.Series, field: Field, table: Table, findings: Findin
         blank = f"{field.name} is blank. Enter {values.expectation(field)}."
         if field.kind is Kind.TEXT:  # which says too little
             blank = f"{field.name} is blank. Enter {field.help[:1].lower()}{field.help[1:]}"
-        findings.each(
-            values.is_blank(column) & ~unreadable, lambda _: blank, table.name, field.name
-        )
+        findings.each(readable(values.is_blank(column)), lambda _: blank, table.name, field.name)
     findings.each(
-        values.out_of_range(column, field) & ~unreadable,
+        readable(values.out_of_range(column, field)),
         lambda row: values.why_out_of_range(column.iloc[row], field),
         table.name,
         field.name,
@@ -306,7 +309,7 @@ def _check_column(given: pd.Series, field: Field, table: Table, findings: Findin
             "like Excel's numbers for dates. If they are, format the cells as dates."
         )
         findings.warning(text, table.name, column=field.name)
-    return values.as_names(given) if unreadable.any() else column
+    return values.as_names(given) if has_unreadable else column
 
 
 def _match_letter_case(
@@ -316,7 +319,9 @@ def _match_letter_case(
     keys = {t.key[0]: (t.name, t.key[0]) for t in declared if len(t.key) == 1 and t is not table}
     for field in table.columns:
         target, column = field.refers_to or keys.get(field.name) or ("", "")
-        if field.kind is not Kind.NAME or target not in tables or not len(tables[table.name]):
+        if field.kind is not Kind.NAME or target not in tables:
+            continue
+        if not (len(tables[table.name]) and len(tables[target])):
             continue
         names = tables[table.name][field.name]
         known = values.as_names(tables[target][column]).cat.categories

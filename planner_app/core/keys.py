@@ -1,6 +1,7 @@
 """Finding rows that repeat another's key, in tables of any length."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from .schema import Table
 from .text import cell_text, listed
 
 _BATCH_ROWS = 1 << 16
+_KEYS_A_ROW = 10
 
 
 def check_key(frame: pd.DataFrame, origin: Origin | None, table: Table, findings: Findings) -> None:
@@ -43,14 +45,32 @@ def check_key(frame: pd.DataFrame, origin: Origin | None, table: Table, findings
 
 
 def _are_distinct(columns: list[pd.Series]) -> bool:
-    """Ticks off each row in a table of all possible keys, where that is small. False if unsure."""
-    sizes, rows = [len(column.cat.categories) + 1 for column in columns], len(columns[0])
-    if math.prod(sizes) > 8 * rows:
-        return False
-    seen = np.zeros(math.prod(sizes), bool)
-    for start in range(0, rows, _BATCH_ROWS):
-        keys = np.zeros(1, np.int64)
-        for column, size in zip(columns, sizes, strict=True):
-            keys = keys * size + column.array.codes[start : start + _BATCH_ROWS] + 1
-        seen[keys] = True
-    return np.count_nonzero(seen) == rows
+    """Ticks off each row in a table of its possible keys, where that is small. False if unsure."""
+    sizes = [len(column.cat.categories) + 1 for column in columns]
+    codes = [column.array.codes for column in columns]
+    for run in _runs(codes[0]):
+        first, rows = codes[0][run], run.stop - run.start
+        lowest = int(first.min())
+        possible = (int(first.max()) - lowest + 1) * math.prod(sizes[1:])
+        if possible > _KEYS_A_ROW * rows:
+            return False
+        seen = np.zeros(possible, bool)
+        for start in range(run.start, run.stop, _BATCH_ROWS):
+            batch = slice(start, min(start + _BATCH_ROWS, run.stop))
+            keys = np.subtract(codes[0][batch], lowest, dtype=np.int64)
+            for others, size in zip(codes[1:], sizes[1:], strict=True):
+                keys *= size
+                keys += others[batch]
+                keys += 1
+            seen[keys] = True
+        if np.count_nonzero(seen) < rows:
+            return False
+    return True
+
+
+def _runs(codes: np.ndarray) -> list[slice]:
+    """Runs of rows that share no code. Rows in order give short ones, which fit the cache."""
+    if len(codes) <= _BATCH_ROWS or (codes[1:] < codes[:-1]).any():
+        return [slice(0, len(codes))]
+    starts = np.unique(np.searchsorted(codes, codes[:-_BATCH_ROWS:_BATCH_ROWS])).tolist()
+    return [slice(*ends) for ends in pairwise([*starts, len(codes)])]

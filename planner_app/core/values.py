@@ -35,6 +35,8 @@ def tidied(texts: pa.Array) -> pa.Array:
     """Text without the differences that nobody can see: spaces around it, no-break spaces in it,
     and accents stored apart from their letters."""
     texts = pc.utf8_trim_whitespace(pc.utf8_trim(texts, _UNSEEN))
+    if pc.all(pc.string_is_ascii(texts), min_count=0).as_py():
+        return texts
     odd = pc.match_substring_regex(texts, r"[\p{M}\x{A0}\x{202F}\x{1100}-\x{11FF}]")
     if not pc.any(odd).as_py():
         return texts

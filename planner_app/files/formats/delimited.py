@@ -1,16 +1,18 @@
 """Reading CSV files block by block: through Arrow where a block is regular, else row by row.
 
-Arrow alone would refuse ragged rows and titles, and could not name the row of a fault.
+Arrow alone would refuse ragged rows and titles, and could not name the row of a fault. In a long
+file, `plain_rows` gets the first try at each block.
 """
 
 import codecs
 import csv
 import io
 import re
+import threading
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -20,7 +22,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from ...core.checking import Headings
-from ...core.control import Control
+from ...core.control import Control, start_detached
 from ...core.schema import Field
 from ..conventions import ENCODING, HOW_TO_SET, Conventions
 from ..faults import refusal
@@ -31,6 +33,7 @@ from .limits import check_table_size
 from .reading_ahead import ahead
 
 _BLOCK_CHARACTERS = 2 << 20
+_LONG_FILE_BYTES = 150 << 20  # from here on, a kernel is worth the time to load it
 _LONGEST_LINE = 64 << 20
 _DELIMITERS = "\t;,|"
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*(\r\n?|\n)', re.IGNORECASE)
@@ -39,6 +42,8 @@ _END = "\uffff"  # no character, so a cell ends with it only if its quotes are n
 csv.field_size_limit(max(csv.field_size_limit(), 2 * _LONGEST_LINE))
 
 Record = tuple[int, list[str]]
+
+_kernel_loaded = threading.Event()
 
 
 def delimited_source(path: Path) -> Source:
@@ -54,6 +59,8 @@ def _open(
     path: Path, expected: Sequence[Field], conventions: Conventions, control: Control
 ) -> Grid:
     _check_size(path)
+    if is_long := path.stat().st_size > _LONG_FILE_BYTES:
+        _start_loading_kernel()
     encoding, remarks = find_encoding(path, conventions, control)
     with closing(_blocks(path, encoding)) as blocks:
         start = b"".join(block for block, _ in islice(blocks, 2)).decode()
@@ -79,8 +86,13 @@ def _open(
 
     def rest(types: Types | None = None) -> Iterator[Batch]:
         def parse(block: tuple[bytes, float]) -> dict[int, pa.Array] | None:
-            typed = _regular(block[0], delimiter, width, types) if types else None
-            return typed or _regular(block[0], delimiter, width, {})
+            layout = block[0], delimiter, width
+            if types and is_long and _kernel_loaded.is_set():
+                from .plain_rows import plain_columns
+
+                if plain := plain_columns(*layout, types):
+                    return plain
+            return (_regular(*layout, types) if types else None) or _regular(*layout, {})
 
         number = top[-1][0] if top else 0
         for (block, done), regular in ahead(parse, unread(), control.threads):
@@ -95,6 +107,19 @@ def _open(
 
     widths = {number: len(cells) for number, cells in top}
     return Grid(path.name, [*map(_row, top)], rest, delimiter, widths, remarks=remarks)
+
+
+@cache
+def _start_loading_kernel() -> None:
+    """Nobody waits for it: Arrow reads the blocks until it is there."""
+
+    def load() -> None:
+        from .plain_rows import warm_up
+
+        warm_up()
+        _kernel_loaded.set()
+
+    start_detached(load)
 
 
 def _check_size(path: Path) -> None:

@@ -19,6 +19,7 @@ from ..conventions import Conventions
 from .cell_formats import Shown, clock_text
 
 TOP_ROWS = 50  # filled rows among which the headings are looked for
+CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 
 _BATCH_CELLS = 50_000
 

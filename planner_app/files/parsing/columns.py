@@ -15,6 +15,7 @@ from ...core.schema import Field, Kind
 from ...core.text import cell_text
 from ...core.values import as_names, flat_text, is_date_serial, names_from, respelt, tidied
 from ..conventions import DATE_ORDER, DECIMAL_MARK
+from ..formats.grid import CODED_TEXT
 from ..formats.reading_ahead import ahead
 
 _EXACT_DIGITS = 1e15
@@ -37,7 +38,7 @@ class Column:
     """Keeps the type that its cells have in the file, and is text if they have several."""
 
     setting: Field | None = None  # the one that decides its doubts
-    best_type: pa.DataType = pa.dictionary(pa.int32(), pa.string())  # for a text file to give it in
+    best_type: pa.DataType = CODED_TEXT  # for a text file to give it in
 
     def __init__(self) -> None:
         self.rows = 0
@@ -60,14 +61,14 @@ class Column:
     def finish(self, second: bool = False) -> pd.Series:
         """The column, with doubts decided by the first convention or the second. Call it once."""
         chunks, self.chunks = self.chunks, []
-        kinds = {chunk.type for chunk in chunks} - {pa.null()} or {pa.float64()}
+        kinds = {_kind(chunk.type) for chunk in chunks} - {pa.null()} or {pa.float64()}
         if len(kinds) > 1:
             chunks = [pc.dictionary_encode(as_text(chunk)) for chunk in chunks]
             kinds = {chunks[0].type}
         kind = kinds.pop()
         if kind == pa.float64() and all(chunk.null_count == len(chunk) for chunk in chunks):
             return blank_column(Field("", Kind.NUMBER, ""), self.rows)
-        chunks = [chunk if chunk.type == kind else pa.nulls(len(chunk), kind) for chunk in chunks]
+        chunks = [pa.nulls(len(c), kind) if pa.types.is_null(c.type) else c for c in chunks]
         if pa.types.is_dictionary(kind):
             column = _names(chunks)
         elif kind == pa.float64():
@@ -226,6 +227,11 @@ class NumberColumn(Column):
         return as_names(pc.replace_with_mask(written, pa.array(unread), texts).to_pandas())
 
 
+def _kind(given: pa.DataType) -> pa.DataType:
+    """Whatever the width of its codes."""
+    return pa.dictionary(pa.int32(), given.value_type) if pa.types.is_dictionary(given) else given
+
+
 def _names(chunks: list[pa.DictionaryArray]) -> pd.Series:
     """Only the chunks' own names are compared, and each cell's code is written just once."""
     spellings = tidied(as_text(pa.concat_arrays([chunk.dictionary for chunk in chunks])))
@@ -235,7 +241,8 @@ def _names(chunks: list[pa.DictionaryArray]) -> pd.Series:
     codes, row, first = np.empty(sum(map(len, chunks)), width), 0, 0
     for chunk in chunks:
         own = np.append(recoding[first : (first := first + len(chunk.dictionary))], width.type(-1))
-        codes[row : (row := row + len(chunk))] = own[chunk.indices.fill_null(-1).to_numpy()]
+        places = (chunk.indices.fill_null(-1) if chunk.null_count else chunk.indices).to_numpy()
+        own.take(places, out=codes[row : (row := row + len(chunk))], mode="wrap")
     return names_from(codes, merged.dictionary)
 
 

@@ -51,6 +51,8 @@ class Gathered:
         return sum(map(len, self.numbers))
 
     def row_numbers(self) -> np.ndarray:
+        if self.rows and self.numbers[-1][-1] - (first := self.numbers[0][0]) == self.rows - 1:
+            return np.arange(first, first + self.rows, dtype=np.int32)
         parts = [np.arange(n.start, n.stop) if isinstance(n, range) else n for n in self.numbers]
         return np.concatenate([np.empty(0, np.int32), *parts], dtype=np.int32)
 
@@ -112,7 +114,7 @@ def gather(
             column.add(batch.columns.get(at, blanks))
         for at, spaces in gathered.spaces.items():
             spaces.append(leading_spaces(as_text(batch.columns.get(at, blanks))))
-        gathered.numbers.append(batch.numbers)
+        gathered.numbers += [batch.numbers] if len(batch.numbers) else []
         rows += len(batch.numbers)
     gathered.columns.sort(key=lambda entry: entry[1])
     for _, _, column in gathered.columns:

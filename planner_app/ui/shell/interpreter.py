@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 from ..state.jobs import threads_running
 
 _SWITCH_SECONDS = 0.0003
+_YOUNG_OBJECTS = 700
 _YOUNG_MILLISECONDS = 100
 _WORTH_COLLECTING_BYTES = 200e6
 
@@ -45,7 +46,7 @@ class Housekeeper(QTimer):
 
     def _collect_young(self) -> None:
         new_objects, young_collections, _ = gc.get_count()
-        if new_objects > gc.get_threshold()[0]:
+        if new_objects > _YOUNG_OBJECTS:
             gc.collect(1 if young_collections else 0)
 
     def _tidy(self) -> None:
