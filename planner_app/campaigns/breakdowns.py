@@ -36,7 +36,8 @@ def results_by(result: Result, by: str) -> pd.DataFrame:
     def total(amounts: np.ndarray | None = None) -> np.ndarray:
         return np.bincount(key, amounts, len(names))
 
-    pairs = np.sort(picks.customer.astype(np.int64) * len(names) + key)
+    # They are nearly in order, where the stable sort is the quickest.
+    pairs = np.sort(picks.customer.astype(np.int64) * len(names) + key, kind="stable")
     reached = np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] % len(names), minlength=len(names))
     contacts, cost, profit = pd.Series(total()), pd.Series(total(picks.cost)), total(picks.profit)
     columns = {

@@ -28,7 +28,8 @@ class Setting(NamedTuple):
     row_source: np.ndarray  # [rows]: the row of Constraints
     rule_source: np.ndarray  # [contact rules]: the same
     held: np.ndarray  # working memory for a household's chosen items
-    holder: np.ndarray  # and their customers
+    holder: np.ndarray  # their customers
+    held_value: np.ndarray  # and their values
 
 
 class Verdicts(NamedTuple):
@@ -57,6 +58,9 @@ def blame(
             for item in range(items.first[customer], items.first[customer + 1]):
                 setting.held[count], setting.holder[count] = item, customer
                 count += setting.chosen[item]
+        for at in range(count):
+            weighed = _weigh(items, limits, setting, setting.holder[at], setting.held[at])
+            setting.held_value[at] = weighed[0]
         for customer in range(start, end):
             for item in range(items.first[customer], items.first[customer + 1]):
                 offer = offer_of(items, item)
@@ -92,8 +96,8 @@ def _judge(
         other = setting.held[at]
         if setting.holder[at] == customer and rules.conflict[slot, items.slot[other]]:
             rival = items.slot[other]
-            displaced += _weigh(items, limits, setting, customer, other)[0]
-    reached, least = _contact_limit(items, rules, limits, setting, count, customer, slot)
+            displaced += setting.held_value[at]
+    reached, least = _contact_limit(items, rules, setting, count, customer, slot)
     displaced = max(displaced, least)
     if charge >= value * (1 - _TIE) and least < np.inf:
         reason, limit = OUTBID, dearest
@@ -137,13 +141,7 @@ def _weigh(
 
 @inner_kernel
 def _contact_limit(
-    items: Items,
-    rules: Rules,
-    limits: Limits,
-    setting: Setting,
-    count: int,
-    customer: int,
-    slot: int,
+    items: Items, rules: Rules, setting: Setting, count: int, customer: int, slot: int
 ) -> tuple[int, float]:
     """A maximum that counts the slot and has been reached, or -1; and the value of what would
     have to make way, which is infinite if past contacts fill it."""
@@ -159,7 +157,7 @@ def _contact_limit(
             shares = holder == customer or (rule < rules.pooled and rules.past[holder, rule] >= 0)
             if shares and rules.counted[items.slot[other], rule]:
                 left -= 1
-                least = min(least, _weigh(items, limits, setting, holder, other)[0])
+                least = min(least, setting.held_value[at])
         if rules.past[customer, rule] >= rules.bound[rule]:
             least = np.inf
         if left < 1 and (reached < 0 or least > displaced):

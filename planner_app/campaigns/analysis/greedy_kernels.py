@@ -2,9 +2,11 @@
 
 That order leaps from customer to customer, so the time goes into waiting for memory. Each item is
 therefore one sort key, which holds its profit's leading bits, its customer and its slot, and most
-are turned down by one bit of their customer's.
+are turned down by one bit of their customer's. The keys are sorted band by band, the best first, so
+that what is blocked by then need not be sorted at all.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,9 @@ from ...core.kernels import inner_kernel, kernel
 from ..methods.model import CAP, Items, Limits, Model, Rules, offer_of
 from ..methods.passes import overrun_row
 from ..methods.subproblem.merit import use_item
+
+_BANDS = (0.08, 0.3)  # where they end, as shares of the offers
+_SAMPLE = 10_000
 
 
 class _State(NamedTuple):
@@ -33,9 +38,9 @@ def take_greedily(model: Model) -> np.ndarray:
         return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view(np.int64)
 
     widths = model.customer_count.bit_length(), model.slot_count.bit_length()
-    keys = np.empty(model.item_count, np.int64)
-    keys = keys[: _sort_keys(items, items.profit.view(np.int64), widths, keys)]
-    keys.sort()
+    keys, profit_bits = np.empty(model.item_count, np.int64), items.profit.view(np.int64)
+    sample = np.sort(profit_bits[:: 1 + len(profit_bits) // _SAMPLE].clip(0) >> sum(widths))[::-1]
+    edges = [np.iinfo(np.int64).max, *(int(sample[int(s * len(sample))]) for s in _BANDS), 0]
     state = _State(
         chosen=np.zeros(model.item_count, bool),
         used=np.zeros(len(model.limits.limit)),
@@ -44,21 +49,31 @@ def take_greedily(model: Model) -> np.ndarray:
         conflicts=bits(rules.conflict),
         counted=bits(rules.counted.T),
     )
-    _take(items, rules, model.limits, keys, widths, state)
+    for band in pairwise(edges):
+        some = keys[: _sort_keys(items, profit_bits, widths, band, state.blocked, keys)]
+        some.sort()
+        _take(items, rules, model.limits, some, widths, state)
     return state.chosen
 
 
 @kernel
 def _sort_keys(
-    items: Items, profit_bits: np.ndarray, widths: tuple[int, int], keys: np.ndarray
+    items: Items,
+    profit_bits: np.ndarray,
+    widths: tuple[int, int],
+    band: tuple[int, int],
+    blocked: np.ndarray,
+    keys: np.ndarray,
 ) -> int:
-    """For the profitable items, the best and earliest lowest. Returns how many there are."""
+    """For the profitable items that are not blocked and whose leading bits are below `band[0]` and
+    at least `band[1]`. The best and earliest get the lowest. Returns how many there are."""
     count, shift = 0, widths[0] + widths[1]
     for customer in range(len(items.first) - 1):
         for item in range(items.first[customer], items.first[customer + 1]):
-            bits = profit_bits[offer_of(items, item)]
-            keys[count] = -(bits >> shift) << shift | customer << widths[1] | items.slot[item]
-            count += (bits > 0) & ~items.barred[item]
+            bits, slot = profit_bits[offer_of(items, item)], items.slot[item]
+            keys[count] = -(bits >> shift) << shift | customer << widths[1] | slot
+            is_free = (blocked[customer, slot >> 6] >> (slot & 63) & 1 == 0) & ~items.barred[item]
+            count += (bits > 0) & (bits >> shift < band[0]) & (bits >> shift >= band[1]) & is_free
     return count
 
 

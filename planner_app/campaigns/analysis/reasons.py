@@ -98,7 +98,8 @@ def _verdicts(result: Result, control: Control, customer: int | None = None) -> 
         control.step("Finding out why offers were left", start / len(edges))
         held, holder = np.zeros((2, model.widest * model.largest_household + 1), np.int64)
         sources = model.constraint, model.contact_constraint
-        setting = Setting(chosen, prices * model.unit, used, *sources, held, holder)
+        memory = held, holder, np.zeros(len(held))
+        setting = Setting(chosen, prices * model.unit, used, *sources, *memory)
         some = edges[start : start + batch + 1]
         blame.blame(model.items, model.rules, model.limits, setting, some, found)
 
