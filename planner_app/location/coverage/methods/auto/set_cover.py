@@ -1,4 +1,4 @@
-"""Set covering: row weighting search, beside a Lagrangian bound and then the integer model."""
+"""Set covering: row weighting search, beside a raised Lagrangian bound and the integer model."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from scipy import sparse
 from .....core.control import Control
 from .....core.random_state import new_random_state
 from ....rules import RuleArrays
-from ....search import subgradient
+from ....search import cover_decomposition, subgradient
 from ....search.cover_bound import cover_ascent
 from ....search.incumbent import Incumbent
 from ....search.site_kernels import valid_choice
@@ -25,9 +25,13 @@ _QUICK_MIP_PAIRS, _MIP_PAIRS = 5_000, 600_000
 
 
 def fewest_sites(
-    whole: Arcs, rules: RuleArrays, incumbent: Incumbent[np.ndarray], control: Control
+    whole: Arcs,
+    rules: RuleArrays,
+    points: np.ndarray,
+    incumbent: Incumbent[np.ndarray],
+    control: Control,
 ) -> None:
-    """Improve an incumbent whose cost is the number of open sites."""
+    """Improve an incumbent whose cost is the number of open sites, which stand at `points`."""
     whole = whole._replace(fallback=np.ones(len(whole.fallback)))
     greedy = completed(rules, greedy_order(whole, rules, control))
     if not client_costs(whole, greedy).any():
@@ -37,7 +41,7 @@ def fewest_sites(
         return
     with control.phase() as team:
         searches = [_search(arcs, rules, incumbent, team, seed) for seed in search_seeds(team)]
-        work_until(incumbent, _proof(arcs, rules, incumbent, team), searches, team)
+        work_until(incumbent, _proof(arcs, rules, points, incumbent, team), searches, team)
 
 
 def _search(
@@ -58,10 +62,14 @@ def _search(
 
 
 def _proof(
-    arcs: Arcs, rules: RuleArrays, incumbent: Incumbent[np.ndarray], control: Control
+    arcs: Arcs,
+    rules: RuleArrays,
+    points: np.ndarray,
+    incumbent: Incumbent[np.ndarray],
+    control: Control,
 ) -> Iterator[None]:
     if len(arcs.site) > _QUICK_MIP_PAIRS:
-        yield from _lagrangian_bound(arcs, rules, incumbent, control)
+        yield from _lagrangian_bound(arcs, rules, points, incumbent, control)
     if len(arcs.site) > _MIP_PAIRS:
         return
     start = incumbent.plan if incumbent.cost <= len(rules.forced) else None
@@ -75,7 +83,11 @@ def _proof(
 
 
 def _lagrangian_bound(
-    arcs: Arcs, rules: RuleArrays, incumbent: Incumbent[np.ndarray], control: Control
+    arcs: Arcs,
+    rules: RuleArrays,
+    points: np.ndarray,
+    incumbent: Incumbent[np.ndarray],
+    control: Control,
 ) -> Iterator[None]:
     shape = len(rules.forced), len(arcs.fallback)
     covers = sparse.csr_array((np.ones(len(arcs.client)), arcs.client, arcs.site_start), shape)
@@ -87,8 +99,15 @@ def _lagrangian_bound(
             ascent.step /= 2
         incumbent.prove(ascent.best.bound)
         yield
+    # The integer model does better where it can run, so there only small areas are tried.
+    for level in range(2 if len(arcs.site) <= _MIP_PAIRS else cover_decomposition.LEVELS):
+        area = covers, rules.forced, ascent.best, points
+        for bound in cover_decomposition.raised_bounds(*area, level, control):
+            incumbent.prove(bound)
+            yield
 
 
 def warm_up() -> None:
     row_weighting.warm_up()
     subgradient.warm_up()
+    cover_decomposition.warm_up()
