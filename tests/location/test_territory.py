@@ -46,6 +46,10 @@ def test_every_way_of_asking_for_distances_agrees(seed, rounded, on_globe):
     for client, site, distance in distances.within(limit, sites):
         found[client, site] = distance
     assert (found == np.where(matrix <= limit[:, None], matrix, np.inf)).all()
+    saved, clients = np.zeros(len(sites)), np.arange(len(matrix))
+    for site, amount in distances.savings(limit, 1.0 + clients, sites, clients):
+        np.add.at(saved, site, amount)
+    assert saved == pytest.approx((1 + clients) @ (limit[:, None] - matrix).clip(0))
 
 
 def test_links_come_first_and_unlisted_pairs_are_unusable():

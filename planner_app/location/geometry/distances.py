@@ -189,15 +189,32 @@ class Distances:
         """
         where, who = _chosen(sites, self.site_count), _chosen(clients, self.client_count)
         limits = np.broadcast_to(np.minimum(limit, np.finfo(float).max / 2), who.shape)
-        reach = limits.max(initial=0) + self.rounded
-        for rows, columns in self._batches(limits, who, where):
-            if self.links is None and isinstance(self.metric, RoadNetwork):
-                distance = self._finished(self.metric.up_to(reach, who, where[columns]))
-            else:
-                distance = self.pairs(who[rows], where[columns])
+        for rows, columns, distance in self._around(limits, who, where):
             near = distance <= limits[rows]
             rows, columns = (np.broadcast_to(at, near.shape)[near] for at in (rows, columns))
             yield rows.astype(np.int32), columns.astype(np.int32), distance[near]
+
+    def savings(
+        self, limit: np.ndarray, weight: np.ndarray, sites: np.ndarray, clients: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """In batches, positions in `sites` and what each saves some of the `clients` against their
+        finite `limit`, weighted. A site may come many times."""
+        for rows, columns, distance in self._around(limit, clients, sites):
+            saved = np.maximum(np.subtract(limit[rows], distance, out=distance), 0, out=distance)
+            is_block = saved.ndim == 2
+            yield columns, weight[rows[:, 0]] @ saved if is_block else weight[rows] * saved
+
+    def _around(
+        self, limits: np.ndarray, clients: np.ndarray, sites: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """As `within`, but with farther pairs too, and positions that broadcast together."""
+        reach = limits.max(initial=0) + self.rounded
+        for rows, columns in self._batches(limits, clients, sites):
+            if self.links is None and isinstance(self.metric, RoadNetwork):
+                distance = self._finished(self.metric.up_to(reach, clients, sites[columns]))
+            else:
+                distance = self.pairs(clients[rows], sites[columns])
+            yield rows, columns, distance
 
     def _batches(
         self, limits: np.ndarray, clients: np.ndarray, sites: np.ndarray

@@ -12,7 +12,7 @@ from . import geodesy
 
 MAKE_SMALLER = "Merge clients, or list fewer sites."  # the cure for a lack of memory
 
-_CELL_CLIENTS = 128
+_CELL_CLIENTS, _MOST_CELLS = 128, 300
 _TOO_FEW_FOR_A_TREE = 100
 _SHORT_CHORD = 0.05  # of the earth's radius; up to here a wrong rank costs under a millionth
 
@@ -140,13 +140,14 @@ class StraightLines:
 
     def cells(self, clients: np.ndarray, size: int) -> list[np.ndarray]:
         """Positions in `clients`, in compact groups of at most `size`."""
-        points, done, pending = self._clients[clients], [], [np.arange(len(clients))]
+        axes, done, pending = self._clients[clients].T.copy(), [], [np.arange(len(clients))]
         while pending:
             cell = pending.pop()
             if len(cell) <= size:
                 done.append(cell)
                 continue
-            along = points[cell, np.ptp(points[cell], axis=0).argmax()]
+            points = axes.take(cell, axis=1)
+            along = points[np.ptp(points, axis=1).argmax()]
             half = size * -(-len(cell) // (2 * size))
             pending += np.split(cell[np.argpartition(along, half)], [half])
         return done
@@ -159,7 +160,8 @@ class StraightLines:
         polar = geodesy.EQUATOR_KM * (1 - geodesy.FLATTENING)
         scale = self.scale * (polar if self.geographic else 1)
         targets = self._sites[sites].T.copy()
-        for cell in self.cells(clients, _CELL_CLIENTS):
+        # Each cell has a cost in Python, so many clients get larger ones.
+        for cell in self.cells(clients, max(_CELL_CLIENTS, len(clients) // _MOST_CELLS)):
             points = self._clients[clients[cell]]
             low, high = points.min(axis=0)[:, None], points.max(axis=0)[:, None]
             apart = np.sqrt(np.square(targets - targets.clip(low, high)).sum(axis=0))

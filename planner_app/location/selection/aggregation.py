@@ -6,10 +6,13 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...core.control import Control
+from ...core.kernels import in_threads
 from ..geometry.metrics import StraightLines
 from ..search.likeness import map_points
 from ..territory import Territory
 from .scope import Scope
+
+_MOST_THREADS = 3  # more would wait for each other in Python
 
 
 def merged(territory: Territory, opened: np.ndarray, groups: int) -> tuple[Scope, np.ndarray]:
@@ -71,10 +74,17 @@ def reduced_costs_at(
 ) -> np.ndarray | None:
     """The reduced cost in the whole case of each site that may open, where a client's multiplier is
     its demand times `radius`. It stores no pairs. None if stopped first."""
-    sites, demand = territory.rules.allowed, territory.demand
-    reduced_cost = np.zeros(len(sites))
-    for client, site, distance in territory.distances.within(radius, sites):
-        if control.stopped:
-            return None
-        np.add.at(reduced_cost, site, demand[client] * (distance - radius[client]))
-    return reduced_cost
+    distances, sites, demand = territory.distances, territory.rules.allowed, territory.demand
+
+    def of(clients: np.ndarray) -> np.ndarray:
+        reduced_cost = np.zeros(len(sites))
+        for site, saved in distances.savings(radius[clients], demand[clients], sites, clients):
+            if control.stopped:
+                break
+            np.subtract.at(reduced_cost, site, saved)
+        return reduced_cost
+
+    # Other measures would repeat their searches for each part.
+    threads = min(control.threads, _MOST_THREADS) if distances.from_coordinates else 1
+    parts = in_threads(of, np.array_split(np.arange(len(demand)), threads), threads)
+    return None if control.stopped else np.sum(parts, axis=0)

@@ -96,9 +96,9 @@ class _Solver:
         self._consider(self.best.plan)
         pairs = len(whole.clients) * len(whole.sites) * self._share
         affordable = pairs <= min(_MOST_PAIRS, _PAIRS_PER_SECOND * self.control.remaining)
-        affordable |= pairs <= _NEARBY_PAIRS
+        affordable |= pairs <= min(_NEARBY_PAIRS, _ALL_PAIRS * max(1, 2 * self.control.remaining))
         radius = None
-        if pairs > 2 * _COARSE_PAIRS and territory.links is None:
+        if (pairs > 2 * _COARSE_PAIRS or not affordable) and territory.links is None:
             radius = self._solve_merged(0.15 if affordable else 0.35)
         if radius is None or affordable:
             self.control.say("Improving the plan and its bound")
