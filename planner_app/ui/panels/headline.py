@@ -6,11 +6,12 @@ from ...core.evaluation import Figure
 from ...core.result import CLOSE_GAP, qualified
 from ...core.text import counted, number_text
 from ..state.document import Document
-from ..state.held_plan import BY_HAND
+from ..state.held_plan import BY_HAND, ROLLED_FORWARD
 from ..widgets.basics import ElidedLabel, button, column, label, row, set_role, tooltip
 from .account import AccountDialog
 
 _MOST_FIGURES = 5
+_UNSOLVED = {BY_HAND: "Edited by hand", ROLLED_FORWARD: "Rolled forward"}
 
 
 def change_text(before: float, now: float) -> str:
@@ -60,12 +61,12 @@ def verdict_of(document: Document) -> tuple[str, str]:
         return f"{result.quality}: {broken[0].text}", "bad"
     if result.plan is None:
         return qualified(result.quality, caveats), "bad"
-    if result.method == BY_HAND:
+    if result.method in _UNSOLVED:
         # Named, since a point of a trade-off is far from the best in one aim on purpose.
         aim = result.evaluation.figures[0].label if result.evaluation and result.gap else ""
         measure = f" ({aim.lower()})" if aim and result.status == "feasible" else ""
         quality = result.quality + measure if result.gap is not None else "Meets all hard rules"
-        text = f"Edited by hand  ·  {qualified(quality, caveats)}"
+        text = f"{_UNSOLVED[result.method]}  ·  {qualified(quality, caveats)}"
         return text, "warning" if caveats else "muted"
     if caveats:
         return qualified(result.quality, caveats), "warning"

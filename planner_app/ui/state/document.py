@@ -148,7 +148,7 @@ class Document(ViewedCase):
             if result and result.plan is not None:
                 plan = SavedPlan.of(result, is_current)
             elif held and held.tables:
-                plan = SavedPlan(held.tables, BY_HAND, current=False)
+                plan = SavedPlan(held.tables, held.made, current=False)
             case = replace(inputs.settled_case(), accepted=accepted)
             sources = inputs.table_sources, inputs.edited
             return Scenario(name, case, plan, request, provenance, set_aside, *sources)
@@ -278,9 +278,9 @@ class Document(ViewedCase):
         held = HeldPlan(self.inputs.revision, self.prepared, plan)
         self.history.make(text, partial(self._hold, held))
 
-    def set_plan_tables(self, tables: Tables, text: str) -> None:
+    def set_plan_tables(self, tables: Tables, text: str, made: str = BY_HAND) -> None:
         """A hand edit by names, which may include rows added in the same `step`."""
-        held = HeldPlan(self.inputs.revision, self.prepared, tables=tables)
+        held = HeldPlan(self.inputs.revision, self.prepared, tables=tables, made=made)
         self.history.make(text, partial(self._hold, held))
 
     def forget_baseline(self) -> None:

@@ -9,7 +9,7 @@ from ...core.messages import InputError
 from ...core.result import Outcome, Result
 from ...core.solving import Prepared, judge, read_plan
 
-BY_HAND = "by hand"
+BY_HAND, ROLLED_FORWARD = "by hand", "rolled forward"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +21,14 @@ class HeldPlan:
     plan: Any = None
     tables: Tables | None = None
     solved: Result | None = None
+    made: str = BY_HAND  # stands for the method, if it was not solved
 
     def judged(self, prepared: Prepared, proof: Result | None) -> Result | None:
         """What the plan is worth under `prepared`, or failing that under its own inputs.
         `proof` is a solved result for the same inputs as `prepared`, whose bound still holds."""
         if self.solved and (prepared is self.prepared or self.plan is None):
             return self.solved
-        method = self.solved.method if self.solved else BY_HAND
+        method = self.solved.method if self.solved else self.made
         if prepared.instance is not None:
             with suppress(InputError):
                 outcome = Outcome(self._carried(prepared))

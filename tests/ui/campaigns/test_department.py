@@ -14,6 +14,7 @@ from planner_app.ui.editors.campaigns import activity_edits
 from planner_app.ui.editors.campaigns.condition import ComparisonRow, ConditionDialog
 from planner_app.ui.editors.campaigns.outline import Outline
 from planner_app.ui.importing.dialog import ImportDialog
+from planner_app.ui.panels.headline import verdict_of
 from planner_app.ui.widgets import dialogs
 from planner_app.ui.widgets.question import Question
 from tests.files.foreign import department
@@ -221,6 +222,21 @@ def test_new_scores_first_record_the_contacts_that_went_out(
 
     window.editor.actions()[1].trigger()  # the plan is no longer the one that went out
     assert not any(question.isVisible() for question in window.findChildren(Question))
+
+
+def test_the_plan_whose_lists_went_out_is_rolled_though_another_is_on_screen(window, settle):
+    document, sent = window.document, contacts(window)
+    window.editor.exports()[0].prepare()
+    document.set_plan_tables({"Assignments": sent.iloc[:0]}, "Contact nobody")
+    settle(document)
+    window.editor.actions()[1].trigger()
+    question = window.findChild(Question)
+    pick(question.form.boxes["Carried out until"], "8 Jan 2027")
+    assert "exported" in question.form.boxes["Plan that went out"].currentText()
+    press(question, "OK")
+    settle(document)
+    assert len(document.case.tables["History"]) == 4
+    assert verdict_of(document)[0].startswith("Rolled forward")
 
 
 def test_customers_with_an_empty_cell_can_be_chosen(qtbot):

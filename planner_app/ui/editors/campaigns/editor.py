@@ -92,4 +92,5 @@ class CampaignEditor(Editor):
 
     def _list_writer(self) -> Writer:
         assert self.document.result is not None
+        self._rolling.note_export(self.document.result)
         return partial(write_lists, self.document.result, self._list_options)

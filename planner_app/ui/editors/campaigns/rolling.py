@@ -6,7 +6,7 @@ that were never made, and miss those that were.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QTimer
@@ -17,13 +17,15 @@ from ....campaigns.tables import ASSIGNMENTS, CONTACT, ELIGIBILITY, SCORES
 from ....campaigns.wording import day_text
 from ....core.case import Case
 from ....core.messages import Message
+from ....core.result import Result
 from ....core.schema import Field, Kind
 from ....core.text import cell_text, counted
-from ...state.held_plan import HeldPlan
+from ...state.held_plan import ROLLED_FORWARD, HeldPlan
 from ...widgets.question import Question
 from .campaign_state import CampaignState, analysis
 
 _UNTIL, _NOTHING_SENT = "Carried out until", "nothing has gone out yet"
+_WHICH, _ON_SCREEN = "Plan that went out", "the one on screen"
 _WHAT_ROLLING_DOES = (
     "This plan's contacts up to and including that day move into History. Finished activities go, "
     "open ones start on their next day, and budgets and targets allow for what was used."
@@ -38,11 +40,23 @@ _OUT_OF_DATE = (
 )
 
 
+class _Sent(NamedTuple):
+    """The plan that is likeliest to have gone out."""
+
+    result: Result
+    wording: str
+
+
 class Rolling:
     def __init__(self, state: CampaignState, view: QWidget) -> None:
         self._state, self._document, self._view = state, state.document, view
         self._job = state.document.new_job()
         self._rest: HeldPlan | None = None  # the plan that the last roll left
+        opened = state.settled
+        self._sent = opened and _Sent(opened, "the one that was saved")
+
+    def note_export(self, result: Result) -> None:
+        self._sent = _Sent(result, "the one whose lists you exported")
 
     def ask_to_roll(self) -> None:
         if self._state.settled is None:
@@ -71,23 +85,36 @@ class Rolling:
         self, title: str, explanation: str, days: dict[str, float | None], then: Callable[[], None]
     ) -> None:
         def roll(entered: dict[str, Any]) -> None:
-            last_day, result = days[entered[_UNTIL]], self._state.settled
+            last_day, shown = days[entered[_UNTIL]], self._state.settled
             if last_day is None:
                 QTimer.singleShot(0, self._view, then)  # once the question has closed
-            elif result:
+            elif shown:
+                result = sent.result if sent and entered.get(_WHICH) == sent.wording else shown
                 until = cell_text(day_value(last_day, result.instance.dated))
                 self._job.start(
                     lambda control: analysis(result, control).roll_forward(result, until),
-                    partial(self._rolled, result.case, last_day, then),
+                    partial(self._rolled, result, last_day, then),
                     "Rolling forward",
                 )
 
-        field = Field(_UNTIL, Kind.CHOICE, "The last day done.", choices=tuple(days))
-        Question(self._view.window(), title, explanation, [field], {}, roll)
+        fields = [Field(_UNTIL, Kind.CHOICE, "The last day done.", choices=tuple(days))]
+        sent, shown = self._sent, self._state.settled
+        if sent and shown and _differ(sent.result, shown):
+            if sent.result.case is shown.case:
+                plans = sent.wording, _ON_SCREEN
+                fields.append(Field(_WHICH, Kind.CHOICE, "Their contacts differ.", choices=plans))
+            else:
+                explanation += (
+                    f"\n\nThis plan is not {sent.wording}, and the data has changed since. Go on "
+                    "only if this is the plan that went out."
+                )
+        Question(self._view.window(), title, explanation, fields, {}, roll)
 
-    def _rolled(self, before: Case, last_day: float, then: Callable[[], None], after: Case) -> None:
-        document, result = self._document, self._state.settled
-        if result is None or result.case is not before:
+    def _rolled(
+        self, result: Result, last_day: float, then: Callable[[], None], after: Case
+    ) -> None:
+        document, shown, before = self._document, self._state.settled, result.case
+        if shown is None or shown.case is not before:
             return
         contacts = result.tables[ASSIGNMENTS.name]
         is_ahead = day_numbers(contacts["Day"]) > last_day
@@ -97,9 +124,9 @@ class Rolling:
                 if frame is not before.tables[name]:
                     document.replace_table(name, frame)
             document.set_plan_tables(
-                {ASSIGNMENTS.name: contacts[is_ahead]}, "Keep the rest of the plan"
+                {ASSIGNMENTS.name: contacts[is_ahead]}, "Keep the rest of the plan", ROLLED_FORWARD
             )
-        self._rest = document.held
+        self._rest, self._sent = document.held, None
         moved = int((contacts["Group"][~is_ahead] == CONTACT).sum())
         text = f"{counted(moved, 'contact')} moved into History. Solve to plan the rest afresh."
         document.tell(Message(text, "note"))
@@ -111,3 +138,7 @@ class Rolling:
         self._document.table_file_requested.emit(
             (ELIGIBILITY if are_listed else SCORES).name, False
         )
+
+
+def _differ(one: Result, other: Result) -> bool:
+    return not one.tables[ASSIGNMENTS.name].equals(other.tables[ASSIGNMENTS.name])
