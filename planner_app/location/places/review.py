@@ -135,7 +135,8 @@ def tell_unplaced(review: Review, findings: Findings, leaving: bool) -> None:
     if not (leaving and (addresses["Status"] != UNPLACED).any()) and (text := _file_fault(placing)):
         findings.error(text, SETTINGS, column=SETTING)
         queries = [query for query in queries if not addresses.at[query.address, "Postcode"]]
-    tell = findings.unused if leaving else findings.error
+    # One warning sums up the rows that are left out, so their reasons are quiet.
+    tell = partial(findings.unused, quiet=True) if leaving else findings.error
     cure = " It is left out." if leaving else " Correct it, or give it coordinates."
     for query in queries[:MOST_ALIKE]:
         column = "Town" if addresses.at[query.address, "Town"] else "Postcode"

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from platformdirs import user_cache_path
 
-from ....core.control import Control
+from ....core.control import Cancelled, Control
 from ....core.messages import InputError
 from .extract import read_ways
 from .graph import Graph, build_graph
@@ -54,7 +54,8 @@ class RoadMap:
             raise InputError(not_found(self.path))
         ways = read_ways(self.path, control)
         control.step("Finding the junctions")
-        graph = build_graph(ways)
+        if (graph := control.detach(lambda: build_graph(ways))) is None:
+            raise Cancelled
         self.store("graph", graph._asdict())
         return graph
 
