@@ -18,13 +18,14 @@ from .conventions import READING_SETTINGS, Conventions
 from .faults import plain_faults
 from .formats.grid import Source
 from .formats.sources import SOURCE_SUFFIXES, TEXT_SUFFIXES, sources_to_import
+from .leftovers import Problems
 from .mappings.guessing import guess_mapping, guess_source
 from .mappings.mapping import ImportMapping, table_name
 from .mappings.offers import offers_in, with_offers
 from .mappings.profiles import Profile, profile
 from .mappings.remembered import recall, recall_table
 from .parsing.settings_sheet import read_settings
-from .reading import Problems, problem_among, read_mapped
+from .reading import problem_among, read_mapped
 
 PREVIEW_ROWS = 100_000
 IMPORT_SUFFIXES = SOURCE_SUFFIXES

@@ -29,9 +29,7 @@ from .formats.sources import (
     sources_in,
     sources_to_import,
 )
-from .leftovers import Problems as Problems
-from .leftovers import unread_files, unread_sources
-from .locating import import_paths as import_paths
+from .leftovers import Problems, unread_files, unread_sources
 from .locating import input_sources, names_table, sources_at
 from .mappings.mapping import ImportMapping, Provenance, TableMapping
 from .mappings.offers import with_offers_of

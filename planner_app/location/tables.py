@@ -11,18 +11,10 @@ from ..core.checking import field_for
 from ..core.schema import Field, Kind, Table, Written, find
 from ..core.text import cell_text
 from ..core.values import as_names
-from .geometry.metrics import MAKE_SMALLER as MAKE_SMALLER
 from .places.restating import restate_places
 from .places.tables import ADDRESS_COLUMNS, PLACING_SETTINGS
-from .roads.tables import (
-    LINK_DISTANCE,
-    LINK_TIME,
-    TRAVEL_SETTINGS,
-    limit_field,
-    note_axis_unit,
-    restate_links,
-)
-from .roads.tables import ROADS as ROADS
+from .roads.restating import note_axis_unit, restate_links
+from .roads.tables import LINK_DISTANCE, LINK_TIME, ROADS, TRAVEL_SETTINGS, limit_field
 
 MUST_OPEN, MAY_OPEN, CLOSED = "must open", "may open", "closed"
 EXISTING, COMPETITOR = "existing", "competitor"

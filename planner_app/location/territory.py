@@ -20,7 +20,8 @@ from .geometry.regions import containing, read_shapes
 from .locating import is_measured_by_name, locate
 from .places.plausibility import check_for_degrees, check_for_strays
 from .places.review import Review
-from .roads.measuring import Places, read_distances
+from .roads.measuring import read_distances
+from .roads.places import Places
 from .rules import SiteRules
 from .statuses import tell_of_status_columns
 from .tables import CLIENTS, CLOSED, COMPETITOR, EXISTING, LINK_MEASURES, MUST_OPEN, REGIONS, SITES

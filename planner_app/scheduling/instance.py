@@ -14,8 +14,7 @@ from .preparing.outline import links_of_activities, read_phases
 from .preparing.people import add_assignments, read_absences, read_assignments
 from .preparing.progress import read_progress, with_progress
 from .preparing.tasks import read_durations, read_splits, report_other_columns, with_percent_lags
-from .project import Instance as Instance
-from .project import Stated
+from .project import Instance, Stated
 from .resources import read_allowed_sites, read_needs, read_transport, read_units, site_names
 from .working_time import Calendar
 

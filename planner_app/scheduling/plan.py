@@ -8,8 +8,7 @@ from ..core.checking import check_known
 from ..core.messages import Findings
 from ..core.values import positions
 from .project import Instance
-from .schedule import Plan as Plan
-from .schedule import shares
+from .schedule import Plan, shares
 from .timeline import Timeline
 from .working_time import Calendar
 

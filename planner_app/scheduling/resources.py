@@ -13,7 +13,7 @@ from ..core.messages import Findings
 from ..core.schema import Field, Kind
 from ..core.text import cell_text, listed, slug, split_list, suggestion
 from .links import Names
-from .project import MOBILE as MOBILE
+from .project import MOBILE
 from .tables import ACTIVITIES, REQUIREMENTS
 from .working_time import TOLERANCE
 

@@ -19,8 +19,8 @@ from planner_app.scheduling.methods.baselines.relax_and_fix import initial_sites
 from planner_app.scheduling.methods.model import model_of
 from planner_app.scheduling.methods.pace import CountedControl
 from planner_app.scheduling.methods.search import Search, first_plan
-from planner_app.scheduling.plan import Plan
 from planner_app.scheduling.problem import PROBLEM
+from planner_app.scheduling.schedule import Plan
 from tests.scheduling.projects import (
     EXAMPLE,
     instance_of,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...core.schema import Field, Kind
+from ..roads.tables import ROADS
 from ..tables import (
     ASSIGNMENTS,
     CLIENTS,
@@ -11,7 +12,6 @@ from ..tables import (
     OPEN,
     OPEN_COUNT,
     REGIONS,
-    ROADS,
     SITES,
     TERRITORY_SETTINGS,
 )

@@ -14,8 +14,7 @@ import pyarrow as pa
 from ...core.messages import Findings, InputError
 from ...core.text import cell_text, slug
 from ...files.faults import plain_faults
-from ...files.formats.gis import layers_in, read_features
-from ...files.formats.gis import shape_text as shape_text
+from ...files.formats.gis import layers_in, read_features, shape_text
 from .land import on_land
 
 _KM_PER_DEGREE = 111.2

@@ -20,7 +20,7 @@ from ..geometry.units import (
     Quantity,
     read_quantity,
 )
-from .places import Places as Places
+from .places import Places
 from .road_table import read_roads, usable_pairs
 from .tables import BY_TIME, TO_SITE, USUAL_DETOUR, assume_unit, wants_time
 

@@ -8,8 +8,6 @@ from ...core.cures import SetSetting
 from ...core.messages import Findings
 from ...core.schema import Field, Kind, Table
 from ..geometry.units import LENGTH, SPEED, TIME, Quantity, read_quantity
-from .restating import note_axis_unit as note_axis_unit
-from .restating import restate_links as restate_links
 from .restating import restate_roads
 
 BY_DISTANCE, BY_TIME = "distance", "time"

@@ -9,7 +9,7 @@ from ...core.control import Control
 from ...core.kernels import kernel
 from ...core.memory import require_memory
 from ...core.sorting import sort_together
-from ..tables import MAKE_SMALLER
+from ..geometry.metrics import MAKE_SMALLER
 
 Batch = tuple[np.ndarray, np.ndarray, np.ndarray]
 

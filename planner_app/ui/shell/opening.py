@@ -19,12 +19,13 @@ from ...core.result import Result
 from ...core.schema import Field, Kind, find
 from ...core.solving import Prepared, prepare
 from ...core.text import listed, split_list
+from ...files.locating import import_paths
 from ...files.mappings.mapping import ImportMapping, Provenance
 from ...files.mappings.remembered import remember
 from ...files.projects.project import PROJECT_SUFFIX, read_project
 from ...files.projects.recovery import RecoveryCopy
 from ...files.projects.scenarios import FIRST_NAME, Project, Scenario
-from ...files.reading import ForeignLayout, import_paths, read_case, read_scenario
+from ...files.reading import ForeignLayout, read_case, read_scenario
 from ...problems import all_problems, editor_module, problem_named
 from ..state import preferences
 from ..state.document import Document

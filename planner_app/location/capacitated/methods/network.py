@@ -8,8 +8,8 @@ import numpy as np
 
 from ....core.control import Control
 from ....core.memory import require_memory
+from ...geometry.metrics import MAKE_SMALLER
 from ...rules import RuleArrays
-from ...tables import MAKE_SMALLER
 from ..instance import Instance
 from ..plan import Plan
 

@@ -10,13 +10,13 @@ from ....core.memory import require_memory
 from ....core.messages import Message
 from ....core.result import Outcome
 from ...center.analysis import least_radius as center
+from ...geometry.metrics import MAKE_SMALLER
 from ...rules import RuleArrays, add_rule_rows
 from ...search.outcomes import named_clients
 from ...search.site_kernels import valid_choice
 from ...selection.arcs import BYTES_PER_ARC, Arcs, collect, owners
 from ...selection.mip import MipResult
 from ...selection.scope import require_room
-from ...tables import MAKE_SMALLER
 from ..allocation import Allocation
 from ..instance import Instance, share_text
 from ..tables import RADIUS

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ....core.memory import require_memory
-from ...tables import MAKE_SMALLER
+from ...geometry.metrics import MAKE_SMALLER
 from .subproblem import Subproblem
 
 _LLOYD_ROUNDS = 5

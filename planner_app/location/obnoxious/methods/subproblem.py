@@ -9,11 +9,11 @@ from ....core.control import Control
 from ....core.linear import LinearModel
 from ....core.memory import require_memory
 from ....core.result import Outcome
+from ...geometry.metrics import MAKE_SMALLER
 from ...rules import add_rule_rows
 from ...search.incumbent import Incumbent
 from ...search.outcomes import out_of_reach
 from ...search.site_kernels import valid_choice
-from ...tables import MAKE_SMALLER
 from ..instance import Instance
 
 SAME = 1e-10  # relative; values closer than this differ by rounding alone

@@ -13,7 +13,7 @@ import pandas as pd
 from ....core.result import Result
 from ....scheduling.analysis.insight import Insight
 from ....scheduling.periods import Period, merged, within, work_ends
-from ....scheduling.resources import MOBILE
+from ....scheduling.project import MOBILE
 from ....scheduling.working_time import TOLERANCE
 from ...widgets.gantt.artist import TODAY
 from ...widgets.gantt.chart import Arrow, GanttChart, Load, Row, Span, Spans

@@ -12,8 +12,8 @@ from ....core.messages import InputError, Message
 from ....files.projects.scenarios import FIRST_NAME
 from ....scheduling.analysis.insight import Insight
 from ....scheduling.links import Link
-from ....scheduling.plan import Plan
 from ....scheduling.project import Instance
+from ....scheduling.schedule import Plan
 from ...state.document import Document
 from ...widgets.canvas import NOTHING
 from .activity_table import ACTIVITIES, ActivityTable, texts

@@ -13,8 +13,8 @@ from scipy.special import logsumexp
 
 from .....core.control import Control
 from .....core.memory import require_memory
+from ....geometry.metrics import MAKE_SMALLER
 from ....rules import RuleArrays
-from ....tables import MAKE_SMALLER
 from ...instance import Instance
 
 # Pulls beyond these change no share that counts, and would leave single precision's range.

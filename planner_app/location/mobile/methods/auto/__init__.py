@@ -5,11 +5,11 @@ import numpy as np
 from .....core.control import Control
 from .....core.problem import Options
 from .....core.result import Outcome
+from ....geometry.metrics import MAKE_SMALLER
 from ....search import subgradient
 from ....search.team import search_seeds, work_until
 from ....selection.aggregation import merged, reduced_costs_at
 from ....selection.scope import Scope
-from ....tables import MAKE_SMALLER
 from ...instance import Instance
 from ..costs import cost_matrices
 from ..local_search import LocalSearch
