@@ -48,7 +48,6 @@ _WORKER_OF = {
         "scheduling",
         "capacitated",
         "tradeoff",
-        "balanced",
     ),
     "second": ("location", "test_account"),
 }

@@ -18,7 +18,7 @@ from .notation import states_a_scale
 from .schema import Field, Kind, Table, Written, find
 from .text import cell_text, listed, slug, suggestion
 
-_LONG_COLUMN_ROWS = 1_000_000
+_SHORT_COLUMN_ROWS, _LONG_COLUMN_ROWS = 1_000, 1_000_000
 _BLANKS = {
     Kind.TEXT: ("", "str"),
     Kind.CHOICE: ("", "str"),
@@ -93,12 +93,21 @@ def _empty_table(table: Table) -> pd.DataFrame:
 
 
 def blank_column(field: Field, rows: int) -> pd.Series:
-    if field.kind is Kind.NAME:
-        return values.names_from(np.full(rows, -1, np.int8), pd.Index([], dtype="str"))
-    if field.kind not in _BLANKS and rows >= _LONG_COLUMN_ROWS:
+    if rows <= _SHORT_COLUMN_ROWS:
+        return _short_blanks(field.kind, rows).copy(deep=False)
+    if field.kind not in (Kind.NAME, *_BLANKS) and rows >= _LONG_COLUMN_ROWS:
         return _no_numbers(rows).copy(deep=False)
-    blank, dtype = _BLANKS.get(field.kind, (np.nan, "float64"))
+    return _blanks(field.kind, rows)
+
+
+def _blanks(kind: Kind, rows: int) -> pd.Series:
+    if kind is Kind.NAME:
+        return values.names_from(np.full(rows, -1, np.int8), pd.Index([], dtype="str"))
+    blank, dtype = _BLANKS.get(kind, (np.nan, "float64"))
     return pd.Series(blank, pd.RangeIndex(rows), dtype)
+
+
+_short_blanks = lru_cache(512)(_blanks)  # most declared columns are absent from most tables
 
 
 @cache
@@ -243,7 +252,8 @@ def _check_table(
     for name in frame.columns[frame.columns.duplicated()].unique():
         if find(name, table.columns):
             findings.error(f"There are two {name} columns. Remove or rename one.", table.name)
-    frame = frame.loc[:, ~frame.columns.duplicated()]
+    if not frame.columns.is_unique:
+        frame = frame.loc[:, ~frame.columns.duplicated()]
     if frame.empty and table.required and not table.may_be_empty:
         findings.error(f"This table has no rows. Add at least one. {table.help}", table.name)
     extra = [name for name in frame.columns if name not in (c.name for c in table.columns)]

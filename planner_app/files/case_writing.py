@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..core.case import Case
 from ..core.control import Control
+from .leftovers import ABOUT_SHEET
 from .reports.csv_writing import draft_csv, write_folder
 from .reports.excel_book import new_workbook
 from .reports.excel_rows import fits_sheet
@@ -20,7 +21,7 @@ def write_case(case: Case, path: Path, control: Control, about: str = "") -> lis
     if path.suffix.lower() != ".xlsx":
         return write_folder(tables, path, control)
     if about:
-        tables = {"About": pd.DataFrame({"About this workbook": about.splitlines()}), **tables}
+        tables = {ABOUT_SHEET: pd.DataFrame({"About this workbook": about.splitlines()}), **tables}
     notes = []
     with ExitStack() as drafts, new_workbook(path, control) as book:
         for name, frame in tables.items():

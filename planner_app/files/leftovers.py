@@ -20,14 +20,20 @@ from .mappings.vocabulary import OTHER_TITLES, words
 
 Problems = Sequence[Problem[Any, Any]]
 
+ABOUT_SHEET = "About"  # describes a sample
+
 _LINKS = "dependenc|preceden|predecessor|successor|relationship"
 
 
 def unread_sources(
     sources: Iterable[Source], problem: Problem[Any, Any], problems: Problems
 ) -> list[Message]:
-    filled = (s for s in sources if not find(s.name, [SETTINGS_TABLE]) and s.has_rows())
+    filled = (s for s in sources if not _is_our_own(s) and s.has_rows())
     return [_unread(source.name, source.name, problem, problems) for source in filled]
+
+
+def _is_our_own(source: Source) -> bool:
+    return source.name == ABOUT_SHEET or find(source.name, [SETTINGS_TABLE]) is not None
 
 
 def unread_files(

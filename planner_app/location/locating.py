@@ -13,7 +13,7 @@ from ..core.case import SETTINGS, Case
 from ..core.cures import SetSetting, UseColumn
 from ..core.messages import Findings, Message
 from ..core.text import counted, number_text
-from ..core.values import as_names, name_index
+from ..core.values import as_names, is_blank, name_index
 from .geometry.coordinates import GEOGRAPHIC, PLANAR, read_coordinates
 from .places import gazetteer
 from .places.placing import ADDRESS, UNPLACED, place
@@ -89,7 +89,7 @@ def _with(case: Case, table: str, frame: pd.DataFrame) -> Case:
 
 
 def _has(case: Case, columns: tuple[str, str]) -> bool:
-    return any(case.tables[table][list(columns)].notna().any(axis=None) for table in _KEYS)
+    return any(case.tables[table][column].count() for table in _KEYS for column in columns)
 
 
 def _with_degrees(frame: pd.DataFrame, lon_lat: np.ndarray) -> pd.DataFrame:
@@ -114,8 +114,9 @@ def _review(case: Case, findings: Findings) -> Review | None:
     wanted = {}
     for table in _KEYS:
         frame = case.tables[table]
-        addressed = (frame["Town"] != "") | (frame["Postcode"] != "")
-        wanted[table] = addressed & frame[[*PLANAR, *GEOGRAPHIC]].isna().all(axis=1)
+        wanted[table] = ~(is_blank(frame["Town"]) & is_blank(frame["Postcode"]))
+        if wanted[table].any():
+            wanted[table] &= frame[[*PLANAR, *GEOGRAPHIC]].isna().all(axis=1).to_numpy()
     if not any(rows.any() for rows in wanted.values()):
         return None
     if _has(case, PLANAR):
@@ -136,7 +137,7 @@ def _review(case: Case, findings: Findings) -> Review | None:
     return Review(placing, dict(zip(_KEYS, parts, strict=True)))
 
 
-def _explain_plane(case: Case, wanted: dict[str, pd.Series], findings: Findings) -> None:
+def _explain_plane(case: Case, wanted: dict[str, np.ndarray], findings: Findings) -> None:
     clients, sites = case.tables["Clients"], case.tables["Sites"]
     stranded = (
         wanted["Clients"].any() or not sites["Site"][wanted["Sites"]].isin(clients["Client"]).all()
@@ -162,7 +163,7 @@ def _tell_idle_addresses(case: Case, review: Review | None, findings: Findings) 
     for table in _KEYS:
         placing = review is not None and (review.address_of[table] >= 0).any()
         for column in ADDRESS:
-            if (table, column) in told or not (case.tables[table][column] != "").any():
+            if (table, column) in told or is_blank(case.tables[table][column]).all():
                 continue
             if placing:
                 findings.used(f"{column} helps to find the places.", table, column=column)

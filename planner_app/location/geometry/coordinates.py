@@ -36,7 +36,7 @@ def read_coordinates(
 
     def read(columns: tuple[str, str]) -> Coordinates:
         client_xy, site_xy = (
-            np.array(t[list(columns)], float, order="C") for t in (clients, sites)
+            np.column_stack([t[axis].to_numpy(float) for axis in columns]) for t in (clients, sites)
         )
         borrowing = np.isnan(site_xy).all(axis=1) & (site_as_client >= 0)
         site_xy[borrowing] = client_xy[site_as_client[borrowing]]
