@@ -1,20 +1,27 @@
 """Reading, saving and exporting a large invented campaign case.
 
-    python -m benchmarks.files FOLDER [--customers N] [PART ...]
+    python -m benchmarks.files FOLDER [--customers N] [--beside PYTHON] [PART ...]
 
 `make` writes the case into FOLDER. Run each other part in a process of its own to see its peak.
 `readers` sets our readers of sheets against the libraries that could do their job.
 A ratio is to Arrow's or calamine's own reader, which checks nothing.
+`commands` times whole commands, in turns with the Planner of another PYTHON if one is given.
 """
 
+import statistics
+import subprocess
+import sys
 import time
 import zipfile
 from argparse import ArgumentParser
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import openpyxl
+import psutil
 import pyarrow.csv
 import pyarrow.parquet
 from python_calamine import CalamineWorkbook
@@ -35,6 +42,7 @@ from .harness import Rows, peak_gigabytes
 _ACTIVITIES = 175
 _WORKBOOK_CUSTOMERS = 20_000
 _READER_CUSTOMERS = 1_000
+_ROUNDS = 3
 _ROWS = Rows()
 
 
@@ -83,6 +91,33 @@ def project(folder: Path, customers: int) -> None:
     timed("save project", lambda: write_project(both, path, Control()))
     timed("save it again", lambda: write_project(both, path, Control()))
     timed("load project", lambda: planner.load(path))
+
+
+def commands(folder: Path, customers: int, beside: str | None) -> None:
+    """After a run that compiles the kernels."""
+    pythons, report = [sys.executable, *filter(None, [beside])], ("--out", folder / "report.xlsx")
+    for python in pythons:
+        _run_planner(python, "solve", folder / "csv", *report)
+    for step, out in (("CSV to plan", ()), ("CSV to report", report)):
+        runs = [_run_planner(p, "solve", folder / "csv", *out) for p in pythons * _ROUNDS]
+        for at, python in enumerate(pythons):
+            seconds, peaks = zip(*runs[at :: len(pythons)], strict=True)
+            spread = {"fastest": min(seconds), "slowest": max(seconds), "peak": max(peaks)}
+            _ROWS.add(step=step, python=python, seconds=statistics.median(seconds), **spread)
+
+
+def _run_planner(python: str, *arguments: str | Path) -> tuple[float, float]:
+    """Its seconds, and its peak memory in GB as seen twenty times a second."""
+    began, peak, quiet = time.perf_counter(), 0, subprocess.DEVNULL
+    command = [python, "-P", "-m", "planner_app", *arguments]
+    process = psutil.Popen(command, stdout=quiet, stderr=quiet)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, process.memory_info().rss)
+        time.sleep(0.05)
+    if process.poll():
+        sys.exit(f"This failed: {subprocess.list2cmdline(command)}")
+    return round(time.perf_counter() - began, 1), round(peak / 1e9, 2)
 
 
 def workbook(folder: Path, customers: int) -> None:
@@ -136,12 +171,15 @@ def _write_ods(rows: list[list[object]], path: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (make, csv, parquet, project, workbook, readers)}
+    steps = make, csv, parquet, project, commands, workbook, readers
+    parts: dict[str, Callable[..., None]] = {part.__name__: part for part in steps}
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--customers", type=int, default=1_000_000)
+    parser.add_argument("--beside", metavar="PYTHON", help="one that has another Planner")
     arguments = parser.parse_args()
+    parts["commands"] = partial(commands, beside=arguments.beside)
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()}")
     for name in arguments.parts or parts:

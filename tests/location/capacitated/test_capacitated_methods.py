@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import planner_app as planner
@@ -12,7 +12,7 @@ from benchmarks.capacitated import invented
 from planner_app.core import solving
 from planner_app.core.control import Control
 from planner_app.location.capacitated.methods import network as networks
-from planner_app.location.capacitated.methods.auto import uncapacitated
+from planner_app.location.capacitated.methods.auto import districts, uncapacitated
 from planner_app.location.capacitated.methods.auto.diving import dive_on_clients
 from planner_app.location.capacitated.methods.auto.neighbourhoods import draw
 from planner_app.location.capacitated.methods.auto.solver import Solver
@@ -61,6 +61,32 @@ def test_zero_tiny_huge_and_decimal_values_change_neither_plan_nor_bound(seed):
             assert result.status == "optimal", method
             found = result.objective / factor, result.bound / factor
             assert found == pytest.approx((best, best), 1e-5), method
+
+
+def district_bound(case, sites_a_district, work):
+    """With the bound of the root that it starts from."""
+    network = network_of(solving.prepare(PROBLEM, case).instance, Control())
+    solver = Solver(NetworkIncumbent(network), np.zeros(1, np.uint8), np.random.default_rng(0))
+    solver.run(going=lambda: solver.work < work and not solver.nodes.rooted)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(districts, "_DISTRICT_SITES", sites_a_district)
+        list(solver._solve_districts())
+    return solver._district_bound, solver.nodes.bound
+
+
+@given(seeds, st.integers(1, 4), st.sampled_from([0, 1e6]))
+@settings(max_examples=25)
+def test_the_districts_bound_never_exceeds_exhaustive_search(seed, sites_a_district, work):
+    case = random_case(seed)
+    best = min((opening + service for opening, service, _ in every_plan(case)), default=None)
+    assume(best is not None)
+    assert district_bound(case, sites_a_district, work)[0] <= best * (1 + 1e-9)
+
+
+def test_districts_raise_the_bound_of_towns():
+    case = invented(400, 40, 3.0).with_settings({"Sourcing": "split"})
+    raised, root = district_bound(case, 20, 1e9)
+    assert root < raised <= planner.solve(case, threads=1, options={"gap": 0.002}).objective
 
 
 @pytest.mark.parametrize("problem", ["capacitated", "tradeoff"])

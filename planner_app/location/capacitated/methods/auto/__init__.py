@@ -42,7 +42,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
         nonlocal reported_at
         if (now := control.elapsed) > reported_at + _REPORT_SECONDS:
             reported_at = now
-            if 0 < (bound := solver.nodes.bound) < np.inf and bound != control.progress.bound:
+            if 0 < (bound := solver.bound) < np.inf and bound != control.progress.bound:
                 control.bounded(bound)
         # Time is kept back to find a Max distance that works.
         if incumbent.plan is None and instance.max_distance < np.inf and now > control.remaining:
@@ -58,7 +58,7 @@ def run(instance: Instance, options: Options, control: Control) -> Outcome[Plan]
         return conclude(instance, incumbent.plan, bound, control)
     solver = Solver(incumbent, control.flag, np.random.default_rng(control.seed))
     solver.run(control.threads, going)
-    return conclude(instance, incumbent.plan, solver.nodes.bound, control)
+    return conclude(instance, incumbent.plan, solver.bound, control)
 
 
 _warm_up_selection = cache(selection.warm_up)

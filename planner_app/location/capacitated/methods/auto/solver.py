@@ -4,8 +4,9 @@ Effort is counted in units of work, of a few nanoseconds each, so that one threa
 always take the same path.
 """
 
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from ...plan import Plan
 from ..incumbent import NetworkIncumbent
 from ..network import Network
 from .branch_and_bound import Worker
+from .districts import MOST_SITES, districts
 from .diving import MARGIN, dive_on_sites
 from .neighbourhoods import Neighbourhood, draw
 from .nodes import NodePool
@@ -26,6 +28,7 @@ _NEIGHBOURHOOD_WORK = 6e6
 _HEAD_START = 1.5e7  # over neighbourhoods: branch and bound settles easy cases alone
 _LARGE_ALLOWANCE = 3
 _DIVING_SHARE, _MOST_DIVES = 0.12, 20
+_DISTRICT_WORK, _DISTRICT_GAP, _DISTRICTS_SHARE = 6e7, 2e-5, 0.3
 _WIDE_GAP = 0.004
 _LEAST_SHARE = 0.25
 
@@ -75,6 +78,12 @@ class Solver:
         self._sizes = {False: 5.0, True: 3.0}  # in open sites, by whether they may move
         if self._network.large:
             self._sizes[True] = 8.0
+        self._district_bound = self._district_work = 0.0
+        self._district_steps, self._district_turn = self._solve_districts(), threading.Lock()
+
+    @property
+    def bound(self) -> float:
+        return max(self.nodes.bound, min(self._district_bound, self.incumbent.cost))
 
     @property
     def work(self) -> float:
@@ -87,7 +96,7 @@ class Solver:
         def search(random: np.random.Generator) -> None:
             worker = Worker(self.nodes, self.site_sets)
             try:
-                while not (self._flag[0] or failed or self.nodes.finished) and going():
+                while not (self._flag[0] or failed or self._is_settled) and going():
                     self._step(worker, random)
             except BaseException:
                 failed.append(True)
@@ -96,6 +105,13 @@ class Solver:
         failed: list[bool] = []
         threads = self._network.affordable_threads(threads)
         in_threads(search, self._random.spawn(threads), threads)
+
+    def run_for(self, work: float) -> None:
+        self.run(going=lambda: self.work < work)
+
+    @property
+    def _is_settled(self) -> bool:
+        return self.nodes.finished or self._district_bound > self.incumbent.cutoff
 
     def _step(self, worker: Worker, random: np.random.Generator) -> None:
         sets, plan = self.site_sets, self.incumbent.plan
@@ -108,6 +124,8 @@ class Solver:
             if self.nodes.visits and self._dive_is_due():
                 self._dives_begun += 1
                 self._diving.book(*self._dive(worker, random))
+                return
+            if plan and rooted and self._solve_a_district():
                 return
             # With a wide gap there, branching gains far less than neighbourhoods do.
             if may_improve and rooted and self.nodes.bound < (1 - _WIDE_GAP) * self.incumbent.cost:
@@ -122,6 +140,31 @@ class Solver:
             self._neighbourhoods.book(*self._try_neighbourhood(plan, random))
         else:
             time.sleep(0.001)  # another thread holds the only node
+
+    def _solve_a_district(self) -> bool:
+        """If one is left and due, and no other thread is at it."""
+        is_suited = not (self._nested or self._network.constrained)
+        is_suited &= len(self._network.fixed) <= MOST_SITES
+        is_due = is_suited and self._district_work < _DISTRICTS_SHARE * self.work
+        if not (is_due and self._district_turn.acquire(blocking=False)):
+            return False
+        try:
+            work = next(self._district_steps, 0.0)
+        finally:
+            self._district_turn.release()
+        self._district_work += work
+        return work > 0
+
+    def _solve_districts(self) -> Iterator[float]:
+        """Gives the work done on each. The bound is there after the last."""
+        bound, random = 0.0, np.random.default_rng(0)
+        for district in districts(self._network, self.nodes.multipliers):
+            incumbent = NetworkIncumbent(district.network, _DISTRICT_GAP)
+            inner = Solver(incumbent, self._flag, random, district.multipliers, nested=True)
+            inner.run_for(max(_DISTRICT_WORK, 1_500 * district.network.cost.size))
+            bound += inner.nodes.bound - district.guests_price
+            yield 1 + inner.work
+        self._district_bound = bound
 
     def _dive_is_due(self) -> bool:
         if self._dives_begun != self._diving.turns:
@@ -168,8 +211,7 @@ class Solver:
         incumbent.cost = part.value
         start = self.nodes.multipliers[part.clients] * part.portion
         inner = Solver(incumbent, self._flag, random, start, nested=True)
-        allowance = max(allowance, 300 * network.cost.size / size)
-        inner.run(going=lambda: inner.work < allowance)
+        inner.run_for(max(allowance, 300 * network.cost.size / size))
         if not rounds or incumbent.plan is None:
             return incumbent.plan, inner.nodes.finished, inner.work
         whole = NetworkIncumbent(part.network)

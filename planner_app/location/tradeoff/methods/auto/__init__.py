@@ -109,7 +109,7 @@ class _Search:
         allowance = self._work * _GROWTH**probe.attempts
         solver.run(going=lambda: solver.work < allowance and self._going())
         with self._lock:
-            probe.bound, probe.running = max(probe.bound, solver.nodes.bound), False
+            probe.bound, probe.running = max(probe.bound, solver.bound), False
             probe.attempts += 1
             if solver.incumbent.plan and solver.nodes.multipliers.any():
                 probe.multipliers = solver.nodes.multipliers[: len(solver.incumbent.network.demand)]
