@@ -1,4 +1,4 @@
-"""Names that differ only in letter case, spacing, punctuation or leading zeros."""
+"""Names that differ only in letter case or width, spacing, punctuation or leading zeros."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -32,7 +32,7 @@ Column = tuple[Table, Field]
 
 def folded(names: pa.Array) -> pa.Array:
     """Equal for names that look alike."""
-    names = pc.utf8_lower(names)
+    names = pc.utf8_lower(pc.utf8_normalize(names, "NFKC"))
     for pattern, replacement in _FOLDING:
         names = pc.replace_substring_regex(names, pattern, replacement)
     return names

@@ -48,7 +48,7 @@ def span_of(number: str, words: str) -> Span | None:
 
 def read_spans(text: str) -> list[Span]:
     """The parts of a cell that states its unit, as `1d 4h` does; none if it is anything else."""
-    if clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", text):
+    if clock := re.fullmatch(r"(\d+)[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", text):
         hours, minutes, seconds = (float(part or 0) for part in clock.groups())
         return [Span(hours + minutes / 60 + seconds / 3600, "hours")]
     if not re.fullmatch(rf"(?:{_PART}(?:,\s+)?){{1,3}}", text):

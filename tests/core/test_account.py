@@ -75,6 +75,7 @@ def test_what_could_change_the_answer_is_a_warning(given, part, words):
     [
         *((pair, True) for pair in (["North", "north"], ["a b", "a-b"], ["123", "00123"])),
         (["C7", "C007"], True),
+        (["email", "\uff45mail"], True),
         *(
             (pair, False)
             for pair in (["1.12", "11.2"], ["1.1", "1.01"], ["-5", "5"], ["10", "100"])

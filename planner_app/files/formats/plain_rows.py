@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ...core.kernels import inner_kernel, kernel
+from ...core.kernels import as_index, inner_kernel, kernel
 from .grid import CODED_TEXT, Types
 
 _QUOTE, _RETURN, _NEWLINE, _MINUS, _POINT, _ZERO = b'"\r\n-.0'
@@ -27,7 +27,7 @@ _NOT_PLAIN, _CROWDED = -1, -2
 class _Names(NamedTuple):
     """The distinct names of each column of names, in an open hash table."""
 
-    count: np.ndarray  # [columns]
+    known: np.ndarray  # [columns]: how many there are
     slots: np.ndarray  # [columns, 2 ** bits]: a name's code, or -1
     keys: np.ndarray  # [columns, names]
     offsets: np.ndarray  # [columns, names + 1]: into `letters`
@@ -71,7 +71,7 @@ def plain_columns(
 def _new_names(columns: int, bits: int, size: int) -> _Names:
     most = 1 << bits - 1
     return _Names(
-        count=np.zeros(columns, np.int64),
+        known=np.zeros(columns, np.int64),
         slots=np.full((columns, 1 << bits), -1, np.int32),
         keys=np.empty((columns, most), np.uint64),
         offsets=np.zeros((columns, most + 1), np.int32),
@@ -84,7 +84,7 @@ def _column(cells: _Cells, names: _Names, at: int) -> pa.Array:
     place, has_blanks = cells.place[at], bool(cells.has_blanks[at])
     if cells.is_number[at]:
         return pa.array(cells.numbers[place], from_pandas=has_blanks)
-    codes, offsets = cells.codes[place], names.offsets[place, : names.count[place] + 1]
+    codes, offsets = cells.codes[place], names.offsets[place, : names.known[place] + 1]
     buffers = map(pa.py_buffer, (offsets, names.letters[place]))
     texts = pa.concat_arrays([pa.StringArray.from_buffers(len(offsets) - 1, *buffers)])  # a copy
     # Codes are kept until the file ends, so the narrowest will do.
@@ -123,7 +123,7 @@ def _parse(text: np.ndarray, delimiter: int, cells: _Cells, names: _Names) -> in
                 return _NOT_PLAIN
             at += one
         row += one
-    return np.int64(row)
+    return as_index(row)
 
 
 @inner_kernel
@@ -166,12 +166,17 @@ def _is_letter(byte: int) -> bool:
 
 @inner_kernel
 def _code_of(
-    text: np.ndarray, start: np.uint64, end: np.uint64, key: np.uint64, names: _Names, place: int
+    text: np.ndarray,
+    start: np.uint64,
+    end: np.uint64,
+    key: np.uint64,
+    names: _Names,
+    place: np.uint64,
 ) -> int:
     """A new name gets the next code, unless the table is half full."""
     size, slot = np.int64(end - start), key * _SCATTER >> names.shift
     while names.slots[place, slot] >= 0:
-        code = np.int64(names.slots[place, slot])
+        code = as_index(names.slots[place, slot])
         first = names.offsets[place, code]
         if names.keys[place, code] == key and names.offsets[place, code + 1] - first == size:
             is_same = True
@@ -180,14 +185,14 @@ def _code_of(
             if is_same:
                 return code
         slot = (slot + np.uint64(1)) & np.uint64(names.slots.shape[1] - 1)
-    code = names.count[place]
+    code = names.known[place]
     if code == names.keys.shape[1]:
         return _CROWDED
     first = names.offsets[place, code]
     for letter in range(size):
         names.letters[place, first + letter] = text[np.int64(start) + letter]
     names.slots[place, slot], names.keys[place, code] = code, key
-    names.offsets[place, code + 1], names.count[place] = first + size, code + 1
+    names.offsets[place, code + 1], names.known[place] = first + size, code + 1
     return code
 
 

@@ -48,7 +48,7 @@ class _Stack(NamedTuple):
     waste: np.ndarray  # [depths]
     options: np.ndarray  # [depths, sites]: for the client that has fewest, the least wasteful first
     keys: np.ndarray  # [sites]: scratch for sorting them
-    count: np.ndarray  # [depths]: of the options
+    option_count: np.ndarray  # [depths]
     tried: np.ndarray  # [depths]
 
 
@@ -143,14 +143,14 @@ def _least_waste(
         if is_new:
             room = allowance - stack.waste[depth]
             client, read = _hardest_client(pairs, stack, depth, room, hardest)
-            stack.count[depth] = stack.tried[depth] = 0
+            stack.option_count[depth] = stack.tried[depth] = 0
             if client < 0 or depth + 1 == len(stack.waste):  # what the rest wastes is let off
                 allowance = stack.waste[depth]
             else:
                 _list_options(pairs, stack, depth, room, client)
                 hardest = client
             work += read
-        is_new = stack.tried[depth] < stack.count[depth]
+        is_new = stack.tried[depth] < stack.option_count[depth]
         if is_new:
             site = stack.options[depth, stack.tried[depth]]
             stack.tried[depth] += 1
@@ -192,7 +192,7 @@ def _list_options(pairs: _Pairs, stack: _Stack, depth: int, room: float, client:
         stack.options[depth, count], stack.keys[count] = site, stack.extra[depth, site]
         count += stack.extra[depth, site] < room
     sort_together(stack.keys, stack.options[depth], as_index(0), count)
-    stack.count[depth] = count
+    stack.option_count[depth] = count
 
 
 @inner_kernel
