@@ -125,7 +125,7 @@ class Solver:
                 self._dives_begun += 1
                 self._diving.book(*self._dive(worker, random))
                 return
-            if plan and rooted and self._solve_a_district():
+            if plan and rooted and self._has_choice(plan) and self._solve_a_district():
                 return
             # With a wide gap there, branching gains far less than neighbourhoods do.
             if may_improve and rooted and self.nodes.bound < (1 - _WIDE_GAP) * self.incumbent.cost:
@@ -140,6 +140,10 @@ class Solver:
             self._neighbourhoods.book(*self._try_neighbourhood(plan, random))
         else:
             time.sleep(0.001)  # another thread holds the only node
+
+    def _has_choice(self, plan: Plan) -> bool:
+        """Whether it is the sites that matter, as it is unless nearly all of them are open."""
+        return len(plan.opened) < 0.7 * len(self._network.fixed)
 
     def _solve_a_district(self) -> bool:
         """If one is left and due, and no other thread is at it."""
@@ -183,8 +187,7 @@ class Solver:
 
     def _try_neighbourhood(self, plan: Plan, random: np.random.Generator) -> tuple[bool, float]:
         network, multipliers = self._network, self.nodes.multipliers
-        # In a large network it is the sites that matter, unless nearly all of them are open.
-        chance = 0.9 if network.large and len(plan.opened) < 0.7 * len(network.fixed) else 0.5
+        chance = 0.9 if network.large and self._has_choice(plan) else 0.5
         relocate = network.split or bool(random.random() < chance)
         size = max(1 if relocate else 2, round(self._sizes[relocate] * random.uniform(0.7, 1.3)))
         drawing = 3e5 + 2 * size * network.cost.size / len(plan.opened)
