@@ -1,4 +1,4 @@
-"""The wait before the first solve after installing, beside the wait before any later one.
+"""The wait before the first solve of a sample after installing, beside the wait before any later one.
 
 With --portable DATA instead: what the processor level of the Windows bundle's kernels costs. Each
 case is solved to its proof on one thread with no time limit, so the clock does not steer the work.
@@ -18,11 +18,15 @@ from planner_app.problems import all_problems
 from .harness import Rows, percent_above
 
 _LOAD = """
-import sys, time
+import gc, sys, time
+import planner_app as planner
+from planner_app.core.solving import prepare
 from planner_app.problems import problem_named
-method = problem_named(sys.argv[1]).method("auto")
+gc.set_threshold(50_000)  # as the command does
+problem = problem_named(sys.argv[1])
+instance = prepare(problem, planner.load(problem.samples[0].path)).instance
 started = time.perf_counter()
-method.load()
+problem.method("auto").load(instance)
 print(time.perf_counter() - started)
 """
 _SOLVE = """

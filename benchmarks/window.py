@@ -28,7 +28,7 @@ from .harness import Rows, peak_gigabytes
 
 _START = """
 import os
-from planner_app.ui.start_page import StartPage
+from planner_app.ui.shell.start_page import StartPage
 StartPage.paintEvent = lambda *_: os._exit(0)
 from planner_app.cli import main
 main([])

@@ -117,7 +117,7 @@ def convert(column: pd.Series, field: Field) -> tuple[pd.Series, np.ndarray]:
 def is_blank(column: pd.Series) -> np.ndarray:
     """Which cells of a converted column are empty."""
     cells = column.array
-    if isinstance(cells.dtype, pd.StringDtype):  # pandas' own comparison takes five times as long
+    if isinstance(cells.dtype, pd.StringDtype):  # pandas' own comparison is slower
         return pc.binary_length(pa.array(cells)).to_numpy(zero_copy_only=False) == 0
     return np.asarray(cells.isna())
 
