@@ -114,7 +114,8 @@ def _plain(column: pd.Series, rows: np.ndarray) -> pd.Series:
     if isinstance(stored, pd.Categorical):
         labels = stored.categories.array
         return pd.Series(labels.take(stored.codes[rows], allow_fill=True), copy=False)
-    return pd.Series(stored.take(rows), copy=False)
+    # `take` would first spell out a long blank column, which is one number shown in every row.
+    return pd.Series(stored[rows], copy=False)
 
 
 def _applied(edit: Edit, column: pd.Series, field: Field) -> pd.Series:
