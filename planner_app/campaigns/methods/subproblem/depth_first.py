@@ -12,7 +12,7 @@ search, over each offer's best day and the rules that hold on any day, gives a c
 
 import numpy as np
 
-from ....core.kernels import inner_kernel
+from ....core.kernels import inline_kernel, inner_kernel
 from ..model import CAP, Items, Rules, Ties
 from .beam import search_in_day_order
 from .scratch import Beam, Scratch
@@ -20,7 +20,7 @@ from .scratch import Beam, Scratch
 _STEPS_PER_CANDIDATE = 60
 
 
-@inner_kernel
+@inline_kernel
 def best_set(
     items: Items,
     rules: Rules,

@@ -9,7 +9,7 @@ what they use now reserved, which lowers the others' quotas.
 
 import numpy as np
 
-from ....core.kernels import inner_kernel
+from ....core.kernels import inline_kernel, inner_kernel
 from ..model import EXEMPT, Items, Rules
 from .depth_first import best_set
 from .scratch import Tree, Workspace
@@ -17,7 +17,7 @@ from .scratch import Tree, Workspace
 _BEST, _ROOT = 0, 1
 
 
-@inner_kernel
+@inline_kernel
 def best_sets(
     items: Items, rules: Rules, space: Workspace, head: int, members: int
 ) -> tuple[int, float]:
@@ -57,7 +57,7 @@ def best_sets(
     return _BEST, max(best, bound) - best
 
 
-@inner_kernel
+@inline_kernel
 def _solve_members(
     items: Items, rules: Rules, space: Workspace, node: int, head: int, members: int
 ) -> tuple[float, float]:
