@@ -20,6 +20,7 @@ from wine import Wine
 
 _FOLDER = "Mes programmes/Planificateur été Łódź"
 _SLOWEST_TO_LOAD = ["campaigns", "scheduling", "capacitated"]
+_ROUNDS = 3
 _PROJECT = "Données du 1er août"
 _UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Planner"
 _VISIT_WINDOW = """
@@ -49,20 +50,33 @@ def install(wine: Wine, installer: Path) -> Path:
 
 
 def first_solves(wine: Wine, folder: Path, samples: list[str]) -> None:
-    """Prints the wait around a solve, from the command to its end, the first time and the next."""
+    """Prints the wait around a solve, from the command to its end, the first time and the next.
+
+    Every file call goes through wine's server, and its answer from another core comes late and
+    unevenly. So both get one core.
+    """
+
+    def wait(sample: str, is_first: bool) -> float:
+        for stored in wine.drive.glob("users/*/AppData/*/Planner") if is_first else ():
+            shutil.rmtree(stored)
+        started, solve = time.perf_counter(), ("solve", "--sample", sample, "--time-limit=1")
+        output = wine.require(folder / "bin" / "planner.exe", *solve, "--json")
+        summary = next(line for line in output.splitlines() if line.startswith("{"))
+        return time.perf_counter() - started - json.loads(summary)["seconds"]
+
+    wine.run("--wait", program="wineserver")
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
     idle = wine.start("cmd")  # keeps wine up, whose own start and end would be timed too
     idle.stdout.readline()
     for sample in samples:
-        waits = []
-        for _ in range(2):
-            started = time.perf_counter()
-            solve = ("solve", "--sample", sample, "--time-limit=1", "--json")
-            output = wine.require(folder / "bin" / "planner.exe", *solve)
-            summary = next(line for line in output.splitlines() if line.startswith("{"))
-            waits.append(time.perf_counter() - started - json.loads(summary)["seconds"])
-        say(f"{sample}: {waits[0]:.1f} s the first time, {waits[1]:.1f} s the next")
+        waits = [wait(sample, is_first) for is_first in (True, False) * _ROUNDS]
+        first, later = (", ".join(f"{seconds:.1f}" for seconds in waits[at::2]) for at in (0, 1))
+        say(f"{sample}: {first} s the first time; {later} s the next")
     idle.stdin.close()
     idle.wait()
+    wine.run("--wait", program="wineserver")
+    os.sched_setaffinity(0, cores)
 
 
 def self_test(wine: Wine, samples: list[str], results: Path) -> None:
