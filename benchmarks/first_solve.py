@@ -1,4 +1,4 @@
-"""The wait before the first solve of a sample after installing, beside the wait before any later one.
+"""The wait before the first solve of a sample after installing, beside that before a later one.
 
 With --portable DATA instead: what the processor level of the Windows bundle's kernels costs. Each
 case is solved to its proof on one thread with no time limit, so the clock does not steer the work.

@@ -13,9 +13,8 @@ from ...core.kernels import as_index, inner_kernel, kernel
 from .grid import CODED_TEXT, Types
 
 _QUOTE, _RETURN, _NEWLINE, _MINUS, _POINT, _ZERO = b'"\r\n-.0'
-_EXACT_DIGITS = (
-    15  # such a whole number and its power of ten are exact, so one division rounds well
-)
+# A whole number of so many digits and its power of ten are exact, so one division rounds well.
+_EXACT_DIGITS = 15
 _POWERS = np.array([float(10**power) for power in range(_EXACT_DIGITS + 1)])
 _KEY_BYTES = 7  # a name this short is told by its key alone
 _SLOT_BITS = 14  # at first; few names should stay in the processor's cache
