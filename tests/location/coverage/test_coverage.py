@@ -75,3 +75,11 @@ def test_with_open_it_is_a_warning_and_a_row_of_the_report():
     sheets = {sheet.name: sheet for sheet in result.problem.report(result, Control()).sheets}
     assert result.objective == 5
     assert sheets["Not covered"].frame["Client"].tolist() == ["far"]
+
+
+def test_a_cover_along_roads_with_twin_clients_needs_no_search_beyond_the_radius():
+    roads = {"From": list("abcde"), "To": list("bcdef"), "Length": [0, 1, 5, 0, 1]}
+    case = case_of("coverage", {"Radius": 2}, Clients={"Client": list("abcdef")}, Roads=roads)
+    result = planner.solve(case)
+    assert (result.status, result.objective) == ("optimal", 2)
+    assert len(result.instance.territory.distances.metric._from_site) < 6

@@ -12,7 +12,6 @@ from .....core.control import Control
 from .....core.problem import Options
 from .....core.result import Outcome
 from ....search.incumbent import Incumbent
-from ....search.likeness import likeness
 from ....selection import solver
 from ....selection.arcs import client_costs
 from ...allocation import Allocation
@@ -84,7 +83,7 @@ def _fewest(
     incumbent.prove(max(1, rules.fewest_open))
     arcs = control.detach(lambda: covering_arcs(instance, control))
     if arcs is not None and instance.share in (None, 1):
-        points = likeness(instance.territory, np.random.default_rng(control.seed))[1]
+        points = set_cover.site_points(instance.territory, arcs, control.seed)
         set_cover.fewest_sites(arcs, rules.arrays, points, incumbent, control)
     elif arcs is not None:
         fewest_for_share(arcs, rules.arrays, instance.may_miss, incumbent, control)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from .....core.control import Control
 from .....core.random_state import new_random_state
@@ -11,17 +12,37 @@ from ....rules import RuleArrays
 from ....search import cover_decomposition, subgradient
 from ....search.cover_bound import cover_ascent
 from ....search.incumbent import Incumbent
+from ....search.likeness import finite, map_points
 from ....search.site_kernels import valid_choice
 from ....search.team import search_seeds, work_until
 from ....selection import row_weighting
 from ....selection.arcs import Arcs, client_costs
 from ....selection.row_weighting import new_cover, shrink
+from ....territory import Territory
 from ..covering import completed, solve_cover
 from .dominance import reduced
 from .greedy import greedy_order
 
 _SLICE_WORK, _SLICES_A_START = 5_000_000, 200
+_LANDMARKS = 12
 _QUICK_MIP_PAIRS, _MIP_PAIRS = 5_000, 600_000
+
+
+def site_points(territory: Territory, arcs: Arcs, seed: int) -> np.ndarray:
+    """Without coordinates, a site's point counts the arcs on the way to a few other sites.
+    `likeness` would search all roads from every site, where covering needs only the radius."""
+    if territory.coordinates.complete:
+        return map_points(territory)[1]
+    covers, sites = _covers(arcs), len(arcs.site_start) - 1
+    graph = sparse.block_array([[None, covers], [covers.T, None]], format="csr")
+    landmarks = np.random.default_rng(seed).permutation(sites)[:_LANDMARKS]
+    return finite(dijkstra(graph, indices=landmarks)[:, :sites].T)
+
+
+def _covers(arcs: Arcs) -> sparse.csr_array:
+    """Sites by clients."""
+    shape = len(arcs.site_start) - 1, len(arcs.fallback)
+    return sparse.csr_array((np.ones(len(arcs.client)), arcs.client, arcs.site_start), shape)
 
 
 def fewest_sites(
@@ -89,8 +110,7 @@ def _lagrangian_bound(
     incumbent: Incumbent[np.ndarray],
     control: Control,
 ) -> Iterator[None]:
-    shape = len(rules.forced), len(arcs.fallback)
-    covers = sparse.csr_array((np.ones(len(arcs.client)), arcs.client, arcs.site_start), shape)
+    covers = _covers(arcs)
     ascent = cover_ascent(covers, rules.forced)
     while ascent.step > 0.005:
         before = ascent.best.bound
@@ -99,7 +119,7 @@ def _lagrangian_bound(
             ascent.step /= 2
         incumbent.prove(ascent.best.bound)
         yield
-    # The integer model does better where it can run, so there only small areas are tried.
+    # Where the integer model follows, only small areas are tried, to leave it the time.
     for level in range(2 if len(arcs.site) <= _MIP_PAIRS else cover_decomposition.LEVELS):
         area = covers, rules.forced, ascent.best, points
         for bound in cover_decomposition.raised_bounds(*area, level, control):
