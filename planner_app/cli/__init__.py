@@ -54,7 +54,7 @@ def run() -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
             stream.flush()
         os._exit(status)
-    gc.freeze()  # searching everything for garbage on the way out takes half a second
+    gc.freeze()  # or Python searches everything for garbage on the way out
     sys.exit(status)
 
 

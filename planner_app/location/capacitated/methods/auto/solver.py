@@ -79,7 +79,9 @@ class Solver:
         if self._network.large:
             self._sizes[True] = 8.0
         self._district_bound = self._district_work = 0.0
-        self._district_steps, self._district_turn = self._solve_districts(), threading.Lock()
+        # Made when needed: it holds this solver, which would then wait for the garbage collector.
+        self._district_steps: Iterator[float] | None = None
+        self._district_turn = threading.Lock()
 
     @property
     def bound(self) -> float:
@@ -153,6 +155,7 @@ class Solver:
         if not (is_due and self._district_turn.acquire(blocking=False)):
             return False
         try:
+            self._district_steps = self._district_steps or self._solve_districts()
             work = next(self._district_steps, 0.0)
         finally:
             self._district_turn.release()
